@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: install demo test lint messages bench
+
+install: .venv/installed
+	@scripts/system-packages run
+
+.venv/installed: requirements.txt pyproject.toml
+	@scripts/system-packages python
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --requirement requirements.txt
+	$(BIN)/pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@
+
+demo: install
+	$(BIN)/kundeportal demo $(ARGS)
+
+test: install
+	@scripts/system-packages test
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+# These read the settings, so they get a data folder that is thrown away.
+SCRATCH = export KUNDEPORTAL_DATA_DIR=$$(mktemp -d) && trap 'rm -rf "$$KUNDEPORTAL_DATA_DIR"' EXIT
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
+	$(SCRATCH) && $(BIN)/mypy && $(BIN)/kundeportal makemigrations --check --dry-run
+
+messages: install
+	@scripts/system-packages test
+	$(SCRATCH) && $(BIN)/kundeportal makemessages --locale nb --no-location --no-obsolete --no-wrap \
+		--ignore tests --ignore benchmarks --ignore 'requirements.txt'
+	sed -i '/^"POT-Creation-Date/d' locale/nb/LC_MESSAGES/django.po
+	msgfmt --check-format -o locale/nb/LC_MESSAGES/django.mo locale/nb/LC_MESSAGES/django.po

@@ -1,0 +1,30 @@
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from billing.customers import encryption
+from billing.customers.models import Customer, Membership, Seller, User
+from tariffs.core.staff import Service
+from tariffs.errors import Refused
+
+
+def customers_of(user: User, level: str = Membership.Level.VIEWER) -> QuerySet[Customer]:
+    """The scope that every customer page starts from."""
+    members = Membership.objects.filter(user=user, level__in=Membership.at_least(level))
+    return Customer.objects.filter(pk__in=members.values("customer")).order_by("name", "pk")
+
+
+def customers_by_national_id(number: str) -> QuerySet[Customer]:
+    return Customer.objects.filter(national_id_hash__in=encryption.keyed_hashes(number))
+
+
+def seller_of(service: str) -> Seller:
+    seller = Seller.objects.filter(service=service).first()
+    if seller is None:
+        raise Refused(
+            _(
+                "There is no seller for the service “%(service)s”. Add one in the admin, "
+                "or run “kundeportal setup --example”."
+            )
+            % {"service": Service(service).label}
+        )
+    return seller

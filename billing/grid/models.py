@@ -1,0 +1,175 @@
+from datetime import date
+from decimal import Decimal
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from billing.customers.models import Customer
+from billing.metering.models import MeteringPoint
+from tariffs.core.models import Dated, no_overlap
+from tariffs.core.triggers import audited, notes_change
+from tariffs.grid.models import Tariff
+from tariffs.schemes.models import NorgesprisPeriod
+from tariffs.use import Use, is_private
+
+FROM_START = "daterange(ROW.start_date, NULL)"
+
+
+class GridContract(Dated):
+    """A customer draws power at a metering point, from moving in to moving out."""
+
+    customer = models.ForeignKey(
+        Customer, models.PROTECT, related_name="grid_contracts", verbose_name=_("customer")
+    )
+    point = models.ForeignKey(
+        MeteringPoint,
+        models.PROTECT,
+        related_name="grid_contracts",
+        verbose_name=_("metering point"),
+    )
+    use = models.CharField(_("use"), max_length=20, choices=Use)
+    tariff = models.ForeignKey(
+        Tariff,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        verbose_name=_("grid tariff"),
+        help_text=_("Empty when the site is in another company's grid."),
+    )
+    permanent_home_date = models.DateField(
+        _("approved as a permanent home from"),
+        null=True,
+        blank=True,
+        help_text=_("A holiday home counts as a household from this day."),
+    )
+    reduced_tax = models.BooleanField(_("entitled to reduced electricity tax"), default=False)
+    annual_kwh = models.PositiveBigIntegerField(_("expected kWh a year"), null=True, blank=True)
+    industry_code = models.CharField(_("industry code"), max_length=10, blank=True)
+
+    class Meta:
+        verbose_name = _("grid contract")
+        verbose_name_plural = _("grid contracts")
+        constraints = [*Dated.Meta.constraints, no_overlap("one_grid_contract", "point")]
+        triggers = [audited(), notes_change("point", key="ROW.point_id")]
+
+    def __str__(self) -> str:
+        return f"{self.point.address}, {self.customer}"
+
+    def clean(self) -> None:
+        super().clean()
+        if self.permanent_home_date and self.use != Use.HOLIDAY_HOME:
+            raise ValidationError({"permanent_home_date": _("This is only for holiday homes.")})
+
+    @property
+    def is_consumer(self) -> bool:
+        return is_private(self.use) and not self.customer.org_number
+
+    def use_on(self, day: date, use: str = "") -> str:
+        use = use or self.use
+        approved = self.permanent_home_date is not None and day >= self.permanent_home_date
+        return Use.HOUSEHOLD if use == Use.HOLIDAY_HOME and approved else use
+
+
+class TariffChange(models.Model):
+    """From this day the contract has another tariff than the one it began with."""
+
+    contract = models.ForeignKey(GridContract, models.CASCADE, related_name="tariff_changes")
+    start_date = models.DateField(_("first day"))
+    tariff = models.ForeignKey(Tariff, models.PROTECT, verbose_name=_("grid tariff"))
+
+    class Meta:
+        verbose_name = _("change of tariff")
+        verbose_name_plural = _("changes of tariff")
+        ordering = ["start_date"]
+        constraints = [
+            models.UniqueConstraint(fields=["contract", "start_date"], name="tariff_change_once")
+        ]
+        triggers = [
+            audited(),
+            notes_change("grid_contract", key="ROW.contract_id", days=FROM_START),
+        ]
+
+    def __str__(self) -> str:
+        return str(self.tariff)
+
+
+class HomesReport(models.Model):
+    """What a housing company or farm grid has behind its meter, until its next report."""
+
+    contract = models.ForeignKey(GridContract, models.CASCADE, related_name="homes_reports")
+    start_date = models.DateField(_("applies from"))
+    dwellings = models.PositiveSmallIntegerField(_("homes"), default=0)
+    holiday_homes = models.PositiveSmallIntegerField(_("holiday homes"), default=0)
+    other_use_percent = models.DecimalField(
+        _("heated area used by others, percent"),
+        max_digits=5,
+        decimal_places=2,
+        default=Decimal(0),
+        validators=[MinValueValidator(0), MaxValueValidator(100)],
+    )
+    addresses = models.TextField(_("addresses, one a line"), blank=True)
+    fuse_amperes = models.PositiveIntegerField(_("total fuse capacity, A"), null=True, blank=True)
+
+    class Meta:
+        verbose_name = _("report of homes")
+        verbose_name_plural = _("reported homes (housing companies and farm grids)")
+        ordering = ["start_date"]
+        constraints = [
+            models.UniqueConstraint(fields=["contract", "start_date"], name="homes_report_once")
+        ]
+        triggers = [
+            audited(),
+            notes_change("grid_contract", key="ROW.contract_id", days=FROM_START),
+        ]
+
+    def __str__(self) -> str:
+        return ""
+
+
+class Agreement(Dated):
+    """Norgespris binds the metering point, so whoever moves in inherits it."""
+
+    point = models.ForeignKey(
+        MeteringPoint, models.PROTECT, related_name="agreements", verbose_name=_("metering point")
+    )
+    period = models.ForeignKey(NorgesprisPeriod, models.PROTECT, verbose_name=_("price period"))
+    # A cancelled agreement is undone from its start.
+    cancelled = models.BooleanField(_("cancelled"), default=False)
+
+    class Meta:
+        verbose_name = _("Norgespris agreement")
+        verbose_name_plural = _("Norgespris agreements")
+        constraints = [
+            *Dated.Meta.constraints,
+            no_overlap("one_agreement", "point", where=Q(cancelled=False)),
+            models.CheckConstraint(name="agreement_ends", condition=Q(stop_date__isnull=False)),
+        ]
+        triggers = [audited(), notes_change("point", key="ROW.point_id")]
+
+    def __str__(self) -> str:
+        return f"Norgespris {self.point.meter_id} {self.period_text}"
+
+
+class RmeDecision(Dated):
+    """The regulator has stopped a site's Norgespris credits, or ordered them repaid."""
+
+    point = models.ForeignKey(
+        MeteringPoint, models.PROTECT, related_name="decisions", verbose_name=_("metering point")
+    )
+    repay = models.BooleanField(
+        _("orders repayment"),
+        default=False,
+        help_text=_("Credits that were given for these days are taken back, however old."),
+    )
+    reference = models.CharField(_("RME's reference"), max_length=100)
+
+    class Meta(Dated.Meta):
+        verbose_name = _("RME decision")
+        verbose_name_plural = _("RME decisions")
+        triggers = [audited(), notes_change("point", key="ROW.point_id")]
+
+    def __str__(self) -> str:
+        return self.reference

@@ -1,0 +1,86 @@
+"""All that a month of grid contracts is priced by, read in a fixed number of queries."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from django.utils.translation import gettext_lazy as _
+
+from billing.grid.models import Agreement, GridContract, HomesReport, RmeDecision, TariffChange
+from billing.metering import queries as metering
+from tariffs.core.models import covering, edges, overlapping
+from tariffs.core.operations import Usage, usage
+from tariffs.errors import Held
+from tariffs.grid import queries as grid_tariffs
+from tariffs.grid.models import Tariff
+from tariffs.grid.prices import TariffSpan
+from tariffs.grouping import grouped_by
+from tariffs.levies.queries import MonthRates
+from tariffs.market.prices import SpotMonth
+from tariffs.market.queries import spot_month
+from tariffs.periods import Days, Month
+from tariffs.schemes.models import NorgesprisPrice, SupportRate
+
+
+class MonthBook:
+    def __init__(self, month: Month, contracts: Sequence[GridContract]) -> None:
+        self.month = month
+        points = {contract.point_id for contract in contracts}
+        during = overlapping(month.days)
+        begun = {"contract__in": [c.pk for c in contracts], "start_date__lt": month.stop}
+        self.metered = metering.month_of(points, month)
+        self.earlier_totals = metering.complete_totals(points, before=month)
+        self.site_contracts = grouped_by(
+            "point_id", GridContract.objects.filter(point__in=points).order_by("start_date")
+        )
+        self.tariff_changes = grouped_by("contract_id", TariffChange.objects.filter(**begun))
+        self.reports = grouped_by("contract_id", HomesReport.objects.filter(**begun))
+        agreements = Agreement.objects.filter(during, point__in=points, cancelled=False)
+        self.agreements = grouped_by("point_id", agreements.prefetch_related("period"))
+        self.decisions = grouped_by(
+            "point_id", RmeDecision.objects.filter(during, point__in=points)
+        )
+        tariff_ids = {contract.tariff_id for contract in contracts if contract.tariff_id}
+        tariff_ids |= {c.tariff_id for changes in self.tariff_changes.values() for c in changes}
+        self.tariffs = Tariff.objects.in_bulk(tariff_ids)
+        self.prices = grid_tariffs.versions_in(month, tariff_ids)
+        self.versions = grouped_by("tariff_id", self.prices)
+        self.rates = MonthRates(month)
+        self.support_rates = list(SupportRate.standing().filter(during))
+        self.norgespris_prices = list(NorgesprisPrice.standing().filter(during))
+        self._spot: dict[str, SpotMonth] = {}
+
+    def spot(self, area: str) -> SpotMonth:
+        if area not in self._spot:
+            self._spot[area] = spot_month(area, self.month)
+        return self._spot[area]
+
+    def tariff_on(self, contract: GridContract, day: date) -> Tariff:
+        changes = [c for c in self.tariff_changes[contract.pk] if c.start_date <= day]
+        return self.tariffs[changes[-1].tariff_id if changes else contract.tariff_id]
+
+    def tariff_spans(
+        self, contract: GridContract, days: Days, use: str, usages: list[Usage]
+    ) -> tuple[TariffSpan, ...]:
+        changes = self.tariff_changes[contract.pk]
+        turns = {change.start_date for change in changes}
+        if contract.permanent_home_date:
+            turns.add(contract.permanent_home_date)
+        spans: list[TariffSpan] = []
+        for stretch in days.split(turns):
+            tariff = self.tariff_on(contract, stretch.start)
+            group = grid_tariffs.group_of(contract.use_on(stretch.start, use))
+            versions = [v for v in self.versions[tariff.pk] if getattr(v, group)]
+            for part in stretch.split(edges(versions)):
+                version = covering(versions, part.start)
+                if version is None:
+                    raise Held(
+                        _(
+                            "The tariff %(tariff)s has no prices for this kind of customer on "
+                            "%(day)s. Add a tariff version, or change the contract's tariff."
+                        ),
+                        tariff=tariff.code,
+                        day=part.start,
+                    )
+                spans.append(TariffSpan(part, self.prices[version]))
+                usages.append(usage(version, part.stop))
+        return tuple(spans)

@@ -1,0 +1,113 @@
+"""Which of a contract's hours fall under Norgespris, and which under strømstøtte."""
+
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.utils.translation import gettext_lazy as _
+
+from billing.grid.models import GridContract
+from billing.grid.month_book import MonthBook
+from billing.metering.queries import require_values
+from tariffs.core.models import covering, edges
+from tariffs.core.operations import Usage, usage
+from tariffs.errors import Held
+from tariffs.market.queries import require_prices
+from tariffs.periods import Days
+from tariffs.schemes.bundled import HOURLY_SUPPORT_FROM
+from tariffs.schemes.pricing import NORGESPRIS, SUPPORT, SchemeSpan, private_share
+from tariffs.use import SHARED_USES, Use
+
+
+class Homes(NamedTuple):
+    dwellings: int
+    holiday_homes: int
+    share: Decimal = Decimal(1)
+
+
+def scheme_spans(
+    book: MonthBook,
+    contract: GridContract,
+    days: Days,
+    *,
+    use: str,
+    area: str,
+    usages: list[Usage],
+    stops: list[Days],
+) -> list[SchemeSpan]:
+    """`stops` are the days on which the regulator has stopped Norgespris credits."""
+    agreements = book.agreements[contract.point_id]
+    turns = edges([*agreements, *book.support_rates, *book.norgespris_prices])
+    turns |= edges(agreement.period for agreement in agreements)
+    turns |= {report.start_date for report in book.reports[contract.pk]}
+    turns |= {day for stop in stops for day in stop}
+    if contract.permanent_home_date:
+        turns.add(contract.permanent_home_date)
+    spans = []
+    for part in days.split(turns):
+        agreement = covering(agreements, part.start)
+        homes = homes_on(book, contract, part.start, use)
+        if agreement and agreement.period.covers(part.start):
+            span = norgespris_span(book, part, homes, usages)
+            stopped = any(stop.start <= part.start < stop.stop for stop in stops)
+            spans.append(span._replace(credits_stopped=stopped))
+        elif homes.dwellings:
+            spans.append(support_span(book, part, homes, usages))
+        else:
+            continue
+        require_prices(book.spot(area), book.month, part)
+    first_on_site = book.site_contracts[contract.point_id][0].start_date
+    if spans and (earlier := book.month.days.clip(first_on_site, days.start)):
+        # The cap counts what earlier occupants used this month.
+        require_values(book.metered[contract.point_id].hours, book.month, earlier)
+    return spans
+
+
+def homes_on(book: MonthBook, contract: GridContract, day: date, use: str) -> Homes:
+    use = contract.use_on(day, use)
+    if use not in SHARED_USES:
+        return Homes(0, 1) if use == Use.HOLIDAY_HOME else Homes(1, 0)
+    reports = [report for report in book.reports[contract.pk] if report.start_date <= day]
+    if not reports:
+        raise Held(
+            _("The number of homes on %(day)s is not reported. Enter it on the grid contract."),
+            day=day,
+        )
+    report = reports[-1]
+    return Homes(report.dwellings, report.holiday_homes, private_share(report.other_use_percent))
+
+
+def norgespris_span(book: MonthBook, days: Days, homes: Homes, usages: list[Usage]) -> SchemeSpan:
+    price = covering(book.norgespris_prices, days.start)
+    if price is None:
+        raise Held(
+            _("The Norgespris price is missing for %(day)s. Enter it under Norgespris prices."),
+            day=days.start,
+        )
+    usages.append(usage(price, days.stop))
+    cap = homes.dwellings * price.home_cap_kwh + homes.holiday_homes * price.holiday_home_cap_kwh
+    hours = book.month.hours_of(days)
+    return SchemeSpan(
+        NORGESPRIS, hours.start, hours.stop, price.price_ore / 100, homes.share, cap * 1000
+    )
+
+
+def support_span(book: MonthBook, days: Days, homes: Homes, usages: list[Usage]) -> SchemeSpan:
+    if days.start < HOURLY_SUPPORT_FROM:
+        raise Held(
+            _(
+                "The monthly strømstøtte from before September 2023 is not supported. "
+                "Bill this month in another system."
+            )
+        )
+    rate = covering(book.support_rates, days.start)
+    if rate is None:
+        raise Held(
+            _("The strømstøtte rate is missing for %(day)s. Enter it under strømstøtte rates."),
+            day=days.start,
+        )
+    usages.append(usage(rate, days.stop))
+    hours = book.month.hours_of(days)
+    share = homes.share * rate.percent / 100
+    cap = homes.dwellings * rate.home_cap_kwh
+    return SchemeSpan(SUPPORT, hours.start, hours.stop, rate.threshold_ore / 100, share, cap * 1000)

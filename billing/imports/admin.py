@@ -1,0 +1,85 @@
+from typing import Any, cast
+
+from django import forms
+from django.contrib import admin
+from django.core.files.uploadedfile import UploadedFile
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing import identifiers
+from billing.customers.models import Seller, User
+from billing.imports import tasks, uploads
+from billing.imports.models import Import
+from tariffs.core.admin_base import StaffAdmin, tool
+from tariffs.core.fields import ParsedField
+from tariffs.core.staff import Role, Section
+from tariffs.core.tasks import wake
+from tariffs.market.models import Area
+
+
+class UploadForm(forms.Form):
+    file = forms.FileField(label=_("File"))
+    meter_id = ParsedField(
+        label=_("Meter ID"),
+        parse=identifiers.typed_meter_id,
+        required=False,
+        help_text=_("Only for a file from Elhub that does not have it in its name."),
+    )
+    area = forms.ChoiceField(
+        label=_("Price area"),
+        choices=[("", "–"), *Area.choices],
+        required=False,
+        help_text=_("Only for prices that do not say where they are from."),
+    )
+
+
+@admin.register(Import)
+class ImportAdmin(StaffAdmin):
+    section = Section.DATA
+    position = 10
+    editors = (Role.BILLING,)
+    can_add = can_change = False
+    fields = ("started_at", "started_by", "state")
+    list_display = ("name", "started_at", "started_by", "state", "result")
+    list_filter = ("state",)
+    ordering = ("-pk",)
+
+    def scope(self, rows: QuerySet[Any], sellers: list[int]) -> QuerySet[Any]:
+        services = Seller.objects.filter(pk__in=sellers).values("service")
+        return rows.filter(service__in=services)
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        # A refusal may quote any seller's data, so only its uploader and administrators see it.
+        user = cast(User, request.user)
+        if user.is_superuser:
+            return Import.objects.all()
+        return super().get_queryset(request) | Import.objects.filter(user=user)
+
+    @admin.display(description=_("new / changed / the same"))
+    def result(self, row: Import) -> str:
+        totals = [sum(o[key] for o in row.outcomes) for key in ("new", "changed", "same")]
+        return " / ".join(map(str, totals)) if row.outcomes else ""
+
+    def panel_context(self, request: HttpRequest, row: Import) -> dict[str, Any]:
+        return {"panel": "admin/panels/import.html", "refresh": row.busy}
+
+    @tool(
+        _("Upload a file"),
+        _("The file is recognised by its content. You see what it would do before it is loaded."),
+        form=UploadForm,
+        on_list=True,
+    )
+    def upload(self, request: HttpRequest, file: UploadedFile, **options: str) -> Import:
+        wake(tasks.work_uploads)
+        return uploads.receive(file, user=cast(User, request.user), now=timezone.now(), **options)
+
+    @tool(
+        _("Load the file"),
+        _("The file goes in whole or not at all."),
+        when=lambda row: row.state == Import.State.PREVIEWED,
+    )
+    def confirm(self, request: HttpRequest, row: Import) -> Import:
+        wake(tasks.work_uploads)
+        return uploads.confirm(row, user=cast(User, request.user), now=timezone.now())

@@ -1,0 +1,79 @@
+"""Spot prices on their way in, from any format."""
+
+from collections import Counter, defaultdict
+from datetime import date
+from decimal import Decimal
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from billing.imports import time_series
+from billing.imports.source import Source
+from billing.metering.series import Conflict, whole_hours
+from tariffs import parsing
+from tariffs.market.models import Area
+from tariffs.market.operations import store_prices
+from tariffs.market.queries import hours_in_quarters
+from tariffs.money import rounded
+from tariffs.periods import DAY, Month
+
+# Far beyond the market's own limits, so only a wrong unit is caught.
+HIGHEST_PRICE = 200_000
+
+
+def area_of(text: str) -> str:
+    return parsing.choice(text, {area: area for area in Area.values})
+
+
+def hundredths(price: Decimal) -> int:
+    if abs(price) > HIGHEST_PRICE:
+        raise ValueError(_("%(price)s is too high for a price per MWh.") % {"price": price})
+    return int(rounded(price) * 100)
+
+
+class PriceSeries:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self._rows: dict[tuple[str, int], list[tuple[int, int, int, int]]] = defaultdict(list)
+
+    def add(self, area: str, start: int, minutes: int, price: int, line: int) -> None:
+        """`start` is from `time_series`, and `price` in hundredths per MWh."""
+        month = start // (2 * time_series.SLOTS_PER_MONTH)
+        self._rows[area, month].append((start, minutes, price, line))
+
+    def by_day(self) -> dict[str, dict[date, dict[int, int]]]:
+        days: dict[str, dict[date, dict[int, int]]] = defaultdict(lambda: defaultdict(dict))
+        for (area, code), rows in self._rows.items():
+            month = time_series.month_from(code)
+            day_index, offsets = month.clock.day_index.tolist(), month.clock.day_offsets.tolist()
+            for slot, price in self._quarters(area, month, rows).items():
+                day = day_index[slot // 4]
+                days[area][month.start + day * DAY][slot - 4 * offsets[day]] = price
+        self.source.problems.check()
+        return days
+
+    def store(self) -> Counter[str]:
+        counts: Counter[str] = Counter()
+        for area, days in self.by_day().items():
+            counts += store_prices(area=area, days=days, source=self.source.name)
+        return counts
+
+    def _quarters(
+        self, area: str, month: Month, rows: list[tuple[int, int, int, int]]
+    ) -> dict[int, int]:
+        problems = self.source.problems
+        starts, minutes, prices, lines = np.array(rows, dtype=np.int64).T
+        slots = time_series.slots_of(starts)
+        _keep, contradicted = time_series.repeats(slots, prices)
+        time_series.report_contradictions(problems, lines, contradicted)
+        try:
+            whole = whole_hours(slots, minutes, hours_in_quarters(area, month))
+        except Conflict as conflict:
+            for line in lines[conflict.positions].tolist():
+                problems.add(conflict, line=line)
+            return {}
+        return {
+            slot + quarter: price
+            for slot, price, is_hour in zip(slots.tolist(), prices.tolist(), whole, strict=True)
+            for quarter in range(4 if is_hour else 1)
+        }

@@ -1,0 +1,77 @@
+"""What is wrong with a file, gathered so that one refusal lists it all."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from typing import NoReturn
+
+from django.utils.translation import gettext as _
+
+from tariffs.errors import Refused
+
+MOST_LISTED = 50
+
+
+class FileRefused(Refused):
+    pass
+
+
+class Problems:
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self._found: list[tuple[int, str]] = []
+
+    def add(self, cause: object, *, line: int = 0, column: str = "") -> None:
+        where = [self.name]
+        if line:
+            where.append(_("line %(line)s") % {"line": line})
+        if column:
+            where.append(_("column %(column)s") % {"column": column})
+        self._found.append((line, f"{', '.join(where)}: {cause}"))
+        if len(self._found) > MOST_LISTED:
+            self.check()
+
+    def refuse(self, cause: object, *, line: int = 0, column: str = "") -> NoReturn:
+        self.add(cause, line=line, column=column)
+        raise self._refusal()
+
+    def check(self) -> None:
+        if self._found:
+            raise self._refusal()
+
+    def _refusal(self) -> FileRefused:
+        lines = [text for _line, text in sorted(self._found)[:MOST_LISTED]]
+        if len(self._found) > MOST_LISTED:
+            lines.append(_("There are more faults than these %(count)s.") % {"count": MOST_LISTED})
+        lines.append(_("Nothing was loaded from %(file)s.") % {"file": self.name})
+        return FileRefused("\n".join(lines))
+
+
+@dataclass(frozen=True)
+class Options:
+    """What a file may not say itself."""
+
+    today: date
+    meter_id: str = ""
+    area: str = ""
+    # Told how many bytes have been read, of how many.
+    report: Callable[[int, int], None] = lambda done, size: None
+
+
+@dataclass
+class Outcome:
+    name: str
+    # The format's name, and what its counts are of.
+    kind: str
+    service: str
+    counts: Counter[str]
+    notes: list[str]
+
+    def as_json(self) -> dict[str, object]:
+        counts = {key: self.counts[key] for key in ("new", "changed", "same")}
+        return {"name": self.name, "kind": self.kind, "notes": self.notes, **counts}
+
+    def __str__(self) -> str:
+        summary = _("%(new)s new, %(changed)s changed, %(same)s the same") % self.as_json()
+        return f"{self.name}: {self.kind}: {summary}"

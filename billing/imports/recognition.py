@@ -1,0 +1,94 @@
+"""Every supported format, and which of them a file is, by its content."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from billing.imports.formats import customers, elhub_csv, fri_nettleie, meter_values, spot_prices
+from billing.imports.problems import Options
+from billing.imports.source import Source
+from billing.imports.tables import MAX_COLUMNS, Layout, Sheet, Table, sheets_of
+from tariffs.core.staff import Service
+
+Load = Callable[[Options], Counter[str]]
+
+GRID = (Service.GRID,)
+ELECTRICITY = (Service.GRID, Service.SUPPLY)
+
+
+@dataclass(frozen=True)
+class Format:
+    # Names what the counts are of, too.
+    name: StrOrPromise
+    # The billing staff of the first of these that the installation has may upload it.
+    services: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class FileFormat(Format):
+    recognises: Callable[[Source], bool]
+    load: Callable[[Source, Options], Counter[str]]
+
+
+@dataclass(frozen=True)
+class TableFormat(Format):
+    layout: Layout
+    load: Callable[[Table, Options], Counter[str]]
+
+
+FILE_FORMATS = [
+    FileFormat(
+        _("tariff versions (Fri nettleie)"), GRID, fri_nettleie.recognises, fri_nettleie.load
+    ),
+]
+TABLE_FORMATS = [
+    TableFormat(_("customer rows"), ELECTRICITY, customers.LAYOUT, customers.load),
+    TableFormat(_("meter values"), ELECTRICITY, meter_values.LAYOUT, meter_values.load),
+    TableFormat(_("meter values (Elhub)"), ELECTRICITY, elhub_csv.CURRENT, elhub_csv.load_current),
+    TableFormat(_("meter values (Elhub)"), ELECTRICITY, elhub_csv.OLDER, elhub_csv.load_older),
+    TableFormat(_("days of spot prices"), ELECTRICITY, spot_prices.LAYOUT, spot_prices.load),
+]
+
+
+def recognise(source: Source) -> list[tuple[Format, Load]]:
+    """What a file holds. A workbook may hold a table on each sheet."""
+    if not source.head.strip(b" \t\r\n\xef\xbb\xbf"):
+        source.problems.refuse(_("The file is empty."))
+    for file_format in FILE_FORMATS:
+        if file_format.recognises(source):
+            return [(file_format, partial(file_format.load, source))]
+    found: list[tuple[Format, Load]] = []
+    readings = sheets_of(source)
+    for number, sheets in enumerate(readings, 1):
+        candidates = [candidate for sheet in sheets for candidate in _candidates(sheet)]
+        if candidates:
+            _score, table_format, table = max(candidates, key=lambda candidate: candidate[0])
+            found.append((table_format, partial(table_format.load, table())))
+        elif len(readings) > 1 and sheets[0].first_rows():
+            source.notes.append(_("Sheet %(number)s is not used.") % {"number": number})
+    if not found:
+        source.problems.refuse(
+            _("This file cannot be loaded: it has no known headings or format."),
+            line=1,
+        )
+    return found
+
+
+def _candidates(
+    sheet: Sheet,
+) -> Iterator[tuple[tuple[float, int, int], TableFormat, Callable[[], Table]]]:
+    """Each row that could be a header. A near miss is kept, to say what it lacks."""
+    for index, row in enumerate(sheet.first_rows()):
+        for table_format in TABLE_FORMATS if 2 <= len(row) <= MAX_COLUMNS else ():
+            layout = table_format.layout
+            found = layout.find(row)
+            required = len(found.keys() & layout.required.keys())
+            if layout.needs_optional and len(found) == required:
+                continue
+            if required >= 2 and required / len(layout.required) >= 0.6:
+                score = required / len(layout.required), len(found), -index
+                yield score, table_format, partial(Table, sheet, layout, row, index)

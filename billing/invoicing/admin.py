@@ -1,0 +1,155 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+
+from billing.customers.admin import CustomerRowsAdmin
+from billing.customers.models import Customer
+from billing.invoicing import corrections, display, documents, drafting, operations, queries
+from billing.invoicing.models import Charge, Invoice, LateCorrection
+from billing.presentation.downloads import download
+from tariffs import formats
+from tariffs.core.admin_base import StaffAdmin, column, tool
+from tariffs.core.staff import Role, Section, Service
+from tariffs.periods import Month
+
+
+class CreditForm(forms.Form):
+    reason = forms.CharField(
+        label=_("Reason"), max_length=200, help_text=_("The customer sees it on the credit note.")
+    )
+    reissue = forms.BooleanField(
+        label=_("Issue a new invoice at once"),
+        required=False,
+        initial=True,
+        help_text=_("Mend the cause first. Otherwise the next run of that month issues it."),
+    )
+
+
+@admin.register(Invoice)
+class InvoiceAdmin(CustomerRowsAdmin):
+    section = Section.BILLING
+    position = 30
+    seller_path = "seller"
+    editors = (Role.BILLING,)
+    can_add = can_change = False
+    fields = ("seller", "customer", "place", "date", "due_date", "kid", "credits", "entry")
+    list_display = (
+        "__str__",
+        "customer",
+        "heading",
+        column(_("month"), "month", lambda day: formats.month_name(Month.of(day))),
+        "due_date",
+        column(_("total"), "total", formats.kroner),
+        "state",
+    )
+    search_fields = ("kid",)
+    search_help_text = _("Invoice number, KID or customer number")
+    ordering = ("-pk",)
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        return queries.with_state(super().get_queryset(request))
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
+        term = search_term.replace(" ", "")
+        if not term:
+            return queryset, False
+        found = Q(kid=term) | Q(customer__in=list(Customer.objects.filter(number=term)))
+        if term.isascii() and term.isdigit() and len(term) < 10:
+            found |= Q(number=term)
+        return queryset.filter(found), False
+
+    @admin.display(description=_("service"))
+    def heading(self, invoice: Invoice) -> str:
+        return str(Service(invoice.service).label)
+
+    @admin.display(description=_("status"))
+    def state(self, invoice: Invoice) -> str:
+        state = queries.state_of(invoice, timezone.localdate())
+        return format_html('<span class="state state-{}">{}</span>', *state)
+
+    def panel_context(self, request: HttpRequest, row: Invoice) -> dict[str, Any]:
+        shown = display.context_of(row)
+        return {"panel": "admin/panels/invoice.html", "shown": shown, "state": self.state(row)}
+
+    @tool(_("Download PDF"), roles=Role.values, direct=True)
+    def pdf(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
+        return download(documents.pdf_of(invoice), f"{invoice.file_stem}.pdf")
+
+    @tool(
+        _("Issue a credit note"),
+        _("A credit note cancels the whole invoice. What was paid goes towards the next one."),
+        form=CreditForm,
+        when=lambda invoice: not (invoice.credited or invoice.credits_id),
+    )
+    def credit(self, request: HttpRequest, invoice: Invoice, reason: str, reissue: bool) -> Invoice:
+        operation = drafting.credit_and_reissue if reissue else operations.credit
+        issued = operation(invoice, reason=reason, on=timezone.localdate())
+        self.message_user(request, _("%(invoice)s is credited.") % {"invoice": invoice})
+        return issued
+
+
+@admin.register(Charge)
+class ChargeAdmin(CustomerRowsAdmin):
+    section = Section.BILLING
+    position = 50
+    seller_path = "seller"
+    editors = (Role.BILLING,)
+    can_add = can_change = False
+    fields = ("customer", "date", "code", "text", "amount", "vat_percent", "invoice", "withdrawn")
+    list_display = (
+        "text",
+        "customer",
+        "date",
+        column(_("amount"), "amount", formats.kroner),
+        "invoice",
+    )
+    list_select_related = ("customer", "invoice")
+    ordering = ("-pk",)
+
+    @tool(
+        _("Withdraw"),
+        _("The charge will not be billed."),
+        when=lambda charge: not (charge.invoice_id or charge.withdrawn),
+    )
+    def withdraw(self, request: HttpRequest, charge: Charge) -> None:
+        operations.withdraw_charge(charge)
+
+
+@admin.register(LateCorrection)
+class LateCorrectionAdmin(StaffAdmin):
+    section = Section.NORGESPRIS
+    position = 50
+    services = (Service.GRID,)
+    editors = (Role.BILLING,)
+    can_add = can_change = False
+    fields = ("invoice", "amount", "state")
+    list_display = ("invoice", column(_("amount"), "amount", formats.kroner), "state")
+    list_filter = ("state",)
+    list_select_related = ("claim__invoice__customer",)
+
+    @admin.display(description=_("invoice"))
+    def invoice(self, late: LateCorrection) -> str:
+        invoice = late.claim.invoice
+        return f"{invoice}, {formats.month_name(invoice.billed_month)}, {invoice.customer}"
+
+    @tool(
+        _("Correct it"),
+        _("The amount goes on the next invoice, although more than six months have passed."),
+        when=lambda late: late.state == LateCorrection.State.OPEN,
+    )
+    def approve(self, request: HttpRequest, late: LateCorrection) -> None:
+        corrections.decide(late, approve=True)
+
+    @tool(
+        _("Let it stand"),
+        _("The Norgespris amount stays as it was billed."),
+        when=lambda late: late.state == LateCorrection.State.OPEN,
+    )
+    def waive(self, request: HttpRequest, late: LateCorrection) -> None:
+        corrections.decide(late, approve=False)

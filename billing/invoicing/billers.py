@@ -1,0 +1,162 @@
+"""What a service gives to invoicing. A new kind of contract is one `Biller`, registered."""
+
+import logging
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from django.conf import settings
+from django.db import Error
+from django.db.models import Exists, Model, OuterRef, Q, QuerySet
+from django.utils import translation
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from billing.customers.models import Customer
+from billing.invoicing.models import Claim, Invoice
+from billing.ledger.accounts import Account
+from tariffs.core.models import overlapping
+from tariffs.core.operations import Usage
+from tariffs.errors import Held
+from tariffs.money import Line
+from tariffs.periods import Days, Month
+
+logger = logging.getLogger(__name__)
+
+C = TypeVar("C", bound=Model)
+T = TypeVar("T")
+
+ACCOUNT_OF_CODE = {
+    "norgespris": Account.NORGESPRIS,
+    "stromstotte": Account.SUPPORT,
+    "electricity_tax": Account.ELECTRICITY_TAX,
+    "enova": Account.ENOVA,
+    "interest": Account.INTEREST,
+    "reminder_fee": Account.FEES,
+}
+
+
+class Subject(NamedTuple):
+    """Whom and what an invoice is for."""
+
+    customer: Customer
+    # What is delivered where, in the customer's words: a site's address, a stretch of fibre.
+    place: str
+    meter_id: str = ""
+    # A consumer sees prices with VAT.
+    consumer: bool = False
+
+
+@dataclass(slots=True)
+class Priced:
+    """One contract's recurring charges for one month."""
+
+    days: Days | None
+    lines: list[Line]
+    # What the invoice shows besides the lines, for the biller's own template.
+    details: dict[str, Any] = field(default_factory=dict)
+    # Undated facts that the month was priced by. A correction is priced by the same.
+    facts: dict[str, Any] = field(default_factory=dict)
+    # Which stored values the lines rest on, so that their hours can be shown later.
+    sources: dict[str, Any] = field(default_factory=dict)
+    usages: list[Usage] = field(default_factory=list)
+    # Holds that staff can release.
+    doubts: list[Held] = field(default_factory=list)
+    # An authority has ordered this month corrected, however old it is.
+    no_time_limit: bool = False
+
+
+class Biller(ABC, Generic[C]):
+    """Turns one kind of contract into charges. Its rows have `start_date` and `stop_date`."""
+
+    kind: str
+    service: str
+    # What a correction calls the lines with each code.
+    line_names: Mapping[str, StrOrPromise] = {}
+
+    @abstractmethod
+    def contracts(self) -> QuerySet[Any]:
+        """Every billable contract, with what `subject` needs selected."""
+
+    @abstractmethod
+    def subject(self, contract: C) -> Subject: ...
+
+    @abstractmethod
+    def price(
+        self, month: Month, contracts: Sequence[C], facts: Mapping[int, dict[str, Any]]
+    ) -> dict[int, Priced | Held]:
+        """Price a month in bulk, by contract key. `facts` are those of an earlier billing."""
+
+    def affected_by(self, topic: str, keys: Collection[str], days: Days) -> Q | None:
+        """The claims that a noted change may have repriced."""
+        return None
+
+    def claims_of(self, contracts: QuerySet[Any], days: Days) -> Q:
+        return Q(contract_id__in=contracts.values("pk"), month__gte=days.start, month__lt=days.stop)
+
+    def price_each(
+        self, contracts: Sequence[C], price: Callable[[C], Priced]
+    ) -> dict[int, Priced | Held]:
+        """Price in each customer's language. What stops one contract stops no other."""
+
+        def attempt(contract: C) -> Priced | Held:
+            try:
+                return price(contract)
+            except Held as held:
+                return held.with_traceback(None)
+            except Error:
+                raise
+            except Exception:
+                logger.exception("Pricing failed for %s contract %s", self.kind, contract.pk)
+                return Held(_("Pricing failed unexpectedly. Ask the operator to look in the log."))
+
+        return self.in_own_language(contracts, attempt)
+
+    def in_own_language(self, contracts: Sequence[C], work: Callable[[C], T]) -> dict[int, T]:
+        """Work on each contract with its customer's language active, switching once a language."""
+        languages = {c.pk: self.subject(c).customer.language for c in contracts}
+        results: dict[int, T] = {}
+        for language in set(languages.values()):
+            with translation.override(language):
+                results |= {c.pk: work(c) for c in contracts if languages[c.pk] == language}
+        return results
+
+    def months_due(self, contract: Any, month: Month) -> list[Month]:
+        """The months that this month's invoice covers, whether billed yet or not."""
+        return [month] if contract.within(month.days) else []
+
+    def unbilled(self, month: Month) -> Iterable[int]:
+        """The contracts with a recurring charge due in this month's run."""
+        claimed = Claim.standing(self.kind).filter(contract_id=OuterRef("pk"), month=month.start)
+        due = self.contracts().filter(overlapping(month.days), ~Exists(claimed))
+        return due.values_list("pk", flat=True)
+
+    def ended(self, month: Month) -> Q:
+        """The contracts that get no recurring invoice after this month's."""
+        return Q(stop_date__lte=month.stop)
+
+    def in_arrears(self, contract: C) -> bool:
+        return True
+
+    def due_days(self, contract: C) -> int:
+        return int(settings.DUE_DAYS[self.service])
+
+    def present(self, invoice: Invoice) -> dict[str, Any]:
+        """Context for `invoices/details/<kind>.html`, from the invoice's own copy."""
+        return {}
+
+
+_billers: dict[str, Biller[Any]] = {}
+
+
+def register(biller: Biller[Any]) -> None:
+    _billers[biller.kind] = biller
+
+
+def biller_of(kind: str) -> Biller[Any]:
+    return _billers[kind]
+
+
+def billers_for(services: Collection[str]) -> list[Biller[Any]]:
+    return [biller for biller in _billers.values() if biller.service in services]

@@ -1,0 +1,151 @@
+"""A correction is the month priced again, minus what was billed, per code."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django.db import transaction
+from django.db.models import F, Max, Min
+from django.utils.translation import gettext as _
+
+from billing.invoicing.billers import Biller, Priced, billers_for
+from billing.invoicing.models import Claim, InvoiceLine, LateCorrection
+from billing.ledger.models import Item
+from tariffs import formats
+from tariffs.core.database import lock_billing
+from tariffs.core.models import Change
+from tariffs.core.staff import Service
+from tariffs.money import ZERO, Line
+from tariffs.periods import Days, Month, add_months
+from tariffs.schemes.pricing import NORGESPRIS, SCHEMES, SUPPORT
+
+CORRECTED_FOR_MONTHS = 36
+NORGESPRIS_CORRECTED_FOR_MONTHS = 6
+
+
+@transaction.atomic
+def take_changes() -> None:
+    """Mark the billed months that the changes noted since last time may have repriced."""
+    # With no chunk in flight, each month is either claimed already or will see the change.
+    lock_billing()
+    billed = Claim.objects.aggregate(first=Min("month"), last=Max("month"))
+    window = Days(billed["first"], Month.of(billed["last"]).stop) if billed["first"] else None
+    touched: dict[tuple[str, Days], set[str]] = defaultdict(set)
+    for topic, key, start, stop in Change.take_all():
+        # A year's slack, since some prices look that far back.
+        if window and (days := Days(add_months(window.start, -12), window.stop).clip(start, stop)):
+            touched[topic, Days(Month.of(days.start).start, Month.of(days.last).stop)].add(key)
+    for (topic, days), keys in touched.items():
+        for biller in billers_for(Service.values):
+            if affected := biller.affected_by(topic, keys, days):
+                Claim.standing(biller.kind).filter(affected, stale=False).update(stale=True)
+
+
+def billed_lines(
+    kind: str, months: Collection[tuple[int, date]]
+) -> dict[tuple[int, date], list[InvoiceLine]]:
+    """Every line so far for these contracts and months, credit notes' included."""
+    found: dict[tuple[int, date], list[InvoiceLine]] = defaultdict(list)
+    if months:
+        lines = InvoiceLine.objects.filter(
+            invoice__contract_kind=kind,
+            invoice__contract_id__in={contract for contract, _month in months},
+            month__in={month for _contract, month in months},
+        )
+        for line in lines.defer("basis").annotate(contract=F("invoice__contract_id")):
+            found[line.contract, line.month].append(line)  # type: ignore[index]
+    return found
+
+
+def differences(
+    biller: Biller[Any], month: Month, priced: Priced, billed: Sequence[InvoiceLine]
+) -> list[Line]:
+    lines = []
+    both: list[Any] = [*priced.lines, *billed]
+    for code, vat_percent in dict.fromkeys((line.code, line.vat_percent) for line in both):
+        right, old = (
+            [line for line in side if (line.code, line.vat_percent) == (code, vat_percent)]
+            for side in (both[: len(priced.lines)], both[len(priced.lines) :])
+        )
+        amount = _sum(right, "amount") - _sum(old, "amount")
+        if not amount:
+            continue
+        quantity, unit, price = Decimal(1), "each", amount
+        if len({(line.unit, line.unit_price) for line in right + old}) == 1:
+            one = (right + old)[0]
+            moved = _sum(right, "quantity") - _sum(old, "quantity")
+            if moved and abs(moved * one.unit_price - amount) <= Decimal("0.01"):
+                quantity, unit, price = moved, one.unit, one.unit_price
+        text = _("Correction for %(month)s: %(what)s") % {
+            "month": formats.month_name(month),
+            "what": biller.line_names.get(code, code),
+        }
+        basis = {
+            "kind": "correction",
+            "sources": priced.sources,
+            "lines": [[str(line.unit_price), line.basis] for line in right],
+            "right": str(_sum(right, "amount")),
+        }
+        lines.append(Line(code, text, quantity, unit, price, amount, vat_percent, basis))
+    return lines
+
+
+def _sum(lines: Sequence[Any], field: str) -> Decimal:
+    return sum((getattr(line, field) for line in lines), ZERO)
+
+
+class InTime(NamedTuple):
+    lines: list[Line]
+    for_staff: LateCorrection | None
+
+
+def within_time_limits(
+    claim: Claim, lines: list[Line], priced: Priced, billed: Sequence[InvoiceLine], on: date
+) -> InTime:
+    if priced.no_time_limit or not lines:
+        return InTime(lines, None)
+    too_old = on > add_months(claim.invoice.date, CORRECTED_FOR_MONTHS)
+    # When hours move between the schemes, one half of the correction alone would be wrong.
+    moved = [_kwh(priced.lines, code) - _kwh(billed, code) for code in (NORGESPRIS, SUPPORT)]
+    bound = SCHEMES if moved[0] * moved[1] < 0 else (NORGESPRIS,)
+    scheme = [line for line in lines if line.code in bound]
+    others = [] if too_old else [line for line in lines if line.code not in bound]
+    if not scheme:
+        return InTime(others, None)
+    if not too_old and not _past_norgespris_limit(claim, on):
+        return InTime(lines, None)
+    amount = _sum(scheme, "amount")
+    decided = claim.late_corrections.filter(amount=amount).order_by("pk").last()
+    if decided and decided.state == LateCorrection.State.APPROVED:
+        return InTime(others + scheme, None)
+    if decided and decided.state == LateCorrection.State.WAIVED:
+        return InTime(others, None)
+    return InTime(others, LateCorrection(claim=claim, amount=amount))
+
+
+def _kwh(lines: Sequence[Any], code: str) -> Decimal:
+    return _sum([line for line in lines if line.code == code and line.unit == "kWh"], "quantity")
+
+
+def _past_norgespris_limit(claim: Claim, on: date) -> bool:
+    """A credit counts as paid on the due date, and a debt on the day that it was settled."""
+    invoice = claim.invoice
+    if on <= add_months(invoice.date, NORGESPRIS_CORRECTED_FOR_MONTHS):
+        return False
+    paid = invoice.due_date
+    debt = invoice.entry.items.filter(kind=Item.Kind.NORGESPRIS, amount__gt=0).first()
+    if debt and debt.remaining:
+        return False
+    if debt:
+        paid = debt.allocations_in.aggregate(last=Max("date"))["last"]
+    return on > add_months(paid, NORGESPRIS_CORRECTED_FOR_MONTHS)
+
+
+@transaction.atomic
+def decide(late: LateCorrection, *, approve: bool) -> None:
+    lock_billing()
+    late.state = LateCorrection.State.APPROVED if approve else LateCorrection.State.WAIVED
+    late.save()
+    Claim.objects.filter(pk=late.claim_id).update(stale=True)

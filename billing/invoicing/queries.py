@@ -1,0 +1,69 @@
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from django.db.models import Exists, OuterRef, QuerySet
+from django.utils.translation import gettext as _
+
+from billing.invoicing.models import Invoice, InvoiceLine
+from billing.ledger.queries import remaining_of
+from tariffs.money import plain
+from tariffs.periods import Month
+
+
+def with_state(invoices: QuerySet[Invoice]) -> QuerySet[Any]:
+    """Adds `remaining` and `credited`, which `state_of` reads."""
+    return invoices.annotate(
+        remaining=remaining_of("entry"),
+        credited=Exists(Invoice.objects.filter(credits=OuterRef("pk"))),
+    )
+
+
+def state_of(invoice: Any, today: date) -> tuple[str, str]:
+    """A name for styling, and the words to show."""
+    if invoice.credited:
+        return "neutral", _("Credited")
+    if invoice.remaining < 0:
+        return "good", _("In your favour")
+    if invoice.remaining == 0:
+        return ("good", _("Paid")) if invoice.total > 0 else ("neutral", _("Settled"))
+    if invoice.due_date < today:
+        return "bad", _("Overdue")
+    return "due", _("To pay") if invoice.remaining == invoice.total else _("Partly paid")
+
+
+def of_month(month: Month) -> QuerySet[Any]:
+    invoices = Invoice.objects.filter(month=month.start).order_by("seller", "number")
+    return invoices.annotate(credited=Exists(Invoice.objects.filter(credits=OuterRef("pk"))))
+
+
+def as_json(invoice: Invoice, lines: Sequence[InvoiceLine]) -> dict[str, Any]:
+    return {
+        "number": invoice.number,
+        "service": invoice.service,
+        "kind": "credit_note" if invoice.credits_id else "invoice",
+        "credited": getattr(invoice, "credited", False),
+        "customer_number": invoice.buyer_copy["number"],
+        "meter_id": invoice.meter_id or None,
+        "date": invoice.date.isoformat(),
+        "due_date": invoice.due_date.isoformat(),
+        "kid": invoice.kid or None,
+        "lines": [_line_as_json(line) for line in lines],
+        "vat": plain(invoice.vat, 2),
+        "total": plain(invoice.total, 2),
+    }
+
+
+def _line_as_json(line: InvoiceLine) -> dict[str, Any]:
+    fields = {
+        "code": line.code,
+        "text": line.text,
+        "quantity": plain(line.quantity, 3),
+        "unit": line.unit,
+        "unit_price": plain(line.unit_price, 2),
+        "amount": plain(line.amount, 2),
+        "vat_percent": None if line.vat_percent is None else plain(line.vat_percent),
+    }
+    if line.is_correction and line.month:
+        fields["corrects"] = str(Month.of(line.month))
+    return fields

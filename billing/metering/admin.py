@@ -1,0 +1,90 @@
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from billing.customers.admin import ChecksIdentifiers
+from billing.customers.models import Seller
+from billing.metering.models import EarlierValues, MeteringPoint, MeterMonth
+from billing.presentation.charts import Chart, Series
+from tariffs import formats
+from tariffs.core.admin_base import StaffAdmin, column
+from tariffs.core.staff import Role, Section, Service
+from tariffs.money import kwh
+from tariffs.periods import DAY, Days, Month
+
+ELECTRICITY = (Service.GRID, Service.SUPPLY)
+
+
+def includes_grid(sellers: list[int]) -> bool:
+    return Seller.objects.filter(pk__in=sellers, service=Service.GRID).exists()
+
+
+def supplied_points() -> QuerySet[Any]:
+    """What a supplier's staff may see: sites in other grids, and sites that they supply."""
+    return MeteringPoint.objects.filter(Q(grid_contracts__tariff=None)).values("pk")
+
+
+@admin.register(MeteringPoint)
+class MeteringPointAdmin(ChecksIdentifiers):
+    section = Section.CUSTOMERS
+    position = 30
+    services = ELECTRICITY
+    editors = (Role.CUSTOMER_SERVICE, Role.BILLING)
+    list_display = ("meter_id", "address", "municipality", "price_area", "manual_meter")
+    search_fields = ("meter_id__exact", "address")
+    ordering = ("meter_id",)
+
+    def scope(self, rows: QuerySet[Any], sellers: list[int]) -> QuerySet[Any]:
+        return rows if includes_grid(sellers) else rows.filter(pk__in=supplied_points())
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        return ("meter_id",) if obj else ()
+
+
+@admin.register(MeterMonth)
+class MeterMonthAdmin(StaffAdmin):
+    section = Section.DATA
+    position = 20
+    services = ELECTRICITY
+    fields = ("point", "direction", "revision", "source", "complete")
+    list_display = (
+        column(_("month"), "month", lambda day: formats.month_name(Month.of(day))),
+        "point",
+        "direction",
+        column("kWh", "total_wh", lambda total: formats.number(kwh(total), 3)),
+        "complete",
+        "revision",
+    )
+    list_filter = ("complete", "direction")
+    list_select_related = ("point",)
+    search_fields = ("point__meter_id__exact",)
+    search_help_text = _("Meter ID")
+    ordering = ("-pk",)
+
+    def scope(self, rows: QuerySet[Any], sellers: list[int]) -> QuerySet[Any]:
+        rows = rows.defer("values", "qualities", "registered")
+        return rows if includes_grid(sellers) else rows.filter(point__in=supplied_points())
+
+    def panel_context(self, request: HttpRequest, row: MeterMonth) -> dict[str, Any]:
+        month, hours = Month.of(row.month), row.hours()
+        days = [month.start + index * DAY for index in range(month.days.length)]
+        spans = [month.hours_of(Days(day, day + DAY)) for day in days]
+        cells = [
+            formats.number(kwh(int(wh)), 3) + ("*" if estimated else "") if known else "–"
+            for wh, known, estimated in zip(*hours, strict=True)
+        ]
+        totals = [kwh(int(hours.wh[span].sum())) for span in spans]
+        earlier = EarlierValues.objects.filter(
+            point=row.point, direction=row.direction, month=row.month
+        )
+        return {
+            "panel": "admin/panels/meter_month.html",
+            "chart": Chart(
+                str(_("Use per day")), "kWh", [str(d.day) for d in days], [Series("kWh", totals)]
+            ),
+            "days": [(day, cells[span]) for day, span in zip(days, spans, strict=True)],
+            "earlier": [(old.revision, old.source, kwh(old.total_wh)) for old in earlier],
+        }

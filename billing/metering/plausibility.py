@@ -1,0 +1,56 @@
+"""Use that is too high to bill before someone has looked at it."""
+
+from collections.abc import Iterable
+
+from django.conf import settings
+from django.utils.translation import gettext_lazy as _
+
+from tariffs.errors import Held
+from tariffs.money import kwh
+from tariffs.periods import Integers, Month
+
+# Where the voltage is not recorded, the one that lets the most through.
+HIGHEST_VOLTS = 400
+
+
+def doubts(
+    *,
+    month: Month,
+    used: Integers,
+    fuse_amperes: int | None,
+    volts: int | None,
+    earlier_totals: Iterable[int],
+) -> list[Held]:
+    found = []
+    peak, total = int(used.max()), int(used.sum())
+    # Three phases carry √3 × U × I. Squaring keeps the comparison in integers.
+    if fuse_amperes and peak**2 > 3 * ((volts or HIGHEST_VOLTS) * fuse_amperes) ** 2:
+        found.append(
+            Held(
+                _(
+                    "An hour in %(month)s has %(kwh)s kWh, more than a fuse of %(amperes)s A "
+                    "can carry. Mend the values or the fuse size, or release the contract."
+                ),
+                release_key=f"fuse {month} {peak}",
+                month=month,
+                kwh=kwh(peak),
+                amperes=fuse_amperes,
+            )
+        )
+    highest = max(earlier_totals, default=None)
+    if highest is not None and total > settings.IMPLAUSIBLE_USE_FACTOR * highest:
+        found.append(
+            Held(
+                _(
+                    "The use in %(month)s, %(kwh)s kWh, is above %(factor)s times the site's "
+                    "highest earlier month, %(highest)s kWh. Mend the values, or release the "
+                    "contract."
+                ),
+                release_key=f"use {month} {total}",
+                month=month,
+                kwh=kwh(total),
+                factor=settings.IMPLAUSIBLE_USE_FACTOR,
+                highest=kwh(highest),
+            )
+        )
+    return found

@@ -1,0 +1,3 @@
+from billing.payments.admin import incoming
+
+__all__ = ["incoming"]

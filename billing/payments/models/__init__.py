@@ -1,0 +1,3 @@
+from billing.payments.models.incoming import Payment
+
+__all__ = ["Payment"]

@@ -1,0 +1,1 @@
+"""Making things to read: PDFs, mail, charts and downloads. Knows no service."""

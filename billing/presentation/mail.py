@@ -1,0 +1,40 @@
+"""Plain-text e-mail."""
+
+import logging
+from collections.abc import Sequence
+from typing import Any
+
+from django.conf import settings
+from django.core.mail import EmailMessage
+from django.template import Context, loader
+from django.utils.translation import gettext as _
+
+from tariffs.errors import Refused
+
+logger = logging.getLogger(__name__)
+
+
+def render_text(template: str, context: dict[str, Any]) -> str:
+    """Render without HTML escaping, which would mangle names in plain text."""
+    values = Context({"site_url": settings.SITE_URL, **context}, autoescape=False)
+    compiled: Any = loader.get_template(template)
+    return str(compiled.template.render(values)).strip() + "\n"
+
+
+def send(
+    *, to: str, subject: str, body: str, attachments: Sequence[tuple[str, bytes]] = ()
+) -> None:
+    """Raises `OSError` when the server does not take the message."""
+    message = EmailMessage(" ".join(subject.split()), body, to=[to])
+    for filename, content in attachments:
+        message.attach(filename, content)
+    message.send()
+
+
+def send_now(*, to: str, subject: str, template: str, context: dict[str, Any]) -> None:
+    """For mail that holds a secret, and so is not kept for another try."""
+    try:
+        send(to=to, subject=subject, body=render_text(template, context))
+    except OSError as error:
+        logger.warning("Mail was not sent: %s", type(error).__name__)
+        raise Refused(_("The e-mail could not be sent. Try again in a while.")) from error

@@ -1,0 +1,37 @@
+from celery import shared_task
+from django.conf import settings
+from django.utils import timezone
+
+from billing.invoicing import documents
+from billing.invoicing.tasks import make_pdfs
+from billing.runs import operations
+from billing.runs.models import Chunk
+from tariffs.core.tasks import wake
+
+
+@shared_task
+def work_chunks() -> None:
+    worked = False
+    while operations.work_next():
+        worked = True
+    if worked:
+        wake(make_pdfs)
+
+
+def wake_workers() -> None:
+    wake(work_chunks, settings.WORKERS)
+
+
+@shared_task
+def sweep() -> None:
+    """Queue again whatever is unfinished, after a killed worker or an emptied broker."""
+    if Chunk.objects.filter(state=Chunk.State.WAITING).exists():
+        wake_workers()
+    if documents.waiting(timezone.now()).exists():
+        wake(make_pdfs, settings.WORKERS)
+
+
+@shared_task
+def start_scheduled_runs() -> None:
+    if operations.start_scheduled(timezone.now()):
+        wake_workers()

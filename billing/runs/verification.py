@@ -1,0 +1,26 @@
+"""Everything that `verify` checks. Each check yields the faults that it finds."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from django.db import connection, transaction
+
+from billing.invoicing import checks
+from billing.ledger import queries as ledger
+
+CHECKS: dict[str, Callable[[], Iterator[str]]] = {
+    "Number series": checks.series_faults,
+    "Ledger": ledger.faults,
+    "Invoice sums": checks.invoice_faults,
+    "Stored documents": checks.document_faults,
+}
+
+
+@contextmanager
+def snapshot() -> Iterator[None]:
+    """One view of the books, so that a run in progress shows no false faults."""
+    outermost = not connection.in_atomic_block
+    with transaction.atomic(), connection.cursor() as cursor:
+        if outermost:
+            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+        yield

@@ -1,0 +1,1 @@
+"""What people touch: settings, pages, commands and the Celery app."""

@@ -1,0 +1,28 @@
+import os
+
+from celery import Celery
+from celery.schedules import crontab
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+
+app = Celery("kundeportal")
+app.set_default()
+app.config_from_object("django.conf:settings", namespace="CELERY")
+app.autodiscover_tasks()
+
+
+def _every(seconds: int, task: str) -> dict[str, object]:
+    # These only look for work, so one that has waited past its successor can be dropped.
+    return {"task": task, "schedule": seconds, "options": {"expires": seconds}}
+
+
+def _hourly_by_day(minute: int, task: str) -> dict[str, object]:
+    """For work that does a day's job once, so that a missed hour costs only an hour."""
+    return {"task": task, "schedule": crontab(minute=minute, hour="6-18")}
+
+
+app.conf.beat_schedule = {
+    "sweep": _every(30, "billing.runs.tasks.sweep"),
+    "uploads": _every(60, "billing.imports.tasks.work_uploads"),
+    "bill": _hourly_by_day(0, "billing.runs.tasks.start_scheduled_runs"),
+}

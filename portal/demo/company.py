@@ -1,0 +1,66 @@
+"""A made-up company with fourteen months behind it, ending today."""
+
+from collections.abc import Callable
+from datetime import date, datetime, timedelta
+
+from django.db import transaction
+
+from billing.customers.models import Customer, Seller, User
+from billing.invoicing import drafting, queries
+from billing.invoicing.models import Invoice
+from billing.payments.operations import enter_payment
+from billing.runs import foreground
+from portal import installation
+from portal.demo import customers, people, prices
+from tariffs.errors import Refused
+from tariffs.periods import DAY, Days, Month, midnight, oslo_date
+
+MONTHS = 14
+INVOICE_DAY = 5
+# Customers who have not paid their last few invoices.
+LATE_PAYERS = {"1011": 3, "1017": 2}
+
+
+@transaction.atomic
+def make(*, now: datetime, report: Callable[[int, int], None]) -> None:
+    if User.objects.filter(email=people.LOGINS[0].email).exists():
+        return
+    if Customer.objects.exists() or Seller.objects.filter(made_up=False).exists():
+        raise Refused("DATABASE_URL names a database that is in use. The demo needs an empty one.")
+    today = oslo_date(now)
+    current = Month.of(today)
+    first = current.plus(-MONTHS)
+    installation.install_bundled(example=True)
+    prices.extend_rates(today + timedelta(days=90))
+    prices.add_tariff(first.start)
+    customers.add_customers(first.start)
+    people.add_logins()
+    for index, month in enumerate(Days(first.start, current.start).months(), 1):
+        prices.add_spot_prices(month.days)
+        customers.add_values(month.days, with_faults=index == MONTHS)
+        on = min(today, month.stop + (INVOICE_DAY - 1) * DAY)
+        foreground.bill_month(month, on=on, by="demo", now=midnight(on) + timedelta(hours=6))
+        if index == MONTHS - 3:
+            wrong = Invoice.objects.filter(customer__number="1010").latest("pk")
+            drafting.credit_and_reissue(wrong, reason="Feil adresse på fakturaen", on=on)
+        _pay(month, today, months_left=MONTHS - index)
+        report(index, MONTHS)
+    if so_far := current.days.clip(current.start, today):
+        prices.add_spot_prices(so_far)
+        customers.add_values(so_far, with_faults=False)
+
+
+def _pay(month: Month, today: date, *, months_left: int) -> None:
+    invoices = queries.with_state(Invoice.objects.filter(month=month.start)).filter(remaining__gt=0)
+    logins = {login.customer_number for login in people.LOGINS}
+    for invoice in invoices.select_related("seller", "customer").order_by("pk"):
+        number, paid = invoice.customer.number, invoice.due_date - invoice.pk % 4 * DAY
+        unpaid_months = LATE_PAYERS.get(number, 1 if number in logins else 0)
+        if paid <= today and months_left >= unpaid_months:
+            enter_payment(
+                seller=invoice.seller,
+                customer=invoice.customer,
+                invoice=invoice,
+                amount=invoice.remaining,
+                on=paid,
+            )

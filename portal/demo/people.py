@@ -1,0 +1,69 @@
+"""The demo's log-ins."""
+
+import time
+from typing import Any, NamedTuple
+
+from allauth.account.models import EmailAddress
+from allauth.mfa.totp.internal import auth as totp
+from django.contrib.auth.hashers import make_password
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from billing.customers.models import Customer, Membership, Seller, StaffRole, User
+from tariffs.core.staff import Role, Service
+
+PASSWORD = "eksempeldal"
+TOTP_SECRET = "EKSEMPELDALEKSEMPELDALEKSEMPELDA"
+
+
+class Login(NamedTuple):
+    email: str
+    name: str
+    description: StrOrPromise
+    customer_number: str = ""
+    roles: tuple[tuple[str, str], ...] = ()
+
+
+LOGINS = (
+    Login("kari@example.com", "Kari Eksempel", _("Household with Norgespris"), "1001"),
+    Login("aile@example.com", "Áile Čuđit Prøvesen", _("Household without"), "1002"),
+    Login("bedrift@example.com", "Birger Liksom", _("Business"), "2001"),
+    Login("borettslag@example.com", "Bodil Fiktiv", _("Housing company"), "3001"),
+    Login("admin@example.com", "Ada Administrator", _("Administrator")),
+    Login(
+        "faktura@example.com",
+        "Frida Faktura",
+        _("Billing staff, grid"),
+        roles=((Service.GRID, Role.BILLING), (Service.GRID, Role.CUSTOMER_SERVICE)),
+    ),
+)
+
+
+def add_logins() -> None:
+    password = make_password(PASSWORD)
+    for login in LOGINS:
+        is_staff = not login.customer_number
+        user = User.objects.create(
+            email=login.email,
+            name=login.name,
+            password=password,
+            is_staff=is_staff,
+            is_superuser=is_staff and not login.roles,
+        )
+        EmailAddress.objects.create(user=user, email=login.email, verified=True, primary=True)
+        for service, role in login.roles:
+            StaffRole.objects.create(
+                user=user, seller=Seller.objects.get(service=service), role=role
+            )
+        if is_staff:
+            totp.TOTP.activate(user, TOTP_SECRET)
+        else:
+            customer = Customer.objects.get(number=login.customer_number)
+            level = Membership.Level.SIGNATORY if customer.org_number else Membership.Level.MANAGER
+            Membership.objects.create(user=user, customer=customer, level=level)
+
+
+def page_hints() -> dict[str, Any]:
+    """What the sign-in pages show in the demo."""
+    code = totp.format_hotp_value(totp.hotp_value(TOTP_SECRET, int(time.time()) // 30))
+    return {"logins": LOGINS, "password": PASSWORD, "code": code}

@@ -1,0 +1,24 @@
+"""Making a database ready for use."""
+
+from django.core.management import call_command
+from django.db import transaction
+
+from billing.customers.examples import add_example_sellers
+from tariffs.core.database import lock_named
+from tariffs.grid import bundled as grid_tariffs
+from tariffs.levies import bundled as levies
+from tariffs.schemes import bundled as schemes
+
+
+def migrate() -> None:
+    call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+    call_command("createcachetable", verbosity=0)
+
+
+@transaction.atomic
+def install_bundled(*, example: bool) -> None:
+    lock_named("setup")
+    for bundle in (levies, schemes, grid_tariffs):
+        bundle.install()
+    if example:
+        add_example_sellers()

@@ -1,0 +1,10 @@
+from django.urls import path
+
+from portal.invoices import views
+
+urlpatterns = [
+    path("", views.home, name="home"),
+    path("invoices/", views.invoice_list, name="invoices"),
+    path("invoices/<int:pk>/", views.invoice_page, name="invoice"),
+    path("invoices/<int:pk>/pdf/", views.invoice_pdf, name="invoice_pdf"),
+]

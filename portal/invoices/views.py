@@ -1,0 +1,62 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils import timezone
+
+from billing.customers.queries import customers_of
+from billing.invoicing import display, documents, queries
+from billing.invoicing.models import Invoice
+from billing.ledger.queries import standing_of
+from billing.presentation.downloads import download
+from portal.site import user_of
+
+PER_PAGE = 24
+ON_HOME_PAGE = 5
+
+
+def own_invoices(request: HttpRequest) -> QuerySet[Any]:
+    invoices = Invoice.objects.filter(customer__in=customers_of(user_of(request)))
+    return queries.with_state(invoices).order_by("-date", "-pk")
+
+
+def _rows(invoices: Iterable[Any]) -> list[tuple[Any, Any, tuple[str, str]]]:
+    today = timezone.localdate()
+    return [(i, display.HEADINGS[i.service], queries.state_of(i, today)) for i in invoices]
+
+
+def home(request: HttpRequest) -> HttpResponse:
+    customers = list(customers_of(user_of(request)))
+    invoices = own_invoices(request).defer("details")
+    context = {
+        "customers": customers,
+        "standing": standing_of([customer.pk for customer in customers], timezone.localdate()),
+        "unpaid": _rows(invoices.filter(remaining__gt=0).order_by("due_date")[:ON_HOME_PAGE]),
+        "rows": _rows(invoices[:ON_HOME_PAGE]),
+    }
+    return render(request, "invoices/home.html", context)
+
+
+def invoice_list(request: HttpRequest) -> HttpResponse:
+    invoices = own_invoices(request).defer("details")
+    if unpaid_only := request.GET.get("show") == "unpaid":
+        invoices = invoices.filter(remaining__gt=0)
+    page = Paginator(invoices, PER_PAGE).get_page(request.GET.get("page"))
+    context = {"page": page, "rows": _rows(page), "unpaid_only": unpaid_only}
+    return render(request, "invoices/list.html", context)
+
+
+def invoice_page(request: HttpRequest, pk: int) -> HttpResponse:
+    invoice = get_object_or_404(own_invoices(request), pk=pk)
+    context = display.context_of(invoice) | {
+        "state": queries.state_of(invoice, timezone.localdate())
+    }
+    return render(request, "invoices/invoice.html", context)
+
+
+def invoice_pdf(request: HttpRequest, pk: int) -> HttpResponse:
+    invoice = get_object_or_404(own_invoices(request), pk=pk)
+    return download(documents.pdf_of(invoice), f"{invoice.file_stem}.pdf")

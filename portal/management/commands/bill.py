@@ -1,0 +1,128 @@
+import json
+from argparse import ArgumentParser
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from django.db.models import QuerySet, Sum
+from django.utils import timezone
+
+from billing.invoicing import documents, queries
+from billing.invoicing.billers import biller_of
+from billing.invoicing.models import Invoice, InvoiceLine
+from billing.runs import foreground
+from billing.runs.models import Hold
+from billing.runs.operations import open_holds
+from portal.management import base
+from tariffs import parsing
+from tariffs.errors import Refused
+from tariffs.money import ZERO
+from tariffs.periods import Month
+
+Lined = tuple[Invoice, Sequence[InvoiceLine]]
+
+
+class Command(base.Command):
+    help = "Issue what is due for a month and not yet issued."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("month", type=base.argument(Month.parse), metavar="YYYY-MM")
+        parser.add_argument(
+            "--date", type=base.argument(parsing.day), help="the invoice date; today by default"
+        )
+        parser.add_argument("--dry-run", action="store_true", help="price, and issue nothing")
+        parser.add_argument("--json", action="store_true", help="list the month's invoices")
+        parser.add_argument("--out", type=Path, metavar="DIR", help="write the documents here")
+
+    def run(self, **options: Any) -> int | None:
+        month: Month = options["month"]
+        on: date = options["date"] or timezone.localdate()
+        out: Path | None = options["out"]
+        if out and not options["dry_run"]:
+            _prepare(out)
+        issued = queries.of_month(month)
+        before = issued.count()
+        holds: list[Hold] = []
+        with self.progress("Billing", " contracts") as report:
+            previewed: Iterable[Lined] = ()
+            if options["dry_run"]:
+                previewed = _invoices(foreground.preview_month(month, on=on, report=report), holds)
+            else:
+                foreground.bill_month(
+                    month, on=on, by=self.actor, now=timezone.now(), report=report
+                )
+                holds += open_holds(month).order_by("contract_kind", "contract_id")
+            if options["json"]:
+                stored = (
+                    (i, list(i.lines.all())) for i in issued.prefetch_related("lines").iterator(500)
+                )
+                self._write_json(month, chain(stored, previewed), holds)
+            elif options["dry_run"]:
+                totals = [invoice.total for invoice, _lines in previewed]
+                self.stdout.write(
+                    f"{month}: a dry run. {len(totals)} to issue, for {sum(totals, ZERO)} in all; "
+                    f"{before} issued earlier; {len(holds)} held."
+                )
+            else:
+                total = issued.aggregate(sum=Sum("total", default=ZERO))["sum"]
+                self.stdout.write(
+                    f"{month}: {issued.count() - before} issued now and {before} earlier, "
+                    f"for {total} in all; {len(holds)} held."
+                )
+        for hold in () if options["json"] else holds:
+            self.stdout.write(f"Held: {hold.meter_id or hold.place}: {hold.reason}")
+        if out and not options["dry_run"]:
+            self._write_documents(issued, out)
+        return base.SOME_HELD if holds else None
+
+    def _write_json(self, month: Month, invoices: Iterable[Lined], holds: list[Hold]) -> None:
+        """An invoice a line, so that a large month never lies in memory whole."""
+
+        def write_list(items: Iterable[dict[str, Any]]) -> None:
+            for index, item in enumerate(items):
+                text = json.dumps(item, ensure_ascii=False)
+                self.stdout.write(f"{',' if index else ''}\n  {text}", ending="")
+
+        self.stdout.write(f'{{"month": "{month}",\n "invoices": [', ending="")
+        write_list(queries.as_json(invoice, lines) for invoice, lines in invoices)
+        self.stdout.write('],\n "held": [', ending="")
+        write_list(
+            {
+                "service": biller_of(hold.contract_kind).service,
+                "contract": f"{hold.contract_kind}-{hold.contract_id}",
+                "meter_id": hold.meter_id or None,
+                "reason": hold.reason,
+            }
+            for hold in holds
+        )
+        self.stdout.write("]}")
+
+    def _write_documents(self, invoices: QuerySet[Invoice], out: Path) -> None:
+        count = invoices.count()
+        with self.progress("Documents", " invoices") as report:
+            for done, invoice in enumerate(invoices.iterator(200), 1):
+                try:
+                    (out / f"{invoice.file_stem}.pdf").write_bytes(documents.pdf_of(invoice))
+                except OSError as error:
+                    raise Refused(
+                        f"The invoices are issued, but {invoice.file_stem} could not be written "
+                        f"({error.strerror}). Run the command again when that is mended."
+                    ) from None
+                report(done, count)
+
+
+def _invoices(preview: Iterable[Lined | Hold], holds: list[Hold]) -> Iterator[Lined]:
+    for item in preview:
+        if isinstance(item, Hold):
+            holds.append(item)
+        else:
+            yield item
+
+
+def _prepare(out: Path) -> None:
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise Refused(f"--out: {out} cannot be used as a folder ({error.strerror}).") from None

@@ -1,0 +1,49 @@
+from argparse import ArgumentParser
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from billing import identifiers
+from billing.imports.operations import load_and_record
+from billing.imports.price_series import area_of
+from billing.imports.problems import Options
+from portal.management import base
+from tariffs.errors import Refused
+
+
+class Command(base.Command):
+    help = "Import files in the order given. Each goes in whole or not at all."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
+        parser.add_argument("--meter", metavar="ID", help="for a file that does not name its meter")
+        parser.add_argument(
+            "--area", type=base.argument(area_of), help="for prices that do not name their area"
+        )
+        parser.add_argument("--dry-run", action="store_true", help="check, and change nothing")
+
+    def run(self, **options: Any) -> None:
+        try:
+            meter_id = identifiers.typed_meter_id(options["meter"]) if options["meter"] else ""
+        except ValueError as error:
+            raise Refused(f"--meter: {error}") from None
+        dry_run = options["dry_run"]
+        # One transaction for a dry run, so that a later file can build on an earlier one.
+        with transaction.atomic() if dry_run else nullcontext():
+            for path in options["files"]:
+                self._load(path, meter_id, options["area"] or "")
+            if dry_run:
+                transaction.set_rollback(True)
+                self.stdout.write("This was a dry run. Nothing was changed.")
+
+    def _load(self, path: Path, meter_id: str, area: str) -> None:
+        with self.progress(path.name, "B") as report:
+            options = Options(timezone.localdate(), meter_id, area, report)
+            outcomes = load_and_record(path, options, by=self.actor, now=timezone.now())
+        for outcome in outcomes:
+            self.stdout.write(str(outcome))
+        for note in dict.fromkeys(note for outcome in outcomes for note in outcome.notes):
+            self.stdout.write(f"  {note}")

@@ -1,0 +1,23 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.conf import settings
+
+from billing.customers.models import User
+from portal import installation
+from portal.management import base
+
+
+class Command(base.Command):
+    help = "Create or upgrade the database, and load the bundled rates. Safe to repeat."
+    needs_setup = False
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--example", action="store_true", help="add three made-up sellers")
+
+    def run(self, **options: Any) -> None:
+        installation.migrate()
+        installation.install_bundled(example=options["example"])
+        self.stdout.write(f"Ready. The data folder is {settings.DATA_DIR}.")
+        if not User.objects.filter(is_superuser=True).exists():
+            self.stdout.write("To use the admin, run “kundeportal createsuperuser”.")

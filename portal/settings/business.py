@@ -1,0 +1,13 @@
+"""How the utility bills."""
+
+from portal import environment as env
+from portal.settings.folders import DEMO
+
+DUE_DAYS = {
+    "grid": env.number("GRID_DUE_DAYS", 14, highest=90),
+    "supply": env.number("SUPPLY_DUE_DAYS", 14, highest=90),
+    "fibre": env.number("FIBRE_DUE_DAYS", 30, highest=90),
+}
+BILLING_DAY = env.number("BILLING_DAY", 0 if DEMO else 5, highest=28)
+IMPLAUSIBLE_USE_FACTOR = env.number("IMPLAUSIBLE_USE_FACTOR", 5, lowest=1)
+ALLOW_TEST_IDENTITIES = env.flag("ALLOW_TEST_IDENTITIES", default=DEMO)

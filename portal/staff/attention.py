@@ -1,0 +1,114 @@
+"""What needs a member of staff today. Each count is what that user's own list would show."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import Any, NamedTuple
+from urllib.parse import urlencode
+
+from django.conf import settings
+from django.contrib import admin
+from django.db.models import Model, QuerySet
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from django_stubs_ext import StrOrPromise
+
+from billing.customers.models import Customer, Seller, StaffRole, User
+from billing.imports.models import Import
+from billing.invoicing.models import Invoice, LateCorrection
+from billing.payments.models import Payment
+from billing.runs.models import Hold, Run
+from portal.site import user_of
+from tariffs import formats
+from tariffs.core.models import PriceVersion, covering
+from tariffs.levies.models import PublicRate
+from tariffs.schemes.models import SupportRate
+
+WARN_AHEAD = timedelta(days=60)
+
+
+class Queue(NamedTuple):
+    label: StrOrPromise
+    model: type[Model]
+    filters: dict[str, str]
+
+
+QUEUES = [
+    Queue(gettext_lazy("Held contracts"), Hold, {}),
+    Queue(gettext_lazy("Late corrections to decide"), LateCorrection, {"state__exact": "open"}),
+    Queue(gettext_lazy("Uploads waiting for a yes"), Import, {"state__exact": "previewed"}),
+]
+SHORTCUTS: list[tuple[type[Model], str]] = [(Run, "start"), (Import, "upload"), (Payment, "enter")]
+
+
+def context(request: HttpRequest) -> dict[str, Any]:
+    runs = _visible(request, Run)
+    return {
+        "queues": list(_queues(request)),
+        "warnings": list(_rate_warnings(request, timezone.localdate())),
+        "shortcuts": list(_shortcuts(request)),
+        "runs": runs.order_by("-pk").select_related("seller")[:5] if runs is not None else [],
+        "checklist": _first_run_checklist() if user_of(request).is_superuser else [],
+    }
+
+
+def _visible(request: HttpRequest, model: type[Model]) -> QuerySet[Any] | None:
+    page = admin.site.get_model_admin(model)
+    return page.get_queryset(request) if page.has_view_permission(request) else None
+
+
+def _url(model: type[Model], page: str = "changelist") -> str:
+    return reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_{page}")
+
+
+def _queues(request: HttpRequest) -> Iterator[tuple[StrOrPromise, int, str]]:
+    for label, model, filters in QUEUES:
+        rows = _visible(request, model)
+        if rows is not None and (count := rows.filter(**filters).count()):
+            yield label, count, f"{_url(model)}?{urlencode(filters)}"
+
+
+def _shortcuts(request: HttpRequest) -> Iterator[tuple[StrOrPromise, str]]:
+    for model, name in SHORTCUTS:
+        page: Any = admin.site.get_model_admin(model)
+        yield from (b for b in page.buttons(request, None) if b[1] == _url(model, name))
+
+
+def _rate_warnings(request: HttpRequest, today: date) -> Iterator[tuple[str, str]]:
+    watched: list[tuple[StrOrPromise, QuerySet[Any]]] = [
+        *((kind.label, PublicRate.standing().filter(kind=kind)) for kind in PublicRate.Kind),
+        ("Strømstøtte", SupportRate.standing()),
+    ]
+    ending: dict[tuple[date, type[Model]], list[str]] = {}
+    for name, versions in watched:
+        gap = _first_gap(list(versions), today, today + WARN_AHEAD)
+        if gap and _visible(request, versions.model) is not None:
+            ending.setdefault((gap, versions.model), []).append(str(name))
+    for (gap, model), names in ending.items():
+        text = _("No rate is entered from %(day)s, and invoices from then will be held: %(names)s.")
+        yield text % {"day": formats.day(gap), "names": "; ".join(names)}, _url(model)
+
+
+def _first_gap(versions: list[PriceVersion], day: date, horizon: date) -> date | None:
+    while day <= horizon:
+        version = covering(versions, day)
+        if version is None:
+            return day
+        day = version.stop_date or date.max
+    return None
+
+
+def _first_run_checklist() -> list[tuple[bool, str, str]]:
+    """Shown until the first invoice is issued."""
+    if Invoice.objects.exists():
+        return []
+    return [
+        (Seller.objects.filter(made_up=False).exists(), _("Enter your sellers"), _url(Seller)),
+        (settings.SITE_URL.startswith("https:"), _("Set KUNDEPORTAL_URL to an https address"), ""),
+        (bool(settings.MAIL_URL), _("Set KUNDEPORTAL_MAIL_URL to your mail server"), ""),
+        (StaffRole.objects.exists(), _("Add staff and give them roles"), _url(User)),
+        (Customer.objects.exists(), _("Load tariffs, customers and values"), _url(Import)),
+        (Run.objects.exists(), _("Try a dry run"), _url(Run)),
+    ]

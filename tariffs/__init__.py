@@ -1,0 +1,1 @@
+"""What things cost: dated price lists and pure pricing functions. Knows no customer."""

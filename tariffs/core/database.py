@@ -1,0 +1,78 @@
+"""Bulk writes, locks and the audit trail's actor."""
+
+import json
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from operator import attrgetter
+from typing import Any
+
+from django.db import DatabaseError, InterfaceError, connection, models
+
+from tariffs.core.triggers import BILLING_LOCK
+
+
+def assign_ids(rows: Sequence[models.Model]) -> None:
+    """Give unsaved rows their keys, so that others can point to them before `copy_rows`."""
+    if not rows:
+        return
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_get_serial_sequence(%s, 'id')", [rows[0]._meta.db_table])
+        cursor.execute(
+            "SELECT nextval(%s::regclass) FROM generate_series(1, %s)",
+            [cursor.fetchone()[0], len(rows)],
+        )
+        for row, (key,) in zip(rows, cursor.fetchall(), strict=True):
+            row.pk = key
+            row._state.adding = False
+
+
+def copy_rows(rows: Sequence[models.Model]) -> None:
+    """Insert rows of one model with COPY, which is several times faster than `bulk_create`."""
+    if not rows:
+        return
+    meta = rows[0]._meta
+    fields = [f for f in meta.concrete_fields if not (f.primary_key and rows[0].pk is None)]
+    values_of: Callable[[Any], tuple[Any, ...]] = attrgetter(*(f.attname for f in fields))
+    json_columns = [i for i, field in enumerate(fields) if isinstance(field, models.JSONField)]
+    columns = ", ".join(f'"{field.column}"' for field in fields)
+    with (
+        connection.cursor() as cursor,
+        connection.wrap_database_errors,
+        cursor.copy(f'COPY "{meta.db_table}" ({columns}) FROM STDIN') as copy,
+    ):
+        for row in rows:
+            values = list(values_of(row))
+            for index in json_columns:
+                if values[index] is not None:
+                    values[index] = json.dumps(values[index])
+            copy.write_row(values)
+
+
+def lock_billing(*, shared: bool = False) -> None:
+    """Until the transaction ends: join the chunks being billed, or wait and keep them out."""
+    function = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT {function}(%s)", [BILLING_LOCK])
+
+
+def lock_named(name: str) -> None:
+    """Until the transaction ends, be the only one that holds this name."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_xact_lock(1, hashtext(%s))", [name])
+
+
+@contextmanager
+def acting_as(actor: str) -> Iterator[None]:
+    """Name who is writing, for the audit triggers."""
+    _set_actor(actor)
+    try:
+        yield
+    finally:
+        # A broken connection has forgotten the name already.
+        with suppress(DatabaseError, InterfaceError):
+            _set_actor("")
+
+
+def _set_actor(actor: str) -> None:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT set_config('kundeportal.actor', %s, false)", [actor])

@@ -1,0 +1,71 @@
+"""The admin page of a price version."""
+
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from tariffs.core import operations
+from tariffs.core.admin_base import StaffAdmin, StaffInline, tool
+from tariffs.core.fields import DayField
+from tariffs.core.models import PriceVersion
+from tariffs.core.staff import Role, Section
+
+
+class FromDayForm(forms.Form):
+    start_date = DayField(label=_("First day"))
+
+
+class PriceVersionAdmin(StaffAdmin):
+    section = Section.PRICES
+    editors = (Role.BILLING,)
+    can_delete = True
+    ordering = ("superseded", "-start_date")
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        if obj and obj.billed_until():
+            return ["last_day", *(field for field in self.fields or () if field != "stop_date")]
+        return super().get_readonly_fields(request, obj)
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return not (obj and obj.superseded) and super().has_change_permission(request, obj)
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return not (obj and obj.billed_until()) and super().has_delete_permission(request, obj)
+
+    def panel_context(self, request: HttpRequest, row: PriceVersion) -> dict[str, Any]:
+        return {"panel": "admin/panels/price_version.html", "frozen": row.billed_until()}
+
+    @admin.display(description=_("in use"), boolean=True)
+    def in_use(self, version: PriceVersion) -> bool:
+        return not version.superseded
+
+    @tool(
+        _("New prices from a date"),
+        _("This version ends the day before. You get a copy to enter the new prices in."),
+        form=FromDayForm,
+        when=lambda version: not version.superseded,
+    )
+    def new_version(
+        self, request: HttpRequest, version: PriceVersion, start_date: date
+    ) -> PriceVersion:
+        return operations.continue_from(version, start_date=start_date)
+
+    @tool(
+        _("Supersede"),
+        _(
+            "For prices that were wrong. This version is set aside, and you get a copy to mend. "
+            "Months that are billed already are corrected on the next invoice."
+        ),
+        when=lambda version: not version.superseded and version.billed_until(),
+    )
+    def supersede(self, request: HttpRequest, version: PriceVersion) -> PriceVersion:
+        return operations.supersede(version)
+
+
+class VersionPartInline(StaffInline):
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return not (obj and obj.billed_until()) and super().has_change_permission(request, obj)

@@ -1,0 +1,20 @@
+"""Waking workers. The work itself is rows in the database, so a lost message loses nothing."""
+
+import logging
+from typing import Any
+
+from django.db import transaction
+from kombu.exceptions import OperationalError
+
+logger = logging.getLogger(__name__)
+
+
+def wake(task: Any, times: int = 1) -> None:
+    def send() -> None:
+        try:
+            for _ in range(times):
+                task.apply_async(retry=False)
+        except (OperationalError, OSError):
+            logger.warning("The broker is down. The sweeper will start %s later.", task.name)
+
+    transaction.on_commit(send)

@@ -1,0 +1,6 @@
+from django.apps import AppConfig
+
+
+class GridTariffsConfig(AppConfig):
+    name = "tariffs.grid"
+    label = "grid_tariffs"

@@ -1,0 +1,173 @@
+"""A month of grid rent, without levies."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from tariffs import formats
+from tariffs.errors import Held
+from tariffs.grid.energy import price_energy
+from tariffs.grid.peaks import Peak, daily_peaks, mean_kw, weighted_weekly_peaks
+from tariffs.grid.prices import GridPrices, Method, Step, TariffSpan
+from tariffs.money import Line, monthly_line
+from tariffs.periods import Days, Integers, Month
+
+# The contract's days in the twelve months through the billed one. Few tariffs need it.
+History = Callable[[], Iterable[tuple[Month, Integers, Days]]]
+
+
+@dataclass(slots=True)
+class Capacity:
+    """What set the step or the demand charge."""
+
+    method: str
+    peaks: list[Peak]
+    # In kW, or in amperes for the fuse method.
+    measure: Decimal
+    step: int | None = None
+
+
+@dataclass(slots=True)
+class GridRent:
+    lines: list[Line]
+    # For the last span of the month.
+    capacity: Capacity | None
+
+
+class _Monthly(NamedTuple):
+    code: str
+    text: str
+    yearly_price: Decimal
+    units: Decimal = Decimal(1)
+    unit: str = "month"
+
+
+def price_grid_rent(
+    *,
+    month: Month,
+    hourly: Integers,
+    spans: tuple[TariffSpan, ...],
+    vat: Decimal,
+    fuse_amperes: int | None = None,
+    manual_meter: bool = False,
+    history: History = list,
+) -> GridRent:
+    """Price the days that `spans` cover. `hourly` has every hour of the month, in Wh."""
+    days = Days(spans[0].days.start, spans[-1].days.stop)
+    capacity = None
+    charged: dict[_Monthly, list[Days]] = {}
+    for span_days, prices in spans:
+        charges = []
+        if prices.method != Method.NONE:
+            capacity = _capacity(month, hourly, days, prices, fuse_amperes, history)
+            charges.append(_capacity_charge(prices, capacity))
+        if prices.demand_bands:
+            peaks = daily_peaks(month, hourly, days, 1)
+            charges += _demand_charges(prices, peaks[0].kw)
+            if prices.method == Method.NONE:
+                capacity = Capacity(Method.HIGHEST_HOUR, peaks, peaks[0].kw)
+        if prices.fixed_monthly:
+            charges.append(_Monthly("fixed", _("Fixed charge"), prices.fixed_monthly * 12))
+        if manual_meter and prices.manual_meter_monthly:
+            text = _("Manually read meter")
+            charges.append(_Monthly("manual_meter", text, prices.manual_meter_monthly * 12))
+        for charge in charges:
+            charged.setdefault(charge, []).append(span_days)
+    lines = price_energy(month=month, hourly=hourly, spans=spans, vat=vat)
+    for charge, periods in charged.items():
+        length = sum(period.length for period in periods)
+        when = Days(periods[0].start, periods[-1].stop)
+        lines.append(
+            monthly_line(
+                code=charge.code,
+                text=charge.text if when == days else f"{charge.text} {formats.period(when)}",
+                yearly_price=charge.yearly_price,
+                days=length,
+                days_in_month=month.days.length,
+                vat_percent=vat,
+                units=charge.units,
+                unit=charge.unit,
+            )
+        )
+    return GridRent(lines, capacity)
+
+
+def step_index(steps: Sequence[Step], measure: Decimal, *, threshold_goes_up: bool) -> int:
+    passed = sum(
+        measure > step.threshold or (threshold_goes_up and measure == step.threshold)
+        for step in steps
+    )
+    return max(0, passed - 1)
+
+
+def step_name(steps: Sequence[Step], index: int, unit: str = "kW") -> str:
+    low = formats.number(steps[index].threshold, 0, 3)
+    if index + 1 == len(steps):
+        return _("from %(low)s %(unit)s") % {"low": low, "unit": unit}
+    return f"{low}–{formats.number(steps[index + 1].threshold, 0, 3)} {unit}"
+
+
+def _capacity(
+    month: Month,
+    hourly: Integers,
+    days: Days,
+    prices: GridPrices,
+    fuse_amperes: int | None,
+    history: History,
+) -> Capacity:
+    if prices.method == Method.UNKNOWN or not prices.steps:
+        raise Held(
+            gettext_lazy(
+                "The tariff lacks its capacity method or its steps. "
+                "Enter them on the tariff version."
+            )
+        )
+    peaks = []
+    if prices.method == Method.FUSE:
+        if fuse_amperes is None:
+            raise Held(
+                gettext_lazy(
+                    "The tariff goes by fuse size, which is missing. "
+                    "Enter it on the metering point."
+                )
+            )
+        measure = Decimal(fuse_amperes)
+    else:
+        if prices.method == Method.FIVE_WEEKS:
+            peaks = weighted_weekly_peaks(history(), prices.month_weights, 5)
+        else:
+            peaks = daily_peaks(
+                month, hourly, days, 3 if prices.method == Method.THREE_PEAKS else 1
+            )
+        measure = mean_kw(peaks)
+    step = step_index(prices.steps, measure, threshold_goes_up=prices.threshold_goes_up)
+    return Capacity(prices.method, peaks, measure, step)
+
+
+def _capacity_charge(prices: GridPrices, capacity: Capacity) -> _Monthly:
+    index = capacity.step or 0
+    name = step_name(prices.steps, index, "A" if prices.method == Method.FUSE else "kW")
+    text = _("Capacity charge %(step)s") % {"step": name}
+    return _Monthly("capacity", text, prices.steps[index].yearly_price)
+
+
+def _demand_charges(prices: GridPrices, peak_kw: Decimal) -> Iterator[_Monthly]:
+    bands = prices.demand_bands
+
+    def charge(index: int, kw: Decimal) -> _Monthly:
+        text = _("Demand charge %(band)s") % {"band": step_name(bands, index)}
+        return _Monthly("demand", text, bands[index].yearly_price, kw, "kW")
+
+    if not prices.demand_by_band:
+        yield charge(
+            step_index(bands, peak_kw, threshold_goes_up=prices.threshold_goes_up), peak_kw
+        )
+        return
+    for index, band in enumerate(bands):
+        top = bands[index + 1].threshold if index + 1 < len(bands) else peak_kw
+        if peak_kw > band.threshold:
+            yield charge(index, min(peak_kw, top) - band.threshold)

@@ -1,0 +1,5 @@
+from django.apps import AppConfig
+
+
+class LeviesConfig(AppConfig):
+    name = "tariffs.levies"

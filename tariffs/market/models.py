@@ -1,0 +1,52 @@
+import pgtrigger
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from tariffs import formats
+from tariffs.core.triggers import audited, notes_change, permanent
+
+
+class Area(models.TextChoices):
+    NO1 = "NO1", "NO1"
+    NO2 = "NO2", "NO2"
+    NO3 = "NO3", "NO3"
+    NO4 = "NO4", "NO4"
+    NO5 = "NO5", "NO5"
+
+
+class SpotDay(models.Model):
+    """An area's spot prices for one Oslo day. A change adds a row and supersedes the old one."""
+
+    area = models.CharField(_("price area"), max_length=3, choices=Area)
+    date = models.DateField(_("date"))
+    # øre/MWh for each quarter of an hour; an hourly price stands four times. Null is missing.
+    quarters = ArrayField(models.IntegerField(null=True))
+    source = models.CharField(_("source"), max_length=200)
+    final = models.BooleanField(_("final"), default=True)
+    superseded = models.BooleanField(_("superseded"), default=False)
+
+    class Meta:
+        verbose_name = _("day of spot prices")
+        verbose_name_plural = _("spot prices")
+        indexes = [models.Index(fields=["area", "date"], name="spot_by_day")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["area", "date"], condition=Q(superseded=False), name="spot_day_once"
+            )
+        ]
+        triggers = [
+            *permanent(may_change=("superseded",)),
+            audited(hide=("quarters",)),
+            notes_change(
+                "area",
+                key="ROW.area",
+                days="daterange(ROW.date, ROW.date + 1)",
+                operation=pgtrigger.Insert,
+                dated=False,
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.area} {formats.day(self.date)}"

@@ -1,0 +1,28 @@
+"""A month of spot prices as exact integers."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from tariffs.periods import Integers, Mask
+
+# An hour's price is kept as the sum of its four quarters in øre/MWh, so the mean is not rounded.
+UNITS_PER_KRONE = 4 * 100 * 1000
+
+
+def to_units(kroner_per_kwh: Decimal) -> int:
+    return int(kroner_per_kwh * UNITS_PER_KRONE)
+
+
+def to_kroner(units: int) -> Decimal:
+    return Decimal(units) / UNITS_PER_KRONE
+
+
+@dataclass(frozen=True)
+class SpotMonth:
+    area: str
+    hourly: Integers
+    # Hours with a price for all four quarters, and those of them that are final.
+    known: Mask
+    final: Mask
+    # Reading the month `as_of` this gives the same prices again after later changes.
+    version: int
