@@ -32,6 +32,6 @@ lint: install
 messages: install
 	@scripts/system-packages test
 	$(SCRATCH) && $(BIN)/kundeportal makemessages --locale nb --no-location --no-obsolete --no-wrap \
-		--ignore tests --ignore benchmarks --ignore 'requirements.txt'
+		--ignore tests --ignore benchmarks
 	sed -i '/^"POT-Creation-Date/d' locale/nb/LC_MESSAGES/django.po
 	msgfmt --check-format -o locale/nb/LC_MESSAGES/django.mo locale/nb/LC_MESSAGES/django.po

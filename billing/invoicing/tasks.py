@@ -7,7 +7,7 @@ from billing.invoicing import documents
 PDFS_PER_TASK = 20
 
 
-@shared_task(queue="pdf")
+@shared_task
 def make_pdfs() -> None:
     if all(documents.make_next(timezone.now()) for _ in range(PDFS_PER_TASK)):
         make_pdfs.delay()

@@ -13,7 +13,7 @@ from tariffs import formats
 
 MAIN, MUTED, WARM = "#0f5c6e", "#8fa9b1", "#b8601a"
 GRID_LINE, INK = "#dbe3e6", "#46565c"
-LEFT, TOP, BOTTOM = 46, 20, 20
+LEFT, TOP, BOTTOM = 46, 26, 20
 
 
 class Series(NamedTuple):

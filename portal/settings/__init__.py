@@ -3,8 +3,10 @@
 import django_stubs_ext
 
 from portal.settings.business import *  # noqa: F403
-from portal.settings.folders import *  # noqa: F403
 from portal.settings.infrastructure import *  # noqa: F403
 from portal.settings.web import *  # noqa: F403
+
+# isort: split
+from portal.settings.folders import *  # noqa: F403
 
 django_stubs_ext.monkeypatch()

@@ -60,6 +60,7 @@ CELERY_TASK_QUEUES: dict[str, Any] = {
     "billing": {},
     "pdf": {"routing_key": "pdf", "exchange": "pdf"},
 }
+CELERY_TASK_ROUTES = {"billing.invoicing.tasks.make_pdfs": {"queue": "pdf"}}
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TIMEZONE = "Europe/Oslo"
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False

@@ -41,6 +41,10 @@ class Tool:
     when: Callable[[Any], object]
     direct: bool
 
+    @property
+    def reads(self) -> bool:
+        return self.roles is not None and Role.READ_ONLY in self.roles
+
 
 def tool(
     label: StrOrPromise,

@@ -1,0 +1,151 @@
+"""Walks the demo company as a stranger, as another customer, as its owner and as staff."""
+
+import pytest
+from django.contrib import admin
+from django.urls import reverse
+
+from billing.customers.models import Customer, User
+from tariffs.core.admin_base import admin_url
+from tests import world
+from tests.portal import urls
+from tests.world import client_of, faults, text_of
+
+pytestmark = pytest.mark.usefixtures("demo")
+
+
+def admin_urls():
+    """One of each, with the key of a row that exists where there is one."""
+    rows = {
+        f"{model._meta.app_label}_{model._meta.model_name}": model.objects.order_by("pk").first()
+        for model in admin.site._registry
+    }
+    for name, pattern in urls.all_patterns():
+        if name.startswith("admin:") and pattern.name:
+            row = next(
+                (r for prefix, r in rows.items() if name.startswith(f"admin:{prefix}_")), None
+            )
+            values = {"app_label": "runs", "content_type_id": 1, "object_id": row.pk if row else 1}
+            yield reverse(
+                name, kwargs={key: values[key] for key in pattern.pattern.regex.groupindex}
+            )
+
+
+def outsider():
+    return world.user("annen@example.com", world.customer("1004"))
+
+
+def test_every_url_is_covered_here():
+    named = {name for name, _pattern in urls.all_patterns() if not name.startswith("admin:")}
+    assert named == {*urls.PUBLIC, *urls.SIGNED_IN, *urls.OWNED}
+
+
+def test_a_stranger_is_sent_to_sign_in():
+    stranger = client_of(None)
+    private = [*map(reverse, urls.SIGNED_IN), *(url for _number, url in urls.owned_urls())]
+    for url in [*private, *admin_urls()]:
+        for response in (stranger.get(url), stranger.post(url)):
+            assert response.status_code == 302, url
+            assert "/login/" in response.url or url == "/admin/logout/", url
+
+
+def test_public_and_personal_pages_name_no_other_customer():
+    others = set(Customer.objects.exclude(number="1004").values_list("name", flat=True))
+    public = [reverse(name, args=arguments) for name, arguments in urls.PUBLIC.items()]
+    for client, pages in (
+        (client_of(None), public),
+        (client_of(outsider()), [*public, *map(reverse, urls.SIGNED_IN)]),
+    ):
+        for url in pages:
+            response = client.get(url, follow=True)
+            assert response.status_code in (200, 404), url
+            assert not [name for name in others if name in response.content.decode()], url
+
+
+def test_another_customers_things_do_not_exist():
+    other = client_of(outsider())
+    for _number, url in urls.owned_urls():
+        assert (other.get(url).status_code, other.post(url).status_code) == (404, 404), url
+    for url in admin_urls():
+        assert other.get(url, follow=True).status_code == 404, url
+
+
+@pytest.mark.parametrize("language", ["nb", "en"])
+def test_the_owner_opens_them(language):
+    for number, url in urls.owned_urls():
+        owner = User.objects.get(memberships__customer__number=number)
+        assert client_of(owner, language).get(url, follow=True).status_code == 200, url
+
+
+def test_staff_need_their_one_time_code():
+    member = world.staff_user()
+    client = client_of(None)
+    client.force_login(member)
+    for url in admin_urls():
+        assert client.get(url, follow=True).request["PATH_INFO"] == reverse("mfa_reauthenticate"), (
+            url
+        )
+
+
+@pytest.mark.parametrize("language", ["nb", "en"])
+def test_an_administrator_opens_every_admin_page(language):
+    client = client_of(world.staff_user(), language)
+    for url in admin_urls():
+        assert client.get(url).status_code in (200, 302, 403, 404, 405), url
+    for model in admin.site._registry:
+        changelist = reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_changelist")
+        assert client.get(changelist, {"q": "1001"}).status_code == 200
+        for row in client.get(changelist).context["cl"].result_list[:3]:
+            assert client.get(admin_url(row)).status_code == 200, row
+
+
+def test_read_only_staff_can_change_nothing():
+    from tariffs.core.models import AuditEntry
+
+    member = world.staff_user("read_only")
+    for service in ("supply", "fibre"):
+        member.staff_roles.create(seller=world.seller(service), role="read_only")
+    client, before = client_of(member), AuditEntry.objects.count()
+    for model, page in admin.site._registry.items():
+        prefix = f"admin:{model._meta.app_label}_{model._meta.model_name}_"
+        row = model.objects.order_by("pk").last()
+        writes = [reverse(prefix + "add")]
+        writes += [admin_url(row, name) for name in ("change", "delete") if row]
+        for name, tool in page._tools().items():
+            if not tool.reads and (tool.on_list or row):
+                writes.append(reverse(prefix + name) if tool.on_list else admin_url(row, name))
+        for url in writes:
+            assert (
+                client.post(url).status_code in (403, 404) or client.post(url).url == "/admin/"
+            ), url
+    assert AuditEntry.objects.count() == before
+
+
+@pytest.mark.parametrize("service", ["supply", "fibre"])
+def test_other_sellers_staff_never_see_a_grid_only_customer(service):
+    client = world.staff("billing", "sales", "customer_service", service=service)
+    hidden = world.customer("1001")
+    meter = hidden.grid_contracts.first().point.meter_id
+    for model in admin.site._registry:
+        changelist = reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_changelist")
+        for query in ({}, {"q": "1001"}, {"q": meter}):
+            response = client.get(changelist, query)
+            if response.status_code == 200:
+                assert hidden.name not in text_of(response), changelist
+                assert meter not in text_of(response), changelist
+    assert client.get(admin_url(hidden)).url == "/admin/"
+    assert client.get(admin_url(hidden.invoices.first(), "pdf")).status_code == 404
+    found = client.get(
+        "/admin/autocomplete/",
+        {
+            "app_label": "grid",
+            "model_name": "gridcontract",
+            "field_name": "customer",
+            "term": "Kari",
+        },
+    )
+    assert found.json()["results"] == []
+
+
+def test_the_demos_books_are_sound():
+    assert faults() == []
+    assert len(world.reasons()) == 2
