@@ -24,5 +24,9 @@ def _hourly_by_day(minute: int, task: str) -> dict[str, object]:
 app.conf.beat_schedule = {
     "sweep": _every(30, "billing.runs.tasks.sweep"),
     "uploads": _every(60, "billing.imports.tasks.work_uploads"),
+    "letters": _every(60, "billing.letters.tasks.send_letters"),
+    "to Elhub": _every(60, "billing.norgespris.tasks.send_to_elhub"),
+    "from Elhub": _every(600, "billing.norgespris.tasks.poll_elhub"),
+    "Norgespris notices": _hourly_by_day(20, "billing.norgespris.tasks.send_notices"),
     "bill": _hourly_by_day(0, "billing.runs.tasks.start_scheduled_runs"),
 }

@@ -4,6 +4,7 @@ from django.core.management import call_command
 from django.db import transaction
 
 from billing.customers.examples import add_example_sellers
+from billing.letters import bundled as terms
 from tariffs.core.database import lock_named
 from tariffs.grid import bundled as grid_tariffs
 from tariffs.levies import bundled as levies
@@ -18,7 +19,7 @@ def migrate() -> None:
 @transaction.atomic
 def install_bundled(*, example: bool) -> None:
     lock_named("setup")
-    for bundle in (levies, schemes, grid_tariffs):
+    for bundle in (levies, schemes, grid_tariffs, terms):
         bundle.install()
     if example:
         add_example_sellers()

@@ -11,7 +11,11 @@ from django.utils.functional import SimpleLazyObject
 from django.utils.translation import gettext as _
 
 from billing.customers.models import Seller, User
+from billing.customers.queries import customers_of
+from billing.grid.models import GridContract
 from portal.demo import people
+from tariffs.core.staff import Service
+from tariffs.use import is_private
 
 
 class Site:
@@ -23,6 +27,13 @@ class Site:
     def name(self) -> str:
         first = next(iter(self.sellers.values()), None)
         return settings.SITE_NAME or (first.name if first else "Kundeportal")
+
+    @property
+    def eid(self) -> str:
+        """What the electronic ID is called, if there is one."""
+        if settings.OIDC["issuer"]:
+            return str(settings.OIDC["name"])
+        return "Demo-ID" if settings.DEMO else ""
 
     @property
     def demo(self) -> dict[str, Any] | None:
@@ -38,6 +49,13 @@ def _menu(request: HttpRequest, site: Site) -> Iterator[tuple[str, str, bool]]:
     if not request.user.is_authenticated:
         return
     entries = [(_("Overview"), "home"), (_("Invoices"), "invoices")]
+    sites = GridContract.objects.filter(customer__in=customers_of(user_of(request)))
+    uses = set(sites.values_list("use", flat=True).distinct())
+    if uses:
+        entries.append((_("My use"), "use"))
+    if Service.GRID in site.sellers and any(map(is_private, uses)):
+        entries.append(("Norgespris", "norgespris"))
+    entries += [(_("Messages"), "inbox"), (_("My details"), "details")]
     for label, name in entries:
         url = reverse(name)
         yield label, url, request.path == url or (url != "/" and request.path.startswith(url))

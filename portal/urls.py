@@ -5,6 +5,11 @@ from django.views.i18n import set_language
 
 urlpatterns = [
     path("", include("portal.invoices.urls")),
+    path("norgespris/", include("portal.norgespris.urls")),
+    path("use/", include("portal.use.urls")),
+    path("details/", include("portal.details.urls")),
+    path("messages/", include("portal.inbox.urls")),
+    path("account/eid/", include("portal.eid.urls")),
     path("account/", include("portal.accounts.urls")),
     path("language/", login_not_required(set_language), name="set_language"),
     path("admin/", admin.site.urls),

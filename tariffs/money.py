@@ -86,6 +86,17 @@ def weighted_price(amount: Decimal, quantity: Decimal) -> Decimal:
     return rounded(amount / quantity, PRICE_STEP) if quantity else ZERO
 
 
+def apportion(total: int, weights: Sequence[int]) -> list[int]:
+    """Whole shares by weight that add up to the total. The largest remainders get what is left."""
+    sign, whole = (-1 if total < 0 else 1), sum(weights)
+    parts = [divmod(abs(total) * weight, whole) for weight in weights]
+    shares = [share for share, _remainder in parts]
+    by_remainder = sorted(range(len(parts)), key=lambda index: -parts[index][1])
+    for index in by_remainder[: abs(total) - sum(shares)]:
+        shares[index] += 1
+    return [sign * share for share in shares]
+
+
 class Taxable(Protocol):
     @property
     def amount(self) -> Decimal: ...

@@ -61,6 +61,9 @@ class Days(NamedTuple):
         edges = [self.start, *sorted(day for day in at if self.start < day < self.stop), self.stop]
         return [Days(edges[index], edges[index + 1]) for index in range(len(edges) - 1)]
 
+    def each(self) -> list[date]:
+        return [self.start + index * DAY for index in range(self.length)]
+
     def months(self) -> Iterator["Month"]:
         month = Month.of(self.start)
         while month.start < self.stop:
@@ -123,6 +126,17 @@ class Month(NamedTuple):
 
     def hour_name(self, hour: int) -> str:
         return self.clock.starts[hour].isoformat(" ", "minutes")
+
+    def whole_days(self, days: Days, usable: Mask) -> Days | None:
+        """These days in this month, up to the first that has an hour that is not usable."""
+        own = self.days.clip(*days)
+        if own is None:
+            return None
+        span = self.hours_of(own)
+        if usable[span].all():
+            return own
+        first_gap = self.clock.starts[span.start + int(usable[span].argmin())]
+        return own.clip(own.start, first_gap.date())
 
     def hours_of(self, days: Days) -> slice:
         """Where some of this month's days lie in an array of its hours."""

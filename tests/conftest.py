@@ -15,7 +15,12 @@ from portal import installation
 from portal.demo import company
 from tariffs.periods import OSLO
 
-pytest_plugins = ["tests.browser", "tests.processes"]
+pytest_plugins = [
+    "tests.browser",
+    "tests.processes",
+    "tests.mock_server",
+    "tests.identity_provider",
+]
 
 NOW = datetime(2026, 6, 15, 12, tzinfo=OSLO)
 

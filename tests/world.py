@@ -7,6 +7,7 @@ from collections import defaultdict
 from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 from allauth.account.models import EmailAddress
@@ -20,13 +21,14 @@ from billing.imports.operations import load_file
 from billing.imports.problems import Options
 from billing.invoicing.models import Invoice
 from billing.ledger.models import Item
+from billing.letters.content import as_text
 from billing.metering.operations import SeriesKey, store_values
 from billing.metering.series import MEASURED, Incoming
 from billing.payments.operations import enter_payment
 from billing.runs import foreground
 from billing.runs.operations import open_holds
 from billing.runs.verification import CHECKS
-from portal.accounts.session import TOTP_JUST_SET_UP
+from portal.accounts.session import TOTP_JUST_SET_UP, Identity, remember_identity
 from portal.demo import made_up
 from tariffs.market.operations import store_prices
 from tariffs.periods import DAY, OSLO, Days, Month
@@ -34,6 +36,7 @@ from tariffs.periods import DAY, OSLO, Days, Month
 PASSWORD = "en lang setning"
 TOTP_SECRET = "JBSWY3DPEHPK3PXPJBSWY3DPEHPK3PXP"
 ACCOUNT = made_up.bank_account(1)
+NATIONAL_ID = "01019010046"
 ORG_NUMBER = made_up.org_number(1)
 meter_id = made_up.meter_id
 day = date.fromisoformat
@@ -51,11 +54,11 @@ def load(content, name="file.csv", **options):
     with tempfile.NamedTemporaryFile() as file:
         file.write(content.encode() if isinstance(content, str) else content)
         file.flush()
-        return load_file(Path(file.name), name, Options(timezone.localdate(), **options))[0]
+        return load_file(Path(file.name), name, Options(timezone.now(), **options))[0]
 
 
 def load_path(path, **options):
-    return load_file(path, path.name, Options(timezone.localdate(), **options))[0]
+    return load_file(path, path.name, Options(timezone.now(), **options))[0]
 
 
 def table(*rows):
@@ -117,7 +120,7 @@ def spot(month, kroner, area="NO3", *, minutes=60):
         _repeated(kroner, month.hours * 60 // minutes, 100_000).repeat(minutes // 15).tolist()
     )
     days = {}
-    for on in (month.start + index * DAY for index in range(month.days.length)):
+    for on in month.days.each():
         hours = month.hours_of(Days(on, on + DAY))
         days[on] = dict(enumerate(quarters[hours.start * 4 : hours.stop * 4]))
     store_prices(area=area, days=days, source="test")
@@ -225,3 +228,15 @@ def staff(*roles, service="grid"):
 
 def customer(number="1001"):
     return Customer.objects.get(number=number)
+
+
+def identified(member, national_id, language="en"):
+    """A client whose session has just shown electronic ID."""
+    request = SimpleNamespace(session={})
+    remember_identity(request, Identity(national_id, "Kari Eksempel", "Test-ID high"))
+    return client_of(member, language, **request.session)
+
+
+def letter_texts(customer):
+    letters = customer.letters.order_by("pk")
+    return [" ".join(f"{letter.subject} {as_text(letter.blocks)}".split()) for letter in letters]

@@ -77,7 +77,7 @@ class UserAdmin(SuperuserAdmin):
 
 class MembershipInline(StaffInline):
     model = Membership
-    fields = ("user", "level")
+    fields = ("user", "level", "source")
     readonly_fields = ("user",)
 
     def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:

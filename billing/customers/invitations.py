@@ -21,9 +21,16 @@ ALPHABET = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"
 
 
 @transaction.atomic
-def invite_by_email(*, customer: Customer, email: str, level: str, now: datetime) -> Invitation:
+def invite_by_email(
+    *,
+    customer: Customer,
+    email: str,
+    level: str,
+    now: datetime,
+    source: str = Membership.Source.STAFF,
+) -> Invitation:
     """The mail is sent before the commit, so that a failure leaves no code behind."""
-    invitation, code = _create(customer, level, email.lower(), now)
+    invitation, code = _create(customer, level, email.lower(), source, now)
     with translation.override(customer.language):
         mail.send_now(
             to=invitation.email,
@@ -37,7 +44,7 @@ def invite_by_email(*, customer: Customer, email: str, level: str, now: datetime
 @transaction.atomic
 def invite_by_letter(*, customer: Customer, seller: Seller, level: str, now: datetime) -> bytes:
     """The letter as a PDF. It is not stored, since it holds the code."""
-    invitation, code = _create(customer, level, "", now)
+    invitation, code = _create(customer, level, "", Membership.Source.STAFF, now)
     with translation.override(customer.language):
         context = {"invitation": invitation, "code": code, "date": now}
         return pdf.render("pdf/invitation.html", context | pdf.letterhead(seller, customer))
@@ -60,15 +67,21 @@ def accept(*, invitation_id: int, user: User, now: datetime) -> Membership:
     invitation.used_at = now
     invitation.save()
     membership, _created = Membership.objects.get_or_create(
-        user=user, customer=invitation.customer, defaults={"level": invitation.level}
+        user=user,
+        customer=invitation.customer,
+        defaults={"level": invitation.level, "source": invitation.source},
     )
-    if invitation.level in Membership.at_least(membership.level):
-        membership.level = invitation.level
+    if invitation.level in Membership.at_least(membership.level) and not (
+        membership.acts_as_customer and invitation.source == Membership.Source.SHARED
+    ):
+        membership.level, membership.source = invitation.level, invitation.source
         membership.save()
     return membership
 
 
-def _create(customer: Customer, level: str, email: str, now: datetime) -> tuple[Invitation, str]:
+def _create(
+    customer: Customer, level: str, email: str, source: str, now: datetime
+) -> tuple[Invitation, str]:
     if level == Membership.Level.SIGNATORY and not customer.org_number:
         raise Refused(_("Only a customer with an organisation number has signatories."))
     # A new code replaces the one that went the same way, which may have gone astray.
@@ -78,6 +91,7 @@ def _create(customer: Customer, level: str, email: str, now: datetime) -> tuple[
         customer=customer,
         level=level,
         email=email,
+        source=source,
         code_hash=encryption.keyed_hashes(code)[0],
         expires_at=now + VALID_FOR,
     )

@@ -8,6 +8,7 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from billing.grid import details
+from billing.grid.hours import hours_behind
 from billing.grid.models import GridContract, TariffChange
 from billing.grid.month_book import MonthBook
 from billing.grid.schemes import scheme_spans
@@ -86,6 +87,8 @@ class GridBiller(Biller[GridContract]):
             later = Days(days.start, Month.of(days.last).plus(11).stop)
             claims |= self.claims_of(contracts.filter(_has_tariff(weekly)), later)
         return claims
+
+    hours_behind = staticmethod(hours_behind)
 
     def present(self, invoice: Invoice) -> dict[str, Any]:
         return details.present(invoice)

@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
@@ -66,6 +67,11 @@ class GridContract(Dated):
     @property
     def is_consumer(self) -> bool:
         return is_private(self.use) and not self.customer.org_number
+
+    def turns(self, reports: Iterable["HomesReport"] = ()) -> set[date]:
+        """The days on which the site's use, or its number of homes, changes."""
+        days = {report.start_date for report in reports}
+        return days | {self.permanent_home_date} if self.permanent_home_date else days
 
     def use_on(self, day: date, use: str = "") -> str:
         use = use or self.use

@@ -62,9 +62,7 @@ class MonthBook:
         self, contract: GridContract, days: Days, use: str, usages: list[Usage]
     ) -> tuple[TariffSpan, ...]:
         changes = self.tariff_changes[contract.pk]
-        turns = {change.start_date for change in changes}
-        if contract.permanent_home_date:
-            turns.add(contract.permanent_home_date)
+        turns = {change.start_date for change in changes} | contract.turns()
         spans: list[TariffSpan] = []
         for stretch in days.split(turns):
             tariff = self.tariff_on(contract, stretch.start)

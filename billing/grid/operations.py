@@ -1,10 +1,11 @@
 from datetime import date
+from typing import Any
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing.customers.models import Customer, Seller
-from billing.grid.models import GridContract
+from billing.grid.models import GridContract, HomesReport
 from tariffs import formats
 from tariffs.core.staff import Service
 from tariffs.errors import Refused
@@ -56,3 +57,8 @@ def move_in(
     )
     link_to_seller(contract)
     return contract
+
+
+@transaction.atomic
+def report_homes(contract: GridContract, *, start_date: date, **values: Any) -> None:
+    HomesReport.objects.update_or_create(contract=contract, start_date=start_date, defaults=values)

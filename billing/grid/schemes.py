@@ -6,15 +6,16 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext_lazy as _
 
-from billing.grid.models import GridContract
+from billing.grid.models import GridContract, HomesReport
 from billing.grid.month_book import MonthBook
 from billing.metering.queries import require_values
 from tariffs.core.models import covering, edges
 from tariffs.core.operations import Usage, usage
 from tariffs.errors import Held
 from tariffs.market.queries import require_prices
-from tariffs.periods import Days
+from tariffs.periods import Days, Month
 from tariffs.schemes.bundled import HOURLY_SUPPORT_FROM
+from tariffs.schemes.models import NorgesprisPrice, SupportRate
 from tariffs.schemes.pricing import NORGESPRIS, SUPPORT, SchemeSpan, private_share
 from tariffs.use import SHARED_USES, Use
 
@@ -39,20 +40,20 @@ def scheme_spans(
     agreements = book.agreements[contract.point_id]
     turns = edges([*agreements, *book.support_rates, *book.norgespris_prices])
     turns |= edges(agreement.period for agreement in agreements)
-    turns |= {report.start_date for report in book.reports[contract.pk]}
+    turns |= contract.turns(book.reports[contract.pk])
     turns |= {day for stop in stops for day in stop}
-    if contract.permanent_home_date:
-        turns.add(contract.permanent_home_date)
     spans = []
     for part in days.split(turns):
         agreement = covering(agreements, part.start)
-        homes = homes_on(book, contract, part.start, use)
+        homes = homes_on(book.reports[contract.pk], contract, part.start, use)
         if agreement and agreement.period.covers(part.start):
-            span = norgespris_span(book, part, homes, usages)
+            price = covering(book.norgespris_prices, part.start)
+            span = norgespris_span(book.month, part, homes, price, usages)
             stopped = any(stop.start <= part.start < stop.stop for stop in stops)
             spans.append(span._replace(credits_stopped=stopped))
         elif homes.dwellings:
-            spans.append(support_span(book, part, homes, usages))
+            rate = covering(book.support_rates, part.start)
+            spans.append(support_span(book.month, part, homes, rate, usages))
         else:
             continue
         require_prices(book.spot(area), book.month, part)
@@ -63,11 +64,11 @@ def scheme_spans(
     return spans
 
 
-def homes_on(book: MonthBook, contract: GridContract, day: date, use: str) -> Homes:
+def homes_on(reports: list[HomesReport], contract: GridContract, day: date, use: str) -> Homes:
     use = contract.use_on(day, use)
     if use not in SHARED_USES:
         return Homes(0, 1) if use == Use.HOLIDAY_HOME else Homes(1, 0)
-    reports = [report for report in book.reports[contract.pk] if report.start_date <= day]
+    reports = [report for report in reports if report.start_date <= day]
     if not reports:
         raise Held(
             _("The number of homes on %(day)s is not reported. Enter it on the grid contract."),
@@ -77,8 +78,9 @@ def homes_on(book: MonthBook, contract: GridContract, day: date, use: str) -> Ho
     return Homes(report.dwellings, report.holiday_homes, private_share(report.other_use_percent))
 
 
-def norgespris_span(book: MonthBook, days: Days, homes: Homes, usages: list[Usage]) -> SchemeSpan:
-    price = covering(book.norgespris_prices, days.start)
+def norgespris_span(
+    month: Month, days: Days, homes: Homes, price: NorgesprisPrice | None, usages: list[Usage]
+) -> SchemeSpan:
     if price is None:
         raise Held(
             _("The Norgespris price is missing for %(day)s. Enter it under Norgespris prices."),
@@ -86,13 +88,15 @@ def norgespris_span(book: MonthBook, days: Days, homes: Homes, usages: list[Usag
         )
     usages.append(usage(price, days.stop))
     cap = homes.dwellings * price.home_cap_kwh + homes.holiday_homes * price.holiday_home_cap_kwh
-    hours = book.month.hours_of(days)
+    hours = month.hours_of(days)
     return SchemeSpan(
         NORGESPRIS, hours.start, hours.stop, price.price_ore / 100, homes.share, cap * 1000
     )
 
 
-def support_span(book: MonthBook, days: Days, homes: Homes, usages: list[Usage]) -> SchemeSpan:
+def support_span(
+    month: Month, days: Days, homes: Homes, rate: SupportRate | None, usages: list[Usage]
+) -> SchemeSpan:
     if days.start < HOURLY_SUPPORT_FROM:
         raise Held(
             _(
@@ -100,14 +104,13 @@ def support_span(book: MonthBook, days: Days, homes: Homes, usages: list[Usage])
                 "Bill this month in another system."
             )
         )
-    rate = covering(book.support_rates, days.start)
     if rate is None:
         raise Held(
             _("The strømstøtte rate is missing for %(day)s. Enter it under strømstøtte rates."),
             day=days.start,
         )
     usages.append(usage(rate, days.stop))
-    hours = book.month.hours_of(days)
+    hours = month.hours_of(days)
     share = homes.share * rate.percent / 100
     cap = homes.dwellings * rate.home_cap_kwh
     return SchemeSpan(SUPPORT, hours.start, hours.stop, rate.threshold_ore / 100, share, cap * 1000)

@@ -1,6 +1,5 @@
 """Loading a file: whole or not at all."""
 
-from datetime import datetime
 from pathlib import Path
 
 from django.db import IntegrityError, transaction
@@ -48,8 +47,8 @@ def load_file(
     return outcomes
 
 
-def load_and_record(path: Path, options: Options, *, by: str, now: datetime) -> list[Outcome]:
-    record = Import(name=path.name[:255], started_at=now, started_by=by)
+def load_and_record(path: Path, options: Options, *, by: str) -> list[Outcome]:
+    record = Import(name=path.name[:255], started_at=options.now, started_by=by)
     try:
         with transaction.atomic():
             outcomes = load_file(path, path.name, options)

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date
+from datetime import datetime
 from typing import NoReturn
 
 from django.utils.translation import gettext as _
@@ -52,7 +52,7 @@ class Problems:
 class Options:
     """What a file may not say itself."""
 
-    today: date
+    now: datetime
     meter_id: str = ""
     area: str = ""
     # Told how many bytes have been read, of how many.

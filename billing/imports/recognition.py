@@ -8,7 +8,15 @@ from functools import partial
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from billing.imports.formats import customers, elhub_csv, fri_nettleie, meter_values, spot_prices
+from billing.imports.formats import (
+    customers,
+    elhub_contracts,
+    elhub_csv,
+    fri_nettleie,
+    meter_values,
+    profiles,
+    spot_prices,
+)
 from billing.imports.problems import Options
 from billing.imports.source import Source
 from billing.imports.tables import MAX_COLUMNS, Layout, Sheet, Table, sheets_of
@@ -42,10 +50,15 @@ class TableFormat(Format):
 
 FILE_FORMATS = [
     FileFormat(
+        _("Norgespris contracts (Elhub)"), GRID, elhub_contracts.recognises, elhub_contracts.load
+    ),
+    FileFormat(
         _("tariff versions (Fri nettleie)"), GRID, fri_nettleie.recognises, fri_nettleie.load
     ),
 ]
 TABLE_FORMATS = [
+    TableFormat(_("months of hourly profiles"), ELECTRICITY, profiles.HOURLY, profiles.load_hourly),
+    TableFormat(_("volume profiles"), (Service.SUPPLY,), profiles.MONTHLY, profiles.load_monthly),
     TableFormat(_("customer rows"), ELECTRICITY, customers.LAYOUT, customers.load),
     TableFormat(_("meter values"), ELECTRICITY, meter_values.LAYOUT, meter_values.load),
     TableFormat(_("meter values (Elhub)"), ELECTRICITY, elhub_csv.CURRENT, elhub_csv.load_current),

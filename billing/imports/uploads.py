@@ -18,7 +18,6 @@ from billing.imports.operations import load_file
 from billing.imports.problems import FileRefused, Options, Outcome
 from tariffs.core.database import acting_as
 from tariffs.errors import Refused
-from tariffs.periods import oslo_date
 
 KEPT_FOR = timedelta(days=1)
 # Larger files are left to a worker.
@@ -75,7 +74,7 @@ def _advance_if_small(upload: Import, now: datetime) -> Import:
 
 def _advance(upload: Import, now: datetime) -> None:
     checking = upload.state == Import.State.CHECKING
-    options = Options(oslo_date(now), upload.meter_id, upload.area)
+    options = Options(now, upload.meter_id, upload.area)
     with tempfile.NamedTemporaryFile() as copy, translation.override(upload.language):
         with default_storage.open(upload.path) as stored:
             shutil.copyfileobj(stored, copy)

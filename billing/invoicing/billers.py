@@ -4,6 +4,8 @@ import logging
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
+from decimal import Decimal
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from django.conf import settings
@@ -46,6 +48,16 @@ class Subject(NamedTuple):
     meter_id: str = ""
     # A consumer sees prices with VAT.
     consumer: bool = False
+
+
+class HourRow(NamedTuple):
+    """One interval's part of a line, unrounded. Prices are in kr/kWh."""
+
+    start: datetime
+    kwh: Decimal
+    spot: Decimal | None
+    price: Decimal
+    amount: Decimal
 
 
 @dataclass(slots=True)
@@ -141,6 +153,13 @@ class Biller(ABC, Generic[C]):
 
     def due_days(self, contract: C) -> int:
         return int(settings.DUE_DAYS[self.service])
+
+    @staticmethod
+    def hours_behind(
+        code: str, month: Month, price: Decimal, basis: dict[str, Any], sources: Any
+    ) -> Iterable[HourRow]:
+        """The intervals that a line with this `basis` was summed from."""
+        return ()
 
     def present(self, invoice: Invoice) -> dict[str, Any]:
         """Context for `invoices/details/<kind>.html`, from the invoice's own copy."""

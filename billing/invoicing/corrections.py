@@ -54,7 +54,7 @@ def billed_lines(
             invoice__contract_id__in={contract for contract, _month in months},
             month__in={month for _contract, month in months},
         )
-        for line in lines.defer("basis").annotate(contract=F("invoice__contract_id")):
+        for line in lines.annotate(contract=F("invoice__contract_id")):
             found[line.contract, line.month].append(line)  # type: ignore[index]
     return found
 
@@ -86,6 +86,7 @@ def differences(
             "kind": "correction",
             "sources": priced.sources,
             "lines": [[str(line.unit_price), line.basis] for line in right],
+            "kwh_moved": str(_kwh(right, code) - _kwh(old, code)),
             "right": str(_sum(right, "amount")),
         }
         lines.append(Line(code, text, quantity, unit, price, amount, vat_percent, basis))
@@ -126,7 +127,14 @@ def within_time_limits(
 
 
 def _kwh(lines: Sequence[Any], code: str) -> Decimal:
-    return _sum([line for line in lines if line.code == code and line.unit == "kWh"], "quantity")
+    """The kWh that these lines have billed. A correction keeps its own in its basis."""
+    total = ZERO
+    for line in (line for line in lines if line.code == code):
+        if getattr(line, "is_correction", False):
+            total += Decimal(line.basis["kwh_moved"])
+        elif line.unit == "kWh":
+            total += line.quantity
+    return total
 
 
 def _past_norgespris_limit(claim: Claim, on: date) -> bool:

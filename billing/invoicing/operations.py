@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from decimal import Decimal
 
 from django.db import transaction
 from django.db.models import F
@@ -133,7 +134,9 @@ def _negated(invoice: Invoice, reason: str, on: date) -> tuple[Invoice, list[Inv
     note.details = {"reason": reason, "credited_number": invoice.number}
     lines = list(InvoiceLine.objects.filter(invoice=invoice))
     for line in lines:
-        line.pk, line.invoice_id, line.basis = None, note.pk, None
+        moved = (line.basis or {}).get("kwh_moved")
+        line.basis = {"kwh_moved": str(-Decimal(moved))} if moved else None
+        line.pk, line.invoice_id = None, note.pk
         line.quantity, line.amount = -line.quantity, -line.amount
     return note, lines
 

@@ -7,10 +7,12 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.customers.admin import ChecksIdentifiers
 from billing.customers.models import Seller
-from billing.metering.models import EarlierValues, MeteringPoint, MeterMonth
+from billing.metering import readings
+from billing.metering.forms import ReadingForm
+from billing.metering.models import EarlierValues, MeteringPoint, MeterMonth, Reading
 from billing.presentation.charts import Chart, Series
 from tariffs import formats
-from tariffs.core.admin_base import StaffAdmin, column
+from tariffs.core.admin_base import StaffAdmin, column, tool
 from tariffs.core.staff import Role, Section, Service
 from tariffs.money import kwh
 from tariffs.periods import DAY, Days, Month
@@ -43,12 +45,38 @@ class MeteringPointAdmin(ChecksIdentifiers):
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         return ("meter_id",) if obj else ()
 
+    @tool(_("Enter a reading"), form=ReadingForm, when=lambda point: point.manual_meter)
+    def enter_reading(self, request: HttpRequest, point: MeteringPoint, **values: Any) -> Reading:
+        return readings.record(point, **values)
+
+
+class PointRowsAdmin(StaffAdmin):
+    section = Section.DATA
+    services = ELECTRICITY
+    list_select_related = ("point",)
+    search_fields = ("point__meter_id__exact",)
+    search_help_text = _("Meter ID")
+    ordering = ("-pk",)
+
+    def scope(self, rows: QuerySet[Any], sellers: list[int]) -> QuerySet[Any]:
+        return rows if includes_grid(sellers) else rows.filter(point__in=supplied_points())
+
+
+@admin.register(Reading)
+class ReadingAdmin(PointRowsAdmin):
+    position = 30
+    fields = ("point", "date", "shows", "spread")
+    list_display = ("point", "date", "shows", "spread")
+    list_filter = ("spread",)
+
+    @admin.display(description="kWh")
+    def shows(self, reading: Reading) -> str:
+        return formats.number(kwh(reading.wh), 0, 3)
+
 
 @admin.register(MeterMonth)
-class MeterMonthAdmin(StaffAdmin):
-    section = Section.DATA
+class MeterMonthAdmin(PointRowsAdmin):
     position = 20
-    services = ELECTRICITY
     fields = ("point", "direction", "revision", "source", "complete")
     list_display = (
         column(_("month"), "month", lambda day: formats.month_name(Month.of(day))),
@@ -59,18 +87,13 @@ class MeterMonthAdmin(StaffAdmin):
         "revision",
     )
     list_filter = ("complete", "direction")
-    list_select_related = ("point",)
-    search_fields = ("point__meter_id__exact",)
-    search_help_text = _("Meter ID")
-    ordering = ("-pk",)
 
-    def scope(self, rows: QuerySet[Any], sellers: list[int]) -> QuerySet[Any]:
-        rows = rows.defer("values", "qualities", "registered")
-        return rows if includes_grid(sellers) else rows.filter(point__in=supplied_points())
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        return super().get_queryset(request).defer("values", "qualities", "registered")
 
     def panel_context(self, request: HttpRequest, row: MeterMonth) -> dict[str, Any]:
         month, hours = Month.of(row.month), row.hours()
-        days = [month.start + index * DAY for index in range(month.days.length)]
+        days = month.days.each()
         spans = [month.hours_of(Days(day, day + DAY)) for day in days]
         cells = [
             formats.number(kwh(int(wh)), 3) + ("*" if estimated else "") if known else "–"

@@ -27,6 +27,12 @@ class MeteringPoint(models.Model):
         _("voltage"), choices=[(230, "230 V"), (400, "400 V")], null=True, blank=True
     )
     manual_meter = models.BooleanField(_("read manually"), default=False)
+    profile = models.CharField(
+        _("grid area's profile"),
+        max_length=40,
+        blank=True,
+        help_text=_("For a manual meter. If empty, the profile that is named as the price area."),
+    )
 
     class Meta:
         verbose_name = _("metering point")
@@ -38,6 +44,32 @@ class MeteringPoint(models.Model):
 
     def __str__(self) -> str:
         return f"{self.meter_id} {self.address}"
+
+    @property
+    def profile_name(self) -> str:
+        return self.profile or self.price_area
+
+
+class Reading(models.Model):
+    """What a manual meter showed at the start of a day."""
+
+    point = models.ForeignKey(
+        MeteringPoint, models.PROTECT, related_name="readings", verbose_name=_("metering point")
+    )
+    date = models.DateField(_("date"))
+    wh = models.PositiveBigIntegerField()
+    # False while the use since the reading before waits for its profile.
+    spread = models.BooleanField(_("spread over the hours"), default=False)
+
+    class Meta:
+        verbose_name = _("meter reading")
+        verbose_name_plural = _("meter readings")
+        ordering = ["date"]
+        constraints = [models.UniqueConstraint(fields=["point", "date"], name="one_reading_a_day")]
+        triggers = [audited()]
+
+    def __str__(self) -> str:
+        return f"{self.point.meter_id} {self.date}"
 
 
 class StoredValues(models.Model):

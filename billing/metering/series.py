@@ -98,6 +98,11 @@ class Incoming(NamedTuple):
     minutes: Integers
     registered: Integers
 
+    @classmethod
+    def hourly(cls, hours: Integers, wh: Integers, quality: int) -> "Incoming":
+        zeros = np.zeros_like(wh)
+        return cls(hours * 4, wh, zeros + quality, zeros + 60, zeros)
+
 
 class Conflict(Exception):
     """The incoming values at these positions cannot be stored."""

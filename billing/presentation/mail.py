@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from smtplib import SMTPRecipientsRefused
 from typing import Any
 
 from django.conf import settings
@@ -9,6 +10,7 @@ from django.core.mail import EmailMessage
 from django.template import Context, loader
 from django.utils.translation import gettext as _
 
+from tariffs.core.outbox import Rejected
 from tariffs.errors import Refused
 
 logger = logging.getLogger(__name__)
@@ -24,17 +26,22 @@ def render_text(template: str, context: dict[str, Any]) -> str:
 def send(
     *, to: str, subject: str, body: str, attachments: Sequence[tuple[str, bytes]] = ()
 ) -> None:
-    """Raises `OSError` when the server does not take the message."""
+    """Raises `Rejected` for a lasting no to this address, else `OSError` if it is not taken."""
     message = EmailMessage(" ".join(subject.split()), body, to=[to])
     for filename, content in attachments:
         message.attach(filename, content)
-    message.send()
+    try:
+        message.send()
+    except SMTPRecipientsRefused as refusal:
+        if all(code >= 500 for code, _reason in refusal.recipients.values()):
+            raise Rejected(_("The mail server refuses this address.")) from None
+        raise
 
 
 def send_now(*, to: str, subject: str, template: str, context: dict[str, Any]) -> None:
     """For mail that holds a secret, and so is not kept for another try."""
     try:
         send(to=to, subject=subject, body=render_text(template, context))
-    except OSError as error:
+    except (OSError, Rejected) as error:
         logger.warning("Mail was not sent: %s", type(error).__name__)
         raise Refused(_("The e-mail could not be sent. Try again in a while.")) from error

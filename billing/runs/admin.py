@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.customers.admin import CustomerRowsAdmin
 from billing.customers.models import Seller
 from billing.invoicing.billers import biller_of
+from billing.presentation.forms import last_month
 from billing.runs import operations, tasks
 from billing.runs.models import Chunk, Hold, Run
 from billing.runs.summaries import progress_of
@@ -26,7 +27,7 @@ HOLDS_SHOWN = 50
 
 class StartForm(forms.Form):
     seller = forms.ModelChoiceField(Seller.objects.all(), label=_("Seller"), empty_label=None)
-    month = MonthField(label=_("Month"), initial=lambda: Month.of(timezone.localdate()).plus(-1))
+    month = MonthField(label=_("Month"), initial=last_month)
     invoice_date = DayField(label=_("Invoice date"), initial=timezone.localdate)
 
 

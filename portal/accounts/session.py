@@ -1,14 +1,21 @@
 """What a session has shown about its user."""
 
+import json
+from typing import NamedTuple, cast
+
 from allauth.account.authentication import get_authentication_records
 from django.http import HttpRequest
 from django.utils import timezone
 
+from billing.customers import encryption
 from billing.customers.invitations import open_invitations
-from billing.customers.models import Invitation
+from billing.customers.models import Customer, Invitation, User
 
 INVITATION = "invitation"
 TOTP_JUST_SET_UP = "totp_just_set_up"
+IDENTITY = "identity"
+IDENTITY_SECONDS = 30 * 60
+FRESH_SECONDS = 10 * 60
 
 
 def pending_invitation(request: HttpRequest) -> Invitation | None:
@@ -20,3 +27,34 @@ def pending_invitation(request: HttpRequest) -> Invitation | None:
 def passed_totp(request: HttpRequest) -> bool:
     records = get_authentication_records(request, request.user)
     return TOTP_JUST_SET_UP in request.session or any(r["method"] == "mfa" for r in records)
+
+
+class Identity(NamedTuple):
+    national_id: str
+    name: str
+    # The provider and the level, for the record.
+    method: str
+
+
+def remember_identity(request: HttpRequest, identity: Identity) -> None:
+    secret = encryption.encrypt(json.dumps(identity))
+    request.session[IDENTITY] = {"secret": secret, "at": timezone.now().timestamp()}
+
+
+def identity_of(request: HttpRequest) -> Identity | None:
+    """Who has lately shown electronic ID in this session."""
+    kept = request.session.get(IDENTITY)
+    if not kept or timezone.now().timestamp() - kept["at"] > IDENTITY_SECONDS:
+        return None
+    return Identity(*json.loads(encryption.decrypt(kept["secret"])))
+
+
+def signed_in_lately(request: HttpRequest, customer: Customer) -> bool:
+    """By a password just now, or by the electronic ID of this user or this customer."""
+    user = cast(User, request.user)
+    if identity := identity_of(request):
+        hashes = encryption.keyed_hashes(identity.national_id)
+        if user.national_id_hash in hashes or customer.national_id_hash in hashes:
+            return True
+    now = timezone.now().timestamp()
+    return any(now - r["at"] <= FRESH_SECONDS for r in get_authentication_records(request, user))

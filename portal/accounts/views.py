@@ -1,7 +1,6 @@
 """From an invitation code to a membership."""
 
 from allauth.account.adapter import get_adapter
-from allauth.core import ratelimit
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
@@ -14,6 +13,7 @@ from billing.customers import invitations
 from billing.customers.models import Invitation
 from portal.accounts import session
 from portal.site import user_of
+from portal.throttle import throttled
 from tariffs.errors import Refused
 
 
@@ -35,10 +35,9 @@ class CodeForm(forms.Form):
 
 
 @login_not_required
+@throttled("POST", "invitation_code")
 def enter_code(request: HttpRequest) -> HttpResponse:
     form = CodeForm(request.POST or None, initial={"code": request.GET.get("code")})
-    if limited := ratelimit.consume_or_429(request, action="invitation_code"):
-        return limited  # type: ignore[no-any-return]
     if not form.is_valid():
         return render(request, "account/enter_code.html", {"form": form})
     invitation = form.cleaned_data["code"]

@@ -11,7 +11,7 @@ from billing.invoicing.models import Invoice
 from billing.payments.operations import enter_payment
 from billing.runs import foreground
 from portal import installation
-from portal.demo import customers, people, prices
+from portal.demo import customers, grid_life, people, prices
 from tariffs.errors import Refused
 from tariffs.periods import DAY, Days, Month, midnight, oslo_date
 
@@ -40,6 +40,8 @@ def make(*, now: datetime, report: Callable[[int, int], None]) -> None:
         customers.add_values(month.days, with_faults=index == MONTHS)
         on = min(today, month.stop + (INVOICE_DAY - 1) * DAY)
         foreground.bill_month(month, on=on, by="demo", now=midnight(on) + timedelta(hours=6))
+        if index == MONTHS - 2:
+            customers.revise_values(month)
         if index == MONTHS - 3:
             wrong = Invoice.objects.filter(customer__number="1010").latest("pk")
             drafting.credit_and_reissue(wrong, reason="Feil adresse på fakturaen", on=on)
@@ -48,6 +50,7 @@ def make(*, now: datetime, report: Callable[[int, int], None]) -> None:
     if so_far := current.days.clip(current.start, today):
         prices.add_spot_prices(so_far)
         customers.add_values(so_far, with_faults=False)
+    grid_life.add_recent_events(now)
 
 
 def _pay(month: Month, today: date, *, months_left: int) -> None:

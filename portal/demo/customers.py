@@ -204,3 +204,12 @@ def add_values(days: Days, *, with_faults: bool) -> None:
         key = SeriesKey(points[made_up.meter_id(site.serial)], Direction.CONSUMPTION, month)
         arrivals[key] = Incoming(slots, wh, quality, np.zeros_like(wh), np.zeros_like(wh))
     store_values(arrivals, source=SOURCE)
+
+
+def revise_values(month: Month) -> None:
+    """New values for two days that are billed, so that the next invoice has a correction."""
+    site = SITES[0]
+    point = MeteringPoint.objects.get(meter_id=made_up.meter_id(site.serial))
+    wh = made_up.hourly_use(site.serial, site.use, site.yearly_kwh, month)[:48] // 2
+    key = SeriesKey(point.pk, Direction.CONSUMPTION, month)
+    store_values({key: Incoming.hourly(np.arange(48), wh, MEASURED)}, source=SOURCE)

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from billing.customers.models import Customer, Membership, Seller, StaffRole, User
+from portal.demo import made_up
 from tariffs.core.staff import Role, Service
 
 PASSWORD = "eksempeldal"
@@ -29,6 +30,7 @@ LOGINS = (
     Login("aile@example.com", "Áile Čuđit Prøvesen", _("Household without"), "1002"),
     Login("bedrift@example.com", "Birger Liksom", _("Business"), "2001"),
     Login("borettslag@example.com", "Bodil Fiktiv", _("Housing company"), "3001"),
+    Login("manuell@example.com", "Manfred Manuell", _("Manually read meter"), "1009"),
     Login("admin@example.com", "Ada Administrator", _("Administrator")),
     Login(
         "faktura@example.com",
@@ -61,6 +63,17 @@ def add_logins() -> None:
             customer = Customer.objects.get(number=login.customer_number)
             level = Membership.Level.SIGNATORY if customer.org_number else Membership.Level.MANAGER
             Membership.objects.create(user=user, customer=customer, level=level)
+
+
+class Person(NamedTuple):
+    national_id: str
+    name: str
+
+
+def identities() -> list[Person]:
+    """Whom the demo's own electronic ID can vouch for."""
+    logins = (login for login in LOGINS if login.customer_number)
+    return [Person(made_up.national_id(int(login.customer_number)), login.name) for login in logins]
 
 
 def page_hints() -> dict[str, Any]:

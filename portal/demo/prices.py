@@ -45,7 +45,7 @@ def add_spot_prices(days: Days) -> None:
     for area in AREAS:
         prices = made_up.quarter_prices(area, month).tolist()
         by_day = {}
-        for day in (days.start + index * DAY for index in range(days.length)):
+        for day in days.each():
             hours = month.hours_of(Days(day, day + DAY))
             by_day[day] = dict(enumerate(prices[hours.start * 4 : hours.stop * 4]))
         store_prices(area=area, days=by_day, source=SOURCE)

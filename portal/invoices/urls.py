@@ -7,4 +7,6 @@ urlpatterns = [
     path("invoices/", views.invoice_list, name="invoices"),
     path("invoices/<int:pk>/", views.invoice_page, name="invoice"),
     path("invoices/<int:pk>/pdf/", views.invoice_pdf, name="invoice_pdf"),
+    path("invoices/<int:pk>/lines/<int:position>/", views.line_page, name="invoice_line"),
+    path("invoices/<int:pk>/lines/<int:position>/csv/", views.line_csv, name="invoice_line_csv"),
 ]

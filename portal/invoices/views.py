@@ -1,14 +1,16 @@
 from collections.abc import Iterable
+from itertools import groupby
 from typing import Any
 
 from django.core.paginator import Paginator
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 
 from billing.customers.queries import customers_of
 from billing.invoicing import display, documents, queries
+from billing.invoicing.explanations import Explanation, explain
 from billing.invoicing.models import Invoice
 from billing.ledger.queries import standing_of
 from billing.presentation.downloads import download
@@ -60,3 +62,31 @@ def invoice_page(request: HttpRequest, pk: int) -> HttpResponse:
 def invoice_pdf(request: HttpRequest, pk: int) -> HttpResponse:
     invoice = get_object_or_404(own_invoices(request), pk=pk)
     return download(documents.pdf_of(invoice), f"{invoice.file_stem}.pdf")
+
+
+def _explained(request: HttpRequest, pk: int, position: int) -> tuple[Invoice, Explanation]:
+    invoice = get_object_or_404(own_invoices(request), pk=pk)
+    explanation = explain(invoice, position)
+    if explanation is None:
+        raise Http404
+    return invoice, explanation
+
+
+def line_page(request: HttpRequest, pk: int, position: int) -> HttpResponse:
+    invoice, explanation = _explained(request, pk, position)
+    by_day = groupby(explanation.hours, lambda row: row.start.date())
+    days = [(day, list(rows)) for day, rows in by_day]
+    context = display.context_of(invoice) | {
+        "explanation": explanation,
+        "line": explanation.shown.line,
+        "days": [
+            (day, rows, sum(r.kwh for r in rows), sum(r.amount for r in rows)) for day, rows in days
+        ],
+        "opened": request.GET.get("day"),
+    }
+    return render(request, "invoices/line.html", context)
+
+
+def line_csv(request: HttpRequest, pk: int, position: int) -> HttpResponse:
+    invoice, explanation = _explained(request, pk, position)
+    return download(explanation.csv(), f"{invoice.file_stem}-{position}.csv")

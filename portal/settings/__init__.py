@@ -4,6 +4,7 @@ import django_stubs_ext
 
 from portal.settings.business import *  # noqa: F403
 from portal.settings.infrastructure import *  # noqa: F403
+from portal.settings.services import *  # noqa: F403
 from portal.settings.web import *  # noqa: F403
 
 # isort: split

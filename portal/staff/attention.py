@@ -15,14 +15,20 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
 
+from billing.cases.models import Case
 from billing.customers.models import Customer, Seller, StaffRole, User
+from billing.grid.models import Agreement
 from billing.imports.models import Import
 from billing.invoicing.models import Invoice, LateCorrection
+from billing.letters.models import Letter
+from billing.metering.models import Reading
+from billing.norgespris.models import ElhubContract, ElhubMessage
 from billing.payments.models import Payment
 from billing.runs.models import Hold, Run
 from portal.site import user_of
 from tariffs import formats
-from tariffs.core.models import PriceVersion, covering
+from tariffs.core.models import Poll, PriceVersion, covering
+from tariffs.core.staff import Role, Service
 from tariffs.levies.models import PublicRate
 from tariffs.schemes.models import SupportRate
 
@@ -36,18 +42,29 @@ class Queue(NamedTuple):
 
 
 QUEUES = [
+    Queue(gettext_lazy("Requests to handle"), Case, {"status__exact": "with_staff"}),
+    Queue(gettext_lazy("Letters that failed"), Letter, {"state__exact": "failed"}),
+    Queue(gettext_lazy("Not yet registered in Elhub"), ElhubMessage, {"state__exact": "waiting"}),
+    Queue(gettext_lazy("Refused by Elhub"), ElhubMessage, {"state__exact": "failed"}),
+    Queue(gettext_lazy("Elhub contracts not taken in"), ElhubContract, {"taken_in__exact": "0"}),
+    Queue(gettext_lazy("Readings that lack a profile"), Reading, {"spread__exact": "0"}),
     Queue(gettext_lazy("Held contracts"), Hold, {}),
     Queue(gettext_lazy("Late corrections to decide"), LateCorrection, {"state__exact": "open"}),
     Queue(gettext_lazy("Uploads waiting for a yes"), Import, {"state__exact": "previewed"}),
 ]
-SHORTCUTS: list[tuple[type[Model], str]] = [(Run, "start"), (Import, "upload"), (Payment, "enter")]
+SHORTCUTS: list[tuple[type[Model], str]] = [
+    (Run, "start"),
+    (Import, "upload"),
+    (Payment, "enter"),
+    (Agreement, "paper_order"),
+]
 
 
 def context(request: HttpRequest) -> dict[str, Any]:
     runs = _visible(request, Run)
     return {
         "queues": list(_queues(request)),
-        "warnings": list(_rate_warnings(request, timezone.localdate())),
+        "warnings": [*_rate_warnings(request, timezone.localdate()), *_failed_polls(request)],
         "shortcuts": list(_shortcuts(request)),
         "runs": runs.order_by("-pk").select_related("seller")[:5] if runs is not None else [],
         "checklist": _first_run_checklist() if user_of(request).is_superuser else [],
@@ -89,6 +106,13 @@ def _rate_warnings(request: HttpRequest, today: date) -> Iterator[tuple[str, str
     for (gap, model), names in ending.items():
         text = _("No rate is entered from %(day)s, and invoices from then will be held: %(names)s.")
         yield text % {"day": formats.day(gap), "names": "; ".join(names)}, _url(model)
+
+
+def _failed_polls(request: HttpRequest) -> Iterator[tuple[str, str]]:
+    if user_of(request).seller_ids([Service.GRID, Service.SUPPLY], [Role.BILLING]):
+        for poll in Poll.objects.exclude(error=""):
+            text = _("Fetching from %(name)s failed: %(error)s")
+            yield text % {"name": poll.name, "error": poll.error}, _url(Import)
 
 
 def _first_gap(versions: list[PriceVersion], day: date, horizon: date) -> date | None:

@@ -6,6 +6,8 @@ from typing import Any
 
 from django import template
 from django.db.models import Model
+from django.forms import BoundField
+from django.utils.translation import gettext
 
 from tariffs import formats
 from tariffs.core import admin_base
@@ -54,3 +56,11 @@ def month_name(value: Month | date) -> str:
 @register.filter
 def admin_url(row: Model, page: Any = "change") -> str:
     return admin_base.admin_url(row, page)
+
+
+@register.filter
+def marked_if_optional(field: BoundField) -> BoundField:
+    """Most fields are needed, so it is the others that say so."""
+    if not field.field.required and field.widget_type != "checkbox":
+        field.label = gettext("%(label)s (optional)") % {"label": field.label}
+    return field

@@ -18,7 +18,7 @@ from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
 
 from tariffs import formats
-from tariffs.core.fields import DayField, NumberField
+from tariffs.core.fields import CountField, DayField, NumberField
 from tariffs.core.models import AuditEntry, Dated
 from tariffs.core.staff import Role, Section, Service, Staff
 from tariffs.errors import Refused
@@ -28,6 +28,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 LENIENT_FIELDS: dict[Any, Any] = {
     models.DateField: {"form_class": DayField},
     models.DecimalField: {"form_class": NumberField},
+    models.IntegerField: {"form_class": CountField},
+    models.BigIntegerField: {"form_class": CountField},
 }
 
 
@@ -59,7 +61,8 @@ def tool(
     """Make an admin method a button that asks first, on a row's page or `on_list`.
 
     The method gets the request, the row (unless `on_list`) and the form's values. It returns
-    a response, a row to go to, or None. A `direct` tool only reads, and does not ask.
+    a response, a row to go to, or None. A `direct` tool only reads, and does not ask. One with
+    no label has no button.
     """
 
     def mark(method: F) -> F:
@@ -233,7 +236,7 @@ class StaffAdmin(ShowsLastDay, admin.ModelAdmin[Any]):
             (spec.label, reverse(prefix + name, args=[row.pk] if row else []))
             for name, spec in self._tools().items()
             if spec.on_list == (row is None) and self._allowed(request, spec, row)
-            if spec.when(row)
+            if spec.label and spec.when(row)
         ]
 
     def _row(self, request: HttpRequest, object_id: object) -> Any:

@@ -72,6 +72,18 @@ class NumberField(forms.DecimalField):
         return None if value in self.empty_values else validated(parsing.decimal, value)
 
 
+class CountField(forms.IntegerField):
+    def __init__(self, **options: Any) -> None:
+        options.setdefault("min_value", 0)
+        options |= {"localize": True, "widget": forms.TextInput({"inputmode": "numeric"})}
+        super().__init__(**options)
+
+    def to_python(self, value: Any) -> int | None:
+        if value in self.empty_values:
+            return None
+        return validated(lambda text: parsing.whole_number(text, -(10**12), 10**12), value)
+
+
 class ParsedField(forms.CharField):
     """Text that a parser checks and brings to its stored form, such as an account number."""
 

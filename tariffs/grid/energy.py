@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from tariffs import formats
 from tariffs.grid.prices import DayKind, EnergyException, GridPrices, TariffSpan
 from tariffs.money import Line, metered_line
-from tariffs.periods import DAY, Days, Integers, Mask, Month, pack_hours
+from tariffs.periods import Days, Integers, Mask, Month, pack_hours
 
 DEEP_NIGHT_HOUR, MIDDAY_HOUR = 3, 12
 
@@ -41,6 +41,13 @@ def price_energy(
         )
         for group in _hours_by_price(month, spans, translation.get_language())
     ]
+
+
+def hourly_prices(month: Month, spans: tuple[TariffSpan, ...]) -> dict[int, Decimal]:
+    groups = _hours_by_price(month, spans, translation.get_language())
+    return {
+        hour: group.price for group in groups for hour in np.flatnonzero(group.weights).tolist()
+    }
 
 
 @lru_cache(maxsize=512)
@@ -99,7 +106,7 @@ def _matches(rule: EnergyException, month: Month, prices: GridPrices) -> Mask:
     after, before = clock.hour_of_day >= rule.first_hour, clock.hour_of_day <= rule.last_hour
     mask = after & before if rule.first_hour <= rule.last_hour else after | before
     if rule.days:
-        days = (month.start + index * DAY for index in range(month.days.length))
+        days = month.days.each()
         by_day = np.array([not _kinds(day, prices).isdisjoint(rule.days) for day in days])
         mask &= by_day[clock.day_index]
     return mask

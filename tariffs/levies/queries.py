@@ -8,6 +8,7 @@ from tariffs.core.models import overlapping
 from tariffs.core.operations import Usage, usage
 from tariffs.errors import Held, Refused
 from tariffs.levies.models import PublicRate
+from tariffs.levies.pricing import vat_percent
 from tariffs.periods import Month
 
 
@@ -44,3 +45,12 @@ def rates_on(day: date) -> Callable[[str], Decimal]:
             raise Refused(str(held)) from None
 
     return refusing
+
+
+def latest_vat(*, private: bool = False, municipality: str = "") -> Decimal:
+    """For showing prices and estimates, where no invoice depends on it."""
+
+    def rate_of(kind: str) -> Decimal:
+        return PublicRate.standing().filter(kind=kind).latest("start_date").value
+
+    return vat_percent(private=private, municipality=municipality, rate_of=rate_of)

@@ -3,12 +3,13 @@ from typing import Any
 
 from django.contrib import admin
 from django.http import HttpRequest
+from django.utils.dates import MONTHS
 from django.utils.translation import gettext_lazy as _
 
 from tariffs import formats
 from tariffs.core.admin_base import StaffAdmin
 from tariffs.core.staff import Section, Service
-from tariffs.market.models import SpotDay
+from tariffs.market.models import HourlyProfile, SpotDay, VolumeProfile
 from tariffs.periods import HOUR, midnight
 
 
@@ -42,3 +43,25 @@ class SpotDayAdmin(StaffAdmin):
                 for hour in range(len(prices) // 4)
             ],
         }
+
+
+@admin.register(HourlyProfile)
+class HourlyProfileAdmin(StaffAdmin):
+    section = Section.DATA
+    position = 60
+    services = (Service.GRID, Service.SUPPLY)
+    fields = ("name", "month")
+    ordering = ("name", "-month")
+
+
+@admin.register(VolumeProfile)
+class VolumeProfileAdmin(StaffAdmin):
+    section = Section.DATA
+    position = 70
+    services = (Service.SUPPLY,)
+    fields = ("name",)
+
+    def panel_context(self, request: HttpRequest, row: VolumeProfile) -> dict[str, Any]:
+        shares = [formats.number(share * 100, 0, 4) for share in row.shares]
+        rows = list(zip(MONTHS.values(), shares, strict=True))
+        return {"panel": "admin/panels/table.html", "headings": [_("Month"), "%"], "rows": rows}

@@ -50,3 +50,36 @@ class SpotDay(models.Model):
 
     def __str__(self) -> str:
         return f"{self.area} {formats.day(self.date)}"
+
+
+class HourlyProfile(models.Model):
+    """A grid area's typical use in each hour of a month, in any unit."""
+
+    name = models.CharField(_("name"), max_length=40)
+    month = models.DateField(_("month"))
+    weights = ArrayField(models.BigIntegerField())
+
+    class Meta:
+        verbose_name = _("hourly profile")
+        verbose_name_plural = _("hourly profiles")
+        constraints = [models.UniqueConstraint(fields=["name", "month"], name="profile_month_once")]
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.month:%Y-%m}"
+
+
+class VolumeProfile(models.Model):
+    """How an agreed yearly volume falls on the twelve months."""
+
+    name = models.CharField(_("name"), max_length=40, unique=True)
+    shares = ArrayField(
+        models.DecimalField(max_digits=25, decimal_places=22), size=12, verbose_name=_("shares")
+    )
+
+    class Meta:
+        verbose_name = _("volume profile")
+        verbose_name_plural = _("volume profiles")
+        triggers = permanent()
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,3 +1,5 @@
+from collections.abc import Iterable
+
 import numpy as np
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
@@ -11,11 +13,24 @@ from tariffs.periods import DAY, Days, Mask, Month
 def spot_month(area: str, month: Month, *, as_of: int | None = None) -> SpotMonth:
     days = _days(area, month)
     days = days.filter(superseded=False) if as_of is None else days.filter(pk__lte=as_of)
+    return _month_from(area, month, days.order_by("pk"))
+
+
+def spot_months(area: str, days: Days) -> dict[Month, SpotMonth]:
+    rows = SpotDay.objects.filter(area=area, date__range=(days.start, days.last), superseded=False)
+    found = list(rows.order_by("pk"))
+    return {
+        month: _month_from(area, month, (day for day in found if Month.of(day.date) == month))
+        for month in days.months()
+    }
+
+
+def _month_from(area: str, month: Month, days: Iterable[SpotDay]) -> SpotMonth:
     hourly = np.zeros(month.hours, dtype=np.int64)
     known = np.zeros(month.hours, dtype=np.bool_)
     final = known.copy()
     version = 0
-    for day in days.order_by("pk"):
+    for day in days:
         hours = month.hours_of(Days(day.date, day.date + DAY))
         hourly[hours] = np.array([price or 0 for price in day.quarters]).reshape(-1, 4).sum(1)
         known[hours] = np.array([p is not None for p in day.quarters]).reshape(-1, 4).all(1)

@@ -1,9 +1,8 @@
 from django.contrib import admin
 
-from tariffs.core.admin_base import StaffAdmin
 from tariffs.core.price_admin import PriceVersionAdmin
-from tariffs.core.staff import Role, Section, Service
-from tariffs.schemes.models import NorgesprisPeriod, NorgesprisPrice, SupportRate
+from tariffs.core.staff import Section, Service
+from tariffs.schemes.models import NorgesprisPrice, SupportRate
 
 
 @admin.register(SupportRate)
@@ -12,16 +11,6 @@ class SupportRateAdmin(PriceVersionAdmin):
     services = (Service.GRID,)
     fields = ("threshold_ore", "percent", "home_cap_kwh", "start_date", "stop_date", "note")
     list_display = ("start_date", "last_day", "threshold_ore", "percent", "note", "in_use")
-
-
-@admin.register(NorgesprisPeriod)
-class NorgesprisPeriodAdmin(StaffAdmin):
-    section = Section.NORGESPRIS
-    position = 70
-    services = (Service.GRID,)
-    editors = (Role.BILLING,)
-    fields = ("start_date", "stop_date")
-    list_display = ("start_date", "last_day")
 
 
 @admin.register(NorgesprisPrice)

@@ -91,5 +91,5 @@ def _line(hourly: Integers, spot: Integers, spans: Sequence[SchemeSpan], vat: De
         unit_price=weighted_price(exact, quantity),
         amount=rounded(exact),
         vat_percent=None,
-        basis={"kind": "scheme", "price": str(price), "parts": parts},
+        basis={"kind": "scheme", "price": str(price), "parts": parts, "cap": spans[-1].cap_wh},
     )

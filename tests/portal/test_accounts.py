@@ -101,7 +101,9 @@ def test_a_new_administrator_must_set_up_totp_which_is_stored_encrypted():
     client.post(reverse("account_reauthenticate"), {"password": PASSWORD})
     page = client.get("/admin/", follow=True)
     secret = page.context["form"].secret
-    client.post(reverse("mfa_activate_totp"), {"code": world.totp_code(secret)})
+    assert client.post(
+        reverse("mfa_activate_totp"), {"code": world.totp_code(secret)}
+    ).url == reverse("mfa_index")
     assert "Getting started" in text_of(client.get("/admin/"))
     assert secret not in str(member.authenticator_set.get().data)
 

@@ -4,7 +4,7 @@ import pytest
 from django.contrib import admin
 from django.urls import reverse
 
-from billing.customers.models import Customer, User
+from billing.customers.models import Customer
 from tariffs.core.admin_base import admin_url
 from tests import world
 from tests.portal import urls
@@ -19,6 +19,7 @@ def admin_urls():
         f"{model._meta.app_label}_{model._meta.model_name}": model.objects.order_by("pk").first()
         for model in admin.site._registry
     }
+    rows = dict(sorted(rows.items(), reverse=True))
     for name, pattern in urls.all_patterns():
         if name.startswith("admin:") and pattern.name:
             row = next(
@@ -72,7 +73,7 @@ def test_another_customers_things_do_not_exist():
 @pytest.mark.parametrize("language", ["nb", "en"])
 def test_the_owner_opens_them(language):
     for number, url in urls.owned_urls():
-        owner = User.objects.get(memberships__customer__number=number)
+        owner = urls.owner_of(number)
         assert client_of(owner, language).get(url, follow=True).status_code == 200, url
 
 

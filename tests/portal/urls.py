@@ -1,8 +1,15 @@
 """Every URL outside the admin, who may open it, and how to make one from the demo's data."""
 
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
 from django.urls import URLResolver, get_resolver, reverse
 
+from billing.cases.models import Case
+from billing.customers.models import Customer, Membership, User
+from billing.grid.models import Agreement, GridContract
 from billing.invoicing.models import Invoice
+from billing.letters.models import Letter
+from tests import world
 
 # Anyone may open these.
 PUBLIC = {
@@ -19,11 +26,19 @@ PUBLIC = {
     "mfa_authenticate": (),
     "enter_code": (),
     "set_language": (),
+    "eid_start": (),
+    "eid_callback": (),
+    "eid_demo": (),
+    "norgespris_blank_forms": (),
 }
 # These show whoever is signed in their own things.
 SIGNED_IN = [
     "home",
     "invoices",
+    "norgespris",
+    "use",
+    "details",
+    "inbox",
     "accept_invitation",
     "account_reauthenticate",
     "account_change_password",
@@ -35,15 +50,72 @@ SIGNED_IN = [
 ]
 
 
-def _invoice(number="1001"):
-    return [Invoice.objects.filter(customer__number=number).latest("pk").pk]
+def _customer(number):
+    return [Customer.objects.get(number=number).pk]
 
+
+def _last(model, path="customer", **filters):
+    def arguments(number):
+        return [model.objects.filter(**{f"{path}__number": number}, **filters).latest("pk").pk]
+
+    return arguments
+
+
+def _with(arguments, *more):
+    return lambda number: [*arguments(number), *more]
+
+
+def _agreement(number):
+    agreement = Agreement.objects.filter(point__grid_contracts__customer__number=number)[0]
+    return [agreement.point.grid_contracts.get().pk, agreement.pk]
+
+
+def _shared_access(number):
+    guest, _new = User.objects.get_or_create(email="gjest@example.com")
+    own = {"customer_id": _customer(number)[0], "level": "viewer", "source": "shared"}
+    return [Membership.objects.get_or_create(user=guest, **own)[0].pk]
+
+
+def _attachment(number):
+    path = default_storage.save("attachments/test.pdf", ContentFile(b"%PDF-"))
+    case = Case.objects.filter(customer__number=number).latest("pk")
+    return [case.messages.create(created_at=case.created_at, from_staff=True, attachment=path).pk]
+
+
+_invoice, _site, _letter, _case = map(_last, (Invoice, GridContract, Letter, Case))
 
 # These name something of one customer's: the customer's number, and the URL's arguments.
 OWNED = {
     "invoice": ("1001", _invoice),
     "invoice_pdf": ("1001", _invoice),
+    "invoice_line": ("1001", _with(_invoice, 1)),
+    "invoice_line_csv": ("1001", _with(_invoice, 1)),
+    "norgespris_order": ("1002", _customer),
+    "norgespris_compare": ("1002", _site),
+    "norgespris_cancel": ("1001", _agreement),
+    "norgespris_forms": ("1002", _site),
+    "report_homes": ("3001", _site),
+    "site_use": ("1002", _site),
+    "reading": ("1009", _site),
+    "contact_details": ("1001", _customer),
+    "bank_account": ("1001", _customer),
+    "share_access": ("1001", _customer),
+    "remove_access": ("1001", _shared_access),
+    "own_data": ("1001", _customer),
+    "letter": ("1019", _letter),
+    "letter_pdf": ("1019", _letter),
+    "new_case": ("1001", _with(_customer, "move")),
+    "case": ("1019", _case),
+    "withdraw_case": ("1019", _case),
+    "attachment": ("1019", _attachment),
 }
+
+
+def owner_of(number):
+    customer = Customer.objects.get(number=number)
+    level = "signatory" if customer.org_number else "manager"
+    email = f"eier{number}@example.com"
+    return User.objects.filter(email=email).first() or world.user(email, customer, level)
 
 
 def all_patterns(resolver=None, namespace=""):

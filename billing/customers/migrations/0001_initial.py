@@ -97,6 +97,17 @@ class Migration(migrations.Migration):
                         verbose_name="access",
                     ),
                 ),
+                (
+                    "source",
+                    models.CharField(
+                        choices=[
+                            ("staff", "From us"),
+                            ("eid", "By electronic ID"),
+                            ("shared", "Shared by the customer"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
                 ("email", models.EmailField(blank=True, max_length=254, verbose_name="e-mail")),
                 ("code_hash", models.CharField(max_length=64, unique=True)),
                 ("expires_at", models.DateTimeField(verbose_name="expires")),
@@ -110,6 +121,19 @@ class Migration(migrations.Migration):
                     "id",
                     models.BigAutoField(
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "source",
+                    models.CharField(
+                        choices=[
+                            ("staff", "From us"),
+                            ("eid", "By electronic ID"),
+                            ("shared", "Shared by the customer"),
+                        ],
+                        default="staff",
+                        max_length=10,
+                        verbose_name="given",
                     ),
                 ),
                 (
@@ -227,6 +251,10 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("name", models.CharField(blank=True, max_length=200, verbose_name="name")),
+                (
+                    "national_id_hash",
+                    models.CharField(blank=True, db_index=True, editable=False, max_length=64),
+                ),
                 ("is_active", models.BooleanField(default=True, verbose_name="may sign in")),
                 ("is_staff", models.BooleanField(default=False, verbose_name="member of staff")),
                 (

@@ -30,6 +30,7 @@ class User(AbstractBaseUser):
     # Null for someone who only signs in with electronic ID.
     email = models.EmailField(_("e-mail"), unique=True, null=True)
     name = models.CharField(_("name"), max_length=200, blank=True)
+    national_id_hash = models.CharField(max_length=64, blank=True, editable=False, db_index=True)
     is_active = models.BooleanField(_("may sign in"), default=True)
     is_staff = models.BooleanField(_("member of staff"), default=False)
     is_superuser = models.BooleanField(
@@ -95,6 +96,12 @@ class Membership(models.Model):
         MANAGER = "manager", _("Can manage")
         SIGNATORY = "signatory", _("Can sign for the company")
 
+    class Source(models.TextChoices):
+        STAFF = "staff", _("From us")
+        EID = "eid", _("By electronic ID")
+        SHARED = "shared", _("Shared by the customer")
+
+    source = models.CharField(_("given"), max_length=10, choices=Source, default=Source.STAFF)
     user = models.ForeignKey(
         User, models.CASCADE, related_name="memberships", verbose_name=_("user")
     )
@@ -112,6 +119,11 @@ class Membership(models.Model):
     def __str__(self) -> str:
         return str(self.user)
 
+    @property
+    def acts_as_customer(self) -> bool:
+        """Someone who was let in by the customer cannot bind them, or redirect their money."""
+        return self.level != self.Level.VIEWER and self.source != self.Source.SHARED
+
     @classmethod
     def at_least(cls, level: str) -> list[str]:
         return cls.Level.values[cls.Level.values.index(level) :]
@@ -122,6 +134,7 @@ class Invitation(models.Model):
 
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="invitations")
     level = models.CharField(_("access"), max_length=10, choices=Membership.Level)
+    source = models.CharField(max_length=10, choices=Membership.Source)
     # Empty when the code goes by letter.
     email = models.EmailField(_("e-mail"), blank=True)
     code_hash = models.CharField(max_length=64, unique=True)

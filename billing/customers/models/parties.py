@@ -109,11 +109,11 @@ class Customer(Party):
         return self.reveal_national_id()[:6] + " •••••" if self.national_id_hash else ""
 
     @property
-    def channel(self) -> str:
+    def channel(self) -> "Customer.Delivery":
         """How invoices reach the customer: as chosen where that is possible."""
         possible = [
             *([self.Delivery.EHF] if self.org_number else []),
             *([self.Delivery.EMAIL] if self.email else []),
             self.Delivery.POST,
         ]
-        return self.delivery if self.delivery in possible else possible[0]
+        return self.Delivery(self.delivery) if self.delivery in possible else possible[0]

@@ -45,6 +45,28 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Reading",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("date", models.DateField(verbose_name="date")),
+                ("wh", models.PositiveBigIntegerField()),
+                (
+                    "spread",
+                    models.BooleanField(default=False, verbose_name="spread over the hours"),
+                ),
+            ],
+            options={
+                "verbose_name": "meter reading",
+                "verbose_name_plural": "meter readings",
+                "ordering": ["date"],
+            },
+        ),
+        migrations.CreateModel(
             name="MeteringPoint",
             fields=[
                 (
@@ -92,6 +114,15 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("manual_meter", models.BooleanField(default=False, verbose_name="read manually")),
+                (
+                    "profile",
+                    models.CharField(
+                        blank=True,
+                        help_text="For a manual meter. If empty, the profile that is named as the price area.",
+                        max_length=40,
+                        verbose_name="grid area's profile",
+                    ),
+                ),
             ],
             options={
                 "verbose_name": "metering point",
@@ -159,6 +190,16 @@ class Migration(migrations.Migration):
             field=models.ForeignKey(
                 db_index=False,
                 on_delete=django.db.models.deletion.PROTECT,
+                to="metering.meteringpoint",
+                verbose_name="metering point",
+            ),
+        ),
+        migrations.AddField(
+            model_name="reading",
+            name="point",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="readings",
                 to="metering.meteringpoint",
                 verbose_name="metering point",
             ),
@@ -232,6 +273,24 @@ class Migration(migrations.Migration):
                     operation="UPDATE",
                     pgid="pgtrigger_notes_change_b8da9",
                     table="metering_metermonth",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="reading",
+            constraint=models.UniqueConstraint(fields=("point", "date"), name="one_reading_a_day"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="reading",
+            trigger=pgtrigger.compiler.Trigger(
+                name="audited",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            IF OLD IS DISTINCT FROM NEW THEN\n                INSERT INTO core_auditentry (changed_at, actor, table_name, row_id, before, after)\n                VALUES (\n                    now(),\n                    coalesce(nullif(current_setting('kundeportal.actor', true), ''), 'system'),\n                    TG_TABLE_NAME,\n                    coalesce(NEW.id, OLD.id),\n                    to_jsonb(OLD) - '{}'::text[],\n                    to_jsonb(NEW) - '{}'::text[]\n                );\n            END IF;\n            RETURN NULL;\n        ",
+                    hash="2021ca7e3b4bf4a0ebd83247cace1358363b5575",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_audited_0e578",
+                    table="metering_reading",
                     when="AFTER",
                 ),
             ),

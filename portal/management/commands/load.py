@@ -41,8 +41,8 @@ class Command(base.Command):
 
     def _load(self, path: Path, meter_id: str, area: str) -> None:
         with self.progress(path.name, "B") as report:
-            options = Options(timezone.localdate(), meter_id, area, report)
-            outcomes = load_and_record(path, options, by=self.actor, now=timezone.now())
+            options = Options(timezone.now(), meter_id, area, report)
+            outcomes = load_and_record(path, options, by=self.actor)
         for outcome in outcomes:
             self.stdout.write(str(outcome))
         for note in dict.fromkeys(note for outcome in outcomes for note in outcome.notes):

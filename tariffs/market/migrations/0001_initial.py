@@ -13,6 +13,56 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="VolumeProfile",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(max_length=40, unique=True, verbose_name="name")),
+                (
+                    "shares",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.DecimalField(decimal_places=22, max_digits=25),
+                        size=12,
+                        verbose_name="shares",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "volume profile",
+                "verbose_name_plural": "volume profiles",
+            },
+        ),
+        migrations.CreateModel(
+            name="HourlyProfile",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(max_length=40, verbose_name="name")),
+                ("month", models.DateField(verbose_name="month")),
+                (
+                    "weights",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.BigIntegerField(), size=None
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "hourly profile",
+                "verbose_name_plural": "hourly profiles",
+                "constraints": [
+                    models.UniqueConstraint(fields=("name", "month"), name="profile_month_once")
+                ],
+            },
+        ),
+        migrations.CreateModel(
             name="SpotDay",
             fields=[
                 (
@@ -113,6 +163,35 @@ class Migration(migrations.Migration):
                     pgid="pgtrigger_notes_change_c6535",
                     table="market_spotday",
                     when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="volumeprofile",
+            trigger=pgtrigger.compiler.Trigger(
+                name="permanent",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="IF TG_OP = 'DELETE' OR true THEN RAISE EXCEPTION 'These rows are permanent.' USING ERRCODE = 'integrity_constraint_violation'; END IF; RETURN NEW;",
+                    hash="fab88eef177525776b92c63fb8e004aa36fe2481",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_permanent_e9c73",
+                    table="market_volumeprofile",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="volumeprofile",
+            trigger=pgtrigger.compiler.Trigger(
+                name="not_truncated",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'These rows are permanent.' USING ERRCODE = 'integrity_constraint_violation';",
+                    hash="2e46935aadd05fd56440f8c97f3a89648b8bfcda",
+                    level="STATEMENT",
+                    operation="TRUNCATE",
+                    pgid="pgtrigger_not_truncated_83cdc",
+                    table="market_volumeprofile",
+                    when="BEFORE",
                 ),
             ),
         ),

@@ -1,0 +1,181 @@
+from collections.abc import Callable
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
+from django.db.models import Model
+from django.utils.translation import gettext as _
+
+from billing.cases.kinds import CaseForm, CaseKind, answers_of
+from billing.cases.models import Case, Message
+from billing.customers.models import Customer, User
+from billing.customers.queries import seller_of
+from billing.letters import operations as letters
+from billing.letters.content import Content
+from billing.letters.models import Letter
+from billing.presentation import attachments
+from tariffs import formats
+from tariffs.errors import Refused
+
+DOUBLE_CLICK = timedelta(minutes=1)
+
+
+@transaction.atomic
+def open_case(
+    kind: CaseKind, form: CaseForm, *, user: User | None, now: datetime, **more: Any
+) -> Case:
+    """From a valid form. `more` are further values for the kind, as plain JSON."""
+    customer = Customer.objects.select_for_update(no_key=True).get(pk=form.customer.pk)
+    values = dict(form.cleaned_data)
+    comment, attachment = values.pop("comment"), values.pop("attachment")
+    data = {name: _plain(value) for name, value in values.items()} | more
+    recent = customer.cases.filter(kind=kind.name, created_at__gt=now - DOUBLE_CLICK)
+    if twin := recent.filter(data=data, status__in=Case.OPEN).first():
+        return twin
+    seller = seller_of(kind.service_for(values))
+    shown = {name: _shown(form.fields[name], value) for name, value in values.items()}
+    case = Case.objects.create(
+        seller=seller,
+        customer=customer,
+        kind=kind.name,
+        created_at=now,
+        created_by=user,
+        data=data,
+        shown={name: text for name, text in shown.items() if text},
+    )
+    customer.sellers.add(seller)
+    kind.opened(case, values | more, now)
+    if comment or attachment:
+        _add(case, now, author=user, from_staff=False, text=comment, file=attachment)
+
+    def receipt() -> Content:
+        content = Content(_("We have received your request: %(case)s") % {"case": case})
+        return content.facts(*answers_of(case)).say(_("You can follow it in the portal."))
+
+    letters.write(customer, seller, receipt, now=now)
+    return case
+
+
+def lock_open(case: Case) -> Case:
+    """For any step in handling a case."""
+    current = Case.objects.select_for_update().get(pk=case.pk)
+    if not current.is_open:
+        raise Refused(_("This request is closed."))
+    return current
+
+
+def lock_active(case: Case) -> Case:
+    current = lock_open(case)
+    if current.status == Case.Status.SUSPENDED:
+        raise Refused(_("This request is suspended until the overdue amount is paid."))
+    return current
+
+
+@transaction.atomic
+def write_from_customer(
+    case: Case, *, user: User, text: str, attachment: UploadedFile | None, now: datetime
+) -> None:
+    case = lock_open(case)
+    _add(case, now, author=user, from_staff=False, text=text, file=attachment)
+    _hand_to(case, Case.Status.WITH_STAFF)
+
+
+@transaction.atomic
+def write_from_staff(
+    case: Case,
+    *,
+    user: User,
+    text: str,
+    attachment: UploadedFile | None,
+    internal: bool,
+    awaits_answer: bool,
+    now: datetime,
+) -> None:
+    case = Case.objects.select_for_update().get(pk=case.pk)
+    _add(case, now, author=user, from_staff=True, text=text, file=attachment, internal=internal)
+    case.assignee = case.assignee or user
+    case.save()
+    if internal:
+        return
+    if awaits_answer:
+        _hand_to(case, Case.Status.WITH_CUSTOMER)
+
+    def notice() -> Content:
+        content = Content(_("New message about %(case)s") % {"case": case})
+        return content.say(text, _("You can answer in the portal."))
+
+    letters.write(case.customer, case.seller, notice, now=now)
+
+
+def answer(case: Case, compose: Callable[[], Content], *, status: str, now: datetime) -> Letter:
+    """Write to the customer, keep the letter on the case, and move it on."""
+    letter = letters.write(case.customer, case.seller, compose, now=now)
+    Message.objects.create(case=case, created_at=now, from_staff=True, letter=letter)
+    case.status = status
+    case.save(update_fields=["status"])
+    return letter
+
+
+@transaction.atomic
+def approve(case: Case, *, note: str, now: datetime, **values: Any) -> None:
+    case = lock_active(case)
+
+    def carry_out() -> Content:
+        default = Content(_("Approved: %(case)s") % {"case": case}).facts(*answers_of(case))
+        return (case.handler.approve(case, now=now, **values) or default).say(note)
+
+    answer(case, carry_out, status=Case.Status.DONE, now=now)
+
+
+@transaction.atomic
+def decline(case: Case, *, reason: str, now: datetime) -> None:
+    case = lock_open(case)
+    case.handler.dropped(case, now)
+
+    def compose() -> Content:
+        content = Content(_("Declined: %(case)s") % {"case": case})
+        return content.facts(*answers_of(case)).say(reason)
+
+    answer(case, compose, status=Case.Status.DECLINED, now=now)
+
+
+@transaction.atomic
+def withdraw(case: Case, *, now: datetime) -> None:
+    case = lock_open(case)
+    case.handler.dropped(case, now)
+    case.status = Case.Status.WITHDRAWN
+    case.save()
+
+
+def _hand_to(case: Case, status: str) -> None:
+    if case.status in (Case.Status.WITH_STAFF, Case.Status.WITH_CUSTOMER):
+        case.status = status
+        case.save()
+
+
+def _add(case: Case, now: datetime, *, file: UploadedFile | None, **fields: Any) -> None:
+    Message.objects.create(case=case, created_at=now, attachment=attachments.store(file), **fields)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Model):
+        return value.pk
+    return str(value) if isinstance(value, date | Decimal) else value
+
+
+def _shown(field: forms.Field, value: Any) -> str:
+    if value is None or value == "":
+        return ""
+    if isinstance(field, forms.ModelChoiceField):
+        return str(field.label_from_instance(value))
+    if isinstance(field, forms.ChoiceField):
+        choices: Any = field.choices
+        return next(str(label) for key, label in choices if str(key) == str(value))
+    if isinstance(value, bool):
+        return _("Yes") if value else _("No")
+    if isinstance(value, date):
+        return formats.day(field.prepare_value(value))
+    return formats.number(value, 0, 3) if isinstance(value, Decimal | int) else str(value)

@@ -1,0 +1,73 @@
+"""What lies behind one invoice line, in rows that add up to it exactly."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+
+from billing.invoicing import display
+from billing.invoicing.billers import HourRow, biller_of
+from billing.invoicing.models import Invoice
+from billing.presentation.spreadsheets import as_csv
+from tariffs.money import ZERO, plain
+from tariffs.periods import Month
+
+
+@dataclass
+class Explanation:
+    shown: display.ShownLine
+    hours: list[HourRow]
+    # What takes the hours' sum to the amount on the invoice.
+    rest: list[tuple[str, Decimal]]
+
+    @property
+    def hours_total(self) -> Decimal:
+        return sum((row.amount for row in self.hours), ZERO)
+
+    def csv(self) -> bytes:
+        def exact(value: Decimal | None) -> Decimal | None:
+            return None if value is None else Decimal(plain(value + 0, 2))
+
+        headings = [_("From"), "kWh", _("Spot price, kr/kWh"), _("Price, kr/kWh"), _("Amount, kr")]
+        rows: list[list[object]] = [
+            [row.start, row.kwh, *map(exact, row[2:])] for row in self.hours
+        ]
+        return as_csv(
+            headings, rows + [[text, None, None, None, exact(sum_)] for text, sum_ in self.rest]
+        )
+
+
+def explain(invoice: Invoice, position: int) -> Explanation | None:
+    shown = next(
+        (
+            s
+            for s in display.shown_lines(invoice, list(invoice.lines.all()))
+            if s.line.position == position
+        ),
+        None,
+    )
+    if shown is None:
+        return None
+    line, basis = shown.line, shown.line.basis or {}
+    parts, sources, right = [(line.unit_price, basis)], invoice.details.get("sources"), line.amount
+    if invoice.credits_id:
+        parts = []
+    elif line.is_correction:
+        parts, sources, right = basis["lines"], basis["sources"], Decimal(basis["right"])
+    biller = biller_of(invoice.contract_kind)
+    hours = [
+        row
+        for price, part in parts
+        if part and line.month
+        for row in biller.hours_behind(
+            line.code, Month.of(line.month), Decimal(price), part, sources
+        )
+    ]
+    explanation = Explanation(shown, sorted(hours, key=lambda row: row.start.timestamp()), [])
+    rest = [
+        (_("Rounding") if hours else line.text, right - explanation.hours_total),
+        (_("Billed earlier"), line.amount - right),
+        (_("VAT"), shown.amount - line.amount),
+    ]
+    explanation.rest = [(text, amount) for text, amount in rest if amount]
+    return explanation

@@ -1,0 +1,10 @@
+from celery import shared_task
+from django.utils import timezone
+
+from billing.letters import operations
+
+
+@shared_task
+def send_letters() -> None:
+    if operations.send_letters(timezone.now()):
+        send_letters.delay()

@@ -1,0 +1,1 @@
+"""Exchanging Norgespris contracts with Elhub, the national register."""

@@ -1,0 +1,21 @@
+from celery import shared_task
+from django.utils import timezone
+
+from billing.norgespris import notices
+from billing.norgespris.elhub import exchange
+
+
+@shared_task
+def send_notices() -> None:
+    notices.send_due(timezone.now())
+
+
+@shared_task
+def poll_elhub() -> None:
+    exchange.poll(timezone.now())
+
+
+@shared_task
+def send_to_elhub() -> None:
+    if exchange.send_messages(timezone.now()):
+        send_to_elhub.delay()

@@ -1,0 +1,67 @@
+"""Everything that is stored about a customer, as a zip of JSON and CSV."""
+
+import io
+import json
+import zipfile
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db.models import QuerySet
+
+from billing.cases.models import Message
+from billing.customers.models import Customer
+from billing.grid.models import GridContract
+from billing.invoicing.models import InvoiceLine
+from billing.metering.queries import months_of
+from billing.presentation.spreadsheets import as_csv
+from tariffs.money import kwh
+from tariffs.periods import DAY
+
+# Secrets, and what is about staff or the product's own workings.
+LEFT_OUT = ("national_id_", "code_hash", "assignee", "author", "basis", "user_id", "scan", "error")
+
+
+def archive(customer: Customer, today: date) -> bytes:
+    data: dict[str, Any] = {
+        "customer": _rows(Customer.objects.filter(pk=customer.pk))[0]
+        | {"national_id": customer.reveal_national_id()},
+        "invoice_lines": _rows(InvoiceLine.objects.filter(invoice__customer=customer)),
+        "messages": _rows(Message.objects.filter(case__customer=customer, internal=False)),
+    }
+    # By relation, so that a new kind of record is included without anyone remembering it.
+    for relation in Customer._meta.related_objects:
+        model: Any = relation.related_model
+        data[model._meta.label_lower] = _rows(
+            model.objects.filter(**{relation.field.name: customer})
+        )
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as bundle:
+        text = json.dumps(data, cls=DjangoJSONEncoder, ensure_ascii=False, indent=1)
+        bundle.writestr("data.json", text)
+        for contract in customer.grid_contracts.select_related("point"):
+            values = as_csv(("meter_id", "start", "kwh", "quality"), _values(contract, today))
+            bundle.writestr(f"values-{contract.point.meter_id}-{contract.start_date}.csv", values)
+    return file.getvalue()
+
+
+def _rows(rows: QuerySet[Any]) -> list[dict[str, Any]]:
+    return [
+        {name: value for name, value in row.items() if not name.startswith(LEFT_OUT)}
+        for row in rows.order_by("pk").values()
+    ]
+
+
+def _values(contract: GridContract, today: date) -> Iterator[list[object]]:
+    own = contract.days.clip(contract.start_date, today + DAY)
+    for month, hours in (months_of(contract.point_id, own) if own else {}).items():
+        span = month.hours_of(contract.within(month.days) or month.days)
+        for hour in (hour for hour in range(span.start, span.stop) if hours.known[hour]):
+            quality = "estimated" if hours.estimated[hour] else "measured"
+            yield [
+                contract.point.meter_id,
+                month.clock.starts[hour],
+                kwh(int(hours.wh[hour])),
+                quality,
+            ]

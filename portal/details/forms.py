@@ -1,0 +1,58 @@
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from billing.customers.forms import EmailInvitationForm, identifier_formfield
+from billing.customers.models import Customer, Membership
+
+
+class ContactForm(forms.ModelForm[Customer]):
+    class Meta:
+        model = Customer
+        fields = (
+            "address",
+            "postcode",
+            "city",
+            "phone",
+            "email",
+            "language",
+            "delivery",
+            "reference",
+        )
+        formfield_callback = identifier_formfield
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.initial["delivery"] = self.instance.channel
+        delivery: Any = self.fields["delivery"]
+        delivery.required, delivery.help_text = True, ""
+        delivery.choices = [
+            choice
+            for choice in Customer.Delivery.choices
+            if self.instance.org_number or choice[0] != Customer.Delivery.EHF
+        ]
+        if not self.instance.org_number:
+            del self.fields["reference"]
+
+    def clean(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        if values.get("delivery") == Customer.Delivery.EMAIL and values.get("email") == "":
+            self.add_error("email", _("We need it to send invoices by e-mail."))
+        return values
+
+
+class BankAccountForm(forms.ModelForm[Customer]):
+    class Meta:
+        model = Customer
+        fields = ("bank_account",)
+        formfield_callback = identifier_formfield
+
+
+class ShareForm(EmailInvitationForm):
+    level = forms.ChoiceField(
+        label=_("Access"),
+        choices=Membership.Level.choices[:2],
+        initial=Membership.Level.VIEWER,
+        widget=forms.RadioSelect,
+    )

@@ -1,0 +1,117 @@
+"""Letters, and requests with their messages."""
+
+from typing import Any
+
+from django import forms
+from django.core.paginator import Paginator
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing.cases import operations
+from billing.cases.kinds import CaseKind, all_kinds, answers_of
+from billing.cases.models import Case, Message
+from billing.customers.models import Customer
+from billing.letters import operations as letters
+from billing.letters.models import Letter
+from billing.presentation import attachments
+from billing.presentation.downloads import download
+from portal.scope import form_page, membership, own, own_customers, posted, require, require_manager
+from portal.site import Site, user_of
+from portal.throttle import throttled
+
+
+class MessageForm(forms.Form):
+    text = forms.CharField(label=_("Message"), max_length=4000, widget=forms.Textarea({"rows": 3}))
+    attachment = attachments.AttachmentField()
+
+
+def _available(customer: Customer, site: Site) -> list[CaseKind]:
+    kinds = (kind for kind in all_kinds() if site.sellers.keys() & set(kind.services))
+    return [kind for kind in kinds if kind.offered_to(customer)]
+
+
+def inbox(request: HttpRequest) -> HttpResponse:
+    customers, site = list(own_customers(request)), Site()
+    received = Letter.objects.filter(customer__in=customers).order_by("-created_at", "-pk")
+    context = {
+        "cases": Case.objects.filter(customer__in=customers).order_by("-pk")[:50],
+        "page": Paginator(received.only("subject", "created_at"), 15).get_page(
+            request.GET.get("page")
+        ),
+        "offered": [(c, [k for k in _available(c, site) if k.listed]) for c in customers],
+    }
+    return render(request, "inbox/inbox.html", context)
+
+
+def letter_page(request: HttpRequest, pk: int) -> HttpResponse:
+    return render(request, "inbox/letter.html", {"letter": own(request, Letter.objects.all(), pk)})
+
+
+def letter_pdf(request: HttpRequest, pk: int) -> HttpResponse:
+    letter = own(request, Letter.objects.all(), pk)
+    return download(letters.pdf_of(letter), f"{letter.created_at:%Y-%m-%d}-{pk}.pdf")
+
+
+@throttled("POST")
+def new_case(request: HttpRequest, customer_id: int, name: str) -> HttpResponse:
+    customer = membership(request, customer_id).customer
+    kind = next((k for k in _available(customer, Site()) if k.name == name), None)
+    if kind is None or kind.own_page:
+        raise Http404
+    require(request, customer_id, kind.level)
+    form = kind.form(
+        *posted(request), customer=customer, today=timezone.localdate(), initial=request.GET.dict()
+    )
+
+    def act(**values: Any) -> HttpResponse:
+        case = operations.open_case(kind, form, user=user_of(request), now=timezone.now())
+        return redirect("case", case.pk)
+
+    texts = {"title": kind.title, "intro": kind.intro, "button": _("Send")}
+    return form_page(request, form, act, cancel_url=reverse("inbox"), **texts)  # type: ignore[arg-type]
+
+
+@throttled("POST")
+def case_page(request: HttpRequest, pk: int) -> HttpResponse:
+    case = own(request, Case.objects.all(), pk)
+
+    def act(**values: Any) -> HttpResponse:
+        require_manager(request, case.customer_id)
+        operations.write_from_customer(case, user=user_of(request), now=timezone.now(), **values)
+        return redirect("case", pk)
+
+    record = case.handler.record(case)
+    return form_page(
+        request,
+        MessageForm(*posted(request)),
+        act,
+        "inbox/case.html",
+        case=case,
+        answers=answers_of(case),
+        conversation=case.messages.filter(internal=False).select_related("letter"),
+        record=record,
+        record_template=f"inbox/records/{case.kind}.html" if record else None,
+    )
+
+
+def withdraw_case(request: HttpRequest, pk: int) -> HttpResponse:
+    case = own(request, Case.objects.all(), pk)
+    require_manager(request, case.customer_id)
+
+    def act() -> HttpResponse:
+        operations.withdraw(case, now=timezone.now())
+        return redirect("case", pk)
+
+    label = _("Withdraw the request")
+    back = reverse("case", args=[pk])
+    form = forms.Form(*posted(request))
+    return form_page(request, form, act, title=label, intro=case, button=label, cancel_url=back)
+
+
+def attachment(request: HttpRequest, pk: int) -> HttpResponse:
+    visible = Message.objects.filter(internal=False).exclude(attachment="")
+    message = own(request, visible, pk, "case__customer")
+    return attachments.serve(message.attachment, f"attachment-{pk}")

@@ -1,0 +1,108 @@
+from collections.abc import Sequence
+from datetime import date
+from typing import Any, cast
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from billing import identifiers
+from billing.customers.forms import national_id_field
+from billing.customers.models import Customer
+from billing.grid.models import GridContract
+from billing.norgespris.notices import CONFIRMATIONS, price_text
+from billing.norgespris.queries import Offer
+from tariffs import formats
+from tariffs.core.fields import CountField, DayField, NumberField, ParsedField
+from tariffs.periods import add_months
+from tariffs.use import Use
+
+# Earlier than this, Norgespris can no longer be corrected without staff.
+REPORT_BACK_MONTHS = 6
+
+
+class OrderForm(forms.Form):
+    """Asks only for what is not known already."""
+
+    keys = forms.MultipleChoiceField(
+        label=_("Which metering points?"),
+        widget=forms.CheckboxSelectMultiple,
+        error_messages={
+            "required": _("Choose at least one."),
+            "invalid_choice": _(
+                "One of the metering points can no longer be ordered for. Choose again."
+            ),
+        },
+    )
+    national_id = national_id_field()
+    phone = ParsedField(
+        label=_("Phone"),
+        parse=identifiers.phone,
+        widget=forms.TextInput({"type": "tel", "autocomplete": "tel"}),
+    )
+    email = forms.EmailField(label=_("E-mail"), required=False, help_text=_("For the receipt."))
+
+    def __init__(
+        self, *args: Any, customer: Customer, offers: Sequence[Offer], identified: bool
+    ) -> None:
+        super().__init__(*args)
+        self.initial["keys"] = [offers[0].key] if len(offers) == 1 else []
+        cast(forms.ChoiceField, self.fields["keys"]).choices = [(o.key, _label(o)) for o in offers]
+        known = {
+            "national_id": identified or customer.org_number or customer.national_id_hash,
+            "phone": customer.phone,
+            "email": customer.email,
+        }
+        for name in (name for name, value in known.items() if value):
+            del self.fields[name]
+
+
+def _label(offer: Offer) -> str:
+    point = offer.contract.point
+    return f"{point.address}: {formats.period(offer.days)}, {price_text(offer.price_ore)}"
+
+
+class ConfirmationForm(forms.Form):
+    terms = forms.IntegerField(widget=forms.HiddenInput, label=_("Terms for Norgespris"))
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        for name, label in CONFIRMATIONS.items():
+            self.fields[name] = forms.BooleanField(
+                label=label, error_messages={"required": _("You must confirm this to order.")}
+            )
+
+
+class HomesForm(forms.Form):
+    dwellings = CountField(label=_("Homes"), max_value=30_000)
+    holiday_homes = CountField(label=_("Holiday homes"), max_value=30_000, initial=0)
+    other_use_percent = NumberField(
+        label=_("Heated area used by others, percent"),
+        min_value=0,
+        max_value=100,
+        decimal_places=2,
+        initial=0,
+        help_text=_("Above 20 percent, the amount falls by this whole share."),
+    )
+    addresses = forms.CharField(
+        label=_("Addresses, one a line"), max_length=10_000, widget=forms.Textarea({"rows": 5})
+    )
+    fuse_amperes = CountField(label=_("Total fuse capacity, A"), min_value=1, max_value=10_000)
+    start_date = DayField(label=_("Applies from"))
+
+    def __init__(self, *args: Any, contract: GridContract, today: date) -> None:
+        super().__init__(*args)
+        self.initial = dict(contract.homes_reports.values().last() or ()) | {"start_date": today}
+        self.earliest = max(contract.start_date, add_months(today, -REPORT_BACK_MONTHS))
+        if contract.use != Use.FARM_GRID:
+            del self.fields["addresses"], self.fields["fuse_amperes"]
+
+    def clean(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        homes = values.get("dwellings", 0) + values.get("holiday_homes", 0)
+        addresses = [line for line in values.get("addresses", "").splitlines() if line.strip()]
+        if addresses and len(addresses) != homes:
+            self.add_error("addresses", _("Give one address for each home and holiday home."))
+        if values.get("start_date", self.earliest) < self.earliest:
+            message = _("Contact us about days before %(day)s.")
+            self.add_error("start_date", message % {"day": formats.day(self.earliest)})
+        return values

@@ -1,0 +1,34 @@
+"""Outside services. Each is off until its address is given."""
+
+from typing import Any
+
+from django.core.exceptions import ImproperlyConfigured
+
+from portal import environment as env
+
+HTTP_TIMEOUT = env.number("HTTP_TIMEOUT", 20, lowest=1)
+
+OIDC: dict[str, Any] = {
+    "issuer": env.text("OIDC_ISSUER"),
+    "name": env.text("OIDC_NAME", "eID"),
+    "client_id": env.text("OIDC_CLIENT_ID"),
+    "client_secret": env.text("OIDC_CLIENT_SECRET"),
+    "key_file": env.text("OIDC_PRIVATE_KEY_FILE"),
+    "key_id": env.text("OIDC_KEY_ID"),
+    "scope": env.text("OIDC_SCOPE", "openid profile"),
+    "identity_claim": env.text("OIDC_IDENTITY_CLAIM", "pid"),
+    # Split on spaces alone, since BankID's levels hold punctuation.
+    "levels": env.text("OIDC_LEVELS", "idporten-loa-substantial idporten-loa-high").split(),
+}
+if OIDC["issuer"] and not (OIDC["client_id"] and (OIDC["client_secret"] or OIDC["key_file"])):
+    raise ImproperlyConfigured(
+        "KUNDEPORTAL_OIDC_ISSUER needs a client ID, and a client secret or a private key file."
+    )
+
+ELHUB = {
+    "url": env.text("ELHUB_URL").rstrip("/"),
+    "token": env.text("ELHUB_TOKEN"),
+    "token_file": env.text("ELHUB_TOKEN_FILE"),
+    "sender": env.text("ELHUB_SENDER"),
+    "on_behalf_of": env.text("ELHUB_ON_BEHALF_OF"),
+}

@@ -1,0 +1,78 @@
+from contextlib import suppress
+from datetime import date
+from decimal import Decimal
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from billing.grid.models import GridContract
+from billing.grid.usage import month_so_far
+from billing.metering import readings
+from billing.metering.forms import ReadingForm
+from portal.scope import form_page, own, own_customers, posted, require_manager
+from portal.use.charts import VIEWS
+from tariffs import parsing
+from tariffs.errors import Refused
+from tariffs.periods import DAY
+
+CONTRACTS = GridContract.objects.select_related("point", "customer")
+
+
+def sites(request: HttpRequest) -> HttpResponse:
+    contracts = CONTRACTS.filter(customer__in=own_customers(request)).order_by("-stop_date", "pk")
+    page = Paginator(contracts, 50).get_page(request.GET.get("page"))
+    if page.paginator.count == 1:
+        return redirect("site_use", page[0].pk)
+    return render(request, "use/sites.html", {"page": page})
+
+
+def site_use(request: HttpRequest, pk: int) -> HttpResponse:
+    contract, today = own(request, CONTRACTS, pk), timezone.localdate()
+    by = request.GET.get("by", "")
+    by = by if by in VIEWS else "day"
+    day = today - DAY
+    with suppress(ValueError):
+        day = parsing.day(request.GET.get("date", ""))
+    # Tomorrow's prices are known from the afternoon.
+    latest = min(today + DAY, contract.days.last)
+    day = max(contract.start_date, min(day, latest))
+    view = VIEWS[by](contract, day)
+    context = {
+        "contract": contract,
+        "by": by,
+        "day": day,
+        "tabs": {"hour": _("Hours"), "day": _("Days"), "month": _("Months"), "year": _("Years")},
+        "view": view,
+        "earlier": view.days.start - DAY if view.days.start > contract.start_date else None,
+        "later": view.days.stop if view.days.stop <= latest else None,
+        "so_far": month_so_far(contract, today),
+    }
+    return render(request, "use/site.html", context)
+
+
+def reading(request: HttpRequest, pk: int) -> HttpResponse:
+    contract = own(request, CONTRACTS.filter(point__manual_meter=True), pk)
+    require_manager(request, contract.customer_id)
+    back = reverse("site_use", args=[pk])
+
+    def act(on: date, register_kwh: Decimal) -> HttpResponse:
+        if not contract.start_date <= on <= contract.days.stop:
+            raise Refused(_("The day must be within your contract."))
+        readings.record(contract.point, on=on, register_kwh=register_kwh)
+        messages.success(request, _("Thank you. The reading is registered."))
+        return redirect(back)
+
+    return form_page(
+        request,
+        ReadingForm(*posted(request)),
+        act,
+        title=_("Enter a reading"),
+        intro=_("Read the meter on the first of each month, so that your invoice can be made."),
+        button=_("Send"),
+        cancel_url=back,
+    )

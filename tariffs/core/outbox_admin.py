@@ -1,0 +1,21 @@
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from tariffs.core.admin_base import StaffAdmin, tool
+from tariffs.core.outbox import Outgoing
+from tariffs.core.staff import Role
+
+
+class OutgoingAdmin(StaffAdmin):
+    editors = (Role.CUSTOMER_SERVICE, Role.BILLING)
+    can_add = can_change = False
+    list_filter = ("state",)
+    ordering = ("-pk",)
+
+    @tool(
+        _("Try again"),
+        _("It is sent within a minute."),
+        when=lambda row: row.error and row.state in (row.State.WAITING, row.State.FAILED),
+    )
+    def try_again(self, request: HttpRequest, row: Outgoing) -> None:
+        row.try_again()
