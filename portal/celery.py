@@ -28,5 +28,8 @@ app.conf.beat_schedule = {
     "to Elhub": _every(60, "billing.norgespris.tasks.send_to_elhub"),
     "from Elhub": _every(600, "billing.norgespris.tasks.poll_elhub"),
     "Norgespris notices": _hourly_by_day(20, "billing.norgespris.tasks.send_notices"),
+    "paid defaults": _every(60, "billing.fibre.tasks.lift_paid_defaults"),
+    "new rents": _hourly_by_day(25, "billing.fibre.tasks.tell_of_new_rents"),
+    "power contracts": _hourly_by_day(30, "billing.supply.tasks.keep_up"),
     "bill": _hourly_by_day(0, "billing.runs.tasks.start_scheduled_runs"),
 }

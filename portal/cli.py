@@ -17,6 +17,7 @@ usage: kundeportal COMMAND [options]
   serve            Run the web server, a worker and the scheduler
   load             Import files
   bill             Issue the invoices of a month
+  fibre_quote      Price a dark-fibre lease
   verify           Check number series, ledger, invoice sums and documents
 
 "kundeportal COMMAND --help" shows a command's options. Django's own commands work too."""

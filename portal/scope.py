@@ -9,6 +9,7 @@ from django.db.models import Model, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from billing.customers.models import Customer, Membership
 from billing.customers.queries import customers_of
@@ -44,6 +45,10 @@ def require_manager(request: HttpRequest, customer_id: int) -> Customer:
     return require(request, customer_id, Membership.Level.MANAGER)
 
 
+def require_signatory(request: HttpRequest, customer_id: int) -> Customer:
+    return require(request, customer_id, Membership.Level.SIGNATORY)
+
+
 def require_holder(request: HttpRequest, customer_id: int) -> Customer:
     member = membership(request, customer_id)
     if not member.acts_as_customer:
@@ -70,3 +75,16 @@ def form_page(
         except Refused as refusal:
             form.add_error(None, str(refusal))
     return render(request, template, {"form": form, **context})
+
+
+def refusal_page(
+    request: HttpRequest, title: object, reason: object, back: str = "/"
+) -> HttpResponse:
+    return render(request, "refusal.html", {"title": title, "reason": reason, "back": back})
+
+
+class ConfirmForm(forms.Form):
+    confirmed = forms.BooleanField(
+        label=gettext_lazy("I have read this, and confirm it on the customer's behalf."),
+        error_messages={"required": gettext_lazy("You must confirm this to go on.")},
+    )

@@ -46,19 +46,32 @@ def context(request: HttpRequest) -> dict[str, Any]:
 
 
 def _menu(request: HttpRequest, site: Site) -> Iterator[tuple[str, str, bool]]:
-    if not request.user.is_authenticated:
-        return
-    entries = [(_("Overview"), "home"), (_("Invoices"), "invoices")]
+    entries = _own_pages(request, site) if request.user.is_authenticated else _public_pages(site)
+    for label, name in entries:
+        url = reverse(name)
+        yield label, url, request.path == url or (url != "/" and request.path.startswith(url))
+
+
+def _public_pages(site: Site) -> list[tuple[str, str]]:
+    entries = [(_("Sign in"), "account_login")]
+    if Service.FIBRE in site.sellers:
+        entries.append((_("Dark fibre"), "fibre_estimate"))
+    return entries
+
+
+def _own_pages(request: HttpRequest, site: Site) -> list[tuple[str, str]]:
+    entries = [
+        (_("Overview"), "home"),
+        (_("Invoices"), "invoices"),
+        (_("My contracts"), "contracts"),
+    ]
     sites = GridContract.objects.filter(customer__in=customers_of(user_of(request)))
     uses = set(sites.values_list("use", flat=True).distinct())
     if uses:
         entries.append((_("My use"), "use"))
     if Service.GRID in site.sellers and any(map(is_private, uses)):
         entries.append(("Norgespris", "norgespris"))
-    entries += [(_("Messages"), "inbox"), (_("My details"), "details")]
-    for label, name in entries:
-        url = reverse(name)
-        yield label, url, request.path == url or (url != "/" and request.path.startswith(url))
+    return [*entries, (_("Messages"), "inbox"), (_("My details"), "details")]
 
 
 def user_of(request: HttpRequest) -> User:

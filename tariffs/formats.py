@@ -6,7 +6,7 @@ from decimal import Decimal
 from django.utils import dateformat, translation
 
 from tariffs.money import plain, rounded
-from tariffs.periods import OSLO, Days, Month
+from tariffs.periods import DAY, OSLO, Days, Month
 
 NO_BREAK_SPACE = "\u00a0"
 MINUS = "\u2212"
@@ -66,3 +66,11 @@ def account_number(digits: str) -> str:
 
 def org_number(digits: str) -> str:
     return grouped(digits, 3, 3, 3)
+
+
+def ore(value: Decimal) -> str:
+    return f"{number(value, 0, 4)}{NO_BREAK_SPACE}øre/kWh"
+
+
+def period_until(stop: date) -> str:
+    return translation.gettext("through %(day)s") % {"day": day(stop - DAY)}

@@ -4,15 +4,21 @@ import subprocess
 import tempfile
 import time
 from collections import defaultdict
+from contextlib import contextmanager
 from datetime import date, datetime
 from decimal import Decimal
+from io import StringIO
 from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 from allauth.account.models import EmailAddress
 from allauth.mfa.totp.internal import auth as totp
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import call_command
+from django.db import transaction
 from django.test import Client
+from django.urls import reverse
 from django.utils import timezone
 
 from billing.customers.models import Customer, Membership, Seller, StaffRole, User
@@ -29,7 +35,8 @@ from billing.runs import foreground
 from billing.runs.operations import open_holds
 from billing.runs.verification import CHECKS
 from portal.accounts.session import TOTP_JUST_SET_UP, Identity, remember_identity
-from portal.demo import made_up
+from portal.demo import made_up, prices
+from portal.demo.fibre import EMPTY_PDF
 from tariffs.market.operations import store_prices
 from tariffs.periods import DAY, OSLO, Days, Month
 
@@ -240,3 +247,35 @@ def identified(member, national_id, language="en"):
 def letter_texts(customer):
     letters = customer.letters.order_by("pk")
     return [" ".join(f"{letter.subject} {as_text(letter.blocks)}".split()) for letter in letters]
+
+
+def command(*arguments):
+    out, err, status = StringIO(), StringIO(), 0
+    try:
+        call_command(*map(str, arguments), stdout=out, stderr=err)
+    except SystemExit as stop:
+        status = stop.code
+    return status, out.getvalue(), err.getvalue()
+
+
+def extend_rates(through):
+    """Made-up public rates after the bundled ones end."""
+    prices.extend_rates(day(through))
+
+
+def tool(client, row, name, /, **values):
+    """Use an admin tool on a row, or on a model's list. Returns the text of the page after."""
+    prefix = f"admin:{row._meta.app_label}_{row._meta.model_name}_"
+    url = reverse(prefix + name, args=[] if isinstance(row, type) else [row.pk])
+    return text_of(client.post(url, values, follow=True))
+
+
+def pdf_file(name="file.pdf"):
+    return SimpleUploadedFile(name, EMPTY_PDF)
+
+
+@contextmanager
+def rolled_back():
+    with transaction.atomic():
+        yield
+        transaction.set_rollback(True)

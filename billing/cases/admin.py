@@ -1,8 +1,9 @@
+from collections.abc import Collection
 from typing import Any, cast
 
 from django import forms
 from django.contrib import admin
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -11,8 +12,9 @@ from billing.cases import operations
 from billing.cases.kinds import answers_of
 from billing.cases.models import Case
 from billing.customers.admin import CustomerRowsAdmin
-from billing.customers.models import User
+from billing.customers.models import Customer, Membership, User
 from billing.presentation import attachments
+from tariffs import formats
 from tariffs.core.admin_base import StaffAdmin, admin_url, tool
 from tariffs.core.staff import Role, Section
 
@@ -44,7 +46,7 @@ def case_of(row: Any) -> Case:
 class HandlesCase(StaffAdmin):
     """The conversation, on the page of a case or of a row that has one."""
 
-    editors = (Role.CUSTOMER_SERVICE, Role.SALES, Role.BILLING)
+    editors: Collection[str] = (Role.CUSTOMER_SERVICE, Role.SALES, Role.BILLING)
     can_add = False
 
     def panel_context(self, request: HttpRequest, row: Any) -> dict[str, Any]:
@@ -66,6 +68,57 @@ class HandlesCase(StaffAdmin):
         operations.decline(case_of(row), reason=reason, now=timezone.now())
 
 
+class SignatoryForm(forms.Form):
+    member = forms.ModelChoiceField(Membership.objects.none(), label=_("Person"), empty_label=None)
+
+
+class CaseRecordAdmin(HandlesCase):
+    """A kind of request that has a table of its own, and ends in an offer."""
+
+    list_display = ("__str__", "customer", "received", "status")
+    list_select_related = ("case__customer",)
+    list_filter = ("case__status",)
+    ordering = ("-pk",)
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return (not obj or obj.case.is_open) and super().has_change_permission(request, obj)
+
+    @admin.display(description=_("customer"))
+    def customer(self, row: Any) -> str:
+        return str(row.case.customer)
+
+    @admin.display(description=_("received"), ordering="case__created_at")
+    def received(self, row: Any) -> str:
+        return formats.day(row.case.created_at)
+
+    @admin.display(description=_("status"), ordering="case__status")
+    def status(self, row: Any) -> str:
+        return str(row.case.get_status_display())
+
+    def panel_context(self, request: HttpRequest, row: Any) -> dict[str, Any]:
+        customer, context = row.case.customer, super().panel_context(request, row)
+        if customer.org_number:
+            known = self.admin_site.get_model_admin(Customer).get_queryset(request)
+            context["twins"] = known.filter(org_number=customer.org_number).exclude(pk=customer.pk)
+            context["unsigned"] = not customer.memberships.filter(level=Membership.Level.SIGNATORY)
+        return context
+
+    def tool_form(self, request: HttpRequest, form: forms.Form, row: Any) -> None:
+        if isinstance(form, SignatoryForm):
+            members = row.case.customer.memberships.select_related("user")
+            cast(Any, form.fields["member"]).queryset = members
+
+    @tool(
+        _("Confirm a signatory"),
+        _("Check in the company register first that this person may sign for the company."),
+        form=SignatoryForm,
+        when=lambda row: row.case.customer.org_number and row.case.is_open,
+    )
+    def signatory(self, request: HttpRequest, row: Any, member: Membership) -> None:
+        member.level, member.source = Membership.Level.SIGNATORY, Membership.Source.STAFF
+        member.save()
+
+
 @admin.register(Case)
 class CaseAdmin(HandlesCase, CustomerRowsAdmin):
     section = Section.CUSTOMERS
@@ -81,7 +134,7 @@ class CaseAdmin(HandlesCase, CustomerRowsAdmin):
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> Any:
         case = self.get_object(request, object_id)
-        if case and (record := case.handler.record(case)):
+        if case and request.method == "GET" and (record := case.handler.record(case)):
             return redirect(admin_url(record))
         return super().change_view(request, object_id, *args, **kwargs)
 
@@ -100,10 +153,4 @@ class CaseAdmin(HandlesCase, CustomerRowsAdmin):
 
     @tool("", roles=Role.values, direct=True)
     def attachment(self, request: HttpRequest, case: Case) -> HttpResponse:
-        key = request.GET.get("message", "")
-        message = (
-            case.messages.exclude(attachment="").filter(pk=key if key.isdecimal() else 0).first()
-        )
-        if message is None:
-            raise Http404
-        return attachments.serve(message.attachment, f"attachment-{message.pk}")
+        return attachments.serve_from(case.messages.all(), request.GET.get("message", ""))

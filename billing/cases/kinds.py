@@ -34,6 +34,12 @@ class CaseForm(forms.Form):
     def prepare(self) -> None:
         """Limit the choices to the customer's own."""
 
+    def not_in_past(self, name: str) -> date:
+        day: date = self.cleaned_data[name]
+        if day < self.today:
+            raise forms.ValidationError(_("This day has passed."))
+        return day
+
 
 class CaseKind:
     name: str
@@ -50,9 +56,10 @@ class CaseKind:
     own_page = ""
     # Whether someone who is not a customer yet may register in order to send it.
     for_newcomers = False
+    companies_only = False
 
     def offered_to(self, customer: Customer) -> bool:
-        return True
+        return bool(customer.org_number) or not self.companies_only
 
     def service_for(self, values: dict[str, Any]) -> str:
         return next(iter(self.services))

@@ -6,7 +6,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from billing import identifiers
-from billing.customers.models import Membership
+from billing.customers.models import Customer, Membership
 from tariffs.core.fields import ParsedField
 
 PARSERS = {
@@ -33,6 +33,16 @@ def national_id_field(**options: Any) -> ParsedField:
         widget=forms.TextInput({"inputmode": "numeric", "autocomplete": "off"}),
         **options,
     )
+
+
+class CustomerNumberField(forms.ModelChoiceField[Customer]):
+    """In an admin tool, it is limited to the customers that the user may see."""
+
+    widget = forms.TextInput
+    default_error_messages = {"invalid_choice": _("There is no customer with this number.")}
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(Customer.objects.all(), to_field_name="number", **options)
 
 
 class LetterInvitationForm(forms.Form):

@@ -1,11 +1,12 @@
 """What customers change for themselves."""
 
 from django.db import transaction
+from django.utils import translation
 
 from billing.customers import encryption
-from billing.customers.models import Membership, User
+from billing.customers.models import Customer, Membership, User
 from billing.customers.queries import customers_by_national_id
-from tariffs.core.database import lock_named
+from tariffs.core.database import assign_ids, lock_named
 
 
 @transaction.atomic
@@ -30,3 +31,14 @@ def user_for_identity(national_id: str, name: str) -> User | None:
             defaults={"level": Membership.Level.MANAGER, "source": Membership.Source.EID},
         )
     return user
+
+
+@transaction.atomic
+def register_newcomer(user: User, **details: str) -> Customer:
+    """Always a new record: naming a known company gives no access to it, and tells nothing."""
+    customer = Customer(email=user.email or "", language=translation.get_language(), **details)
+    assign_ids([customer])
+    customer.number = f"N{customer.pk}"
+    customer.save(force_insert=True)
+    Membership.objects.create(user=user, customer=customer, level=Membership.Level.MANAGER)
+    return customer

@@ -28,3 +28,8 @@ def seller_of(service: str) -> Seller:
             % {"service": Service(service).label}
         )
     return seller
+
+
+def require_signatory(user: User, customer: Customer) -> None:
+    if not customers_of(user, Membership.Level.SIGNATORY).filter(pk=customer.pk).exists():
+        raise Refused(_("Only someone who can sign for the company can do this."))

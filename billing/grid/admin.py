@@ -8,7 +8,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from billing.customers.admin import CustomerRowsAdmin
-from billing.customers.models import Customer
+from billing.customers.forms import CustomerNumberField
 from billing.grid import operations
 from billing.grid.charges import KIND
 from billing.grid.models import GridContract, HomesReport, TariffChange
@@ -33,13 +33,7 @@ class MoveOutForm(forms.Form):
 
 
 class MoveInForm(forms.Form):
-    customer = forms.ModelChoiceField(
-        Customer.objects.none(),
-        label=_("The new customer's number"),
-        to_field_name="number",
-        widget=forms.TextInput,
-        error_messages={"invalid_choice": _("There is no customer with this number.")},
-    )
+    customer = CustomerNumberField(label=_("The new customer's number"))
     start_date = DayField(label=_("First day"))
     use = forms.ChoiceField(label=_("Use"), choices=Use.choices)
 
@@ -91,9 +85,7 @@ class GridContractAdmin(CustomerRowsAdmin):
         operations.link_to_seller(obj)
 
     def tool_form(self, request: HttpRequest, form: forms.Form, row: Any) -> None:
-        if isinstance(field := form.fields.get("customer"), forms.ModelChoiceField):
-            field.queryset = self.admin_site.get_model_admin(Customer).get_queryset(request)
-            form.initial["use"] = row.use
+        form.initial["use"] = row.use
 
     @tool(
         _("Move out"),

@@ -53,7 +53,11 @@ class GridBiller(Biller[GridContract]):
         return Subject(contract.customer, point.address, point.meter_id, contract.is_consumer)
 
     def price(
-        self, month: Month, contracts: Sequence[GridContract], facts: Mapping[int, dict[str, Any]]
+        self,
+        month: Month,
+        contracts: Sequence[GridContract],
+        facts: Mapping[int, dict[str, Any]],
+        on: date,
     ) -> dict[int, Priced | Held]:
         book = MonthBook(month, contracts)
         history = details.monthly_use(book, contracts)
@@ -67,6 +71,9 @@ class GridBiller(Biller[GridContract]):
             return priced
 
         return self.price_each(contracts, price)
+
+    def vat_zone(self, contract: GridContract) -> dict[str, Any]:
+        return {"private": is_private(contract.use), "municipality": contract.point.municipality}
 
     def affected_by(self, topic: str, keys: Collection[str], days: Days) -> Q | None:
         contracts = GridContract.objects.all()

@@ -68,6 +68,10 @@ class GridContract(Dated):
     def is_consumer(self) -> bool:
         return is_private(self.use) and not self.customer.org_number
 
+    def tariff_on(self, day: date) -> Tariff | None:
+        changes = [change for change in self.tariff_changes.all() if change.start_date <= day]
+        return changes[-1].tariff if changes else self.tariff
+
     def turns(self, reports: Iterable["HomesReport"] = ()) -> set[date]:
         """The days on which the site's use, or its number of homes, changes."""
         days = {report.start_date for report in reports}

@@ -47,12 +47,11 @@ def move_in(
         move_out(previous, stop_date=start_date)
     if GridContract.objects.filter(point=previous.point, start_date__gt=previous.start_date):
         raise Refused(_("Someone has moved in after this contract. Start from theirs."))
-    change = previous.tariff_changes.filter(start_date__lte=start_date).last()
     contract = GridContract.objects.create(
         customer=customer,
         point=previous.point,
         use=use,
-        tariff=change.tariff if change else previous.tariff,
+        tariff=previous.tariff_on(start_date),
         start_date=start_date,
     )
     link_to_seller(contract)

@@ -14,7 +14,7 @@ from billing.metering.queries import months_of
 from billing.metering.series import Hours
 from tariffs.errors import Held
 from tariffs.grid.energy import hourly_prices
-from tariffs.levies.queries import latest_vat
+from tariffs.levies.queries import vat_on
 from tariffs.market.prices import to_kroner
 from tariffs.money import amounts_with_vat, kwh, total_of
 from tariffs.periods import DAY, Days, Month
@@ -56,7 +56,7 @@ def hours_of_day(contract: GridContract, day: date) -> list[HourOfUse]:
     month, days = Month.of(day), Days(day, day + DAY)
     book = MonthBook(month, [contract])
     hours, spot = book.metered[contract.point_id].hours, book.spot(contract.point.price_area)
-    vat = latest_vat(private=True, municipality=contract.point.municipality)
+    vat = vat_on(day, private=True, municipality=contract.point.municipality)
     ore = 100 + (vat if contract.is_consumer else 0)
     try:
         spans = book.tariff_spans(contract, days, contract.use, []) if contract.tariff_id else ()

@@ -11,7 +11,7 @@ from billing.imports import time_series
 from billing.imports.source import Source
 from billing.metering.series import Conflict, whole_hours
 from tariffs import parsing
-from tariffs.market.models import Area
+from tariffs.market.models import PRICE_AREAS, SYSTEM_PRICE, Area
 from tariffs.market.operations import store_prices
 from tariffs.market.queries import hours_in_quarters
 from tariffs.money import rounded
@@ -23,6 +23,13 @@ HIGHEST_PRICE = 200_000
 
 def area_of(text: str) -> str:
     return parsing.choice(text, {area: area for area in Area.values})
+
+
+def price_area_of(text: str) -> str:
+    """An area, or the system price that hedges refer to."""
+    return parsing.choice(
+        text, {area: area for area, _label in PRICE_AREAS} | {"system": SYSTEM_PRICE}
+    )
 
 
 def hundredths(price: Decimal) -> int:

@@ -14,8 +14,11 @@ from billing.imports.formats import (
     elhub_csv,
     fri_nettleie,
     meter_values,
+    power_contracts,
     profiles,
+    railway,
     spot_prices,
+    trading,
 )
 from billing.imports.problems import Options
 from billing.imports.source import Source
@@ -24,7 +27,7 @@ from tariffs.core.staff import Service
 
 Load = Callable[[Options], Counter[str]]
 
-GRID = (Service.GRID,)
+GRID, SUPPLY, FIBRE = (Service.GRID,), (Service.SUPPLY,), (Service.FIBRE,)
 ELECTRICITY = (Service.GRID, Service.SUPPLY)
 
 
@@ -57,8 +60,13 @@ FILE_FORMATS = [
     ),
 ]
 TABLE_FORMATS = [
+    TableFormat(_("stations"), FIBRE, railway.STATIONS, railway.load_stations),
+    TableFormat(_("segments"), FIBRE, railway.SEGMENTS, railway.load_segments),
+    TableFormat(_("power contracts"), SUPPLY, power_contracts.LAYOUT, power_contracts.load),
+    TableFormat(_("trades"), SUPPLY, trading.TRADES, trading.load_trades),
+    TableFormat(_("closing prices"), SUPPLY, trading.CLOSING_PRICES, trading.load_closing_prices),
     TableFormat(_("months of hourly profiles"), ELECTRICITY, profiles.HOURLY, profiles.load_hourly),
-    TableFormat(_("volume profiles"), (Service.SUPPLY,), profiles.MONTHLY, profiles.load_monthly),
+    TableFormat(_("volume profiles"), SUPPLY, profiles.MONTHLY, profiles.load_monthly),
     TableFormat(_("customer rows"), ELECTRICITY, customers.LAYOUT, customers.load),
     TableFormat(_("meter values"), ELECTRICITY, meter_values.LAYOUT, meter_values.load),
     TableFormat(_("meter values (Elhub)"), ELECTRICITY, elhub_csv.CURRENT, elhub_csv.load_current),

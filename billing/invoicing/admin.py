@@ -10,7 +10,15 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.customers.admin import CustomerRowsAdmin
 from billing.customers.models import Customer
-from billing.invoicing import corrections, display, documents, drafting, operations, queries
+from billing.invoicing import (
+    charges,
+    corrections,
+    display,
+    documents,
+    drafting,
+    operations,
+    queries,
+)
 from billing.invoicing.models import Charge, Invoice, LateCorrection
 from billing.presentation.downloads import download
 from tariffs import formats
@@ -118,7 +126,7 @@ class ChargeAdmin(CustomerRowsAdmin):
         when=lambda charge: not (charge.invoice_id or charge.withdrawn),
     )
     def withdraw(self, request: HttpRequest, charge: Charge) -> None:
-        operations.withdraw_charge(charge)
+        charges.withdraw(charge)
 
 
 @admin.register(LateCorrection)

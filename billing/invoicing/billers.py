@@ -4,7 +4,7 @@ import logging
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -34,6 +34,7 @@ ACCOUNT_OF_CODE = {
     "stromstotte": Account.SUPPORT,
     "electricity_tax": Account.ELECTRICITY_TAX,
     "enova": Account.ENOVA,
+    "grid_rent": Account.DUE_TO_GRID,
     "interest": Account.INTEREST,
     "reminder_fee": Account.FEES,
 }
@@ -86,6 +87,8 @@ class Biller(ABC, Generic[C]):
     service: str
     # What a correction calls the lines with each code.
     line_names: Mapping[str, StrOrPromise] = {}
+    # Codes that stand as first billed, whatever changes later.
+    never_corrected: Collection[str] = ()
 
     @abstractmethod
     def contracts(self) -> QuerySet[Any]:
@@ -96,7 +99,7 @@ class Biller(ABC, Generic[C]):
 
     @abstractmethod
     def price(
-        self, month: Month, contracts: Sequence[C], facts: Mapping[int, dict[str, Any]]
+        self, month: Month, contracts: Sequence[C], facts: Mapping[int, dict[str, Any]], on: date
     ) -> dict[int, Priced | Held]:
         """Price a month in bulk, by contract key. `facts` are those of an earlier billing."""
 
@@ -148,6 +151,13 @@ class Biller(ABC, Generic[C]):
         """The contracts that get no recurring invoice after this month's."""
         return Q(stop_date__lte=month.stop)
 
+    def prepare(self, month: Month, on: date) -> None:
+        """Store what a month's invoices share, before any of them is issued."""
+
+    def vat_zone(self, contract: C) -> dict[str, Any]:
+        """Where and for what use a one-off charge is delivered, if that can free it from VAT."""
+        return {}
+
     def in_arrears(self, contract: C) -> bool:
         return True
 
@@ -179,3 +189,7 @@ def biller_of(kind: str) -> Biller[Any]:
 
 def billers_for(services: Collection[str]) -> list[Biller[Any]]:
     return [biller for biller in _billers.values() if biller.service in services]
+
+
+# Called in the issuing transaction with numbered and posted invoices, just before they are stored.
+before_storing: list[Callable[[Sequence[Invoice]], None]] = []

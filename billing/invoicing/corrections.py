@@ -70,7 +70,7 @@ def differences(
             for side in (both[: len(priced.lines)], both[len(priced.lines) :])
         )
         amount = _sum(right, "amount") - _sum(old, "amount")
-        if not amount:
+        if not amount or code in biller.never_corrected:
             continue
         quantity, unit, price = Decimal(1), "each", amount
         if len({(line.unit, line.unit_price) for line in right + old}) == 1:

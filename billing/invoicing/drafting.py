@@ -69,6 +69,7 @@ def bill(
     rows = biller.contracts().model._default_manager.filter(pk__in=ids).order_by("pk")
     # A statement of its own, so that the reads after it see what the last holder wrote.
     locked = list(rows.select_for_update(no_key=True).values_list("pk", flat=True))
+    biller.prepare(month, on)
     drafted = draft(biller, locked, month=month, on=on)
     invoices = operations.issue(drafted.drafts, seller=seller_of(biller.service), on=on)
     Claim.objects.filter(pk__in=drafted.checked).update(stale=False)
@@ -141,7 +142,8 @@ class _Drafter:
                 wanted[claim.billed_month].append(contract)
                 facts[claim.billed_month][contract.pk] = claim.facts
         return {
-            month: self.biller.price(month, rows, facts[month]) for month, rows in wanted.items()
+            month: self.biller.price(month, rows, facts[month], self.on)
+            for month, rows in wanted.items()
         }
 
     def attempt(self, contract: Any) -> Draft | Held:

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from billing import identifiers
 from billing.customers.models import Customer, Seller
-from billing.invoicing import postings
+from billing.invoicing import billers, postings
 from billing.invoicing.drafts import Draft
 from billing.invoicing.models import Charge, Claim, Document, Invoice, InvoiceLine, Series
 from billing.ledger import operations as ledger
@@ -119,9 +119,11 @@ def _set_off(
 def _store(
     invoices: Sequence[Invoice], lines: Sequence[InvoiceLine], allocations: Sequence[Allocation]
 ) -> None:
+    copy_rows(allocations)
+    for listener in billers.before_storing:
+        listener(invoices)
     copy_rows(invoices)
     copy_rows(lines)
-    copy_rows(allocations)
     copy_rows([Document(invoice_id=invoice.pk) for invoice in invoices])
 
 
@@ -139,10 +141,3 @@ def _negated(invoice: Invoice, reason: str, on: date) -> tuple[Invoice, list[Inv
         line.pk, line.invoice_id = None, note.pk
         line.quantity, line.amount = -line.quantity, -line.amount
     return note, lines
-
-
-@transaction.atomic
-def withdraw_charge(charge: Charge) -> None:
-    lock_billing()
-    if not Charge.objects.filter(pk=charge.pk, invoice=None).update(withdrawn=True):
-        raise Refused(_("This charge is on an invoice. Credit the invoice first."))

@@ -3,6 +3,7 @@ from datetime import date
 from typing import Any
 
 from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models.fields.json import KT
 from django.utils.translation import gettext as _
 
 from billing.invoicing.models import Invoice, InvoiceLine
@@ -15,6 +16,7 @@ def with_state(invoices: QuerySet[Invoice]) -> QuerySet[Any]:
     """Adds `remaining` and `credited`, which `state_of` reads."""
     return invoices.annotate(
         remaining=remaining_of("entry"),
+        collected_by=KT("details__collected_by"),
         credited=Exists(Invoice.objects.filter(credits=OuterRef("pk"))),
     )
 
@@ -23,6 +25,8 @@ def state_of(invoice: Any, today: date) -> tuple[str, str]:
     """A name for styling, and the words to show."""
     if invoice.credited:
         return "neutral", _("Credited")
+    if invoice.collected_by:
+        return "neutral", _("On the power invoice")
     if invoice.remaining < 0:
         return "good", _("In your favour")
     if invoice.remaining == 0:

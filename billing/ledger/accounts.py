@@ -6,9 +6,11 @@ class Account(models.IntegerChoices):
     """Numbered after the Norwegian standard chart. A debit is positive."""
 
     RECEIVABLES = 1500, _("Customer receivables")
+    DUE_FROM_SUPPLIER = 1560, _("Grid rent that the supplier collects")
     NORGESPRIS = 1570, _("Norgespris, to settle with RME")
     SUPPORT = 1571, _("Strømstøtte, to settle with RME")
     BANK = 1920, _("Bank")
+    DUE_TO_GRID = 2460, _("Grid rent collected for grid companies")
     VAT = 2700, _("Output VAT")
     ELECTRICITY_TAX = 2760, _("Electricity tax owed")
     ENOVA = 2761, _("Enova levy owed")

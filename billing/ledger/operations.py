@@ -101,6 +101,16 @@ def set_off(credits: Iterable[Item], debts: Iterable[Item], *, on: date) -> list
     return allocations
 
 
+def settle(entry: Entry, account: int, amount: Decimal, *, first: int | None = None) -> None:
+    """Credit a customer. It meets the entry `first`, then the oldest debt; the rest stays open."""
+    booking = Booking(entry).post(account, amount).owe(Item.Kind.PAYMENT, -amount)
+    customer_id = booking.items[0].customer_id
+    items = lock_open_items(entry.seller_id, [customer_id])[customer_id]
+    book([booking])
+    items.sort(key=lambda item: item.entry_id != first)
+    copy_rows(set_off(booking.items, items, on=entry.date))
+
+
 def undo_allocations(items: Collection[Item], *, on: date) -> None:
     """Open these items again, and with them whatever they were set against."""
     standing = (

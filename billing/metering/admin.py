@@ -1,3 +1,4 @@
+from collections.abc import Collection
 from typing import Any
 
 from django.contrib import admin
@@ -26,7 +27,8 @@ def includes_grid(sellers: list[int]) -> bool:
 
 def supplied_points() -> QuerySet[Any]:
     """What a supplier's staff may see: sites in other grids, and sites that they supply."""
-    return MeteringPoint.objects.filter(Q(grid_contracts__tariff=None)).values("pk")
+    elsewhere = Q(grid_contracts__isnull=False, grid_contracts__tariff=None)
+    return MeteringPoint.objects.filter(elsewhere | Q(supplies__isnull=False)).values("pk")
 
 
 @admin.register(MeteringPoint)
@@ -40,7 +42,15 @@ class MeteringPointAdmin(ChecksIdentifiers):
     ordering = ("meter_id",)
 
     def scope(self, rows: QuerySet[Any], sellers: list[int]) -> QuerySet[Any]:
-        return rows if includes_grid(sellers) else rows.filter(pk__in=supplied_points())
+        if includes_grid(sellers):
+            return rows
+        return rows.filter(Q(pk__in=supplied_points()) | Q(grid_contracts=None)).distinct()
+
+    def may(self, request: HttpRequest, roles: Collection[str], row: Any = None) -> bool:
+        # A supplier sees the sites that it supplies, but those in our grid are the grid's to edit.
+        if row and roles == self.editors and row.grid_contracts.exclude(tariff=None).exists():
+            return includes_grid(self.sellers(request, roles))
+        return super().may(request, roles, row)
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         return ("meter_id",) if obj else ()

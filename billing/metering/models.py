@@ -4,10 +4,10 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from billing.metering.series import Hours, Series, hours_from
+from billing.metering.series import Hours, Series, hours_from, quarters_from
 from tariffs.core.triggers import audited, notes_change, permanent, refuse
 from tariffs.market.models import Area
-from tariffs.periods import Month
+from tariffs.periods import Integers, Month
 
 
 class Direction(models.TextChoices):
@@ -97,6 +97,9 @@ class StoredValues(models.Model):
 
     def hours(self) -> Hours:
         return hours_from(bytes(self.values), bytes(self.qualities), Month.of(self.month).hours)
+
+    def quarters(self) -> Integers:
+        return quarters_from(bytes(self.values), bytes(self.qualities), Month.of(self.month).hours)
 
     def series(self) -> Series:
         arrays = bytes(self.values), bytes(self.qualities), bytes(self.registered)

@@ -3,12 +3,13 @@ from datetime import date
 from typing import NamedTuple
 
 from django.contrib.postgres.aggregates import ArrayAgg
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from billing.metering.models import Direction, EarlierValues, MeterMonth, StoredValues
 from billing.metering.series import Hours, hours_from
 from tariffs.errors import Held
-from tariffs.periods import Days, Month
+from tariffs.periods import Days, Integers, Month
 
 
 class Metered(NamedTuple):
@@ -29,15 +30,37 @@ def month_of(
     return found
 
 
-def months_of(point_id: int, days: Days) -> dict[Month, Hours]:
-    rows = MeterMonth.objects.filter(
-        point=point_id,
-        direction=Direction.CONSUMPTION,
-        month__gte=Month.of(days.start).start,
-        month__lt=days.stop,
-    )
-    found = {Month.of(row.month): row.hours() for row in rows.defer("registered")}
+class Quarters(NamedTuple):
+    hours: Hours
+    revision: int
+    use: Integers
+
+
+def quarters_of(point_ids: Collection[int], month: Month, direction: str) -> dict[int, Quarters]:
+    rows = MeterMonth.objects.filter(point__in=point_ids, direction=direction, month=month.start)
+    nothing = Hours.empty(month.hours)
+    found = dict.fromkeys(point_ids, Quarters(nothing, 0, nothing.wh.repeat(4)))
+    return found | {
+        r.point_id: Quarters(r.hours(), r.revision, r.quarters()) for r in rows.defer("registered")
+    }
+
+
+def _months(point_id: int, days: Days, direction: str) -> QuerySet[MeterMonth]:
+    rows = MeterMonth.objects.filter(point=point_id, direction=direction).defer("registered")
+    return rows.filter(month__gte=Month.of(days.start).start, month__lt=days.stop)
+
+
+def months_of(
+    point_id: int, days: Days, direction: str = Direction.CONSUMPTION
+) -> dict[Month, Hours]:
+    found = {Month.of(row.month): row.hours() for row in _months(point_id, days, direction)}
     return {month: found.get(month) or Hours.empty(month.hours) for month in days.months()}
+
+
+def quarters_by_month(point_id: int, days: Days) -> dict[Month, Integers]:
+    """For the months that have every hour."""
+    rows = _months(point_id, days, Direction.CONSUMPTION).filter(complete=True)
+    return {Month.of(row.month): row.quarters() for row in rows}
 
 
 def at_revision(

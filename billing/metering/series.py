@@ -38,6 +38,15 @@ def hours_from(values: bytes, qualities: bytes, hours: int) -> Hours:
     return Hours(wh.reshape(hours, 4).sum(1), known, np.asarray((quality & ESTIMATED).any(1)))
 
 
+def quarters_from(values: bytes, qualities: bytes, hours: int) -> Integers:
+    """Each quarter's use in quarters of a Wh, so that a whole hour's value divides evenly."""
+    wh = np.frombuffer(values, dtype="<i4").astype(np.int64)
+    if len(wh) == hours:
+        return wh.repeat(4)
+    whole = np.frombuffer(qualities, dtype=np.uint8)[::4] >= WHOLE_HOUR
+    return np.where(whole.repeat(4), wh[::4].repeat(4), wh * 4)
+
+
 @dataclass
 class Series:
     """Four slots an hour. A `whole` hour uses only the first."""

@@ -8,7 +8,7 @@ from billing.grid.schemes import homes_on, norgespris_span, support_span
 from billing.metering.queries import months_of
 from tariffs.core.models import covering, edges, overlapping
 from tariffs.errors import Held
-from tariffs.levies.queries import latest_vat
+from tariffs.levies.queries import vat_on
 from tariffs.market.queries import spot_months
 from tariffs.money import ZERO
 from tariffs.periods import Days, Month
@@ -45,7 +45,7 @@ def compare(
     rates = list(SupportRate.standing().filter(overlapping(own)))
     reports = list(contract.homes_reports.all())
     turns = edges([*prices, *rates]) | contract.turns(reports)
-    vat = latest_vat(private=True, municipality=point.municipality)
+    vat = vat_on(own.last, private=True, municipality=point.municipality)
     compared = []
     for month, hours in metered.items():
         usable = month.whole_days(own, hours.known & spot[month].known)

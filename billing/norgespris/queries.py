@@ -12,7 +12,7 @@ from billing.customers.models import Customer
 from billing.grid.models import Agreement, GridContract
 from tariffs import formats
 from tariffs.core.models import in_force
-from tariffs.levies.queries import latest_vat
+from tariffs.levies.queries import vat_on
 from tariffs.periods import Days
 from tariffs.schemes import deadlines
 from tariffs.schemes.models import NorgesprisPeriod
@@ -47,7 +47,7 @@ class Standing:
 
 
 def with_vat(price_ore: Decimal, contract: GridContract) -> Decimal:
-    vat = latest_vat(private=True, municipality=contract.point.municipality)
+    vat = vat_on(date.max, private=True, municipality=contract.point.municipality)
     return price_ore * (100 + vat) / 100
 
 

@@ -27,13 +27,9 @@ def enter_payment(
     """It settles its invoice first, then the oldest debt. What is left goes forward."""
     if amount <= 0:
         raise Refused(_("A payment must be above zero."))
-    items = ledger.lock_open_items(seller.pk, [customer.pk])[customer.pk]
     entry = Entry(seller=seller, customer=customer, kind=Entry.Kind.PAYMENT, date=on)
     entry.reference = invoice.kid if invoice else ""
-    booking = ledger.Booking(entry).post(Account.BANK, amount).owe(Item.Kind.PAYMENT, -amount)
-    ledger.book([booking])
-    items.sort(key=lambda item: not (invoice and item.entry_id == invoice.entry_id))
-    copy_rows(ledger.set_off(booking.items, items, on=on))
+    ledger.settle(entry, Account.BANK, amount, first=invoice.entry_id if invoice else None)
     return Payment.objects.create(
         seller=seller,
         customer=customer,

@@ -7,7 +7,9 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import UploadedFile
+from django.db.models import QuerySet
 from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 
 from billing.presentation.downloads import download
@@ -46,3 +48,11 @@ def store(file: UploadedFile | None) -> str:
 def serve(path: str, name: str) -> HttpResponse:
     with default_storage.open(path) as file:
         return download(file.read(), f"{name}.{path.rpartition('.')[2]}")
+
+
+def serve_from(rows: QuerySet[Any], key: str) -> HttpResponse:
+    """The attachment of the one among these rows that a query string names."""
+    row = get_object_or_404(
+        rows.exclude(attachment=""), pk=key if key.isascii() and key.isdigit() else 0
+    )
+    return serve(row.attachment, f"attachment-{row.pk}")

@@ -8,7 +8,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 
 from billing.customers import encryption
-from portal.accounts.session import pending_invitation
+from portal.accounts.session import NEWCOMER, pending_invitation
 from portal.site import Site, user_of
 
 logger = logging.getLogger(__name__)
@@ -16,7 +16,7 @@ logger = logging.getLogger(__name__)
 
 class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
     def is_open_for_signup(self, request: HttpRequest) -> bool:
-        return pending_invitation(request) is not None
+        return NEWCOMER in request.session or pending_invitation(request) is not None
 
     def pre_login(self, request: HttpRequest, user: Any, **options: Any) -> Any:
         # An administrator entered this address, perhaps before mail was set up.

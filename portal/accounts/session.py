@@ -12,6 +12,7 @@ from billing.customers.invitations import open_invitations
 from billing.customers.models import Customer, Invitation, User
 
 INVITATION = "invitation"
+NEWCOMER = "newcomer"
 TOTP_JUST_SET_UP = "totp_just_set_up"
 IDENTITY = "identity"
 IDENTITY_SECONDS = 30 * 60

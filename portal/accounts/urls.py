@@ -5,7 +5,7 @@ from allauth.mfa.base import views as mfa
 from allauth.mfa.totp import views as totp
 from django.urls import path, re_path
 
-from portal.accounts import views
+from portal.accounts import newcomers, views
 
 urlpatterns = [
     path("login/", account.login, name="account_login"),
@@ -13,6 +13,7 @@ urlpatterns = [
     path("inactive/", account.account_inactive, name="account_inactive"),
     path("code/", views.enter_code, name="enter_code"),
     path("code/accept/", views.accept_invitation, name="accept_invitation"),
+    path("new/<slug:name>/", newcomers.begin, name="newcomer"),
     path("signup/", account.signup, name="account_signup"),
     path("confirm/", account.email_verification_sent, name="account_email_verification_sent"),
     path("confirm/<str:key>/", account.confirm_email, name="account_confirm_email"),

@@ -11,7 +11,7 @@ from billing.invoicing.models import Invoice
 from billing.payments.operations import enter_payment
 from billing.runs import foreground
 from portal import installation
-from portal.demo import customers, grid_life, people, prices
+from portal.demo import customers, fibre, grid_life, people, prices, supply
 from tariffs.errors import Refused
 from tariffs.periods import DAY, Days, Month, midnight, oslo_date
 
@@ -35,11 +35,14 @@ def make(*, now: datetime, report: Callable[[int, int], None]) -> None:
     prices.add_tariff(first.start)
     customers.add_customers(first.start)
     people.add_logins()
+    supply.add_contracts(first.start)
     for index, month in enumerate(Days(first.start, current.start).months(), 1):
         prices.add_spot_prices(month.days)
         customers.add_values(month.days, with_faults=index == MONTHS)
         on = min(today, month.stop + (INVOICE_DAY - 1) * DAY)
         foreground.bill_month(month, on=on, by="demo", now=midnight(on) + timedelta(hours=6))
+        if index == 3:
+            fibre.add_lease(midnight(on))
         if index == MONTHS - 2:
             customers.revise_values(month)
         if index == MONTHS - 3:
@@ -51,6 +54,7 @@ def make(*, now: datetime, report: Callable[[int, int], None]) -> None:
         prices.add_spot_prices(so_far)
         customers.add_values(so_far, with_faults=False)
     grid_life.add_recent_events(now)
+    fibre.add_requests(now)
 
 
 def _pay(month: Month, today: date, *, months_left: int) -> None:

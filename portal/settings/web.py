@@ -13,6 +13,8 @@ INSTALLED_APPS = [
     "billing.runs",
     "billing.imports",
     "billing.payments",
+    "billing.fibre",
+    "billing.supply",
     "billing.norgespris",
     "billing.grid",
     "billing.cases",
@@ -21,6 +23,8 @@ INSTALLED_APPS = [
     "billing.ledger",
     "billing.metering",
     "billing.customers",
+    "tariffs.fibre",
+    "tariffs.supply",
     "tariffs.grid",
     "tariffs.schemes",
     "tariffs.market",
@@ -133,7 +137,11 @@ ACCOUNT_LOGIN_ON_EMAIL_CONFIRMATION = True
 ACCOUNT_LOGOUT_REDIRECT_URL = "account_login"
 ACCOUNT_REAUTHENTICATION_METHODS = ["password", "mfa"]
 ACCOUNT_SESSION_REMEMBER = False
-ACCOUNT_RATE_LIMITS = {"invitation_code": "10/10m/ip", "public_form": "30/10m/ip"}
+ACCOUNT_RATE_LIMITS = {
+    "invitation_code": "10/10m/ip",
+    "public_form": "30/10m/ip",
+    "estimate": "60/m/ip",
+}
 MFA_ADAPTER = "portal.accounts.adapters.MfaAdapter"
 MFA_SUPPORTED_TYPES = ["totp"]
 MFA_TOTP_TOLERANCE = 1

@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 
 from django.conf import settings
 from django.contrib import admin
-from django.db.models import Model, QuerySet
+from django.db.models import Model, Q, QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils import timezone
@@ -17,6 +17,7 @@ from django_stubs_ext import StrOrPromise
 
 from billing.cases.models import Case
 from billing.customers.models import Customer, Seller, StaffRole, User
+from billing.fibre.models import Lease
 from billing.grid.models import Agreement
 from billing.imports.models import Import
 from billing.invoicing.models import Invoice, LateCorrection
@@ -25,6 +26,9 @@ from billing.metering.models import Reading
 from billing.norgespris.models import ElhubContract, ElhubMessage
 from billing.payments.models import Payment
 from billing.runs.models import Hold, Run
+from billing.supply import trading
+from billing.supply.admin.sites import TO_REPORT
+from billing.supply.models import Exit, Supply
 from portal.site import user_of
 from tariffs import formats
 from tariffs.core.models import Poll, PriceVersion, covering
@@ -38,10 +42,22 @@ WARN_AHEAD = timedelta(days=60)
 class Queue(NamedTuple):
     label: StrOrPromise
     model: type[Model]
+    # As in the list's address, and what that selects where it is not the same as a lookup.
     filters: dict[str, str]
+    selects: Q | None = None
 
 
 QUEUES = [
+    Queue(
+        gettext_lazy("Starts and ends to report to Elhub"), Supply, {"elhub": "report"}, TO_REPORT
+    ),
+    Queue(gettext_lazy("Hedges that wait for closing prices"), Exit, {"settled__exact": "0"}),
+    Queue(
+        gettext_lazy("Fibre to deliver"),
+        Lease,
+        {"delivered__exact": "0", "stop_date__isnull": "True"},
+        Q(delivered=False, stop_date=None),
+    ),
     Queue(gettext_lazy("Requests to handle"), Case, {"status__exact": "with_staff"}),
     Queue(gettext_lazy("Letters that failed"), Letter, {"state__exact": "failed"}),
     Queue(gettext_lazy("Not yet registered in Elhub"), ElhubMessage, {"state__exact": "waiting"}),
@@ -64,7 +80,11 @@ def context(request: HttpRequest) -> dict[str, Any]:
     runs = _visible(request, Run)
     return {
         "queues": list(_queues(request)),
-        "warnings": [*_rate_warnings(request, timezone.localdate()), *_failed_polls(request)],
+        "warnings": [
+            *_rate_warnings(request, timezone.localdate()),
+            *_failed_polls(request),
+            *_supply_warnings(request),
+        ],
         "shortcuts": list(_shortcuts(request)),
         "runs": runs.order_by("-pk").select_related("seller")[:5] if runs is not None else [],
         "checklist": _first_run_checklist() if user_of(request).is_superuser else [],
@@ -81,9 +101,9 @@ def _url(model: type[Model], page: str = "changelist") -> str:
 
 
 def _queues(request: HttpRequest) -> Iterator[tuple[StrOrPromise, int, str]]:
-    for label, model, filters in QUEUES:
+    for label, model, filters, selects in QUEUES:
         rows = _visible(request, model)
-        if rows is not None and (count := rows.filter(**filters).count()):
+        if rows is not None and (count := rows.filter(selects or Q(**filters)).count()):
             yield label, count, f"{_url(model)}?{urlencode(filters)}"
 
 
@@ -106,6 +126,11 @@ def _rate_warnings(request: HttpRequest, today: date) -> Iterator[tuple[str, str
     for (gap, model), names in ending.items():
         text = _("No rate is entered from %(day)s, and invoices from then will be held: %(names)s.")
         yield text % {"day": formats.day(gap), "names": "; ".join(names)}, _url(model)
+
+
+def _supply_warnings(request: HttpRequest) -> Iterator[tuple[str, str]]:
+    if _visible(request, Supply) is not None:
+        yield from ((text, _url(Supply)) for text in trading.all_warnings(timezone.localdate()))
 
 
 def _failed_polls(request: HttpRequest) -> Iterator[tuple[str, str]]:

@@ -1,6 +1,6 @@
 """The base of every admin page: roles per seller, scoped rows, tools and the audit trail."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar, cast
 
@@ -31,6 +31,17 @@ LENIENT_FIELDS: dict[Any, Any] = {
     models.IntegerField: {"form_class": CountField},
     models.BigIntegerField: {"form_class": CountField},
 }
+
+
+ROWS_PREVIEWED = 200
+
+
+def lenient_formfield(db_field: Any, **options: Any) -> Any:
+    """A `formfield_callback` for forms outside a model's own admin page."""
+    override: dict[str, Any] = next(
+        (LENIENT_FIELDS[c] for c in type(db_field).__mro__ if c in LENIENT_FIELDS), {}
+    )
+    return db_field.formfield(**override, **options)
 
 
 @dataclass(frozen=True)
@@ -217,11 +228,38 @@ class StaffAdmin(ShowsLastDay, admin.ModelAdmin[Any]):
         return tools + super().get_urls()
 
     def tool_form(self, request: HttpRequest, form: forms.Form, row: Any) -> None:
-        """Adjust a tool's form to the user and the row. A `seller` field is scoped here."""
-        if isinstance(field := form.fields.get("seller"), forms.ModelChoiceField):
-            sellers = self.sellers(request, self.editors)
-            field.queryset = cast(Any, field.queryset).filter(pk__in=sellers)
-            field.initial = sellers[0] if len(sellers) == 1 else None
+        """Adjust a tool's form to the user and the row."""
+
+    def confirmed(self, request: HttpRequest) -> bool:
+        """Whether the user has seen this tool's `preview`, and said yes."""
+        return "_confirmed" in request.POST
+
+    def preview(
+        self, request: HttpRequest, headings: list[Any], rows: Sequence[Any]
+    ) -> HttpResponse:
+        posted = [
+            (k, v)
+            for k, values in request.POST.lists()
+            for v in values
+            if k != "csrfmiddlewaretoken"
+        ]
+        context = {
+            "headings": headings,
+            "rows": rows[:ROWS_PREVIEWED],
+            "count": len(rows),
+            "posted": posted,
+        }
+        return self.page(request, "admin/preview.html", None, context | {"title": _("Preview")})
+
+    def _scope_choices(self, request: HttpRequest, form: forms.Form) -> None:
+        """A choice in a tool reaches no further than the lists do, and a seller needs the role."""
+        for name, field in form.fields.items():
+            rows: Any = getattr(field, "queryset", None)
+            if rows is None or not self.admin_site.is_registered(rows.model):
+                continue
+            visible = self.admin_site.get_model_admin(rows.model).get_queryset(request)
+            keys = self.sellers(request, self.editors) if name == "seller" else visible.values("pk")
+            cast(Any, field).queryset = rows.filter(pk__in=keys)
 
     def _tools(self) -> dict[str, Tool]:
         members = (item for cls in reversed(type(self).__mro__) for item in vars(cls).items())
@@ -260,6 +298,7 @@ class StaffAdmin(ShowsLastDay, admin.ModelAdmin[Any]):
         sent = request.method == "POST" or spec.direct
         form = spec.form(request.POST, request.FILES) if sent else spec.form()
         self.tool_form(request, form, row)
+        self._scope_choices(request, form)
         if form.is_valid():
             arguments = [request] if spec.on_list else [request, row]
             try:
@@ -293,6 +332,13 @@ class StaffInline(ShowsLastDay, admin.TabularInline[Any, Any]):
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return self.has_change_permission(request, obj)
+
+
+class ReadOnlyInline(StaffInline):
+    """Rows that only tools change."""
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
 
 
 class SuperuserAdmin(StaffAdmin):

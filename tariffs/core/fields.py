@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy
@@ -26,6 +27,8 @@ def validated(parse: Callable[[str], T], text: object) -> T:
 
 
 class DayField(forms.DateField):
+    widget = forms.DateInput({"placeholder": gettext_lazy("dd.mm.yyyy")}, "%d.%m.%Y")
+
     def to_python(self, value: Any) -> date | None:
         if value in self.empty_values or isinstance(value, date):
             return super().to_python(value)
@@ -109,4 +112,12 @@ class StopDateField(models.DateField[date | None, date | None]):
 class MoneyField(models.DecimalField[Decimal | int, Decimal]):
     def __init__(self, *args: Any, **options: Any) -> None:
         options.update(max_digits=14, decimal_places=2)
+        super().__init__(*args, **options)
+
+
+class PercentField(models.DecimalField[Decimal | int, Decimal]):
+    default_validators = [MinValueValidator(0), MaxValueValidator(100)]
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        options.update(max_digits=5, decimal_places=2)
         super().__init__(*args, **options)

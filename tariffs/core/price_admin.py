@@ -1,5 +1,6 @@
 """The admin page of a price version."""
 
+from collections.abc import Collection
 from datetime import date
 from typing import Any
 
@@ -21,7 +22,7 @@ class FromDayForm(forms.Form):
 
 class PriceVersionAdmin(StaffAdmin):
     section = Section.PRICES
-    editors = (Role.BILLING,)
+    editors: Collection[str] = (Role.BILLING,)
     can_delete = True
     ordering = ("superseded", "-start_date")
 

@@ -22,8 +22,12 @@ class Role(models.TextChoices):
 
 class Section(models.TextChoices):
     BILLING = "billing", _("Billing")
+    MONEY = "money", _("Payments and accounts")
     CUSTOMERS = "customers", _("Customers")
     NORGESPRIS = "norgespris", "Norgespris"
+    SUPPLY = "supply", _("Power supply")
+    FIBRE = "fibre", _("Dark fibre")
+    GRID = "grid", _("Grid services")
     DATA = "data", _("Meter values and files")
     PRICES = "prices", _("Prices and rates")
     SETUP = "setup", _("Set-up")

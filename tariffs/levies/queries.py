@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from tariffs.core.models import overlapping
 from tariffs.core.operations import Usage, usage
-from tariffs.errors import Held, Refused
+from tariffs.errors import Held
 from tariffs.levies.models import PublicRate
 from tariffs.levies.pricing import vat_percent
 from tariffs.periods import Month
@@ -34,23 +34,8 @@ class MonthRates:
         return rate_of
 
 
-def rates_on(day: date) -> Callable[[str], Decimal]:
-    """A look-up for work outside a bill run, where a missing rate refuses."""
-    rate_of = MonthRates(Month.of(day)).recording([])
-
-    def refusing(kind: str) -> Decimal:
-        try:
-            return rate_of(kind)
-        except Held as held:
-            raise Refused(str(held)) from None
-
-    return refusing
-
-
-def latest_vat(*, private: bool = False, municipality: str = "") -> Decimal:
-    """For showing prices and estimates, where no invoice depends on it."""
-
-    def rate_of(kind: str) -> Decimal:
-        return PublicRate.standing().filter(kind=kind).latest("start_date").value
-
-    return vat_percent(private=private, municipality=municipality, rate_of=rate_of)
+def vat_on(day: date, *, private: bool = False, municipality: str = "") -> Decimal:
+    """For a one-off charge, which may be dated beyond the rates that are entered."""
+    rates = PublicRate.standing().filter(kind=PublicRate.Kind.VAT)
+    rate = rates.filter(start_date__lte=day).last() or rates[0]
+    return vat_percent(private=private, municipality=municipality, rate_of=lambda kind: rate.value)

@@ -16,10 +16,14 @@ class Area(models.TextChoices):
     NO5 = "NO5", "NO5"
 
 
+SYSTEM_PRICE = "SYS"
+PRICE_AREAS = [*Area.choices, (SYSTEM_PRICE, SYSTEM_PRICE)]
+
+
 class SpotDay(models.Model):
     """An area's spot prices for one Oslo day. A change adds a row and supersedes the old one."""
 
-    area = models.CharField(_("price area"), max_length=3, choices=Area)
+    area = models.CharField(_("price area"), max_length=3, choices=PRICE_AREAS)
     date = models.DateField(_("date"))
     # øre/MWh for each quarter of an hour; an hourly price stands four times. Null is missing.
     quarters = ArrayField(models.IntegerField(null=True))

@@ -20,6 +20,8 @@ def to_kroner(units: int) -> Decimal:
 @dataclass(frozen=True)
 class SpotMonth:
     area: str
+    # In øre/MWh, and each hour's sum of them.
+    quarters: Integers
     hourly: Integers
     # Hours with a price for all four quarters, and those of them that are final.
     known: Mask

@@ -26,17 +26,17 @@ def spot_months(area: str, days: Days) -> dict[Month, SpotMonth]:
 
 
 def _month_from(area: str, month: Month, days: Iterable[SpotDay]) -> SpotMonth:
-    hourly = np.zeros(month.hours, dtype=np.int64)
+    quarters = np.zeros((month.hours, 4), dtype=np.int64)
     known = np.zeros(month.hours, dtype=np.bool_)
     final = known.copy()
     version = 0
     for day in days:
         hours = month.hours_of(Days(day.date, day.date + DAY))
-        hourly[hours] = np.array([price or 0 for price in day.quarters]).reshape(-1, 4).sum(1)
+        quarters[hours] = np.array([price or 0 for price in day.quarters]).reshape(-1, 4)
         known[hours] = np.array([p is not None for p in day.quarters]).reshape(-1, 4).all(1)
         final[hours] = known[hours] & day.final
         version = day.pk
-    return SpotMonth(area, hourly, known, final, version)
+    return SpotMonth(area, quarters.ravel(), quarters.sum(1), known, final, version)
 
 
 def require_prices(spot: SpotMonth, month: Month, days: Days) -> None:

@@ -95,7 +95,7 @@ def test_a_replaced_address_can_no_longer_reset_the_password(mailoutbox):
     assert "/key/" not in mailoutbox[0].body
 
 
-def test_a_new_administrator_must_set_up_totp_which_is_stored_encrypted():
+def test_a_new_administrator_must_set_up_totp_which_is_stored_encrypted(committed):
     member, client = User.objects.create_superuser("ada@example.com", PASSWORD), client_of(None)
     client.post(reverse("account_login"), {"login": member.email, "password": PASSWORD})
     client.post(reverse("account_reauthenticate"), {"password": PASSWORD})

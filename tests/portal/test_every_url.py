@@ -59,7 +59,7 @@ def test_public_and_personal_pages_name_no_other_customer():
         for url in pages:
             response = client.get(url, follow=True)
             assert response.status_code in (200, 404), url
-            assert not [name for name in others if name in response.content.decode()], url
+            assert not [name for name in others if name.encode() in response.content], url
 
 
 def test_another_customers_things_do_not_exist():
@@ -96,7 +96,7 @@ def test_an_administrator_opens_every_admin_page(language):
         changelist = reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_changelist")
         assert client.get(changelist, {"q": "1001"}).status_code == 200
         for row in client.get(changelist).context["cl"].result_list[:3]:
-            assert client.get(admin_url(row)).status_code == 200, row
+            assert client.get(admin_url(row), follow=True).status_code == 200, row
 
 
 def test_read_only_staff_can_change_nothing():

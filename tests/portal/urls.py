@@ -6,9 +6,12 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from billing.cases.models import Case
 from billing.customers.models import Customer, Membership, User
+from billing.fibre.models import Lease, Offer
 from billing.grid.models import Agreement, GridContract
 from billing.invoicing.models import Invoice
 from billing.letters.models import Letter
+from billing.supply.models import PowerContract, Supply
+from tariffs.supply.models import ProductOffer
 from tests import world
 
 # Anyone may open these.
@@ -30,6 +33,8 @@ PUBLIC = {
     "eid_callback": (),
     "eid_demo": (),
     "norgespris_blank_forms": (),
+    "fibre_estimate": (),
+    "newcomer": ("fibre",),
 }
 # These show whoever is signed in their own things.
 SIGNED_IN = [
@@ -39,6 +44,7 @@ SIGNED_IN = [
     "use",
     "details",
     "inbox",
+    "contracts",
     "accept_invitation",
     "account_reauthenticate",
     "account_change_password",
@@ -84,6 +90,8 @@ def _attachment(number):
 
 _invoice, _site, _letter, _case = map(_last, (Invoice, GridContract, Letter, Case))
 
+_lease, _power, _supply = map(_last, (Lease, PowerContract, Supply))
+
 # These name something of one customer's: the customer's number, and the URL's arguments.
 OWNED = {
     "invoice": ("1001", _invoice),
@@ -108,6 +116,13 @@ OWNED = {
     "case": ("1019", _case),
     "withdraw_case": ("1019", _case),
     "attachment": ("1019", _attachment),
+    "fibre_request": ("2001", _customer),
+    "fibre_accept": ("2001", _last(Offer, "request__case__customer")),
+    **dict.fromkeys(("lease", "lease_report", "lease_renew", "lease_notice"), ("2001", _lease)),
+    **dict.fromkeys(("power_products", "power_report", "power_report_file"), ("2001", _customer)),
+    "power_order": ("2004", lambda number: [*_customer(number), ProductOffer.objects.all()[1].pk]),
+    **dict.fromkeys(("power_contract", "power_add_site", "power_notice"), ("2001", _power)),
+    **dict.fromkeys(("power_change", "power_add_ons", "power_hours"), ("2001", _supply)),
 }
 
 

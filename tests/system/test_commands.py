@@ -1,23 +1,23 @@
 import json
-from io import StringIO
 
 import pytest
-from django.core.management import call_command
 
 from billing.customers.models import Customer
 from billing.invoicing.models import Invoice
-from tests.world import amounts, bill, customer_row, load_path, meter_id, site, spot, table, use
+from tests.world import (
+    amounts,
+    bill,
+    command,
+    customer_row,
+    load_path,
+    meter_id,
+    site,
+    spot,
+    table,
+    use,
+)
 
 pytestmark = pytest.mark.usefixtures("installed")
-
-
-def command(*arguments):
-    out, err, status = StringIO(), StringIO(), 0
-    try:
-        call_command(*map(str, arguments), stdout=out, stderr=err)
-    except SystemExit as stop:
-        status = stop.code
-    return status, out.getvalue(), err.getvalue()
 
 
 def test_bill_lists_the_month_as_json_and_says_when_some_are_held():

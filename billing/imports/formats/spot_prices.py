@@ -6,7 +6,7 @@ from collections import Counter
 from django.utils.translation import gettext as _
 
 from billing.imports import time_series
-from billing.imports.price_series import PriceSeries, area_of, hundredths
+from billing.imports.price_series import PriceSeries, hundredths, price_area_of
 from billing.imports.problems import Options
 from billing.imports.tables import Layout, Table
 from tariffs import parsing
@@ -24,7 +24,10 @@ LAYOUT = Layout(
 def load(table: Table, options: Options) -> Counter[str]:
     series = PriceSeries(table.source)
     for row in table.rows():
-        area, start = row.required("area", area_of), row.required("start", time_series.start_of)
+        area, start = (
+            row.required("area", price_area_of),
+            row.required("start", time_series.start_of),
+        )
         price = row.required("nok_per_mwh", _price)
         minutes = row.optional("minutes", time_series.minutes_of) or 0
         if row.sound:

@@ -164,9 +164,11 @@ class Migration(migrations.Migration):
                     models.PositiveSmallIntegerField(
                         choices=[
                             (1500, "Customer receivables"),
+                            (1560, "Grid rent that the supplier collects"),
                             (1570, "Norgespris, to settle with RME"),
                             (1571, "Strømstøtte, to settle with RME"),
                             (1920, "Bank"),
+                            (2460, "Grid rent collected for grid companies"),
                             (2700, "Output VAT"),
                             (2760, "Electricity tax owed"),
                             (2761, "Enova levy owed"),

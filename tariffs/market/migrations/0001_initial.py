@@ -80,6 +80,7 @@ class Migration(migrations.Migration):
                             ("NO3", "NO3"),
                             ("NO4", "NO4"),
                             ("NO5", "NO5"),
+                            ("SYS", "SYS"),
                         ],
                         max_length=3,
                         verbose_name="price area",

@@ -1,0 +1,3 @@
+from billing.fibre.admin import defaults, leases, requests
+
+__all__ = ["defaults", "leases", "requests"]

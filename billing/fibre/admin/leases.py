@@ -1,0 +1,108 @@
+from typing import Any, cast
+
+from django import forms
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing.customers.admin import CustomerRowsAdmin
+from billing.customers.models import User
+from billing.fibre import defaults, leases
+from billing.fibre.models import Binding, Default, Lease
+from billing.fibre.requests import ExtraCostForm
+from billing.invoicing.models import Charge
+from billing.presentation import attachments
+from tariffs.core.admin_base import StaffInline, tool
+from tariffs.core.fields import CountField, DayField, NumberField, not_in_future
+from tariffs.core.staff import Role
+from tariffs.fibre.admin import FibreAdmin
+
+
+class BindingInline(StaffInline):
+    model = Binding
+    fields = ("start_date", "stop_date", "years", "annual_rent")
+
+
+class DeliveryForm(forms.Form):
+    on = DayField(label=_("Delivered"), initial=timezone.localdate, validators=[not_in_future])
+    metres = CountField(label=_("Measured length, m"), min_value=1, max_value=10**7)
+    attenuation_db = NumberField(
+        label=_("Attenuation, dB"), min_value=0, max_digits=6, decimal_places=2
+    )
+    report = attachments.AttachmentField(label=_("Attenuation report"), required=True)
+
+
+class InvoicingForm(forms.Form):
+    monthly = forms.BooleanField(label=_("Invoice monthly"), required=False)
+    in_advance = forms.BooleanField(label=_("Require payment in advance"), required=False)
+
+
+def _awaited(lease: Lease) -> bool:
+    return not (lease.delivered or lease.stop_date)
+
+
+@admin.register(Lease)
+class LeaseAdmin(FibreAdmin, CustomerRowsAdmin):
+    position = 20
+    can_add = can_change = False
+    fields = (
+        *("customer", "delivered", "start_date", "stop_date"),
+        *("measured_metres", "attenuation_db", "monthly", "in_advance"),
+    )
+    list_display = ("__str__", "customer", "delivered", "start_date", "last_day")
+    list_select_related = ("customer", "line")
+    list_filter = ("delivered",)
+    search_fields = ("customer__name", "line__name")
+    ordering = ("-pk",)
+    inlines = (BindingInline,)
+
+    def lookup_allowed(self, lookup: str, value: str, request: Any = None) -> bool:
+        return lookup == "stop_date__isnull" or super().lookup_allowed(lookup, value, request)
+
+    def panel_context(self, request: HttpRequest, row: Lease) -> dict[str, Any]:
+        return {"panel": "admin/panels/letters.html", "letters": row.letters.order_by("pk")}
+
+    def tool_form(self, request: HttpRequest, form: forms.Form, row: Any) -> None:
+        form.initial = {
+            "metres": row.line.metres,
+            "monthly": row.monthly,
+            "in_advance": row.in_advance,
+        }
+
+    @tool(
+        _("Record delivery"),
+        _("Rent and binding run from this day."),
+        form=DeliveryForm,
+        when=_awaited,
+    )
+    def deliver(self, request: HttpRequest, lease: Lease, **values: Any) -> None:
+        leases.deliver(lease, now=timezone.now(), **values)
+
+    @tool(_("Call off"), _("For a stretch that will never be delivered."), when=_awaited)
+    def call_off(self, request: HttpRequest, lease: Lease) -> None:
+        leases.call_off(lease, now=timezone.now())
+
+    @tool(_("Attenuation report"), roles=Role.values, direct=True, when=lambda lease: lease.report)
+    def report(self, request: HttpRequest, lease: Lease) -> HttpResponse:
+        return attachments.serve(lease.report, f"report-{lease.pk}")
+
+    @tool(_("Bill extra work"), _("The price list's markup is added."), form=ExtraCostForm)
+    def extra(self, request: HttpRequest, lease: Lease, **values: Any) -> Charge:
+        return leases.add_extra(lease, on=timezone.localdate(), **values)
+
+    @tool(_("Change invoicing"), _("For all of this customer's leases."), form=InvoicingForm)
+    def invoicing(self, request: HttpRequest, lease: Lease, **values: bool) -> None:
+        leases.set_invoicing(lease.customer, now=timezone.now(), **values)
+
+    @tool(
+        _("Give notice"),
+        _("The lease ends when both the binding and the notice period are over."),
+        when=lambda lease: lease.delivered and not lease.stop_date,
+    )
+    def give_notice(self, request: HttpRequest, lease: Lease) -> None:
+        leases.give_notice(lease, user=cast(User, request.user), now=timezone.now())
+
+    @tool(_("Send a notice of default"), _("After 14 days you can block the customer's requests."))
+    def default(self, request: HttpRequest, lease: Lease) -> Default:
+        return defaults.send_notice(lease.customer, now=timezone.now())

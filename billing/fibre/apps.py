@@ -1,0 +1,14 @@
+from django.apps import AppConfig
+
+
+class FibreConfig(AppConfig):
+    name = "billing.fibre"
+
+    def ready(self) -> None:
+        from billing.cases import kinds
+        from billing.fibre import requests
+        from billing.fibre.charges import FibreBiller
+        from billing.invoicing import billers
+
+        billers.register(FibreBiller())
+        kinds.register(requests.LeaseRequest(), requests.Extra())

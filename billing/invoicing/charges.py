@@ -1,0 +1,65 @@
+"""One-off charges, which wait for their contract's next invoice."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db import transaction
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from billing.customers.queries import seller_of
+from billing.invoicing.billers import biller_of
+from billing.invoicing.models import Charge
+from billing.ledger.models import Item
+from tariffs.core.database import lock_billing
+from tariffs.errors import Refused
+from tariffs.levies.queries import vat_on
+from tariffs.money import rounded, weighted_price
+
+
+def add_charge(
+    kind: str,
+    contract: Any,
+    *,
+    code: str,
+    text: object,
+    amount: Decimal,
+    on: date,
+    quantity: Decimal = Decimal(1),
+    unit: str = "each",
+    taxed: bool = True,
+) -> Charge:
+    """A lazy `text` comes out in the customer's language."""
+    biller = biller_of(kind)
+    customer = biller.subject(contract).customer
+    with translation.override(customer.language):
+        text = str(text)[:200]
+    return Charge.objects.create(
+        seller=seller_of(biller.service),
+        customer=customer,
+        contract_kind=kind,
+        contract_id=contract.pk,
+        date=on,
+        code=code,
+        text=text,
+        quantity=quantity,
+        unit=unit,
+        unit_price=weighted_price(rounded(amount), quantity),
+        amount=rounded(amount),
+        vat_percent=vat_on(on, **biller.vat_zone(contract)) if taxed else None,
+    )
+
+
+def is_paid(kind: str, contract_id: int) -> bool:
+    """Whether every one-off charge of a contract is invoiced and settled."""
+    charges = Charge.objects.filter(contract_kind=kind, contract_id=contract_id, withdrawn=False)
+    open_items = Item.objects.filter(entry__invoice__charges__in=charges, remaining__gt=0)
+    return not (charges.filter(invoice=None).exists() or open_items.exists())
+
+
+@transaction.atomic
+def withdraw(charge: Charge) -> None:
+    lock_billing()
+    if not Charge.objects.filter(pk=charge.pk, invoice=None).update(withdrawn=True):
+        raise Refused(_("This charge is on an invoice. Credit the invoice first."))

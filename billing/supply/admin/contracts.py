@@ -1,0 +1,179 @@
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing.customers.admin import CustomerRowsAdmin
+from billing.letters.models import Terms
+from billing.metering.models import MeteringPoint
+from billing.presentation import attachments
+from billing.supply import changes, exits, leaving, letters, sites
+from billing.supply.admin import forms
+from billing.supply.models import Event, PowerContract, ProductPeriod, Supply
+from tariffs import parsing
+from tariffs.core.admin_base import tool
+from tariffs.core.staff import Role
+from tariffs.errors import Refused
+from tariffs.supply.admin import SupplierAdmin
+
+
+class EndsSupplies(SupplierAdmin):
+    def end_supplies(
+        self,
+        request: HttpRequest,
+        supplies: Sequence[Supply],
+        *,
+        ground: str,
+        reason: str,
+        **values: Any,
+    ) -> HttpResponse | None:
+        if not supplies:
+            raise Refused(_("That can no longer be done."))
+        how = leaving.leaving_on(
+            supplies[0].contract, ground, registered=timezone.localdate(), **values
+        )
+        if self.confirmed(request):
+            leaving.end(supplies, how, now=timezone.now(), reason=reason)
+            return None
+        for supply in supplies:
+            leaving.check_end(supply, how.stop_date)
+        rows = [[str(s), *row] for s in supplies for row in exits.cost_of(s, how).rows()]
+        return self.preview(request, [_("Site"), "", _("Amount")], rows)
+
+
+@admin.register(PowerContract)
+class PowerContractAdmin(EndsSupplies, CustomerRowsAdmin):
+    position = 10
+    fields = (
+        *("customer", "name", "signed_date", "signatory", "terms", "binding", "bound_until"),
+        *("notice_months", "exit_fee", "exit_ore", "security", "collects_grid_from"),
+    )
+    list_display = ("__str__", "customer", "signed_date", "binding")
+    autocomplete_fields = ("customer",)
+    search_fields = ("customer__name", "customer__number__exact")
+    ordering = ("-pk",)
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        return ("customer",) if obj else ()
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        # Read-only, the stored day after the binding would pass for its last.
+        hidden = "bound_until" if obj and not self.has_change_permission(request, obj) else ""
+        return [field for field in super().get_fields(request, obj) if field != hidden]
+
+    def panel_context(self, request: HttpRequest, row: PowerContract) -> dict[str, Any]:
+        day = timezone.localdate()
+        with suppress(ValueError):
+            day = parsing.day(request.GET.get("on", ""))
+        return {
+            "panel": "admin/panels/power_contract.html",
+            "on": day,
+            "terms": row.terms_on(day),
+            "sites": [
+                (s, letters.applied_on(s, day) if s.covers(day) else []) for s in row.sites.all()
+            ],
+            "letters": row.letters.order_by("pk"),
+        }
+
+    @tool(_("Add a site"), _("The site must be registered on the customer."), form=forms.SiteForm)
+    def add_site(
+        self,
+        request: HttpRequest,
+        row: PowerContract,
+        point: MeteringPoint,
+        markup_ore: Decimal,
+        monthly_fee: Decimal,
+        **values: Any,
+    ) -> Supply:
+        period = ProductPeriod(**values)
+        return sites.start_supply(
+            row,
+            point,
+            period,
+            start_date=period.start_date,
+            markup_ore=markup_ore,
+            monthly_fee=monthly_fee,
+        )
+
+    @tool(_("Send the contract"), _("The customer gets the contract as it now stands, as a PDF."))
+    def send(self, request: HttpRequest, row: PowerContract) -> None:
+        letters.send(row, lambda: letters.contract(row), timezone.now())
+
+    @tool(_("Make a record"), form=forms.EventForm)
+    def record(
+        self, request: HttpRequest, row: PowerContract, attachment: Any, **values: Any
+    ) -> None:
+        Event.objects.create(contract=row, attachment=attachments.store(attachment), **values)
+
+    @tool("", roles=Role.values, direct=True)
+    def attachment(self, request: HttpRequest, row: PowerContract) -> HttpResponse:
+        return attachments.serve_from(row.events.all(), request.GET.get("event", ""))
+
+    @tool(_("Send a warning"), form=forms.WarningForm)
+    def warn(self, request: HttpRequest, row: PowerContract, **values: Any) -> None:
+        leaving.warn(row, now=timezone.now(), **values)
+
+    @tool(
+        _("End the contract"), _("You see the cost before anything is changed."), form=forms.EndForm
+    )
+    def end(self, request: HttpRequest, row: PowerContract, **values: Any) -> HttpResponse | None:
+        return self.end_supplies(
+            request, list(row.sites.exclude(stop_date__lte=values["stop_date"])), **values
+        )
+
+    @tool(
+        _("Transfer"),
+        _("The sites must have been moved to the new customer first."),
+        form=forms.TransferForm,
+    )
+    def transfer(
+        self, request: HttpRequest, row: PowerContract, consent: Any, **values: Any
+    ) -> PowerContract:
+        return leaving.transfer(
+            row, consent=attachments.store(consent), now=timezone.now(), **values
+        )
+
+    @tool(
+        _("Change prices"),
+        _("New prices need two weeks' notice. The yearly index adjustment needs none."),
+        form=forms.PricesForm,
+        on_list=True,
+    )
+    def prices(
+        self, request: HttpRequest, product: str, numbers: list[str], start: date, **values: Any
+    ) -> HttpResponse | None:
+        chosen = changes.running(start, product, numbers)
+        planned = changes.plan_prices(chosen, start=start, today=timezone.localdate(), **values)
+        if self.confirmed(request):
+            changes.apply_prices(
+                planned, by_index=values["index_percent"] is not None, now=timezone.now()
+            )
+            return None
+        rows = [
+            [
+                f"{c.supply.customer}: {c.supply}",
+                *(f"{a[1]} → {b[1]}" for a, b in zip(c.old.facts(), c.new.facts(), strict=True)),
+            ]
+            for c in planned
+        ]
+        return self.preview(request, [_("Site"), _("Markup"), _("Monthly fee")], rows)
+
+    @tool(
+        _("Change terms"), _("New terms need a month's notice."), form=forms.TermsForm, on_list=True
+    )
+    def new_terms(
+        self, request: HttpRequest, product: str, numbers: list[str], start: date, terms: Terms
+    ) -> HttpResponse | None:
+        planned = changes.plan_terms(
+            changes.running(start, product, numbers), start=start, today=timezone.localdate()
+        )
+        if self.confirmed(request):
+            changes.apply_terms(planned, terms, start=start, now=timezone.now())
+            return None
+        return self.preview(request, [_("Customer"), ""], [[c.customer, c] for c in planned])

@@ -1,0 +1,184 @@
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing.customers.admin import CustomerRowsAdmin
+from billing.invoicing.charges import add_charge
+from billing.invoicing.models import Charge, Claim
+from billing.presentation import spreadsheets
+from billing.presentation.downloads import download
+from billing.supply import exits, leaving, ordering, pass_through
+from billing.supply.admin import forms
+from billing.supply.admin.contracts import EndsSupplies
+from billing.supply.charges import KIND
+from billing.supply.models import AddOn, Hedge, ProductPeriod, SitePrice, Supply
+from tariffs.core.admin_base import ReadOnlyInline, StaffInline, tool
+from tariffs.core.price_admin import FromDayForm
+from tariffs.core.staff import Role
+from tariffs.errors import Refused
+from tariffs.periods import Month
+from tariffs.supply.products import Product
+
+TO_REPORT = Q(start_reported=False) | Q(stop_date__isnull=False, end_reported=False)
+
+
+class ProductInline(ReadOnlyInline):
+    model = ProductPeriod
+    fields = (
+        "product",
+        "start_date",
+        "stop_date",
+        "fixed_price_ore",
+        "cap_ore",
+        "premium_ore",
+        "annual_volume_kwh",
+        "portfolio",
+    )
+
+
+class PriceInline(ReadOnlyInline):
+    model = SitePrice
+
+
+class HedgeInline(ReadOnlyInline):
+    model = Hedge
+
+
+class AddOnInline(StaffInline):
+    model = AddOn
+    fields = ("kind", "start_date", "stop_date")
+
+
+class ElhubFilter(admin.SimpleListFilter):
+    title = "Elhub"
+    parameter_name = "elhub"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        return [("report", _("To report"))]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        return queryset.filter(TO_REPORT) if self.value() else queryset
+
+
+@admin.register(Supply)
+class SupplyAdmin(EndsSupplies, CustomerRowsAdmin):
+    position = 20
+    can_add = False
+    fields = (
+        "contract",
+        "customer",
+        "point",
+        "start_date",
+        "last_day",
+        "annual_kwh",
+        "start_reported",
+        "end_reported",
+    )
+    readonly_fields = fields[:5]
+    list_display = (
+        "__str__",
+        "customer",
+        "start_date",
+        "last_day",
+        "start_reported",
+        "end_reported",
+    )
+    list_select_related = ("customer", "point")
+    list_filter = (ElhubFilter,)
+    search_fields = ("customer__name", "point__meter_id__exact")
+    ordering = ("-pk",)
+    inlines = (ProductInline, PriceInline, HedgeInline, AddOnInline)
+
+    @tool(_("Starts and ends for Elhub"), roles=Role.values, on_list=True, direct=True)
+    def for_elhub(self, request: HttpRequest) -> HttpResponse:
+        rows: list[list[object]] = []
+        for supply in (
+            Supply.objects.filter(TO_REPORT).select_related("customer", "point").order_by("pk")
+        ):
+            who = [
+                supply.point.meter_id,
+                supply.get_direction_display(),
+                supply.customer.name,
+                supply.customer.org_number,
+            ]
+            rows += [] if supply.start_reported else [[*who, _("First day"), supply.start_date]]
+            rows += (
+                [[*who, _("Last day"), supply.last_date]]
+                if supply.stop_date and not supply.end_reported
+                else []
+            )
+        headings = [
+            _("Meter ID"),
+            _("Direction"),
+            _("Customer"),
+            _("Organisation number"),
+            "",
+            _("Date"),
+        ]
+        return download(spreadsheets.as_xlsx(headings, rows), "elhub.xlsx")
+
+    @tool(
+        _("Change product"),
+        _("You see the cost before anything is changed."),
+        form=forms.ProductForm,
+    )
+    def change_product(
+        self,
+        request: HttpRequest,
+        supply: Supply,
+        markup_ore: Decimal,
+        monthly_fee: Decimal,
+        **values: Any,
+    ) -> HttpResponse | None:
+        period = ProductPeriod(**values)
+        if self.confirmed(request):
+            ordering.change_product(
+                supply, period, markup_ore=markup_ore, monthly_fee=monthly_fee, now=timezone.now()
+            )
+            return None
+        change = exits.Leaving(period.start_date, timezone.localdate(), ends_supply=False)
+        return self.preview(request, ["", _("Amount")], exits.cost_of(supply, change).rows())
+
+    @tool(
+        _("Record a position"),
+        _("Taken on the customer's order."),
+        form=forms.HedgeForm,
+        when=lambda s: s.products.filter(product=Product.ADVISORY),
+    )
+    def hedge(self, request: HttpRequest, supply: Supply, month: Month, **values: Any) -> None:
+        billed = Claim.standing(KIND).filter(contract_id=supply.pk, month=month.start).exists()
+        if billed or supply.product_on(month.days.last).product != Product.ADVISORY:
+            raise Refused(_("The month must have advisory hedging, and not be billed."))
+        Hedge.objects.create(supply=supply, month=month.start, **values)
+
+    @tool(
+        _("End the hedge"), _("With two weeks' notice. The site goes on at spot."), form=FromDayForm
+    )
+    def end_hedge(self, request: HttpRequest, supply: Supply, start_date: date) -> None:
+        leaving.end_hedge(supply, start_date=start_date, now=timezone.now())
+
+    @tool(
+        _("End the supply"), _("You see the cost before anything is changed."), form=forms.EndForm
+    )
+    def end(self, request: HttpRequest, supply: Supply, **values: Any) -> HttpResponse | None:
+        return self.end_supplies(request, [supply], **values)
+
+    @tool(_("Charge an amount"), _("It goes on the next invoice."), form=forms.OneOffForm)
+    def one_off(self, request: HttpRequest, supply: Supply, **values: Any) -> Charge:
+        on = Month.of(timezone.localdate()).plus(-1).days.last
+        return add_charge(KIND, supply, code="one_off", on=on, **values)
+
+    @tool(
+        _("Enter a grid invoice"),
+        _("Another grid company's invoice, which we collect on our next one."),
+        form=forms.GridInvoiceForm,
+        when=lambda supply: supply.contract.collects_grid_from,
+    )
+    def grid_invoice(self, request: HttpRequest, supply: Supply, **values: Any) -> None:
+        pass_through.enter(supply, **values)

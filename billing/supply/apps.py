@@ -1,0 +1,15 @@
+from django.apps import AppConfig
+
+
+class SupplyConfig(AppConfig):
+    name = "billing.supply"
+
+    def ready(self) -> None:
+        from billing.cases import kinds
+        from billing.invoicing import billers
+        from billing.supply import pass_through, requests
+        from billing.supply.charges import SupplyBiller
+
+        billers.register(SupplyBiller())
+        billers.before_storing.append(pass_through.collect)
+        kinds.register(requests.NewSite())

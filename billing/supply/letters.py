@@ -1,0 +1,98 @@
+"""What a power customer gets in writing."""
+
+from collections.abc import Callable, Sequence
+from datetime import date, datetime
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from billing.customers.queries import seller_of
+from billing.letters import operations as post
+from billing.letters.content import Content
+from billing.letters.models import Terms
+from billing.supply.exits import Cost
+from billing.supply.models import PowerContract, SitePrice, Supply
+from tariffs import formats
+from tariffs.core.staff import Service
+from tariffs.formats import day
+from tariffs.supply.models import VariablePrice
+
+
+def send(to: PowerContract, compose: Callable[[], Content], now: datetime) -> None:
+    to.letters.add(post.write(to.customer, seller_of(Service.SUPPLY), compose, now=now))
+
+
+def applied_on(supply: Supply, on: date) -> list[tuple[Any, str]]:
+    """What held for a site on any day."""
+    price = supply.price_on(on)
+    add_ons = ", ".join(str(add_on) for add_on in supply.add_ons.all() if add_on.covers(on))
+    return [
+        (_("Meter ID"), supply.point.meter_id),
+        (_("Supply"), supply.period_text),
+        *supply.product_on(on).facts(),
+        *(price.facts() if price else ()),
+        *([(_("Add-ons"), add_ons)] if add_ons else ()),
+    ]
+
+
+def contract(made: PowerContract) -> Content:
+    content = Content(_("Power contract: %(name)s") % {"name": made}).facts(
+        (_("Signed by"), made.signatory),
+        (_("Date"), day(made.signed_date)),
+        (_("Binding"), made.binding_text),
+    )
+    for supply in made.sites.order_by("pk"):
+        first = supply.products.first()
+        content.heading(supply).facts(
+            *applied_on(supply, first.start_date if first else supply.start_date)
+        )
+    content.say(_("Prices are without VAT. Market costs and any add-ons come on top."))
+    return content.appendix(_("Terms"), made.terms.text) if made.terms else content
+
+
+def site(subject: str, supply: Supply, start: date) -> Content:
+    content = Content(f"{subject}: {supply}")
+    return content.facts((_("Applies from"), day(start)), *applied_on(supply, start))
+
+
+def with_cost(content: Content, cost: Cost) -> Content:
+    if not cost.lines:
+        return content.say(_("It costs nothing."))
+    content.amounts(cost.rows(), (_("Sum without VAT"), formats.kroner(cost.total)))
+    if cost.estimates:
+        content.say(_("An estimate is settled on market prices that are not known yet."))
+    return content
+
+
+def ending(supply: Supply, cost: Cost, reason: str) -> Content:
+    content = Content(_("The supply ends: %(site)s") % {"site": supply})
+    return with_cost(content.facts((_("Last day"), day(supply.days.last))).say(reason), cost)
+
+
+def warning(about: PowerContract, deadline: date, reason: str) -> Content:
+    text = _("Unless this is mended by %(day)s, we may end the contract.") % {"day": day(deadline)}
+    return Content(_("Warning about %(name)s") % {"name": about}).say(reason, text)
+
+
+def new_prices(prices: Sequence[SitePrice], by_index: bool) -> Content:
+    content = Content(_("Your power prices change"))
+    content.say(_("This is the yearly adjustment by the consumer price index.") if by_index else "")
+    for price in prices:
+        content.heading(price.supply).facts(
+            (_("Applies from"), day(price.start_date)), *price.facts()
+        )
+    return content
+
+
+def new_terms(terms: Terms, start: date) -> Content:
+    content = Content(_("New terms for your power contract")).facts((_("Applies from"), day(start)))
+    return content.appendix(_("Terms"), terms.text)
+
+
+def variable_price(price: VariablePrice) -> Content:
+    subject = _("A cap on the variable price") if price.is_cap else _("A new variable price")
+    return Content(subject).facts(
+        (_("Price area"), price.area),
+        (_("Applies from"), price.period_text),
+        (_("Price"), formats.ore(price.price_ore)),
+    )

@@ -1,0 +1,91 @@
+"""The demo's power products, and the businesses that buy them."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from billing.customers.models import Customer, Membership, User
+from billing.supply import ordering, sites
+from billing.supply.models import AddOn, PowerContract
+from portal.demo.customers import SOURCE
+from tariffs.periods import add_months, midnight
+from tariffs.supply.models import AddOnRate, Binding, Portfolio, ProductOffer, Trade, VariablePrice
+from tariffs.supply.products import Product
+
+ADD_ONS = {
+    AddOnRate.Kind.IMBALANCE: "0.45",
+    AddOnRate.Kind.GUARANTEES: "0.9",
+    AddOnRate.Kind.LIVE_DEVICE: "799",
+}
+
+
+def add_products(first_day: date) -> dict[str, ProductOffer]:
+    for kind, value in ADD_ONS.items():
+        AddOnRate.objects.create(kind=kind, value=Decimal(value), start_date=first_day)
+    VariablePrice.objects.create(area="NO1", price_ore=94, start_date=first_day)
+    portfolio = Portfolio.objects.create(
+        name="Eksempel Aktiv", kind=Portfolio.Kind.OPTIMAL, success_percent=15
+    )
+    Trade.objects.create(
+        portfolio=portfolio,
+        reference=SOURCE,
+        trade_date=first_day,
+        start_date=first_day,
+        stop_date=add_months(first_day, 24),
+        area="NO1",
+        mwh=2400,
+        nok_per_mwh=760,
+    )
+    bound = {"binding": Binding.FROM_START, "binding_months": 24}
+    offers: dict[str, tuple[str, dict[str, Any]]] = {
+        Product.SPOT: ("Bedrift Spot", {}),
+        Product.FINANCIAL_FIXED: ("Bedrift Fast", {"fixed_price_ore": 79, "months": 24, **bound}),
+        Product.PHYSICAL_FIXED: (
+            "Bedrift Fysisk",
+            {"fixed_price_ore": 77, "months": 36, "markup_ore": Decimal("2.5"), "monthly_fee": 99},
+        ),
+        Product.CAPPED_SPOT: (
+            "Bedrift Tak",
+            {"cap_ore": 105, "premium_ore": 6, "months": 24, **bound},
+        ),
+        Product.VARIABLE: ("Bedrift Variabel", {"markup_ore": 0}),
+        Product.PORTFOLIO: ("Bedrift Forvaltet", {"portfolio": portfolio}),
+    }
+    return {
+        product: ProductOffer.objects.create(
+            name=name, product=product, **({"markup_ore": 4, "monthly_fee": 49} | terms)
+        )
+        for product, (name, terms) in offers.items()
+    }
+
+
+def add_contracts(first_day: date) -> None:
+    offers = add_products(first_day)
+    bought = {
+        "2001": Product.CAPPED_SPOT,
+        "2002": Product.PHYSICAL_FIXED,
+        "2003": Product.SPOT,
+        "2005": Product.PORTFOLIO,
+    }
+    for number, product in bought.items():
+        customer = Customer.objects.get(number=number)
+        site = customer.grid_contracts.earliest("pk")
+        signer = Membership.objects.filter(customer=customer).first() or Membership.objects.create(
+            customer=customer,
+            level=Membership.Level.SIGNATORY,
+            user=User.objects.create_user(f"leder{number}@example.com", name="Liv Leder Liksom"),
+        )
+        contract = ordering.order(
+            offers[product],
+            customer=customer,
+            volumes=[(site.point, (site.annual_kwh or 0) * 4 // 5)],
+            start_date=first_day,
+            user=signer.user,
+            now=midnight(first_day),
+        )
+        contract.sites.update(start_reported=True)
+        if number == "2001":
+            sites.switch_add_ons(
+                contract.sites.get(), {AddOn.Kind.EXTENDED_REPORT}, today=first_day
+            )
+    PowerContract.objects.filter(customer__number="2003").update(collects_grid_from=first_day)

@@ -1,0 +1,107 @@
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing.grid.models import GridContract
+from billing.supply.models import PowerContract, Supply
+from tariffs import formats
+from tariffs.core.fields import CountField, DayField, LastDayField
+from tariffs.periods import DAY, Month, add_months
+from tariffs.supply.models import ProductOffer
+from tariffs.supply.products import Product
+
+FURTHEST_MONTHS = 24
+
+
+def _ahead(day: date) -> None:
+    today = timezone.localdate()
+    if not today < day <= add_months(today, FURTHEST_MONTHS):
+        raise forms.ValidationError(_("Choose a day from tomorrow on, within two years."))
+
+
+def _next_first() -> date:
+    return Month.of(timezone.localdate()).stop
+
+
+class SitesField(forms.ModelMultipleChoiceField[Any]):
+    widget = forms.CheckboxSelectMultiple
+
+    def __init__(self, rows: QuerySet[Any]) -> None:
+        errors = {"required": _("Choose at least one.")}
+        super().__init__(rows, label=_("Sites"), initial=list(rows), error_messages=errors)
+
+    def label_from_instance(self, obj: Any) -> str:
+        return f"{obj if isinstance(obj, Supply) else obj.point.address} ({obj.point.meter_id})"
+
+
+class StartForm(forms.Form):
+    start_date = DayField(label=_("First day"), initial=_next_first, validators=[_ahead])
+
+
+class OrderForm(StartForm):
+    def __init__(
+        self, *args: Any, sites: QuerySet[GridContract], with_volume: bool = False
+    ) -> None:
+        super().__init__(*args)
+        self.fields = {"sites": SitesField(sites), **self.fields}
+        for site in sites if with_volume else ():
+            label = _("Agreed kWh a year: %(site)s") % {"site": site.point.address}
+            self.fields[f"volume_{site.pk}"] = CountField(
+                label=label, required=False, initial=site.annual_kwh
+            )
+
+    def clean(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        for name in (f"volume_{site.pk}" for site in values.get("sites", ())):
+            if name in self.fields and name not in self.errors and not values[name]:
+                self.add_error(name, _("This product needs it."))
+        return values
+
+
+class ChangeForm(StartForm):
+    offer = forms.ModelChoiceField(
+        ProductOffer.objects.none(), label=_("New product"), widget=forms.RadioSelect
+    )
+    volume = CountField(
+        label=_("Agreed kWh a year"), required=False, help_text=_("For a fixed or capped price.")
+    )
+
+    field_order = ("offer",)
+
+    def __init__(self, *args: Any, supply: Supply) -> None:
+        super().__init__(*args)
+        offers = ProductOffer.objects.filter(on_sale=True).exclude(product=Product.PROSUMER)
+        field: Any = self.fields["offer"]
+        field.queryset, self.initial["volume"] = offers, supply.annual_kwh
+
+    def clean(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        if values.get("offer") and values["offer"].has_volume and not values.get("volume"):
+            self.add_error("volume", _("This product needs it."))
+        return values
+
+
+class NoticeForm(forms.Form):
+    stop_date = LastDayField(label=_("Last day"), validators=[_ahead])
+    settle_monthly = forms.BooleanField(
+        label=_("Settle a physical fixed price month by month"), required=False
+    )
+
+    def __init__(self, *args: Any, contract: PowerContract) -> None:
+        super().__init__(*args)
+        today = timezone.localdate()
+        running = contract.sites.exclude(stop_date__lte=today).filter(settled_until=None)
+        self.fields = {
+            "sites": SitesField(running.select_related("point").order_by("pk")),
+            **self.fields,
+        }
+        free_from = contract.binding_end(today)
+        if free_from and free_from > today:
+            text = _("The binding runs through %(day)s.") % {"day": formats.day(free_from - DAY)}
+            self.fields["stop_date"].help_text = text
+        if not running.filter(products__product=Product.PHYSICAL_FIXED).exists():
+            del self.fields["settle_monthly"]

@@ -1,0 +1,6 @@
+from django.apps import AppConfig
+
+
+class FibrePricesConfig(AppConfig):
+    name = "tariffs.fibre"
+    label = "fibre_prices"

@@ -1,0 +1,48 @@
+"""Replacing the railway. What is left out stays on record, but out of use."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Model
+
+from tariffs.core.database import lock_named
+from tariffs.fibre.models import Segment, Station
+
+
+@transaction.atomic
+def replace_stations(stations: Sequence[Station]) -> Counter[str]:
+    fields = ("name", "latitude", "longitude", "oslo_area")
+    return _replace(Station, stations, lambda station: station.code, fields)
+
+
+@transaction.atomic
+def replace_segments(segments: Sequence[Segment]) -> Counter[str]:
+    return _replace(Segment, segments, segment_key, ("metres", "pairs"))
+
+
+def segment_key(segment: Segment) -> object:
+    return frozenset((segment.first_id, segment.second_id)), segment.line
+
+
+def _replace(model: Any, rows: Sequence[Model], key: Any, fields: Sequence[str]) -> Counter[str]:
+    lock_named("railway")
+    stored = {key(row): row for row in model.objects.all()}
+    counts: Counter[str] = Counter()
+    for row in rows:
+        old = stored.pop(key(row), None)
+        if old is None:
+            row.save()
+            counts["new"] += 1
+            continue
+        given = {
+            name: value for name in (*fields, "active") if (value := getattr(row, name)) is not None
+        }
+        changed = {name: value for name, value in given.items() if getattr(old, name) != value}
+        if changed:
+            model.objects.filter(pk=old.pk).update(**changed)
+        counts["changed" if changed else "same"] += 1
+    if rows:
+        model.objects.filter(pk__in=[row.pk for row in stored.values()]).update(active=False)
+    return counts

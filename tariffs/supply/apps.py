@@ -1,0 +1,6 @@
+from django.apps import AppConfig
+
+
+class SupplyPricesConfig(AppConfig):
+    name = "tariffs.supply"
+    label = "supply_prices"
