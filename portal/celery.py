@@ -31,5 +31,8 @@ app.conf.beat_schedule = {
     "paid defaults": _every(60, "billing.fibre.tasks.lift_paid_defaults"),
     "new rents": _hourly_by_day(25, "billing.fibre.tasks.tell_of_new_rents"),
     "power contracts": _hourly_by_day(30, "billing.supply.tasks.keep_up"),
+    "SMS": _every(60, "billing.grid_services.tasks.send_sms"),
+    "tariff studies": _every(300, "billing.grid_services.tasks.work_studies"),
+    "grid services": _hourly_by_day(35, "billing.grid_services.tasks.keep_up"),
     "bill": _hourly_by_day(0, "billing.runs.tasks.start_scheduled_runs"),
 }

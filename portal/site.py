@@ -54,6 +54,8 @@ def _menu(request: HttpRequest, site: Site) -> Iterator[tuple[str, str, bool]]:
 
 def _public_pages(site: Site) -> list[tuple[str, str]]:
     entries = [(_("Sign in"), "account_login")]
+    if Service.GRID in site.sellers:
+        entries.append((_("Grid prices"), "prices"))
     if Service.FIBRE in site.sellers:
         entries.append((_("Dark fibre"), "fibre_estimate"))
     return entries

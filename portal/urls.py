@@ -7,6 +7,7 @@ from portal.contracts.views import contracts
 
 urlpatterns = [
     path("", include("portal.invoices.urls")),
+    path("", include("portal.grid.urls")),
     path("norgespris/", include("portal.norgespris.urls")),
     path("fibre/", include("portal.fibre.urls")),
     path("power/", include("portal.supply.urls")),

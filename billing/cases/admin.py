@@ -1,4 +1,5 @@
 from collections.abc import Collection
+from datetime import date
 from typing import Any, cast
 
 from django import forms
@@ -141,6 +142,11 @@ class CaseAdmin(HandlesCase, CustomerRowsAdmin):
     def tool_form(self, request: HttpRequest, form: forms.Form, row: Any) -> None:
         if isinstance(form, ApproveForm):
             form.fields = row.handler.approval().fields | form.fields
+            for name, field in form.fields.items():
+                if isinstance(field, forms.DateField) and name in row.data:
+                    form.initial[name] = date.fromisoformat(row.data[name])
+                elif isinstance(field, forms.BooleanField) and name in row.data:
+                    form.initial[name] = row.data[name]
 
     @tool(
         _("Approve"),

@@ -150,6 +150,14 @@ def withdraw(case: Case, *, now: datetime) -> None:
     case.save()
 
 
+def require_standing_offer(offer: Any, today: date) -> None:
+    if offer.withdrawn:
+        raise Refused(_("This offer is withdrawn."))
+    if today > offer.valid_through:
+        cause = _("The offer expired on %(day)s. Write to us, and we will make a new one.")
+        raise Refused(cause % {"day": formats.day(offer.valid_through)})
+
+
 def _hand_to(case: Case, status: str) -> None:
     if case.status in (Case.Status.WITH_STAFF, Case.Status.WITH_CUSTOMER):
         case.status = status

@@ -86,14 +86,6 @@ def send_offer(
     return offer
 
 
-def require_open(offer: Offer, today: date) -> None:
-    if offer.withdrawn:
-        raise Refused(_("This offer is withdrawn."))
-    if today > offer.valid_through:
-        cause = _("The offer expired on %(day)s. Write to us, and we will make a new one.")
-        raise Refused(cause % {"day": formats.day(offer.valid_through)})
-
-
 @transaction.atomic
 def accept(offer: Offer, *, user: User, now: datetime) -> list[Lease]:
     today = oslo_date(now)
@@ -105,7 +97,7 @@ def accept(offer: Offer, *, user: User, now: datetime) -> list[Lease]:
         return list(Lease.objects.filter(line__offer=offer))
     case = cases.lock_active(offer.request.case)
     require_signatory(user, case.customer)
-    require_open(offer, today)
+    cases.require_standing_offer(offer, today)
     network, lines = Network(), list(offer.lines.all())
     wanted = capacity.pairs_by_segment(network, [(line.stretch, line.pairs) for line in lines])
     capacity.lock_segments(wanted)

@@ -6,7 +6,6 @@ from typing import Any, cast
 from django import forms
 from django.core.exceptions import ValidationError
 from django.db.models import Model
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from billing.cases.kinds import CaseForm, CaseKind
@@ -14,8 +13,8 @@ from billing.cases.models import Case
 from billing.customers.models import Customer
 from billing.fibre import defaults, leases
 from billing.fibre.models import YEARS, FibreRequest, Lease, Offer, Stretch
+from billing.invoicing.charges import notice_of
 from billing.letters.content import Content
-from tariffs import formats
 from tariffs.core.fields import CountField, DayField, NumberField
 from tariffs.core.staff import Service
 from tariffs.errors import Refused
@@ -146,7 +145,4 @@ class Extra(CaseKind):
     def approve(self, case: Case, *, now: datetime, **values: Any) -> Content:
         lease = Lease.objects.get(pk=case.data["lease"])
         charge = leases.add_extra(lease, on=oslo_date(now), **values)
-        content = Content(gettext("The work is done")).facts(
-            (charge.text, formats.kroner(charge.amount))
-        )
-        return content.say(gettext("The amount is without VAT, and comes on your next invoice."))
+        return notice_of(_("The work is done"), charge)

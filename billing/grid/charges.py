@@ -7,7 +7,7 @@ from typing import Any
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from billing.grid import details
+from billing.grid import details, feed_in
 from billing.grid.hours import hours_behind
 from billing.grid.models import GridContract, TariffChange
 from billing.grid.month_book import MonthBook
@@ -41,6 +41,8 @@ class GridBiller(Biller[GridContract]):
         "manual_meter": _("Manually read meter"),
         "electricity_tax": _("Electricity tax"),
         "enova": _("Enova levy"),
+        "feed_in_fixed": _("Feed-in, fixed charge"),
+        "feed_in_energy": _("Feed-in, energy charge"),
         "norgespris": "Norgespris",
         "stromstotte": _("Electricity support (strømstøtte)"),
     }
@@ -131,6 +133,8 @@ def price_days(
     rate_of = book.rates.recording(usages)
     vat = vat_percent(private=private, municipality=facts["municipality"], rate_of=rate_of)
     spans = book.tariff_spans(contract, days, use, usages)
+    if any(span.prices.feed_in_price is not None for span in spans):
+        return feed_in.price(book, contract, spans, facts, usages)
     hours, revision = book.metered[point.pk]
     metering.require_values(hours, month, days)
     used = hours.wh[month.hours_of(days)]
@@ -141,7 +145,7 @@ def price_days(
         vat=vat,
         fuse_amperes=facts["fuse_amperes"],
         manual_meter=facts["manual_meter"],
-        history=lambda: _last_twelve_months(contract, days),
+        history=lambda: last_twelve_months(contract, days),
     )
     lines = rent.lines + price_levies(
         month=month,
@@ -191,7 +195,7 @@ def price_days(
     )
 
 
-def _last_twelve_months(
+def last_twelve_months(
     contract: GridContract, days: Days
 ) -> Iterator[tuple[Month, Integers, Days]]:
     first: date = max(contract.start_date, Month.of(days.start).plus(-11).start)

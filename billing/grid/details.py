@@ -113,6 +113,8 @@ def present_capacity(capacity: dict[str, Any] | None) -> dict[str, Any] | None:
 
 def present(invoice: Invoice) -> dict[str, Any]:
     details = invoice.details
+    if details.get("feed_in"):
+        return {"details_template": None, "estimated_kwh": kwh(details["estimated_wh"])}
     history = details["history"]
     lines = [line for line in invoice.lines.all() if not line.is_correction]
     with_vat = 1 + Decimal(details["vat"]) / 100

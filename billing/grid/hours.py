@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from billing.grid import feed_in
 from billing.invoicing.billers import HourRow
 from billing.metering.queries import at_revision
 from tariffs.market.prices import to_kroner
@@ -19,6 +20,9 @@ from tariffs.schemes.pricing import covered_wh, credit_units, in_kroner
 def hours_behind(
     code: str, month: Month, price: Decimal, basis: dict[str, Any], sources: dict[str, Any]
 ) -> Iterator[HourRow]:
+    if basis["kind"] == "feed_in":
+        yield from feed_in.hours_behind(month, basis, sources)
+        return
     wh = at_revision(sources["point"], month, sources["revision"]).hours().wh
     starts = month.clock.starts
     if basis["kind"] == "metered":

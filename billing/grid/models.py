@@ -183,3 +183,29 @@ class RmeDecision(Dated):
 
     def __str__(self) -> str:
         return self.reference
+
+
+class Plant(Dated):
+    """A power plant's size and marginal loss rate for a period."""
+
+    contract = models.ForeignKey(
+        GridContract, models.PROTECT, related_name="plants", verbose_name=_("grid contract")
+    )
+    installed_kw = models.PositiveIntegerField(_("installed kW"), validators=[MinValueValidator(1)])
+    mean_annual_kwh = models.PositiveBigIntegerField(_("mean production, kWh a year"))
+    loss_percent = models.DecimalField(
+        _("marginal loss rate, percent"),
+        max_digits=6,
+        decimal_places=3,
+        validators=[MinValueValidator(-100), MaxValueValidator(100)],
+        help_text=_("Negative when the plant lessens the grid's losses."),
+    )
+
+    class Meta:
+        verbose_name = _("power plant")
+        verbose_name_plural = _("power plants and loss rates")
+        constraints = [*Dated.Meta.constraints, no_overlap("one_plant", "contract")]
+        triggers = [audited(), notes_change("grid_contract", key="ROW.contract_id")]
+
+    def __str__(self) -> str:
+        return f"{self.contract.point.address} {self.period_text}"

@@ -9,6 +9,7 @@ from billing.grid.models import GridContract, HomesReport
 from tariffs import formats
 from tariffs.core.staff import Service
 from tariffs.errors import Refused
+from tariffs.grid.models import Tariff
 
 
 def service_of(contract: GridContract) -> str:
@@ -61,3 +62,9 @@ def move_in(
 @transaction.atomic
 def report_homes(contract: GridContract, *, start_date: date, **values: Any) -> None:
     HomesReport.objects.update_or_create(contract=contract, start_date=start_date, defaults=values)
+
+
+def change_tariff(contract: GridContract, tariff: Tariff, *, start_date: date) -> None:
+    if not contract.covers(start_date):
+        raise Refused(_("The day must be within your contract."))
+    contract.tariff_changes.update_or_create(start_date=start_date, defaults={"tariff": tariff})

@@ -44,6 +44,18 @@ class SiteForm(CaseForm):
         cast(SiteField, self.fields["contract"]).queryset = self.sites_of(self.customer)
 
 
+class PlaceForm(forms.Form):
+    """A site that may have no metering point yet. Its municipality and use decide the VAT."""
+
+    address = forms.CharField(label=_("Site address"), max_length=300)
+    municipality = ParsedField(
+        label=_("Municipality number"),
+        parse=identifiers.municipality,
+        help_text=_("Four digits, such as 0301 for Oslo."),
+    )
+    use = forms.ChoiceField(label=_("Use"), choices=Use.choices)
+
+
 class SiteRequest(CaseKind):
     services = (Service.GRID,)
     form: type[SiteForm]

@@ -74,7 +74,7 @@ class InvoiceAdmin(CustomerRowsAdmin):
 
     @admin.display(description=_("service"))
     def heading(self, invoice: Invoice) -> str:
-        return str(Service(invoice.service).label)
+        return display.heading_of(invoice)
 
     @admin.display(description=_("status"))
     def state(self, invoice: Invoice) -> str:

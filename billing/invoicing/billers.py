@@ -85,6 +85,8 @@ class Biller(ABC, Generic[C]):
 
     kind: str
     service: str
+    # What its invoices are called, where the service's name would mislead.
+    heading: StrOrPromise = ""
     # What a correction calls the lines with each code.
     line_names: Mapping[str, StrOrPromise] = {}
     # Codes that stand as first billed, whatever changes later.

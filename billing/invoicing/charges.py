@@ -12,6 +12,8 @@ from billing.customers.queries import seller_of
 from billing.invoicing.billers import biller_of
 from billing.invoicing.models import Charge
 from billing.ledger.models import Item
+from billing.letters.content import Content
+from tariffs import formats
 from tariffs.core.database import lock_billing
 from tariffs.errors import Refused
 from tariffs.levies.queries import vat_on
@@ -63,3 +65,10 @@ def withdraw(charge: Charge) -> None:
     lock_billing()
     if not Charge.objects.filter(pk=charge.pk, invoice=None).update(withdrawn=True):
         raise Refused(_("This charge is on an invoice. Credit the invoice first."))
+
+
+def notice_of(subject: object, *charges: Charge) -> Content:
+    content = Content(subject).facts(*((c.text, formats.kroner(c.amount)) for c in charges))
+    return content.say(
+        _("The amount is without VAT, and comes on your next invoice.") if charges else ""
+    )

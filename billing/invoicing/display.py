@@ -32,6 +32,10 @@ class ShownLine:
     amount: Decimal
 
 
+def heading_of(invoice: Invoice) -> str:
+    return str(biller_of(invoice.contract_kind).heading or HEADINGS[invoice.service])
+
+
 def shown_lines(invoice: Invoice, lines: list[InvoiceLine]) -> list[ShownLine]:
     """A consumer sees prices and amounts with VAT, and they still add up to the total."""
     amounts = amounts_with_vat(lines) if invoice.consumer else [line.amount for line in lines]
@@ -79,7 +83,7 @@ def context_of(invoice: Invoice) -> dict[str, Any]:
     has_details = not invoice.credits_id and "sources" in invoice.details
     context = {
         "invoice": invoice,
-        "heading": HEADINGS[invoice.service],
+        "heading": heading_of(invoice),
         "seller": invoice.seller_copy,
         "made_up": invoice.seller_copy["made_up"],
         "buyer": invoice.buyer_copy,

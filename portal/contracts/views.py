@@ -4,6 +4,7 @@ from django.utils import timezone
 
 from billing.fibre.models import Lease
 from billing.grid.models import Agreement, GridContract
+from billing.grid_services.models import TemporarySupply
 from billing.supply.models import PowerContract
 from portal.scope import own_customers
 from tariffs.grouping import grouped_by
@@ -31,6 +32,7 @@ def contracts(request: HttpRequest) -> HttpResponse:
         "leases": Lease.objects.filter(customer__in=customers)
         .select_related("line")
         .order_by("-pk"),
+        "temporary": TemporarySupply.objects.filter(customer__in=customers).order_by("-pk"),
         "companies": [customer for customer in customers if customer.org_number],
     }
     return render(request, "contracts.html", context)

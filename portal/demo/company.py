@@ -54,6 +54,7 @@ def make(*, now: datetime, report: Callable[[int, int], None]) -> None:
         prices.add_spot_prices(so_far)
         customers.add_values(so_far, with_faults=False)
     grid_life.add_recent_events(now)
+    grid_life.add_services(now)
     fibre.add_requests(now)
 
 

@@ -5,12 +5,22 @@ from datetime import datetime, timedelta
 from billing.cases import operations as cases
 from billing.cases.kinds import kind_of
 from billing.cases.models import Case
+from billing.connections import operations as connections
 from billing.customers.models import Customer
 from billing.grid.models import GridContract
+from billing.grid_services import flexible
+from billing.grid_services.models import Sms
 from billing.norgespris import notices, paper
 from billing.norgespris.models import Channel
 from billing.norgespris.operations import Evidence
-from tariffs.periods import DAY, oslo_date
+from tariffs.grid.models import Tariff
+from tariffs.periods import DAY, HOUR, oslo_date
+
+CONNECTION_COSTS = (
+    ("materials", "Nettstasjon og 240 m kabel", 84_000),
+    ("labour", "Montør, 22 timer", 24_200),
+    ("machines", "Gravemaskin, 2 dager", 18_500),
+)
 
 
 def ask(kind: str, number: str, now: datetime, **values: object) -> Case:
@@ -47,3 +57,30 @@ def add_recent_events(now: datetime) -> None:
         city="Eksempeldal",
     )
     notices.send_due(now)
+
+
+def add_services(now: datetime) -> None:
+    today = oslo_date(now)
+    place = {"municipality": "3430", "use": "household"}
+    cabin = place | {"address": "Prøvesetra 9, 9999 Eksempeldal"}
+    connection = ask("connection", "1001", now - 9 * DAY, work="new", kw=25, **cabin).connection
+    for kind, text, amount in CONNECTION_COSTS:
+        connection.costs.create(kind=kind, text=text, estimated=amount, shared=amount > 30_000)
+    connections.send_offer(connection, valid_through=today + 30 * DAY, prepaid=True, now=now)
+    ask("charger", "1016", now, phases=3, amperes=32)
+    building = place | {"address": "Testlia 30, 9999 Eksempeldal", "amperes": 63, "cabinet": True}
+    order = ask("temporary", "1018", now, start_date=today, **building)
+    cases.approve(order, note="", now=now, start_date=today, out_of_hours=False)
+    sawmill = GridContract.objects.get(customer__number="2002")
+    agreement = flexible.agree(
+        sawmill,
+        start_date=sawmill.start_date,
+        tariff=Tariff.objects.get(code="fore-nt3ar"),
+        ordinary_tariff=Tariff.objects.get(code="fore-nt3a"),
+        contacts=[("Vakt Eksempel", "00000000")],
+    )
+    flexible.reconnect(
+        flexible.disconnect(agreement, at=now - 3 * DAY), at=now - 3 * DAY + 3 * HOUR
+    )
+    Sms.objects.update(state=Sms.State.SENT, sent_at=now)
+    flexible.flag_use(now)

@@ -108,7 +108,7 @@ def accept_offer(request: HttpRequest, pk: int) -> HttpResponse:
     require_signatory(request, case.customer_id)
     try:
         if not offer.accepted_at:
-            offers.require_open(offer, timezone.localdate())
+            cases.require_standing_offer(offer, timezone.localdate())
     except Refused as refusal:
         return refusal_page(
             request, _("Accept the offer"), refusal, reverse("case", args=[case.pk])

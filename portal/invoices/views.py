@@ -27,7 +27,7 @@ def own_invoices(request: HttpRequest) -> QuerySet[Any]:
 
 def _rows(invoices: Iterable[Any]) -> list[tuple[Any, Any, tuple[str, str]]]:
     today = timezone.localdate()
-    return [(i, display.HEADINGS[i.service], queries.state_of(i, today)) for i in invoices]
+    return [(i, display.heading_of(i), queries.state_of(i, today)) for i in invoices]
 
 
 def home(request: HttpRequest) -> HttpResponse:

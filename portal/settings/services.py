@@ -32,3 +32,9 @@ ELHUB = {
     "sender": env.text("ELHUB_SENDER"),
     "on_behalf_of": env.text("ELHUB_ON_BEHALF_OF"),
 }
+
+SMS = {
+    "url": env.text("SMS_URL"),
+    "token": env.text("SMS_TOKEN"),
+    "sender": env.text("SMS_SENDER", "Nett"),
+}

@@ -13,6 +13,8 @@ INSTALLED_APPS = [
     "billing.runs",
     "billing.imports",
     "billing.payments",
+    "billing.connections",
+    "billing.grid_services",
     "billing.fibre",
     "billing.supply",
     "billing.norgespris",

@@ -19,6 +19,7 @@ from billing.cases.models import Case
 from billing.customers.models import Customer, Seller, StaffRole, User
 from billing.fibre.models import Lease
 from billing.grid.models import Agreement
+from billing.grid_services.models import Disconnection, Sms
 from billing.imports.models import Import
 from billing.invoicing.models import Invoice, LateCorrection
 from billing.letters.models import Letter
@@ -48,6 +49,8 @@ class Queue(NamedTuple):
 
 
 QUEUES = [
+    Queue(gettext_lazy("SMS that were not sent"), Sms, {"state__exact": "failed"}),
+    Queue(gettext_lazy("Use during a disconnection"), Disconnection, {"flagged__exact": "1"}),
     Queue(
         gettext_lazy("Starts and ends to report to Elhub"), Supply, {"elhub": "report"}, TO_REPORT
     ),

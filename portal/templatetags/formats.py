@@ -39,6 +39,11 @@ def trimmed(value: Decimal | int | str, max_places: int = 4) -> str:
 
 
 @register.filter
+def price(value: Decimal) -> str:
+    return formats.number(value, 2, 4)
+
+
+@register.filter
 def unsigned(value: Decimal) -> Decimal:
     return abs(value)
 

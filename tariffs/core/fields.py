@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, TypeVar
 
@@ -59,6 +59,13 @@ class MonthField(forms.CharField):
             return Month.parse(text)
         except ValueError:
             raise ValidationError(gettext("Write the month as 2026-04.")) from None
+
+
+class MomentField(forms.DateTimeField):
+    widget = forms.DateTimeInput(format="%d.%m.%Y %H:%M")
+
+    def to_python(self, value: Any) -> datetime | None:
+        return None if value in self.empty_values else validated(parsing.instant, value)[0]
 
 
 def not_in_future(day: date) -> None:

@@ -35,7 +35,7 @@ def supersede(version: V) -> V:
     version = _standing(version)
     version.superseded = True
     version.save()
-    return _copy(version, version.start_date, version.stop_date)
+    return copy_of(version, version.start_date, version.stop_date)
 
 
 @transaction.atomic
@@ -52,7 +52,7 @@ def continue_from(version: V, *, start_date: date) -> V:
         )
     version.stop_date = start_date
     version.save()
-    return _copy(version, start_date, None if stop_date == start_date else stop_date)
+    return copy_of(version, start_date, None if stop_date == start_date else stop_date)
 
 
 def _standing(version: V) -> V:
@@ -62,10 +62,12 @@ def _standing(version: V) -> V:
     return current
 
 
-def _copy(version: V, start_date: date, stop_date: date | None) -> V:
+def copy_of(version: V, start_date: date, stop_date: date | None, **changes: object) -> V:
     copy = type(version)._default_manager.get(pk=version.pk)
     copy.pk, copy.superseded = None, False
     copy.start_date, copy.stop_date = start_date, stop_date
+    for name, value in changes.items():
+        setattr(copy, name, value)
     copy.save()
     for name in version.parts:
         for part in getattr(version, name).order_by("pk"):

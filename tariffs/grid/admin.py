@@ -2,6 +2,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.dates import MONTHS
 from django.utils.translation import gettext_lazy as _
@@ -29,7 +30,7 @@ class TariffAdmin(StaffAdmin):
     inlines = (ExtraHolidayInline,)
 
     def panel_context(self, request: HttpRequest, row: models.Tariff) -> dict[str, Any]:
-        versions = row.versions.order_by("superseded", "-start_date")
+        versions = row.versions.filter(drafted_from=None).order_by("superseded", "-start_date")
         return {"panel": "admin/panels/tariff.html", "versions": versions}
 
 
@@ -75,8 +76,20 @@ class TariffVersionAdmin(PriceVersionAdmin):
         "demand_by_band",
         "fixed_monthly",
         "manual_meter_monthly",
+        "feed_in_ore",
     )
     list_display = ("tariff", "start_date", "last_day", "method", "in_use")
     list_select_related = ("tariff",)
     search_fields = ("tariff__name", "tariff__code")
     inlines = (EnergyRuleInline, CapacityStepInline, DemandBandInline)
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        return super().get_queryset(request).filter(drafted_from=None)
+
+
+@admin.register(models.FeeList)
+class FeeListAdmin(PriceVersionAdmin):
+    position = 27
+    services = (Service.GRID,)
+    fields = ("start_date", "stop_date", *models.FeeList.AMOUNTS)
+    list_display = ("start_date", "last_day", "in_use")

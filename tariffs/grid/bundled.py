@@ -3,7 +3,7 @@
 from datetime import date
 from decimal import Decimal
 
-from tariffs.grid.models import Tariff
+from tariffs.grid.models import FeeList, Tariff
 from tariffs.grid.operations import PublishedVersion, publish_tariff
 from tariffs.grid.prices import EnergyException, GridPrices, Method, Step
 
@@ -42,6 +42,7 @@ NT3AR = GridPrices(
     demand_bands=_steps("0:35.75 100:30.25 150:25 200:22 500:21", times=12),
     fixed_monthly=Decimal(600),
 )
+NIM1 = GridPrices(energy_price=Decimal(0), feed_in_price=Decimal("0.0143"))
 VIERMIE = GridPrices(
     energy_price=Decimal("0.164"),
     exceptions=(EnergyException("Dag", Decimal("0.228"), 6, 21),),
@@ -56,8 +57,15 @@ TARIFFS = (
     ("fore-nu100", "Føre NU100, prisliste 2022", FORE, date(2022, 1, 1), NU100),
     ("fore-nt3a", "Føre NT3A, prisliste 2022", FORE, date(2022, 1, 1), NT3A),
     ("fore-nt3ar", "Føre NT3AR, prisliste 2022", FORE, date(2022, 1, 1), NT3AR),
+    ("fore-nim1", "Føre NIM1, prisliste 2022", FORE, date(2022, 1, 1), NIM1),
     ("viermie-2026", "Viermie 2026", "Fri nettleie, CC BY 4.0", date(2026, 1, 1), VIERMIE),
 )
+SIZES = {
+    "fore-nu100": Tariff.Size.SMALL,
+    "fore-nt3a": Tariff.Size.LARGE,
+    "fore-nt3ar": Tariff.Size.LARGE,
+}
+FEES = (800, 2000, 3800, 5300, 170, 380, 2100)
 
 
 def install() -> None:
@@ -65,3 +73,7 @@ def install() -> None:
         if not Tariff.objects.filter(code=code).exists():
             version = PublishedVersion(start_date, None, prices)
             publish_tariff(code=code, name=name, source=source, versions=[version])
+            Tariff.objects.filter(code=code).update(size=SIZES.get(code, ""))
+    if not FeeList.objects.exists():
+        amounts = dict(zip(FeeList.AMOUNTS, FEES, strict=True))
+        FeeList.objects.create(start_date=date(2022, 1, 1), **amounts)

@@ -9,6 +9,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from tariffs.core.fields import MoneyField
 from tariffs.core.models import Dated, PriceVersion, no_overlap
 from tariffs.core.triggers import audited, frozen_once_billed, frozen_with_version, notes_change
 from tariffs.grid.prices import DayKind, Method
@@ -19,11 +20,16 @@ PART_TRIGGERS = [frozen_with_version("grid_tariffs_tariffversion"), audited()]
 
 
 class Tariff(models.Model):
+    class Size(models.TextChoices):
+        SMALL = "small", _("Below 100,000 kWh a year")
+        LARGE = "large", _("Above 100,000 kWh a year")
+
     code = models.CharField(
         _("code"), max_length=80, unique=True, help_text=_("What customer files call the tariff.")
     )
     name = models.CharField(_("name"), max_length=120)
     source = models.CharField(_("source"), max_length=200, blank=True)
+    size = models.CharField(_("meant for"), max_length=5, choices=Size, blank=True)
 
     class Meta:
         verbose_name = _("grid tariff")
@@ -97,6 +103,18 @@ class TariffVersion(PriceVersion):
         decimal_places=2,
         default=Decimal(125),
         validators=NOT_NEGATIVE,
+    )
+    feed_in_ore = models.DecimalField(
+        _("feed-in, øre per kWh of mean production"),
+        max_digits=9,
+        decimal_places=5,
+        null=True,
+        blank=True,
+        help_text=_("Only for power plants. The other prices then do not apply."),
+    )
+    # A draft names the version that it was made from, and is `superseded` until it is published.
+    drafted_from = models.ForeignKey(
+        "self", models.CASCADE, null=True, editable=False, related_name="+"
     )
     # Of the prices as they came from a file, so that loading it again leaves staff's edits.
     source_digest = models.CharField(max_length=64, blank=True, editable=False)
@@ -198,3 +216,41 @@ class DemandBand(Threshold):
         verbose_name = _("demand band")
         verbose_name_plural = _("demand bands")
         triggers = PART_TRIGGERS
+
+
+class FeeList(PriceVersion):
+    """In kroner without VAT."""
+
+    reopening = MoneyField(_("reopening, with a smart meter"), validators=NOT_NEGATIVE)
+    reopening_manual = MoneyField(_("reopening, without a smart meter"), validators=NOT_NEGATIVE)
+    temporary_supply = MoneyField(
+        _("temporary supply, connection and removal"), validators=NOT_NEGATIVE
+    )
+    temporary_out_of_hours = MoneyField(
+        _("temporary supply, outside working hours"), validators=NOT_NEGATIVE
+    )
+    small_cabinet = MoneyField(_("cabinet up to 80 A, a week"), validators=NOT_NEGATIVE)
+    large_cabinet = MoneyField(_("cabinet above 80 A, a week"), validators=NOT_NEGATIVE)
+    pole_protection = MoneyField(_("short-circuit protection on the pole"), validators=NOT_NEGATIVE)
+
+    AMOUNTS = (
+        "reopening",
+        "reopening_manual",
+        "temporary_supply",
+        "temporary_out_of_hours",
+        "small_cabinet",
+        "large_cabinet",
+        "pole_protection",
+    )
+
+    class Meta:
+        verbose_name = _("list of grid fees")
+        verbose_name_plural = _("grid fees")
+        constraints = [
+            *PriceVersion.Meta.constraints,
+            no_overlap("one_fee_list", where=Q(superseded=False)),
+        ]
+        triggers = [frozen_once_billed(), audited(), notes_change("fees")]
+
+    def __str__(self) -> str:
+        return self.period_text

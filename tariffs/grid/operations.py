@@ -91,6 +91,7 @@ def _create(tariff: Tariff, published: PublishedVersion) -> None:
         month_weights=list(prices.month_weights),
         demand_by_band=prices.demand_by_band,
         fixed_monthly=prices.fixed_monthly,
+        feed_in_ore=None if prices.feed_in_price is None else prices.feed_in_price * 100,
         source_digest=published.digest,
         **{group: group in published.groups for group in GROUPS},
     )

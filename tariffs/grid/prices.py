@@ -69,6 +69,8 @@ class GridPrices:
     demand_by_band: bool = True
     fixed_monthly: Decimal = Decimal(0)
     manual_meter_monthly: Decimal = Decimal(0)
+    # Set only for a power plant's tariff, which has no other prices.
+    feed_in_price: Decimal | None = None
 
 
 class TariffSpan(NamedTuple):

@@ -21,10 +21,10 @@ def versions_in(month: Month, tariff_ids: Collection[int]) -> dict[TariffVersion
         .filter(overlapping(month.days), tariff__in=tariff_ids)
         .prefetch_related(*TariffVersion.parts, "tariff__extra_holidays")
     )
-    return {version: _prices(version, month) for version in versions}
+    return {version: prices_of(version, month) for version in versions}
 
 
-def _prices(version: TariffVersion, month: Month) -> GridPrices:
+def prices_of(version: TariffVersion, month: Month) -> GridPrices:
     return GridPrices(
         energy_price=version.energy_ore / 100,
         exceptions=tuple(
@@ -54,4 +54,5 @@ def _prices(version: TariffVersion, month: Month) -> GridPrices:
         demand_by_band=version.demand_by_band,
         fixed_monthly=version.fixed_monthly,
         manual_meter_monthly=version.manual_meter_monthly,
+        feed_in_price=None if version.feed_in_ore is None else version.feed_in_ore / 100,
     )

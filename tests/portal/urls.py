@@ -5,6 +5,7 @@ from django.core.files.storage import default_storage
 from django.urls import URLResolver, get_resolver, reverse
 
 from billing.cases.models import Case
+from billing.connections.models import ConnectionOffer
 from billing.customers.models import Customer, Membership, User
 from billing.fibre.models import Lease, Offer
 from billing.grid.models import Agreement, GridContract
@@ -34,6 +35,8 @@ PUBLIC = {
     "eid_demo": (),
     "norgespris_blank_forms": (),
     "fibre_estimate": (),
+    "prices": (),
+    "tariff_prices": ("fore-nt3a",),
     "newcomer": ("fibre",),
 }
 # These show whoever is signed in their own things.
@@ -116,6 +119,7 @@ OWNED = {
     "case": ("1019", _case),
     "withdraw_case": ("1019", _case),
     "attachment": ("1019", _attachment),
+    "connection_accept": ("1001", _last(ConnectionOffer, "connection__case__customer")),
     "fibre_request": ("2001", _customer),
     "fibre_accept": ("2001", _last(Offer, "request__case__customer")),
     **dict.fromkeys(("lease", "lease_report", "lease_renew", "lease_notice"), ("2001", _lease)),

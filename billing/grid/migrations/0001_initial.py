@@ -164,6 +164,61 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Plant",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("start_date", models.DateField(verbose_name="first day")),
+                (
+                    "stop_date",
+                    tariffs.core.fields.StopDateField(
+                        blank=True, null=True, verbose_name="last day"
+                    ),
+                ),
+                (
+                    "installed_kw",
+                    models.PositiveIntegerField(
+                        validators=[django.core.validators.MinValueValidator(1)],
+                        verbose_name="installed kW",
+                    ),
+                ),
+                (
+                    "mean_annual_kwh",
+                    models.PositiveBigIntegerField(verbose_name="mean production, kWh a year"),
+                ),
+                (
+                    "loss_percent",
+                    models.DecimalField(
+                        decimal_places=3,
+                        help_text="Negative when the plant lessens the grid's losses.",
+                        max_digits=6,
+                        validators=[
+                            django.core.validators.MinValueValidator(-100),
+                            django.core.validators.MaxValueValidator(100),
+                        ],
+                        verbose_name="marginal loss rate, percent",
+                    ),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="plants",
+                        to="grid.gridcontract",
+                        verbose_name="grid contract",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "power plant",
+                "verbose_name_plural": "power plants and loss rates",
+            },
+        ),
+        migrations.CreateModel(
             name="RmeDecision",
             fields=[
                 (
@@ -405,6 +460,54 @@ class Migration(migrations.Migration):
                     operation="INSERT OR UPDATE OR DELETE",
                     pgid="pgtrigger_notes_change_6d597",
                     table="grid_homesreport",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="plant",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    ("stop_date__gt", models.F("start_date")), ("stop_date", None), _connector="OR"
+                ),
+                name="grid_plant_dates",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="plant",
+            constraint=django.contrib.postgres.constraints.ExclusionConstraint(
+                expressions=[
+                    ("contract", "="),
+                    (tariffs.core.models.DateRange("start_date", "stop_date"), "&&"),
+                ],
+                name="one_plant",
+                violation_error_message="This period overlaps another. End the other one first.",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="plant",
+            trigger=pgtrigger.compiler.Trigger(
+                name="audited",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            IF OLD IS DISTINCT FROM NEW THEN\n                INSERT INTO core_auditentry (changed_at, actor, table_name, row_id, before, after)\n                VALUES (\n                    now(),\n                    coalesce(nullif(current_setting('kundeportal.actor', true), ''), 'system'),\n                    TG_TABLE_NAME,\n                    coalesce(NEW.id, OLD.id),\n                    to_jsonb(OLD) - '{}'::text[],\n                    to_jsonb(NEW) - '{}'::text[]\n                );\n            END IF;\n            RETURN NULL;\n        ",
+                    hash="d59a0708bc2161ca3f6d1360db1ba44cd2d8f424",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_audited_90b4d",
+                    table="grid_plant",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="plant",
+            trigger=pgtrigger.compiler.Trigger(
+                name="notes_change",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            \n            IF TG_OP = 'UPDATE' AND NOT to_jsonb(OLD) - '{start_date,stop_date}'::text[] IS DISTINCT FROM to_jsonb(NEW) - '{start_date,stop_date}'::text[] THEN\n                \n            INSERT INTO core_change (topic, key, start_date, stop_date)\n            SELECT 'grid_contract', (OLD.contract_id)::text, lower(days), upper(days)\n            FROM unnest(multirange(daterange(OLD.start_date, OLD.stop_date)) - multirange(daterange(NEW.start_date, NEW.stop_date))) AS days;\n        \n                \n            INSERT INTO core_change (topic, key, start_date, stop_date)\n            SELECT 'grid_contract', (NEW.contract_id)::text, lower(days), upper(days)\n            FROM unnest(multirange(daterange(NEW.start_date, NEW.stop_date)) - multirange(daterange(OLD.start_date, OLD.stop_date))) AS days;\n        \n                RETURN NULL;\n            END IF;\n        \n            IF TG_OP <> 'INSERT' THEN \n            INSERT INTO core_change (topic, key, start_date, stop_date)\n            SELECT 'grid_contract', (OLD.contract_id)::text, lower(days), upper(days)\n            FROM unnest(multirange(daterange(OLD.start_date, OLD.stop_date))) AS days;\n         END IF;\n            IF TG_OP <> 'DELETE' THEN \n            INSERT INTO core_change (topic, key, start_date, stop_date)\n            SELECT 'grid_contract', (NEW.contract_id)::text, lower(days), upper(days)\n            FROM unnest(multirange(daterange(NEW.start_date, NEW.stop_date))) AS days;\n         END IF;\n            RETURN NULL;\n        ",
+                    hash="1795b47c1d6bccd1ca9fbff6d8ad1c6d39e48550",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_notes_change_dab05",
+                    table="grid_plant",
                     when="AFTER",
                 ),
             ),

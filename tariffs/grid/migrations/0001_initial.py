@@ -167,6 +167,31 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="ExtraHoliday",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("start_date", models.DateField(verbose_name="first day")),
+                (
+                    "stop_date",
+                    tariffs.core.fields.StopDateField(
+                        blank=True, null=True, verbose_name="last day"
+                    ),
+                ),
+                ("day", models.PositiveSmallIntegerField(verbose_name="day")),
+                ("month", models.PositiveSmallIntegerField(verbose_name="month")),
+            ],
+            options={
+                "verbose_name": "extra holiday",
+                "verbose_name_plural": "extra holidays, each year",
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
             name="Tariff",
             fields=[
                 (
@@ -186,6 +211,18 @@ class Migration(migrations.Migration):
                 ),
                 ("name", models.CharField(max_length=120, verbose_name="name")),
                 ("source", models.CharField(blank=True, max_length=200, verbose_name="source")),
+                (
+                    "size",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("small", "Below 100,000 kWh a year"),
+                            ("large", "Above 100,000 kWh a year"),
+                        ],
+                        max_length=5,
+                        verbose_name="meant for",
+                    ),
+                ),
             ],
             options={
                 "verbose_name": "grid tariff",
@@ -297,6 +334,17 @@ class Migration(migrations.Migration):
                         verbose_name="manually read meter, kr a month",
                     ),
                 ),
+                (
+                    "feed_in_ore",
+                    models.DecimalField(
+                        blank=True,
+                        decimal_places=5,
+                        help_text="Only for power plants. The other prices then do not apply.",
+                        max_digits=9,
+                        null=True,
+                        verbose_name="feed-in, øre per kWh of mean production",
+                    ),
+                ),
                 ("source_digest", models.CharField(blank=True, editable=False, max_length=64)),
             ],
             options={
@@ -305,7 +353,7 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="ExtraHoliday",
+            name="FeeList",
             fields=[
                 (
                     "id",
@@ -320,22 +368,148 @@ class Migration(migrations.Migration):
                         blank=True, null=True, verbose_name="last day"
                     ),
                 ),
-                ("day", models.PositiveSmallIntegerField(verbose_name="day")),
-                ("month", models.PositiveSmallIntegerField(verbose_name="month")),
                 (
-                    "tariff",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="extra_holidays",
-                        to="grid_tariffs.tariff",
+                    "superseded",
+                    models.BooleanField(default=False, editable=False, verbose_name="superseded"),
+                ),
+                (
+                    "reopening",
+                    tariffs.core.fields.MoneyField(
+                        decimal_places=2,
+                        max_digits=14,
+                        validators=[django.core.validators.MinValueValidator(0)],
+                        verbose_name="reopening, with a smart meter",
+                    ),
+                ),
+                (
+                    "reopening_manual",
+                    tariffs.core.fields.MoneyField(
+                        decimal_places=2,
+                        max_digits=14,
+                        validators=[django.core.validators.MinValueValidator(0)],
+                        verbose_name="reopening, without a smart meter",
+                    ),
+                ),
+                (
+                    "temporary_supply",
+                    tariffs.core.fields.MoneyField(
+                        decimal_places=2,
+                        max_digits=14,
+                        validators=[django.core.validators.MinValueValidator(0)],
+                        verbose_name="temporary supply, connection and removal",
+                    ),
+                ),
+                (
+                    "temporary_out_of_hours",
+                    tariffs.core.fields.MoneyField(
+                        decimal_places=2,
+                        max_digits=14,
+                        validators=[django.core.validators.MinValueValidator(0)],
+                        verbose_name="temporary supply, outside working hours",
+                    ),
+                ),
+                (
+                    "small_cabinet",
+                    tariffs.core.fields.MoneyField(
+                        decimal_places=2,
+                        max_digits=14,
+                        validators=[django.core.validators.MinValueValidator(0)],
+                        verbose_name="cabinet up to 80 A, a week",
+                    ),
+                ),
+                (
+                    "large_cabinet",
+                    tariffs.core.fields.MoneyField(
+                        decimal_places=2,
+                        max_digits=14,
+                        validators=[django.core.validators.MinValueValidator(0)],
+                        verbose_name="cabinet above 80 A, a week",
+                    ),
+                ),
+                (
+                    "pole_protection",
+                    tariffs.core.fields.MoneyField(
+                        decimal_places=2,
+                        max_digits=14,
+                        validators=[django.core.validators.MinValueValidator(0)],
+                        verbose_name="short-circuit protection on the pole",
                     ),
                 ),
             ],
             options={
-                "verbose_name": "extra holiday",
-                "verbose_name_plural": "extra holidays, each year",
-                "abstract": False,
+                "verbose_name": "list of grid fees",
+                "verbose_name_plural": "grid fees",
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            ("stop_date__gt", models.F("start_date")),
+                            ("stop_date", None),
+                            _connector="OR",
+                        ),
+                        name="grid_tariffs_feelist_dates",
+                    ),
+                    django.contrib.postgres.constraints.ExclusionConstraint(
+                        condition=models.Q(("superseded", False)),
+                        expressions=[
+                            (tariffs.core.models.DateRange("start_date", "stop_date"), "&&")
+                        ],
+                        name="one_fee_list",
+                        violation_error_message="This period overlaps another. End the other one first.",
+                    ),
+                ],
             },
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="feelist",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen_once_billed",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    declare="DECLARE billed_until date;",
+                    func="\n            PERFORM pg_advisory_xact_lock(7070575);\n            SELECT max(stop_date) INTO billed_until FROM core_priceuse\n            WHERE table_name = TG_TABLE_NAME AND row_id = OLD.id;\n            IF billed_until IS NOT NULL AND (\n                TG_OP = 'DELETE'\n                OR NEW.stop_date < billed_until\n                OR to_jsonb(OLD) - '{stop_date,superseded}'::text[] IS DISTINCT FROM to_jsonb(NEW) - '{stop_date,superseded}'::text[]\n            ) THEN\n                RAISE EXCEPTION 'These prices are on an invoice, and frozen.' USING ERRCODE = 'integrity_constraint_violation';\n            END IF;\n            RETURN coalesce(NEW, OLD);\n        ",
+                    hash="3e3f1319ed01b19f09f3480da32f8ae89fbf6494",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_once_billed_53015",
+                    table="grid_tariffs_feelist",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="feelist",
+            trigger=pgtrigger.compiler.Trigger(
+                name="audited",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            IF OLD IS DISTINCT FROM NEW THEN\n                INSERT INTO core_auditentry (changed_at, actor, table_name, row_id, before, after)\n                VALUES (\n                    now(),\n                    coalesce(nullif(current_setting('kundeportal.actor', true), ''), 'system'),\n                    TG_TABLE_NAME,\n                    coalesce(NEW.id, OLD.id),\n                    to_jsonb(OLD) - '{}'::text[],\n                    to_jsonb(NEW) - '{}'::text[]\n                );\n            END IF;\n            RETURN NULL;\n        ",
+                    hash="f6782b77bc9229a144250205f407e5fdb75d6232",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_audited_92322",
+                    table="grid_tariffs_feelist",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="feelist",
+            trigger=pgtrigger.compiler.Trigger(
+                name="notes_change",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            \n            IF TG_OP = 'UPDATE' AND NOT to_jsonb(OLD) - '{start_date,stop_date}'::text[] IS DISTINCT FROM to_jsonb(NEW) - '{start_date,stop_date}'::text[] THEN\n                \n            INSERT INTO core_change (topic, key, start_date, stop_date)\n            SELECT 'fees', ('')::text, lower(days), upper(days)\n            FROM unnest(multirange(daterange(OLD.start_date, OLD.stop_date)) - multirange(daterange(NEW.start_date, NEW.stop_date))) AS days;\n        \n                \n            INSERT INTO core_change (topic, key, start_date, stop_date)\n            SELECT 'fees', ('')::text, lower(days), upper(days)\n            FROM unnest(multirange(daterange(NEW.start_date, NEW.stop_date)) - multirange(daterange(OLD.start_date, OLD.stop_date))) AS days;\n        \n                RETURN NULL;\n            END IF;\n        \n            IF TG_OP <> 'INSERT' THEN \n            INSERT INTO core_change (topic, key, start_date, stop_date)\n            SELECT 'fees', ('')::text, lower(days), upper(days)\n            FROM unnest(multirange(daterange(OLD.start_date, OLD.stop_date))) AS days;\n         END IF;\n            IF TG_OP <> 'DELETE' THEN \n            INSERT INTO core_change (topic, key, start_date, stop_date)\n            SELECT 'fees', ('')::text, lower(days), upper(days)\n            FROM unnest(multirange(daterange(NEW.start_date, NEW.stop_date))) AS days;\n         END IF;\n            RETURN NULL;\n        ",
+                    hash="7f02bd4a36e032e3ee4c9617a42291f2dae432b4",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_notes_change_fb88d",
+                    table="grid_tariffs_feelist",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddField(
+            model_name="extraholiday",
+            name="tariff",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="extra_holidays",
+                to="grid_tariffs.tariff",
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name="tariff",
@@ -349,6 +523,17 @@ class Migration(migrations.Migration):
                     table="grid_tariffs_tariff",
                     when="AFTER",
                 ),
+            ),
+        ),
+        migrations.AddField(
+            model_name="tariffversion",
+            name="drafted_from",
+            field=models.ForeignKey(
+                editable=False,
+                null=True,
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="+",
+                to="grid_tariffs.tariffversion",
             ),
         ),
         migrations.AddField(

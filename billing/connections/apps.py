@@ -1,0 +1,14 @@
+from django.apps import AppConfig
+
+
+class ConnectionsConfig(AppConfig):
+    name = "billing.connections"
+
+    def ready(self) -> None:
+        from billing.cases import kinds
+        from billing.connections import requests
+        from billing.connections.charges import ConnectionBiller
+        from billing.invoicing import billers
+
+        billers.register(ConnectionBiller())
+        kinds.register(requests.Application(), requests.PoleProtection())

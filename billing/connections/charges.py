@@ -1,0 +1,56 @@
+"""Connections as charges. They have only one-off ones, invoiced as they arise."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from typing import Any
+
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from billing.connections.models import Connection
+from billing.invoicing.billers import Biller, Priced, Subject
+from tariffs.core.staff import Service
+from tariffs.errors import Held
+from tariffs.periods import Month
+from tariffs.use import is_private
+
+KIND = "connection"
+
+
+class ConnectionBiller(Biller[Connection]):
+    kind = KIND
+    service = Service.GRID
+    heading = _("Connection charge")
+    line_names = {
+        "connection": _("Connection charge"),
+        "connection_prepaid": _("Paid in advance"),
+        "connection_refund": _("Refund, since another customer now shares the works"),
+    }
+
+    def contracts(self) -> QuerySet[Connection]:
+        return Connection.objects.select_related("case__customer")
+
+    def subject(self, contract: Connection) -> Subject:
+        customer = contract.case.customer
+        return Subject(customer, contract.address, consumer=not customer.org_number)
+
+    def vat_zone(self, contract: Connection) -> dict[str, Any]:
+        return {"private": is_private(contract.use), "municipality": contract.municipality}
+
+    def months_due(self, contract: Connection, month: Month) -> list[Month]:
+        return []
+
+    def unbilled(self, month: Month) -> Iterable[int]:
+        return ()
+
+    def ended(self, month: Month) -> Q:
+        return Q(pk__isnull=False)
+
+    def price(
+        self,
+        month: Month,
+        contracts: Sequence[Connection],
+        facts: Mapping[int, dict[str, Any]],
+        on: date,
+    ) -> dict[int, Priced | Held]:
+        return {}

@@ -1,0 +1,166 @@
+from datetime import date, datetime
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing.customers.forms import identifier_formfield
+from billing.customers.queries import seller_of
+from billing.grid_services import flexible, tasks
+from billing.grid_services.admin.sites import GridServiceAdmin
+from billing.grid_services.flexible_requests import (
+    ContactsForm,
+    TermsForm,
+    agreement_letter,
+    contacts_in,
+)
+from billing.grid_services.models import Contact, Disconnection, FlexibleAgreement, Sms
+from billing.grid_services.temporary import LastDayForm
+from billing.letters import operations as post
+from billing.metering.forms import MeterField
+from billing.metering.models import MeteringPoint
+from tariffs import formats
+from tariffs.core.admin_base import ReadOnlyInline, StaffInline, column, tool
+from tariffs.core.fields import MomentField
+from tariffs.core.models import in_force
+from tariffs.core.outbox import OUTGOING_FIELDS
+from tariffs.core.outbox_admin import OutgoingAdmin
+from tariffs.core.staff import Section, Service
+from tariffs.core.tasks import wake
+from tariffs.errors import Refused
+from tariffs.money import kwh
+from tariffs.periods import oslo_date
+
+
+class ContactInline(StaffInline):
+    model = Contact
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **options: Any) -> Any:
+        return identifier_formfield(db_field, **options)
+
+
+class SmsInline(ReadOnlyInline):
+    model = Sms
+    fields = ("phone", "text", "state", "error")
+
+
+class AgreementForm(ContactsForm, TermsForm):
+    point = MeterField()
+    field_order = ("point",)
+
+
+class TimeForm(forms.Form):
+    at = MomentField(label=_("Time"), initial=timezone.now)
+
+
+@admin.register(FlexibleAgreement)
+class FlexibleAgreementAdmin(GridServiceAdmin):
+    position = 40
+    can_add = False
+    fields = readonly_fields = ("contract", "tariff", "ordinary_tariff", "start_date", "last_day")
+    list_display = ("contract", "start_date", "last_day")
+    list_select_related = ("contract__point", "contract__customer")
+    ordering = ("-pk",)
+    inlines = (ContactInline,)
+
+    @tool(_("Enter an agreement"), form=AgreementForm, on_list=True)
+    def enter(self, request: HttpRequest, point: MeteringPoint, **values: Any) -> FlexibleAgreement:
+        contract = point.grid_contracts.exclude(tariff=None).filter(in_force(values["start_date"]))
+        if not contract:
+            raise Refused(_("The metering point has no grid contract on that day."))
+        terms = {name: values[name] for name in TermsForm.base_fields}
+        made = flexible.agree(contract[0], contacts=contacts_in(values), **terms)
+        seller, customer = seller_of(Service.GRID), made.contract.customer
+        post.write(customer, seller, lambda: agreement_letter(made), now=timezone.now())
+        return made
+
+    @tool(_("Record a disconnection"), _("The contacts get an SMS."), form=TimeForm)
+    def disconnect(
+        self, request: HttpRequest, row: FlexibleAgreement, at: datetime
+    ) -> Disconnection:
+        wake(tasks.send_sms)
+        return flexible.disconnect(row, at=at)
+
+    @tool(_("Disconnect all"), _("The contacts get an SMS."), form=TimeForm, on_list=True)
+    def disconnect_all(self, request: HttpRequest, at: datetime) -> HttpResponse | None:
+        off = Disconnection.objects.exclude(ended_at__lte=at).values("agreement")
+        running = FlexibleAgreement.objects.filter(in_force(oslo_date(at))).exclude(pk__in=off)
+        running = running.exclude(contract__stop_date__lte=oslo_date(at))
+        if not self.confirmed(request):
+            return self.preview(request, [_("Site")], [[agreement] for agreement in running])
+        for agreement in running:
+            flexible.disconnect(agreement, at=at)
+        wake(tasks.send_sms)
+        return None
+
+    @tool(_("End the agreement"), _("The site goes on at the ordinary tariff."), form=LastDayForm)
+    def end(self, request: HttpRequest, row: FlexibleAgreement, stop_date: date) -> None:
+        flexible.end(row, stop_date=stop_date)
+
+
+@admin.register(Disconnection)
+class DisconnectionAdmin(GridServiceAdmin):
+    position = 50
+    can_add = can_change = False
+    fields = ("agreement", "started_at", "ended_at", "asked_back", "used", "flagged")
+    list_display = (
+        "__str__",
+        column(_("reconnected"), "ended_at", formats.moment),
+        "used",
+        "flagged",
+    )
+    list_select_related = ("agreement__contract__point",)
+    list_filter = ("flagged",)
+    ordering = ("-pk",)
+    inlines = (SmsInline,)
+
+    @admin.display(description=_("kWh used meanwhile"))
+    def used(self, row: Disconnection) -> str:
+        return formats.number(kwh(row.used_wh), 0, 3)
+
+    @tool(
+        _("Record the reconnection"),
+        _("The contacts get an SMS."),
+        form=TimeForm,
+        when=lambda row: not row.ended_at,
+    )
+    def reconnect(self, request: HttpRequest, row: Disconnection, at: datetime) -> None:
+        flexible.reconnect(row, at=at)
+        wake(tasks.send_sms)
+
+    @tool(_("Reconnect all"), _("The contacts get an SMS."), form=TimeForm, on_list=True)
+    def reconnect_all(self, request: HttpRequest, at: datetime) -> None:
+        still_off: QuerySet[Disconnection] = Disconnection.objects.filter(ended_at=None)
+        for row in still_off:
+            self.reconnect(request, row, at)
+
+    @tool(
+        _("The customer asked for power back"),
+        _("Asking for power back means the ordinary tariff from that day to the end of the year."),
+        form=TimeForm,
+        when=lambda row: not row.asked_back,
+    )
+    def power_back(self, request: HttpRequest, row: Disconnection, at: datetime) -> None:
+        flexible.give_power_back(row, asked_at=at, now=timezone.now())
+        wake(tasks.send_sms)
+
+    @tool(_("Mark as looked into"), when=lambda row: row.flagged)
+    def seen(self, request: HttpRequest, row: Disconnection) -> None:
+        Disconnection.objects.filter(pk=row.pk).update(flagged=False)
+
+
+@admin.register(Sms)
+class SmsAdmin(OutgoingAdmin):
+    section = Section.GRID
+    position = 60
+    services = (Service.GRID,)
+    fields = ("phone", "text", *OUTGOING_FIELDS)
+    list_display = ("phone", "text", "state", "error")
+
+    @tool(_("Mark as told by phone"), when=lambda sms: sms.state != Sms.State.SENT)
+    def told(self, request: HttpRequest, sms: Sms) -> None:
+        Sms.objects.filter(pk=sms.pk).update(state=Sms.State.DROPPED)

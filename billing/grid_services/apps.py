@@ -1,0 +1,23 @@
+from django.apps import AppConfig
+
+
+class GridServicesConfig(AppConfig):
+    name = "billing.grid_services"
+
+    def ready(self) -> None:
+        from billing.cases import kinds
+        from billing.grid_services import closures, flexible_requests, permissions, temporary
+        from billing.invoicing import billers
+
+        billers.register(temporary.TemporaryBiller())
+        kinds.register(
+            permissions.Equipment(),
+            permissions.Charger(),
+            temporary.Order(),
+            temporary.End(),
+            closures.Close(),
+            closures.Reopen(),
+            flexible_requests.Application(),
+            flexible_requests.NewContacts(),
+            flexible_requests.PowerBack(),
+        )

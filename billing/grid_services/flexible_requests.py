@@ -1,0 +1,131 @@
+"""What a business asks for about flexible load."""
+
+from collections.abc import Mapping
+from datetime import date, datetime
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from billing import identifiers
+from billing.cases.models import Case
+from billing.customers.models import Customer, Membership
+from billing.grid.models import GridContract
+from billing.grid.requests import SiteForm, SiteRequest
+from billing.grid_services import flexible, tasks
+from billing.grid_services.models import Disconnection, FlexibleAgreement
+from billing.letters.content import Content
+from tariffs import formats
+from tariffs.core.fields import DayField, ParsedField
+from tariffs.core.tasks import wake
+from tariffs.errors import Refused
+from tariffs.grid.models import Tariff
+from tariffs.periods import oslo_date
+from tariffs.use import Use
+
+
+class ContactsForm(forms.Form):
+    name = forms.CharField(label=_("Contact"), max_length=200)
+    phone = ParsedField(label=_("Mobile number"), parse=identifiers.phone)
+    second_name = forms.CharField(label=_("Second contact"), max_length=200, required=False)
+    second_phone = ParsedField(
+        label=_("Their mobile number"), parse=identifiers.phone, required=False
+    )
+
+
+def contacts_in(values: Mapping[str, Any]) -> list[tuple[str, str]]:
+    pairs = ((values[f"{which}name"], values[f"{which}phone"]) for which in ("", "second_"))
+    return [(name, phone) for name, phone in pairs if phone]
+
+
+def _tariff(label: Any, code: str) -> "forms.ModelChoiceField[Tariff]":
+    return forms.ModelChoiceField(
+        Tariff.objects.all(), label=label, to_field_name="code", initial=code
+    )
+
+
+class TermsForm(forms.Form):
+    start_date = DayField(label=_("First day"))
+    tariff = _tariff(_("Flexible tariff"), "fore-nt3ar")
+    ordinary_tariff = _tariff(_("Ordinary tariff"), "fore-nt3a")
+
+
+class ApplicationForm(ContactsForm, SiteForm):
+    start_date = DayField(label=_("Wanted from"))
+    only = {"stop_date": None, "use": Use.BUSINESS}
+
+    def clean_start_date(self) -> date:
+        return self.not_in_past("start_date")
+
+
+def agreement_letter(agreement: FlexibleAgreement) -> Content:
+    content = Content(gettext("Agreement on flexible load")).facts(
+        (_("Site"), agreement.contract.point),
+        (_("First day"), formats.day(agreement.start_date)),
+        (_("Flexible tariff"), agreement.tariff),
+        *((_("Contact"), contact) for contact in agreement.contacts.all()),
+    )
+    return content.say(Application.intro, PowerBack.intro)
+
+
+class Application(SiteRequest):
+    name = "flexible"
+    title = _("Apply for flexible load")
+    intro = _(
+        "You get a lower tariff, and we may disconnect the site. Your contacts get an SMS when "
+        "we do, and when we reconnect it. The site must use no power in between."
+    )
+    form = ApplicationForm
+    approval = TermsForm
+    level = Membership.Level.SIGNATORY
+
+    def opened(self, case: Case, values: dict[str, Any], now: datetime) -> None:
+        flexible.require_eligible(values["contract"], known=False)
+
+    def approve(self, case: Case, *, now: datetime, **values: Any) -> Content:
+        contacts = contacts_in(case.data)
+        return agreement_letter(flexible.agree(self.contract_of(case), contacts=contacts, **values))
+
+
+class AgreedSiteForm(SiteForm):
+    only = {"stop_date": None, "flexible__isnull": False, "flexible__stop_date": None}
+
+
+class NewContactsForm(ContactsForm, AgreedSiteForm):
+    pass
+
+
+class NewContacts(SiteRequest):
+    name = "flexible_contacts"
+    title = _("Change the contacts for flexible load")
+    form = NewContactsForm
+
+    def approve(self, case: Case, *, now: datetime, **values: Any) -> None:
+        for agreement in self.contract_of(case).flexible.exclude(stop_date__lte=oslo_date(now)):
+            flexible.set_contacts(agreement, contacts_in(case.data))
+
+
+class DisconnectedSiteForm(SiteForm):
+    @classmethod
+    def sites_of(cls, customer: Customer) -> QuerySet[GridContract]:
+        off = Disconnection.objects.filter(ended_at=None).values("agreement__contract")
+        return super().sites_of(customer).filter(pk__in=off)
+
+
+class PowerBack(SiteRequest):
+    name = "power_back"
+    title = _("Ask for power back")
+    intro = _(
+        "Asking for power back means the ordinary tariff from that day to the end of the year."
+    )
+    form = DisconnectedSiteForm
+
+    def approve(self, case: Case, *, now: datetime, **values: Any) -> None:
+        own = Disconnection.objects.filter(agreement__contract=case.data["contract"])
+        during = own.filter(started_at__lte=case.created_at).order_by("started_at").last()
+        if during is None:
+            raise Refused(gettext("The site was not disconnected then."))
+        flexible.give_power_back(during, asked_at=case.created_at, now=now)
+        wake(tasks.send_sms)

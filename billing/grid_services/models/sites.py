@@ -1,0 +1,49 @@
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from billing.customers.models import Customer
+from billing.grid.models import GridContract
+from tariffs.core.models import Dated
+from tariffs.core.triggers import audited, notes_change
+from tariffs.use import Use
+
+
+class TemporarySupply(Dated):
+    """Power for a building site or an event. What it draws is billed on its metering point."""
+
+    customer = models.ForeignKey(
+        Customer, models.PROTECT, related_name="temporary_supplies", verbose_name=_("customer")
+    )
+    address = models.CharField(_("site address"), max_length=300)
+    municipality = models.CharField(_("municipality number"), max_length=4)
+    use = models.CharField(_("use"), max_length=20, choices=Use)
+    amperes = models.PositiveIntegerField(_("main fuse, A"))
+    cabinet = models.BooleanField(_("rents a cabinet"))
+
+    class Meta(Dated.Meta):
+        verbose_name = _("temporary supply")
+        verbose_name_plural = _("temporary supplies")
+        triggers = [audited(), notes_change("temporary", key="ROW.id")]
+
+    def __str__(self) -> str:
+        return self.address
+
+
+class Closure(Dated):
+    """A site is closed. Its contract ended with that, and a new one begins if it is reopened."""
+
+    contract = models.OneToOneField(
+        GridContract, models.PROTECT, related_name="closure", verbose_name=_("grid contract")
+    )
+    customer = models.ForeignKey(
+        Customer, models.PROTECT, related_name="closures", verbose_name=_("customer")
+    )
+    for_debt = models.BooleanField(_("for unpaid grid rent"), default=False)
+
+    class Meta(Dated.Meta):
+        verbose_name = _("closed site")
+        verbose_name_plural = _("closed sites")
+        triggers = [audited()]
+
+    def __str__(self) -> str:
+        return self.contract.point.address

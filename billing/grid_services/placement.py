@@ -1,0 +1,65 @@
+"""Sites whose last twelve months lie on the wrong side of their tariff's limit."""
+
+from collections.abc import Iterable
+from datetime import date, datetime
+from functools import partial
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Count, F, OuterRef, Q, QuerySet, Subquery, Sum
+from django.db.models.functions import Coalesce
+from django.utils.translation import gettext as _
+
+from billing.customers.queries import seller_of
+from billing.grid.models import GridContract, TariffChange
+from billing.grid.operations import change_tariff
+from billing.grid_services.price_notices import with_prices
+from billing.letters import operations as post
+from billing.letters.content import Content
+from billing.metering.models import Direction, MeterMonth
+from tariffs import formats
+from tariffs.core.staff import Service
+from tariffs.grid.models import Tariff
+from tariffs.periods import Month
+
+LIMIT_WH = 100_000 * 1000
+
+
+def misplaced(contracts: QuerySet[Any], today: date) -> QuerySet[Any]:
+    """Adds `wh` and `size`. A move that is entered counts, even before its day."""
+    this = Month.of(today)
+    months = MeterMonth.objects.filter(
+        direction=Direction.CONSUMPTION, month__range=(this.plus(-12).start, this.plus(-1).start)
+    ).values("point")
+    totals = months.annotate(wh=Sum("total_wh"), whole=Count("pk", filter=Q(complete=True)))
+    latest = TariffChange.objects.filter(contract=OuterRef("pk")).order_by("-start_date")
+    running = contracts.filter(stop_date=None).annotate(
+        size=Coalesce(Subquery(latest.values("tariff__size")[:1]), F("tariff__size")),
+        wh=Subquery(totals.filter(point=OuterRef("point")).values("wh")),
+    )
+    # Too much use shows before the year is whole. Too little does not.
+    above = totals.filter(wh__gt=LIMIT_WH).values("point")
+    wrong: QuerySet[Any] = running.alias(
+        whole=Subquery(totals.filter(point=OuterRef("point")).values("whole"))
+    ).filter(
+        Q(size=Tariff.Size.SMALL, point__in=above)
+        | Q(size=Tariff.Size.LARGE, wh__lt=LIMIT_WH, whole=12)
+    )
+    return wrong
+
+
+@transaction.atomic
+def move(
+    contracts: Iterable[GridContract], tariff: Tariff, *, start_date: date, now: datetime
+) -> None:
+    for contract in contracts:
+        change_tariff(contract, tariff, start_date=start_date)
+        compose = partial(_letter, contract, tariff, start_date)
+        post.write(contract.customer, seller_of(Service.GRID), compose, now=now)
+
+
+def _letter(contract: GridContract, tariff: Tariff, start: date) -> Content:
+    content = Content(_("New tariff: %(site)s") % {"site": contract.point.address})
+    content.say(_("The tariff goes by whether a site uses more than 100,000 kWh a year."))
+    content.facts((_("Tariff"), tariff), (_("Applies from"), formats.day(start)))
+    return with_prices(content, contract, tariff.pk, start)

@@ -1,0 +1,176 @@
+"""Temporary supply: the order, the cabinet's weekly rent, and the end."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, cast
+
+from django import forms
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from billing.cases.kinds import CaseForm, CaseKind
+from billing.cases.models import Case
+from billing.customers.models import Customer
+from billing.grid.fees import charge_fee
+from billing.grid.requests import PlaceForm
+from billing.grid_services.models import TemporarySupply
+from billing.invoicing.billers import Biller, Priced, Subject
+from billing.invoicing.charges import notice_of
+from billing.letters.content import Content
+from tariffs.core.fields import CountField, DayField, LastDayField
+from tariffs.core.models import covering
+from tariffs.core.operations import Usage, usage
+from tariffs.core.staff import Service
+from tariffs.errors import Held, Refused
+from tariffs.formats import day
+from tariffs.grid.models import FeeList
+from tariffs.levies.pricing import vat_percent
+from tariffs.levies.queries import MonthRates
+from tariffs.money import Line
+from tariffs.periods import DAY, Days, Month
+from tariffs.use import is_private
+
+KIND = "temporary"
+SMALL_CABINET_AMPERES = 80
+
+
+class TemporaryBiller(Biller[TemporarySupply]):
+    kind = KIND
+    service = Service.GRID
+    heading = _("Temporary supply")
+    line_names = {"cabinet": _("Cabinet rent")}
+
+    def contracts(self) -> QuerySet[TemporarySupply]:
+        return TemporarySupply.objects.select_related("customer")
+
+    def subject(self, contract: TemporarySupply) -> Subject:
+        customer = contract.customer
+        return Subject(customer, contract.address, consumer=not customer.org_number)
+
+    def vat_zone(self, contract: TemporarySupply) -> dict[str, Any]:
+        return {"private": is_private(contract.use), "municipality": contract.municipality}
+
+    def affected_by(self, topic: str, keys: Collection[str], days: Days) -> Q | None:
+        if topic == "temporary":
+            return self.claims_of(TemporarySupply.objects.filter(pk__in=keys), days)
+        return self.claims_of(self.contracts(), days) if topic in ("all", "fees") else None
+
+    def price(
+        self,
+        month: Month,
+        contracts: Sequence[TemporarySupply],
+        facts: Mapping[int, dict[str, Any]],
+        on: date,
+    ) -> dict[int, Priced | Held]:
+        lists, rates = list(FeeList.standing()), MonthRates(month)
+
+        def price(supply: TemporarySupply) -> Priced:
+            days, usages = supply.within(month.days), list[Usage]()
+            vat = vat_percent(rate_of=rates.recording(usages), **self.vat_zone(supply))
+            weeks = _weeks_begun(supply, days, lists, usages) if days and supply.cabinet else {}
+            text = gettext("Cabinet rent, %(amperes)s A") % {"amperes": supply.amperes}
+            lines = [
+                Line("cabinet", text, Decimal(count), "week", rent, rent * count, vat)
+                for rent, count in weeks.items()
+            ]
+            return Priced(days, lines, usages=usages)
+
+        return self.price_each(contracts, price)
+
+
+def _weeks_begun(
+    supply: TemporarySupply, days: Days, lists: list[FeeList], usages: list[Usage]
+) -> Counter[Decimal]:
+    """By rent. A week is billed in the month in which it begins."""
+    weeks: Counter[Decimal] = Counter()
+    for first in (each for each in days.each() if (each - supply.start_date).days % 7 == 0):
+        fees = covering(lists, first)
+        if fees is None:
+            raise Held(_("No list of fees covers %(day)s. Enter one."), day=first)
+        usages.append(usage(fees, first + DAY))
+        small = supply.amperes <= SMALL_CABINET_AMPERES
+        weeks[fees.small_cabinet if small else fees.large_cabinet] += 1
+    return weeks
+
+
+@transaction.atomic
+def end(supply: TemporarySupply, *, stop_date: date) -> None:
+    supply = TemporarySupply.objects.select_for_update(no_key=True).get(pk=supply.pk)
+    if stop_date <= supply.start_date:
+        raise Refused(gettext("The last day is before the first."))
+    supply.stop_date = stop_date
+    supply.save()
+
+
+class OrderForm(PlaceForm, CaseForm):
+    amperes = CountField(label=_("Fuse, A"), min_value=1, max_value=10_000)
+    cabinet = forms.BooleanField(label=_("I want to rent a cabinet"), required=False)
+    start_date = DayField(label=_("Wanted from"))
+    out_of_hours = forms.BooleanField(label=_("Outside working hours"), required=False)
+
+    def clean_start_date(self) -> date:
+        return self.not_in_past("start_date")
+
+
+class ConnectedForm(forms.Form):
+    start_date = DayField(label=_("Connected"))
+    out_of_hours = forms.BooleanField(label=_("Outside working hours"), required=False)
+
+
+class Order(CaseKind):
+    name = "temporary"
+    title = _("Order temporary supply")
+    intro = _("For a building site or an event. The fees are on the price page.")
+    services = (Service.GRID,)
+    form = OrderForm
+    approval = ConnectedForm
+    for_newcomers = True
+
+    def approve(self, case: Case, *, now: datetime, **values: Any) -> Content:
+        ordered = {
+            n: case.data[n] for n in ("address", "municipality", "use", "amperes", "cabinet")
+        }
+        supply = TemporarySupply.objects.create(
+            customer=case.customer, start_date=values["start_date"], **ordered
+        )
+        fee = "temporary_out_of_hours" if values["out_of_hours"] else "temporary_supply"
+        charge = charge_fee(KIND, supply, fee, supply.start_date)
+        return notice_of(gettext("Your temporary supply is connected"), charge).say(
+            gettext("The cabinet is rented for each week that is begun.") if supply.cabinet else ""
+        )
+
+
+class EndForm(CaseForm):
+    supply = forms.ModelChoiceField(
+        TemporarySupply.objects.none(), label=_("Site"), empty_label=None
+    )
+    stop_date = LastDayField(label=_("Last day"))
+
+    def prepare(self) -> None:
+        running = self.customer.temporary_supplies.filter(stop_date=None)
+        cast(Any, self.fields["supply"]).queryset = running
+
+
+class LastDayForm(forms.Form):
+    stop_date = LastDayField(label=_("Last day"))
+
+
+class End(CaseKind):
+    name = "temporary_end"
+    title = _("End temporary supply")
+    services = (Service.GRID,)
+    form = EndForm
+    approval = LastDayForm
+
+    def offered_to(self, customer: Customer) -> bool:
+        return customer.temporary_supplies.filter(stop_date=None).exists()
+
+    def approve(self, case: Case, *, now: datetime, **values: Any) -> Content:
+        supply = TemporarySupply.objects.get(pk=case.data["supply"])
+        end(supply, stop_date=values["stop_date"])
+        content = Content(gettext("The supply ends: %(site)s") % {"site": supply})
+        return content.facts((gettext("Last day"), day(values["stop_date"] - DAY)))
