@@ -20,6 +20,10 @@ test: install
 	@scripts/system-packages test
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
+bench: install
+	$(BIN)/pip install --quiet --requirement benchmarks/requirements.txt
+	$(BIN)/python -m benchmarks $(ARGS)
+
 # These read the settings, so they get a data folder that is thrown away.
 SCRATCH = export KUNDEPORTAL_DATA_DIR=$$(mktemp -d) && trap 'rm -rf "$$KUNDEPORTAL_DATA_DIR"' EXIT
 

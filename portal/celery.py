@@ -34,5 +34,8 @@ app.conf.beat_schedule = {
     "SMS": _every(60, "billing.grid_services.tasks.send_sms"),
     "tariff studies": _every(300, "billing.grid_services.tasks.work_studies"),
     "grid services": _hourly_by_day(35, "billing.grid_services.tasks.keep_up"),
+    "deliveries": _every(60, "billing.delivery.tasks.deliver"),
+    # In the afternoon, when the day's bank files are in.
+    "remind": {"task": "billing.dunning.tasks.remind", "schedule": crontab(minute=40, hour=15)},
     "bill": _hourly_by_day(0, "billing.runs.tasks.start_scheduled_runs"),
 }

@@ -17,6 +17,8 @@ usage: kundeportal COMMAND [options]
   serve            Run the web server, a worker and the scheduler
   load             Import files
   bill             Issue the invoices of a month
+  remind           Send the reminders that are due
+  statement        Show a customer's account
   fibre_quote      Price a dark-fibre lease
   verify           Check number series, ledger, invoice sums and documents
 

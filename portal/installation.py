@@ -8,6 +8,7 @@ from billing.letters import bundled as terms
 from tariffs.core.database import lock_named
 from tariffs.fibre import bundled as fibre
 from tariffs.grid import bundled as grid_tariffs
+from tariffs.late import bundled as late
 from tariffs.levies import bundled as levies
 from tariffs.schemes import bundled as schemes
 from tariffs.supply import bundled as supply
@@ -21,7 +22,7 @@ def migrate() -> None:
 @transaction.atomic
 def install_bundled(*, example: bool) -> None:
     lock_named("setup")
-    for bundle in (levies, schemes, grid_tariffs, fibre, supply, terms):
+    for bundle in (levies, late, schemes, grid_tariffs, fibre, supply, terms):
         bundle.install()
     if example:
         add_example_sellers()

@@ -22,6 +22,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from billing.customers.models import Customer, Membership, Seller, StaffRole, User
+from billing.dunning.statements import statement_of
 from billing.grid.models import GridContract
 from billing.imports.operations import load_file
 from billing.imports.problems import Options
@@ -279,3 +280,7 @@ def rolled_back():
     with transaction.atomic():
         yield
         transaction.set_rollback(True)
+
+
+def balance(number="1001"):
+    return str(statement_of(customer(number), day("2099-01-01")).balance)

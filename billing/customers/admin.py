@@ -36,7 +36,7 @@ class ChecksIdentifiers(StaffAdmin):
 @admin.register(Seller)
 class SellerAdmin(SuperuserAdmin, ChecksIdentifiers):
     position = 10
-    fields = ("service", *PARTY_FIELDS, "bank_account", "made_up")
+    fields = ("service", *PARTY_FIELDS, "bank_account", "bic", "made_up")
     list_display = ("name", "service", "org_number", "made_up")
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:

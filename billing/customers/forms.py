@@ -6,7 +6,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from billing import identifiers
-from billing.customers.models import Customer, Membership
+from billing.customers.models import Customer, Membership, Seller
 from tariffs.core.fields import ParsedField
 
 PARSERS = {
@@ -43,6 +43,10 @@ class CustomerNumberField(forms.ModelChoiceField[Customer]):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(Customer.objects.all(), to_field_name="number", **options)
+
+
+class SellerForm(forms.Form):
+    seller = forms.ModelChoiceField(Seller.objects.all(), label=_("Seller"), empty_label=None)
 
 
 class LetterInvitationForm(forms.Form):

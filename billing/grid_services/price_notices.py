@@ -5,7 +5,7 @@ from decimal import Decimal
 from functools import partial
 
 from django.conf import settings
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import BigIntegerField, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
@@ -32,7 +32,11 @@ Rows = dict[tuple[object, ...], list[tuple[str, str]]]
 def contracts_on(version: TariffVersion, day: date) -> QuerySet[GridContract]:
     """Those that have this version's tariff on a day, and a use that it is for."""
     changes = TariffChange.objects.filter(contract=OuterRef("pk"), start_date__lte=day)
-    current = Coalesce(Subquery(changes.order_by("-start_date").values("tariff")[:1]), "tariff")
+    current = Coalesce(
+        Subquery(changes.order_by("-start_date").values("tariff")[:1]),
+        "tariff",
+        output_field=BigIntegerField(),
+    )
     uses = [use for use in Use.values if getattr(version, group_of(use))]
     contracts = GridContract.objects.filter(in_force(day), use__in=uses).alias(current=current)
     return contracts.filter(current=version.tariff_id).order_by("pk")

@@ -29,6 +29,8 @@ def load_file(
             for kind, load in recognise(source)
         ]
         source.problems.check()
+        for service in source.services:
+            _service(Format("", (service,)), source, user)
     except FileRefused:
         raise
     except Refused as refusal:

@@ -9,11 +9,13 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from billing.imports.formats import (
+    camt,
     customers,
     elhub_contracts,
     elhub_csv,
     fri_nettleie,
     meter_values,
+    ocr_giro,
     power_contracts,
     profiles,
     railway,
@@ -52,6 +54,8 @@ class TableFormat(Format):
 
 
 FILE_FORMATS = [
+    FileFormat(_("payments (OCR giro)"), (), ocr_giro.recognises, ocr_giro.load),
+    FileFormat(_("payments (camt.054)"), (), camt.recognises, camt.load),
     FileFormat(
         _("Norgespris contracts (Elhub)"), GRID, elhub_contracts.recognises, elhub_contracts.load
     ),

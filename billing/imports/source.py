@@ -30,6 +30,8 @@ class Source:
         self.path, self.name, self.report = path, name, report
         self.problems = Problems(name)
         self.notes: list[str] = []
+        # The services that the content turns out to belong to, where its format does not say.
+        self.services: set[str] = set()
 
     @cached_property
     def head(self) -> bytes:

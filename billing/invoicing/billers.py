@@ -195,3 +195,5 @@ def billers_for(services: Collection[str]) -> list[Biller[Any]]:
 
 # Called in the issuing transaction with numbered and posted invoices, just before they are stored.
 before_storing: list[Callable[[Sequence[Invoice]], None]] = []
+# The same, just after.
+after_storing: list[Callable[[Sequence[Invoice]], None]] = []

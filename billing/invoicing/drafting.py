@@ -21,6 +21,8 @@ from tariffs.errors import Held, Refused
 from tariffs.grouping import grouped_by
 from tariffs.periods import Month
 
+SMALLEST_INTEREST_INVOICE = 50
+
 
 @dataclass
 class Drafted:
@@ -35,6 +37,8 @@ def contracts_due(biller: Biller[Any], month: Month) -> list[int]:
     """Those with a month to bill, and those that have ended with something still to bill."""
     stale = Claim.standing(biller.kind).filter(stale=True, month__lte=month.start)
     charged = Charge.waiting(biller.kind).filter(date__lt=month.stop)
+    # A little interest is not worth an invoice of its own.
+    charged = charged.exclude(code="interest", amount__lt=SMALLEST_INTEREST_INVOICE)
     final = biller.contracts().filter(
         Q(pk__in=stale.values("contract_id")) | Q(pk__in=charged.values("contract_id")),
         biller.ended(month),

@@ -41,6 +41,10 @@ def issue(drafts: Sequence[Draft], *, seller: Seller, on: date) -> list[Invoice]
     for invoice, draft, booking in zip(invoices, drafts, bookings, strict=True):
         earlier = open_items[invoice.customer_id]
         allocations += _set_off(booking.items, earlier, draft.subject.customer, on)
+        if fees := sum(
+            item.remaining for item in earlier if item.kind == Item.Kind.FEES and item.due_date < on
+        ):
+            invoice.details["earlier_fees"] = str(fees)
         earlier += booking.items
         invoice.entry_id = booking.entry.pk
         invoice.set_off = invoice.total - sum((item.remaining for item in booking.items), ZERO)
@@ -125,6 +129,8 @@ def _store(
     copy_rows(invoices)
     copy_rows(lines)
     copy_rows([Document(invoice_id=invoice.pk) for invoice in invoices])
+    for listener in billers.after_storing:
+        listener(invoices)
 
 
 def _negated(invoice: Invoice, reason: str, on: date) -> tuple[Invoice, list[InvoiceLine]]:

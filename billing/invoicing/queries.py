@@ -7,6 +7,7 @@ from django.db.models.fields.json import KT
 from django.utils.translation import gettext as _
 
 from billing.invoicing.models import Invoice, InvoiceLine
+from billing.ledger.models import Allocation, Entry
 from billing.ledger.queries import remaining_of
 from tariffs.money import plain
 from tariffs.periods import Month
@@ -16,6 +17,11 @@ def with_state(invoices: QuerySet[Invoice]) -> QuerySet[Any]:
     """Adds `remaining` and `credited`, which `state_of` reads."""
     return invoices.annotate(
         remaining=remaining_of("entry"),
+        written_off=Exists(
+            Allocation.objects.filter(
+                debt__entry=OuterRef("entry"), credit__entry__kind=Entry.Kind.WRITE_OFF
+            )
+        ),
         collected_by=KT("details__collected_by"),
         credited=Exists(Invoice.objects.filter(credits=OuterRef("pk"))),
     )
@@ -27,6 +33,8 @@ def state_of(invoice: Any, today: date) -> tuple[str, str]:
         return "neutral", _("Credited")
     if invoice.collected_by:
         return "neutral", _("On the power invoice")
+    if invoice.written_off and not invoice.remaining:
+        return "neutral", _("Written off")
     if invoice.remaining < 0:
         return "good", _("In your favour")
     if invoice.remaining == 0:

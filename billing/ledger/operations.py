@@ -101,14 +101,32 @@ def set_off(credits: Iterable[Item], debts: Iterable[Item], *, on: date) -> list
     return allocations
 
 
-def settle(entry: Entry, account: int, amount: Decimal, *, first: int | None = None) -> None:
+def settle(
+    entry: Entry,
+    account: int,
+    amount: Decimal,
+    *,
+    first: int | None = None,
+    paid: date | None = None,
+) -> None:
     """Credit a customer. It meets the entry `first`, then the oldest debt; the rest stays open."""
-    booking = Booking(entry).post(account, amount).owe(Item.Kind.PAYMENT, -amount)
+    booking = Booking(entry).post(account, amount).owe(Item.Kind.PAYMENT, -amount, paid)
     customer_id = booking.items[0].customer_id
     items = lock_open_items(entry.seller_id, [customer_id])[customer_id]
     book([booking])
     items.sort(key=lambda item: item.entry_id != first)
     copy_rows(set_off(booking.items, items, on=entry.date))
+
+
+def apply_credits(
+    seller_id: int, customer_ids: Collection[int], *, on: date
+) -> dict[int, list[Item]]:
+    """Let open credits meet the debts that are due, as far as they may. Returns the items."""
+    by_customer, allocations = lock_open_items(seller_id, customer_ids), []
+    for items in by_customer.values():
+        allocations += set_off(items, (item for item in items if item.due_date < on), on=on)
+    copy_rows(allocations)
+    return by_customer
 
 
 def undo_allocations(items: Collection[Item], *, on: date) -> None:

@@ -1,7 +1,6 @@
 from datetime import date
 from typing import Any
 
-from django import forms
 from django.contrib import admin
 from django.db.models import Exists, OuterRef, QuerySet
 from django.http import HttpRequest, HttpResponse
@@ -10,6 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.customers.admin import CustomerRowsAdmin
+from billing.customers.forms import SellerForm
 from billing.customers.models import Seller
 from billing.invoicing.billers import biller_of
 from billing.presentation.forms import last_month
@@ -25,8 +25,7 @@ from tariffs.periods import Month
 HOLDS_SHOWN = 50
 
 
-class StartForm(forms.Form):
-    seller = forms.ModelChoiceField(Seller.objects.all(), label=_("Seller"), empty_label=None)
+class StartForm(SellerForm):
     month = MonthField(label=_("Month"), initial=last_month)
     invoice_date = DayField(label=_("Invoice date"), initial=timezone.localdate)
 

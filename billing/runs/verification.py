@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from django.db import connection, transaction
 
+from billing.accounting import checks as accounting
 from billing.invoicing import checks
 from billing.ledger import queries as ledger
 
@@ -12,6 +13,7 @@ CHECKS: dict[str, Callable[[], Iterator[str]]] = {
     "Number series": checks.series_faults,
     "Ledger": ledger.faults,
     "Invoice sums": checks.invoice_faults,
+    "Reports": accounting.faults,
     "Stored documents": checks.document_faults,
 }
 

@@ -1,24 +1,21 @@
 """A made-up company with fourteen months behind it, ending today."""
 
 from collections.abc import Callable
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 
 from django.db import transaction
 
 from billing.customers.models import Customer, Seller, User
-from billing.invoicing import drafting, queries
+from billing.invoicing import drafting
 from billing.invoicing.models import Invoice
-from billing.payments.operations import enter_payment
 from billing.runs import foreground
 from portal import installation
-from portal.demo import customers, fibre, grid_life, people, prices, supply
+from portal.demo import customers, fibre, grid_life, money, people, prices, supply
 from tariffs.errors import Refused
 from tariffs.periods import DAY, Days, Month, midnight, oslo_date
 
 MONTHS = 14
 INVOICE_DAY = 5
-# Customers who have not paid their last few invoices.
-LATE_PAYERS = {"1011": 3, "1017": 2}
 
 
 @transaction.atomic
@@ -48,7 +45,7 @@ def make(*, now: datetime, report: Callable[[int, int], None]) -> None:
         if index == MONTHS - 3:
             wrong = Invoice.objects.filter(customer__number="1010").latest("pk")
             drafting.credit_and_reissue(wrong, reason="Feil adresse på fakturaen", on=on)
-        _pay(month, today, months_left=MONTHS - index)
+        money.pay(month, today, months_left=MONTHS - index)
         report(index, MONTHS)
     if so_far := current.days.clip(current.start, today):
         prices.add_spot_prices(so_far)
@@ -56,19 +53,4 @@ def make(*, now: datetime, report: Callable[[int, int], None]) -> None:
     grid_life.add_recent_events(now)
     grid_life.add_services(now)
     fibre.add_requests(now)
-
-
-def _pay(month: Month, today: date, *, months_left: int) -> None:
-    invoices = queries.with_state(Invoice.objects.filter(month=month.start)).filter(remaining__gt=0)
-    logins = {login.customer_number for login in people.LOGINS}
-    for invoice in invoices.select_related("seller", "customer").order_by("pk"):
-        number, paid = invoice.customer.number, invoice.due_date - invoice.pk % 4 * DAY
-        unpaid_months = LATE_PAYERS.get(number, 1 if number in logins else 0)
-        if paid <= today and months_left >= unpaid_months:
-            enter_payment(
-                seller=invoice.seller,
-                customer=invoice.customer,
-                invoice=invoice,
-                amount=invoice.remaining,
-                on=paid,
-            )
+    money.add_open_ends(now)

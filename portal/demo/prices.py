@@ -8,6 +8,7 @@ from portal.demo import made_up
 from portal.demo.customers import SOURCE, TARIFF
 from tariffs.grid.operations import PublishedVersion, publish_tariff
 from tariffs.grid.prices import DayKind, EnergyException, GridPrices, Method, Step
+from tariffs.late.models import LateTerms
 from tariffs.levies.models import PublicRate
 from tariffs.market.operations import store_prices
 from tariffs.periods import DAY, Days, Month
@@ -31,7 +32,9 @@ def add_tariff(first_day: date) -> None:
 def extend_rates(until: date) -> None:
     """Carry the last known rates on a year at a time, each marked as made up."""
     series: list[Any] = [PublicRate.objects.filter(kind=kind) for kind in PublicRate.Kind]
-    series += [model.objects.all() for model in (SupportRate, NorgesprisPeriod, NorgesprisPrice)]
+    series += [
+        model.objects.all() for model in (SupportRate, NorgesprisPeriod, NorgesprisPrice, LateTerms)
+    ]
     for rows in series:
         row = rows.latest("start_date")
         while row.stop_date < until:

@@ -9,12 +9,16 @@ from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 
 from billing.customers.queries import customers_of
+from billing.dunning.debts import Debt
+from billing.dunning.statements import statement_of
 from billing.invoicing import display, documents, queries
 from billing.invoicing.explanations import Explanation, explain
 from billing.invoicing.models import Invoice
 from billing.ledger.queries import standing_of
 from billing.presentation.downloads import download
+from portal.scope import membership
 from portal.site import user_of
+from tariffs import formats
 
 PER_PAGE = 24
 ON_HOME_PAGE = 5
@@ -47,16 +51,39 @@ def invoice_list(request: HttpRequest) -> HttpResponse:
     if unpaid_only := request.GET.get("show") == "unpaid":
         invoices = invoices.filter(remaining__gt=0)
     page = Paginator(invoices, PER_PAGE).get_page(request.GET.get("page"))
-    context = {"page": page, "rows": _rows(page), "unpaid_only": unpaid_only}
+    context = {
+        "page": page,
+        "rows": _rows(page),
+        "unpaid_only": unpaid_only,
+        "customers": customers_of(user_of(request)),
+    }
     return render(request, "invoices/list.html", context)
 
 
 def invoice_page(request: HttpRequest, pk: int) -> HttpResponse:
     invoice = get_object_or_404(own_invoices(request), pk=pk)
     context = display.context_of(invoice) | {
-        "state": queries.state_of(invoice, timezone.localdate())
+        "state": queries.state_of(invoice, timezone.localdate()),
+        "reminders": invoice.reminders.all(),
+        "disputes": invoice.disputes.select_related("case"),
+        "extension": invoice.extensions.order_by("through").last(),
+        "extras": Debt(invoice, []).unpaid_extras() if invoice.late_charges.exists() else 0,
     }
     return render(request, "invoices/invoice.html", context)
+
+
+def statement_page(request: HttpRequest, customer_id: int) -> HttpResponse:
+    customer = membership(request, customer_id).customer
+    statement = statement_of(customer, timezone.localdate())
+    context = {
+        "customer": customer,
+        "statement": statement,
+        "balances": [
+            (display.HEADINGS[s], formats.kroner(a)) for s, a in statement.balances.items()
+        ],
+        "page": Paginator(statement.rows[::-1], 2 * PER_PAGE).get_page(request.GET.get("page")),
+    }
+    return render(request, "invoices/statement.html", context)
 
 
 def invoice_pdf(request: HttpRequest, pk: int) -> HttpResponse:

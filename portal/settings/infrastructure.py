@@ -60,7 +60,10 @@ CELERY_TASK_QUEUES: dict[str, Any] = {
     "billing": {},
     "pdf": {"routing_key": "pdf", "exchange": "pdf"},
 }
-CELERY_TASK_ROUTES = {"billing.invoicing.tasks.make_pdfs": {"queue": "pdf"}}
+CELERY_TASK_ROUTES = {
+    "billing.invoicing.tasks.make_pdfs": {"queue": "pdf"},
+    "billing.delivery.tasks.deliver": {"queue": "pdf"},
+}
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TIMEZONE = "Europe/Oslo"
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
@@ -69,6 +72,7 @@ CELERY_WORKER_MAX_MEMORY_PER_CHILD = 450_000
 CELERY_BEAT_SCHEDULE_FILENAME = str(env.private_dir(DATA_DIR / "queue") / "schedule")
 
 MEDIA_ROOT = env.text("DOCUMENT_DIR") or str(env.private_dir(DATA_DIR / "documents"))
+EHF_OUTBOX = env.text("EHF_OUTBOX") or str(env.private_dir(DATA_DIR / "ehf-outbox"))
 STORAGES = {
     "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},

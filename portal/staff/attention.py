@@ -17,6 +17,7 @@ from django_stubs_ext import StrOrPromise
 
 from billing.cases.models import Case
 from billing.customers.models import Customer, Seller, StaffRole, User
+from billing.delivery.models import Delivery, PrintBatch
 from billing.fibre.models import Lease
 from billing.grid.models import Agreement
 from billing.grid_services.models import Disconnection, Sms
@@ -25,7 +26,7 @@ from billing.invoicing.models import Invoice, LateCorrection
 from billing.letters.models import Letter
 from billing.metering.models import Reading
 from billing.norgespris.models import ElhubContract, ElhubMessage
-from billing.payments.models import Payment
+from billing.payments.models import Payment, PayoutBatch
 from billing.runs.models import Hold, Run
 from billing.supply import trading
 from billing.supply.admin.sites import TO_REPORT
@@ -34,6 +35,7 @@ from portal.site import user_of
 from tariffs import formats
 from tariffs.core.models import Poll, PriceVersion, covering
 from tariffs.core.staff import Role, Service
+from tariffs.late.models import LateTerms
 from tariffs.levies.models import PublicRate
 from tariffs.schemes.models import SupportRate
 
@@ -67,6 +69,15 @@ QUEUES = [
     Queue(gettext_lazy("Refused by Elhub"), ElhubMessage, {"state__exact": "failed"}),
     Queue(gettext_lazy("Elhub contracts not taken in"), ElhubContract, {"taken_in__exact": "0"}),
     Queue(gettext_lazy("Readings that lack a profile"), Reading, {"spread__exact": "0"}),
+    Queue(gettext_lazy("Payments to place"), Payment, {"state__exact": "unmatched"}),
+    Queue(
+        gettext_lazy("Payments that may have come before"), Payment, {"state__exact": "doubtful"}
+    ),
+    Queue(gettext_lazy("Payouts to approve"), PayoutBatch, {"state__exact": "proposed"}),
+    Queue(gettext_lazy("Invoices that were not delivered"), Delivery, {"state__exact": "failed"}),
+    Queue(gettext_lazy("Invoices waiting to be sent"), Delivery, {"state__exact": "waiting"}),
+    Queue(gettext_lazy("Invoices to print"), Delivery, {"state__exact": "to_print"}),
+    Queue(gettext_lazy("Letters to print"), Letter, {"state__exact": "to_print"}),
     Queue(gettext_lazy("Held contracts"), Hold, {}),
     Queue(gettext_lazy("Late corrections to decide"), LateCorrection, {"state__exact": "open"}),
     Queue(gettext_lazy("Uploads waiting for a yes"), Import, {"state__exact": "previewed"}),
@@ -75,6 +86,8 @@ SHORTCUTS: list[tuple[type[Model], str]] = [
     (Run, "start"),
     (Import, "upload"),
     (Payment, "enter"),
+    (PayoutBatch, "propose"),
+    (PrintBatch, "make"),
     (Agreement, "paper_order"),
 ]
 
@@ -120,6 +133,7 @@ def _rate_warnings(request: HttpRequest, today: date) -> Iterator[tuple[str, str
     watched: list[tuple[StrOrPromise, QuerySet[Any]]] = [
         *((kind.label, PublicRate.standing().filter(kind=kind)) for kind in PublicRate.Kind),
         ("Strømstøtte", SupportRate.standing()),
+        (_("Interest on late payment"), LateTerms.standing()),
     ]
     ending: dict[tuple[date, type[Model]], list[str]] = {}
     for name, versions in watched:
@@ -127,7 +141,7 @@ def _rate_warnings(request: HttpRequest, today: date) -> Iterator[tuple[str, str
         if gap and _visible(request, versions.model) is not None:
             ending.setdefault((gap, versions.model), []).append(str(name))
     for (gap, model), names in ending.items():
-        text = _("No rate is entered from %(day)s, and invoices from then will be held: %(names)s.")
+        text = _("No rate is entered from %(day)s, and what needs it will be held: %(names)s.")
         yield text % {"day": formats.day(gap), "names": "; ".join(names)}, _url(model)
 
 

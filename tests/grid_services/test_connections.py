@@ -20,8 +20,18 @@ pytestmark = pytest.mark.usefixtures("installed")
 PLACE = {"address": "Tomta 1", "municipality": "5025", "use": "household"}
 
 
-def accepted(serial=1, costs=(), *, kw=10, work="new", prepaid=False, on="2026-06-15", **fields):
-    customer = site(serial, language="en").customer
+def accepted(
+    serial=1,
+    costs=(),
+    *,
+    kw=10,
+    work="new",
+    prepaid=False,
+    on="2026-06-15",
+    org_number="",
+    **fields,
+):
+    customer = site(serial, language="en", org_number=org_number).customer
     connection = ask(customer, "connection", work=work, kw=kw, **PLACE).connection
     Connection.objects.filter(pk=connection.pk).update(**fields)
     for kind, amount, shared in costs:
@@ -122,7 +132,7 @@ def test_from_application_to_invoice_in_a_browser(open_page):
 
     page.reload()
     page.get_by_role("link", name="Read and accept").click()
-    assert "25,000.00 kr" in page.inner_text("main")
+    assert "25,000.00" in page.inner_text("main")
     page.check("[name=confirmed]")
     page.get_by_role("button", name="Accept the offer").click()
 

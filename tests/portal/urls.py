@@ -98,6 +98,7 @@ _lease, _power, _supply = map(_last, (Lease, PowerContract, Supply))
 # These name something of one customer's: the customer's number, and the URL's arguments.
 OWNED = {
     "invoice": ("1001", _invoice),
+    "statement": ("1001", _customer),
     "invoice_pdf": ("1001", _invoice),
     "invoice_line": ("1001", _with(_invoice, 1)),
     "invoice_line_csv": ("1001", _with(_invoice, 1)),

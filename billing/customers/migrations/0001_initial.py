@@ -1,4 +1,5 @@
 import django.contrib.postgres.indexes
+import django.core.validators
 import django.db.models.deletion
 import django.db.models.functions.text
 import pgtrigger.compiler
@@ -186,6 +187,20 @@ class Migration(migrations.Migration):
                 (
                     "bank_account",
                     models.CharField(max_length=11, unique=True, verbose_name="account number"),
+                ),
+                (
+                    "bic",
+                    models.CharField(
+                        blank=True,
+                        help_text="The bank's code, for payout files.",
+                        max_length=11,
+                        validators=[
+                            django.core.validators.RegexValidator(
+                                "^[A-Z]{6}[A-Z2-9][A-NP-Z0-9]([A-Z0-9]{3})?$"
+                            )
+                        ],
+                        verbose_name="BIC",
+                    ),
                 ),
                 (
                     "made_up",

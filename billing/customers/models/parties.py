@@ -2,6 +2,7 @@
 
 from django.conf import settings
 from django.contrib.postgres.indexes import GinIndex, OpClass
+from django.core.validators import RegexValidator
 from django.db import models
 from django.db.models.functions import Upper
 from django.utils.translation import gettext_lazy as _
@@ -47,6 +48,13 @@ class Seller(Party):
     service = models.CharField(_("service"), max_length=10, choices=Service, unique=True)
     org_number = models.CharField(_("organisation number"), max_length=9)
     bank_account = models.CharField(_("account number"), max_length=11, unique=True)
+    bic = models.CharField(
+        "BIC",
+        max_length=11,
+        blank=True,
+        validators=[RegexValidator(r"^[A-Z]{6}[A-Z2-9][A-NP-Z0-9]([A-Z0-9]{3})?$")],
+        help_text=_("The bank's code, for payout files."),
+    )
     made_up = models.BooleanField(
         _("made up"), default=False, help_text=_("Its documents are marked as examples.")
     )
@@ -110,10 +118,14 @@ class Customer(Party):
 
     @property
     def channel(self) -> "Customer.Delivery":
-        """How invoices reach the customer: as chosen where that is possible."""
+        return self.channel_for(self.delivery, self.org_number, self.email)
+
+    @classmethod
+    def channel_for(cls, chosen: str, org_number: str, email: str) -> "Customer.Delivery":
+        """How invoices reach a customer: as chosen where that is possible."""
         possible = [
-            *([self.Delivery.EHF] if self.org_number else []),
-            *([self.Delivery.EMAIL] if self.email else []),
-            self.Delivery.POST,
+            *([cls.Delivery.EHF] if org_number else []),
+            *([cls.Delivery.EMAIL] if email else []),
+            cls.Delivery.POST,
         ]
-        return self.Delivery(self.delivery) if self.delivery in possible else possible[0]
+        return cls.Delivery(chosen) if chosen in possible else possible[0]

@@ -1,3 +1,3 @@
-from billing.payments.admin import incoming
+from billing.payments.admin import incoming, payouts
 
-__all__ = ["incoming"]
+__all__ = ["incoming", "payouts"]

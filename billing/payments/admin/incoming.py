@@ -3,15 +3,16 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.core.exceptions import ValidationError
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.customers.admin import CustomerRowsAdmin
-from billing.customers.models import Customer, Seller
+from billing.customers.forms import SellerForm
+from billing.customers.models import Customer
 from billing.invoicing.models import Invoice
-from billing.payments import operations
+from billing.payments import matching, operations
 from billing.payments.models import Payment
 from tariffs import formats
 from tariffs.core.admin_base import column, tool
@@ -19,7 +20,7 @@ from tariffs.core.fields import DayField, NumberField, not_in_future
 from tariffs.core.staff import Role, Section
 
 
-class WhoseForm(forms.Form):
+class WhoseForm(SellerForm):
     """Finds an invoice or a customer of one seller."""
 
     invoice = forms.CharField(label=_("KID or invoice number"), required=False)
@@ -27,11 +28,8 @@ class WhoseForm(forms.Form):
         label=_("Customer number"), required=False, help_text=_("Only if no invoice is named.")
     )
 
-    def seller_chosen(self) -> Seller | None:
-        return self.cleaned_data.get("seller")
-
     def clean(self) -> dict[str, Any]:
-        values, seller = self.cleaned_data, self.seller_chosen()
+        values, seller = self.cleaned_data, self.cleaned_data.get("seller")
         reference, number = values["invoice"].replace(" ", ""), values["customer"]
         if seller is None:
             return values
@@ -52,19 +50,23 @@ class WhoseForm(forms.Form):
 
 
 class PaymentForm(WhoseForm):
-    seller = forms.ModelChoiceField(Seller.objects.all(), label=_("Seller"), empty_label=None)
     amount = NumberField(label=_("Amount, kr"), max_digits=12, decimal_places=2)
     on = DayField(label=_("Date paid"), initial=timezone.localdate, validators=[not_in_future])
     text = forms.CharField(label=_("Note"), max_length=300, required=False)
 
-    field_order = ("seller",)
+
+def _unmatched(payment: Payment) -> bool:
+    return payment.state == Payment.State.UNMATCHED
+
+
+def _placed(payment: Payment) -> bool:
+    return payment.state == Payment.State.PLACED and payment.amount > 0
 
 
 @admin.register(Payment)
 class PaymentAdmin(CustomerRowsAdmin):
-    section = Section.BILLING
-    position = 40
-    seller_path = "seller"
+    section = Section.MONEY
+    position = 10
     editors = (Role.BILLING,)
     can_add = can_change = False
     list_display = (
@@ -78,6 +80,17 @@ class PaymentAdmin(CustomerRowsAdmin):
     search_fields = ("kid__exact",)
     search_help_text = "KID"
     ordering = ("-pk",)
+
+    def scope(self, rows: QuerySet[Any], sellers: list[int]) -> QuerySet[Any]:
+        return rows.filter(Q(seller__in=sellers) | Q(seller=None))
+
+    def panel_context(self, request: HttpRequest, row: Payment) -> dict[str, Any]:
+        found = matching.suggestions(row, self.sellers(request)) if _unmatched(row) else []
+        return {"panel": "admin/panels/payment.html", "suggestions": found}
+
+    def tool_form(self, request: HttpRequest, form: forms.Form, row: Any) -> None:
+        if row:
+            form.initial = {"seller": row.seller_id, "invoice": request.GET.get("invoice", "")}
 
     @tool(
         _("Enter a payment"),
@@ -93,7 +106,47 @@ class PaymentAdmin(CustomerRowsAdmin):
     @tool(
         _("Reverse"),
         _("For a payment that was entered wrongly, or that the bank took back."),
-        when=lambda payment: payment.state == Payment.State.PLACED,
+        when=_placed,
     )
     def reverse(self, request: HttpRequest, payment: Payment) -> None:
         operations.reverse_payment(payment, on=timezone.localdate())
+
+    @tool(
+        _("Place it"),
+        _("It settles its invoice first, then the oldest debt. What is left goes forward."),
+        form=WhoseForm,
+        when=_unmatched,
+    )
+    def place(self, request: HttpRequest, payment: Payment, **whose: Any) -> None:
+        operations.place(payment, on=timezone.localdate(), **whose)
+
+    @tool(
+        _("Move it back to the queue"),
+        _("For a payment that is on the wrong customer."),
+        when=_placed,
+    )
+    def unplace(self, request: HttpRequest, payment: Payment) -> None:
+        operations.unplace(payment, on=timezone.localdate())
+
+    @tool(_("It is another payment"), when=lambda payment: payment.state == Payment.State.DOUBTFUL)
+    def accept(self, request: HttpRequest, payment: Payment) -> None:
+        matching.accept_as_new(payment)
+
+    @tool(
+        _("Set it aside"),
+        _("It has come before, is not ours, or has been sent back."),
+        when=lambda payment: payment.state in Payment.WAITING,
+    )
+    def dismiss(self, request: HttpRequest, payment: Payment) -> None:
+        operations.dismiss(payment, on=timezone.localdate())
+
+    @tool(
+        _("Set aside this file's repeats"),
+        _("For a file whose payments came in another file too."),
+        when=lambda payment: payment.state == Payment.State.DOUBTFUL,
+    )
+    def dismiss_file(self, request: HttpRequest, payment: Payment) -> None:
+        own = self.scope(Payment.objects.all(), self.sellers(request, self.editors))
+        own.filter(file=payment.file, state=Payment.State.DOUBTFUL).update(
+            state=Payment.State.DISMISSED
+        )

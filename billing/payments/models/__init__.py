@@ -1,3 +1,4 @@
-from billing.payments.models.incoming import Payment
+from billing.payments.models.incoming import BankFile, Payment, WriteOff
+from billing.payments.models.payouts import Payout, PayoutBatch
 
-__all__ = ["Payment"]
+__all__ = ["BankFile", "Payment", "Payout", "PayoutBatch", "WriteOff"]

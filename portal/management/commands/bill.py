@@ -9,6 +9,7 @@ from typing import Any
 from django.db.models import QuerySet, Sum
 from django.utils import timezone
 
+from billing.delivery import ehf
 from billing.invoicing import documents, queries
 from billing.invoicing.billers import biller_of
 from billing.invoicing.models import Invoice, InvoiceLine
@@ -104,7 +105,9 @@ class Command(base.Command):
         with self.progress("Documents", " invoices") as report:
             for done, invoice in enumerate(invoices.iterator(200), 1):
                 try:
-                    (out / f"{invoice.file_stem}.pdf").write_bytes(documents.pdf_of(invoice))
+                    (out / f"{invoice.file_stem}.pdf").write_bytes(pdf := documents.pdf_of(invoice))
+                    if invoice.buyer_copy["org_number"]:
+                        (out / f"{invoice.file_stem}.xml").write_bytes(ehf.render(invoice, pdf))
                 except OSError as error:
                     raise Refused(
                         f"The invoices are issued, but {invoice.file_stem} could not be written "

@@ -1,0 +1,3 @@
+from billing.dunning.admin import overdue, records
+
+__all__ = ["overdue", "records"]

@@ -1,0 +1,129 @@
+from collections.abc import Collection
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db import transaction
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing.customers.admin import CustomerRowsAdmin
+from billing.dunning import disconnection, interest, reminders
+from billing.dunning.debts import Debt, overdue
+from billing.dunning.models import Overdue, Reminder
+from billing.dunning.requests import GrantForm
+from billing.ledger.queries import remaining_of
+from billing.payments import operations as payments
+from tariffs import formats
+from tariffs.core.admin_base import column, tool
+from tariffs.core.fields import DayField
+from tariffs.core.staff import Role, Section
+
+
+class WriteOffForm(forms.Form):
+    reason = forms.CharField(label=_("Reason"), max_length=200)
+
+
+class CloseForm(forms.Form):
+    on = DayField(label=_("Closed from"), initial=timezone.localdate)
+    checked = forms.BooleanField(
+        label=_("I have checked that it endangers no life, health or property.")
+    )
+
+
+@admin.register(Overdue)
+class OverdueAdmin(CustomerRowsAdmin):
+    section = Section.MONEY
+    position = 30
+    seller_path = "seller"
+    editors: Collection[str] = (Role.BILLING,)
+    can_add = can_change = False
+    fields = ("customer", "place", "kid", "due_date", "total")
+    list_display = (
+        "__str__",
+        "customer",
+        "due_date",
+        column(_("to pay"), "remaining", formats.kroner),
+        "step",
+    )
+    search_fields = ("kid__exact", "customer__number__exact")
+    ordering = ("pk",)
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        invoices = overdue(super().get_queryset(request), timezone.localdate()).defer("details")
+        return invoices.annotate(remaining=remaining_of("entry")).prefetch_related("reminders")
+
+    @admin.display(description=_("last step"))
+    def step(self, invoice: Overdue) -> str:
+        return str(([*invoice.reminders.all()] or ["–"])[-1])
+
+    def panel_context(self, request: HttpRequest, row: Overdue) -> dict[str, Any]:
+        debt = Debt(row, [])
+        amounts = [
+            (_("Unpaid on the invoice"), debt.unpaid()),
+            (_("Disputed, and not claimed now"), debt.disputed),
+            (_("Interest and fees"), debt.unpaid_extras()),
+        ]
+        return {
+            "panel": "admin/panels/table.html",
+            "headings": ["", ""],
+            "rows": [
+                *((text, formats.kroner(amount)) for text, amount in amounts),
+                *(
+                    (step.get_step_display(), formats.day(step.date))
+                    for step in row.reminders.all()
+                ),
+                *((_("Pay by"), given) for given in row.extensions.all()),
+            ],
+        }
+
+    @tool(_("Today's reminders, as a dry run"), _("Nothing is sent or posted."), on_list=True)
+    def dry_run(self, request: HttpRequest) -> HttpResponse:
+        sellers = self.sellers(request)
+        with transaction.atomic():
+            results = [r for r in reminders.remind(timezone.now()) if r[0].seller_id in sellers]
+            transaction.set_rollback(True)
+        rows = [
+            [r.invoice, Reminder.Step(r.step).label, formats.kroner(r.amount)]
+            if isinstance(r, reminders.Sent)
+            else [*r, ""]
+            for r in results
+        ]
+        context = {"title": _("Today's reminders, as a dry run"), "rows": rows}
+        context |= {"headings": [_("Invoice"), "", _("To pay")]}
+        return self.page(request, "admin/report.html", None, context)
+
+    @tool(
+        _("Give more time"),
+        _("Interest runs from the due date."),
+        form=GrantForm,
+        roles=(Role.BILLING, Role.CUSTOMER_SERVICE),
+    )
+    def extend(self, request: HttpRequest, invoice: Overdue, through: date) -> None:
+        invoice.extensions.create(through=through)
+
+    @tool(
+        _("Write off"),
+        _("What is unpaid, with its interest and fees, is posted as a loss."),
+        form=WriteOffForm,
+    )
+    def write_off(self, request: HttpRequest, invoice: Overdue, reason: str) -> HttpResponse:
+        debt = Debt(invoice, [])
+        interest.withdraw_waiting(debt)
+        payments.write_off(
+            invoice, reason=reason, on=timezone.localdate(), also=debt.extra_entries()
+        )
+        return redirect("admin:dunning_overdue_changelist")
+
+    @tool(
+        _("Record that the site is closed"),
+        _("The contract ends, and the customer is told. The product operates no switch."),
+        form=CloseForm,
+        when=lambda invoice: invoice.reminders.filter(step=disconnection.NOTICE).exists(),
+    )
+    def close(self, request: HttpRequest, invoice: Overdue, on: date, checked: bool) -> Any:
+        return disconnection.close_site(invoice, on=on, now=timezone.now())

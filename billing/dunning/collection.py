@@ -1,0 +1,73 @@
+"""Handing cases to a collection agency."""
+
+from datetime import date
+
+from django.conf import settings
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from billing.customers.models import Seller
+from billing.dunning.debts import Debt, overdue
+from billing.dunning.models import Handover, Reminder
+from billing.invoicing.models import Invoice
+from billing.presentation.spreadsheets import as_csv
+from tariffs.core.database import lock_billing
+from tariffs.errors import Refused
+from tariffs.periods import oslo_date
+
+HEADINGS = (
+    *(
+        "creditor_org_number",
+        "customer_number",
+        "name",
+        "org_number",
+        "address",
+        "postcode",
+        "city",
+    ),
+    *("email", "phone", "invoice_number", "kid", "invoice_date", "due_date", "notice_date"),
+    *("principal", "interest_and_fees"),
+)
+
+
+def ready(seller: Seller, on: date) -> list[tuple[Debt, Reminder]]:
+    """The collection notice has gone out, and its days have passed."""
+    invoices = overdue(Invoice.objects.filter(seller=seller), on)
+    notices = Reminder.objects.filter(
+        invoice__in=invoices.exclude(reminders__step=Reminder.Step.HANDED_OVER),
+        step=Reminder.Step.COLLECTION_NOTICE,
+    )
+    found = []
+    for notice in notices.select_related("invoice__customer", "letter"):
+        sent, debt = notice.letter.sent_at if notice.letter else None, Debt(notice.invoice, [])
+        last = oslo_date(sent) + (notice.deadline - notice.date) if sent else date.max
+        waited = on > max(last, notice.deadline, debt.extended_through())
+        if waited and not debt.disputed and debt.chased >= settings.REMIND_FROM_KRONER:
+            found.append((debt, notice))
+    return found
+
+
+@transaction.atomic
+def hand_over(seller: Seller, *, on: date) -> Handover:
+    lock_billing()
+    rows: list[list[object]] = []
+    for debt, notice in ready(seller, on):
+        invoice, buyer = debt.invoice, debt.invoice.customer
+        invoice.reminders.create(step=Reminder.Step.HANDED_OVER, date=on, deadline=on)
+        rows.append(
+            [
+                *(seller.org_number, buyer.number, buyer.name, buyer.org_number, buyer.address),
+                *(
+                    buyer.postcode,
+                    buyer.city,
+                    buyer.email,
+                    buyer.phone,
+                    invoice.number,
+                    invoice.kid,
+                ),
+                *(invoice.date, invoice.due_date, notice.date, debt.chased, debt.unpaid_extras()),
+            ]
+        )
+    if not rows:
+        raise Refused(_("Nothing is waiting."))
+    return Handover.objects.create(seller=seller, date=on, content=as_csv(HEADINGS, rows))

@@ -1,0 +1,51 @@
+"""Reminders and notices."""
+
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from billing.dunning.debts import Debt
+from billing.dunning.models import Reminder
+from billing.letters.content import Content
+from tariffs.formats import account_number, day, kroner, number
+from tariffs.late.models import LateTerms
+
+
+def reminder(debt: Debt, step: str, deadline: date, terms: LateTerms) -> Content:
+    invoice, (interest, fees), extras = debt.invoice, debt.charged(), debt.unpaid_extras()
+    content = Content(f"{Reminder.Step(step).label}: {invoice}")
+    text = _("We have not received payment for %(place)s, which was due on %(day)s.")
+    content.say(text % {"place": invoice.place, "day": day(invoice.due_date)})
+    rows = [
+        (_("Unpaid on the invoice"), debt.unpaid()),
+        (_("Disputed, and not claimed now"), -debt.disputed),
+        (
+            _("Interest, now %(percent)s %% a year")
+            % {"percent": number(terms.interest_percent, 2)},
+            interest,
+        ),
+        (_("Reminder fees and compensation"), fees),
+        (_("Other interest and fees, less what is paid"), extras - interest - fees),
+    ]
+    content.amounts(
+        [(label, kroner(amount)) for label, amount in rows if amount],
+        (_("To pay"), kroner(debt.chased + extras)),
+    ).facts(
+        (_("Pay by"), day(deadline)),
+        ("KID", invoice.kid),
+        (_("Account number"), account_number(invoice.seller.bank_account)),
+    )
+    if step == Reminder.Step.COLLECTION_NOTICE:
+        content.say(
+            _("Unless you pay by then, the claim goes to debt collection, which adds costs.")
+        )
+    if step == Reminder.Step.DISCONNECTION_NOTICE:
+        content.say(
+            _("Unless you pay by then, we may cut off the power. Reopening costs a fee."),
+            _(
+                "We do not cut it off if you object to the claim, if it would endanger life, "
+                "health or property, or if social services (NAV) guarantee the debt. Contact us "
+                "at once if so, or if you cannot pay. You can complain to Elklagenemnda."
+            ),
+        )
+    return content.say(_("If you have paid in the last few days, please disregard this."))

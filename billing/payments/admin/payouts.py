@@ -1,0 +1,142 @@
+from datetime import timedelta
+from typing import Any, cast
+
+from django import forms
+from django.contrib import admin
+from django.db.models import Count, Exists, F, OuterRef, QuerySet, Sum
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing.customers.admin import CustomerRowsAdmin
+from billing.customers.forms import SellerForm
+from billing.customers.models import Customer, Seller, User
+from billing.payments import payouts
+from billing.payments.models import Payout, PayoutBatch
+from billing.presentation.downloads import download
+from tariffs import formats
+from tariffs.core.admin_base import ROWS_PREVIEWED, StaffAdmin, column, tool
+from tariffs.core.models import AuditEntry
+from tariffs.core.staff import Role, Section
+from tariffs.money import ZERO
+
+NEW_ACCOUNT = timedelta(days=30)
+
+
+class ProposeForm(SellerForm):
+    overpayments = forms.BooleanField(
+        label=_("Pay back overpayments too"),
+        required=False,
+        help_text=_("Otherwise they come off the next invoice."),
+    )
+
+
+def _proposed(batch: PayoutBatch) -> bool:
+    return batch.state == PayoutBatch.State.PROPOSED
+
+
+@admin.register(PayoutBatch)
+class PayoutBatchAdmin(StaffAdmin):
+    section = Section.MONEY
+    position = 20
+    seller_path = "seller"
+    editors = (Role.BILLING,)
+    can_add = can_change = False
+    fields = ("seller", "state", "proposed_by", "approved_by")
+    list_display = ("__str__", "seller", "state", "proposed_by", "approved_by")
+    list_select_related = ("seller", "proposed_by", "approved_by")
+    list_filter = ("state",)
+    ordering = ("-pk",)
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        return super().get_queryset(request).defer("pain")
+
+    def panel_context(self, request: HttpRequest, row: PayoutBatch) -> dict[str, Any]:
+        lines = row.payouts.all() if _proposed(row) else row.payouts.exclude(entry=None)
+        sums = lines.aggregate(count=Count("pk"), total=Sum("amount", default=ZERO))
+        changes = AuditEntry.objects.filter(
+            table_name=Customer._meta.db_table,
+            row_id=OuterRef("customer"),
+            changed_at__gte=row.proposed_at - NEW_ACCOUNT,
+            before__isnull=False,
+        ).exclude(before__bank_account=F("after__bank_account"))
+        # A newly changed account is how a payout is stolen, so those stand first.
+        shown = (
+            lines.annotate(new=Exists(changes))
+            .select_related("customer")
+            .order_by("-new", "-amount")
+        )
+        return {
+            "panel": "admin/panels/table.html",
+            "notes": [
+                _("%(count)s payouts, %(total)s in all.")
+                % (sums | {"total": formats.kroner(sums["total"])})
+            ],
+            "headings": [_("Customer"), "", _("Account number"), _("Due date"), _("Amount")],
+            "rows": [
+                [
+                    payout.customer,
+                    _("New account number") if payout.new else "",
+                    formats.account_number(payout.account),
+                    formats.day(payout.due_date),
+                    payout,
+                ]
+                for payout in shown[:ROWS_PREVIEWED]
+            ],
+        }
+
+    @tool(
+        _("Propose payouts"),
+        _("For every customer who has a credit and an account number."),
+        form=ProposeForm,
+        on_list=True,
+    )
+    def propose(self, request: HttpRequest, seller: Seller, overpayments: bool) -> PayoutBatch:
+        user = cast(User, request.user)
+        return payouts.propose(seller, overpayments=overpayments, user=user, now=timezone.now())
+
+    @tool(
+        _("Approve"),
+        _("The payouts are posted, and the file for the bank is written."),
+        when=_proposed,
+    )
+    def approve(self, request: HttpRequest, batch: PayoutBatch) -> None:
+        if count := payouts.approve(batch, user=cast(User, request.user), now=timezone.now()):
+            text = _("%(count)s had changed since the proposal, and were left out.")
+            self.message_user(request, text % {"count": count}, "warning")
+
+    @tool(_("Discard"), when=_proposed)
+    def discard(self, request: HttpRequest, batch: PayoutBatch) -> None:
+        payouts.discard(batch)
+
+    @tool(_("Download for the bank"), direct=True, when=lambda batch: batch.approved_by_id)
+    def file(self, request: HttpRequest, batch: PayoutBatch) -> HttpResponse:
+        return download(bytes(batch.pain or b""), f"pain001-{batch.pk}.xml")
+
+
+@admin.register(Payout)
+class PayoutAdmin(CustomerRowsAdmin):
+    section = Section.MONEY
+    position = 25
+    seller_path = "batch__seller"
+    editors = (Role.BILLING,)
+    can_add = can_change = False
+    fields = ("customer", "amount", "account", "batch", "entry", "returned")
+    list_display = (
+        "customer",
+        column(_("amount"), "amount", formats.kroner),
+        "account",
+        "returned",
+    )
+    search_fields = ("customer__number__exact",)
+    search_help_text = _("Customer number")
+    ordering = ("-pk",)
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        return super().get_queryset(request).exclude(entry=None)
+
+    @tool(
+        _("It came back"), _("The credit is open again."), when=lambda payout: not payout.returned
+    )
+    def came_back(self, request: HttpRequest, payout: Payout) -> None:
+        payouts.came_back(payout, on=timezone.localdate())

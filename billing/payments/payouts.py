@@ -1,0 +1,125 @@
+"""Paying credits out: one member of staff proposes, and another approves."""
+
+from datetime import date, datetime
+from decimal import Decimal
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from billing.customers.models import Customer, Seller, User
+from billing.ledger import operations as ledger
+from billing.ledger.accounts import Account
+from billing.ledger.models import Entry, Item
+from billing.payments import pain
+from billing.payments.models import Payout, PayoutBatch
+from tariffs.core.database import copy_rows, lock_billing
+from tariffs.errors import Refused
+from tariffs.money import ZERO
+from tariffs.periods import oslo_date
+
+
+@transaction.atomic
+def propose(seller: Seller, *, overpayments: bool, user: User, now: datetime) -> PayoutBatch:
+    """Credits first meet the debts that they may. With no account, they go forward."""
+    lock_billing()
+    if PayoutBatch.objects.filter(seller=seller, state=PayoutBatch.State.PROPOSED).exists():
+        raise Refused(_("A proposal is waiting already. Approve or discard it first."))
+    credited = Item.objects.filter(seller=seller, remaining__lt=0).values("customer")
+    accounts = dict(
+        Customer.objects.filter(pk__in=credited)
+        .exclude(bank_account="")
+        .values_list("pk", "bank_account")
+    )
+    batch = PayoutBatch.objects.create(seller=seller, proposed_at=now, proposed_by=user)
+    payouts = []
+    for key, items in ledger.apply_credits(seller.pk, accounts, on=oslo_date(now)).items():
+        credits = [
+            i for i in items if i.remaining < 0 and (overpayments or i.kind != Item.Kind.PAYMENT)
+        ]
+        if credits:
+            payouts.append(
+                Payout(
+                    batch=batch,
+                    customer_id=key,
+                    account=accounts[key],
+                    amount=_owed(credits),
+                    due_date=min(item.due_date for item in credits),
+                    item_ids=[item.pk for item in credits],
+                )
+            )
+    if not payouts:
+        raise Refused(_("Nothing is waiting."))
+    Payout.objects.bulk_create(payouts, batch_size=2000)
+    return batch
+
+
+@transaction.atomic
+def approve(batch: PayoutBatch, *, user: User, now: datetime) -> int:
+    """Post the payouts and write their file. Returns how many had changed, and were left out."""
+    lock_billing()
+    batch, today = _proposed(batch), oslo_date(now)
+    if user.pk == batch.proposed_by_id:
+        raise Refused(_("Another member of staff must approve what you have proposed."))
+    proposed = list(batch.payouts.select_related("customer").order_by("pk"))
+    open_items = ledger.lock_open_items(batch.seller_id, [p.customer_id for p in proposed])
+    paid = []
+    for payout in proposed:
+        credits = [item for item in open_items[payout.customer_id] if item.pk in payout.item_ids]
+        if (_owed(credits), payout.customer.bank_account) == (payout.amount, payout.account):
+            booking = _booking(payout, payout.amount, today)
+            paid.append((payout, booking, credits))
+    if not paid:
+        raise Refused(
+            _("Every amount or account has changed since. Discard it, and propose again.")
+        )
+    ledger.book([booking for _payout, booking, _credits in paid])
+    allocations = []
+    for payout, booking, credits in paid:
+        payout.entry = booking.entry
+        allocations += ledger.set_off(credits, booking.items, on=today)
+    copy_rows(allocations)
+    payouts = [payout for payout, _booking, _credits in paid]
+    Payout.objects.bulk_update(payouts, ["entry"], batch_size=1000)
+    batch.state, batch.approved_by = PayoutBatch.State.APPROVED, user
+    batch.pain = pain.render(batch, payouts, now)
+    batch.save()
+    return len(proposed) - len(paid)
+
+
+@transaction.atomic
+def discard(batch: PayoutBatch) -> None:
+    batch = _proposed(batch)
+    batch.state = PayoutBatch.State.DISCARDED
+    batch.save()
+
+
+@transaction.atomic
+def came_back(payout: Payout, *, on: date) -> None:
+    """The bank could not pay it, so the credit is open again."""
+    payout = Payout.objects.select_for_update(of=("self",)).get(pk=payout.pk)
+    if payout.returned or payout.entry is None:
+        raise Refused(_("That can no longer be done."))
+    ledger.lock_open_items(payout.batch.seller_id, [payout.customer_id])
+    debts, booking = list(payout.entry.items.all()), _booking(payout, -payout.amount, on)
+    ledger.undo_allocations(debts, on=on)
+    ledger.book([booking])
+    copy_rows(ledger.set_off(booking.items, debts, on=on))
+    payout.returned = True
+    payout.save()
+
+
+def _owed(credits: list[Item]) -> Decimal:
+    return -sum((item.remaining for item in credits), ZERO)
+
+
+def _booking(payout: Payout, amount: Decimal, on: date) -> ledger.Booking:
+    entry = Entry(seller_id=payout.batch.seller_id, customer_id=payout.customer_id, date=on)
+    entry.kind, entry.reference = Entry.Kind.PAYOUT, str(payout.pk)
+    return ledger.Booking(entry).post(Account.BANK, -amount).owe(Item.Kind.PAYMENT, amount)
+
+
+def _proposed(batch: PayoutBatch) -> PayoutBatch:
+    current = PayoutBatch.objects.select_for_update().get(pk=batch.pk)
+    if current.state != PayoutBatch.State.PROPOSED:
+        raise Refused(_("That can no longer be done."))
+    return current

@@ -1,0 +1,37 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.utils import timezone
+
+from billing.customers.models import Customer
+from billing.dunning.statements import statement_of
+from portal.management import base
+from tariffs import parsing
+from tariffs.errors import Refused
+
+
+class Command(base.Command):
+    help = "Show a customer's account. Amounts are positive when the customer owes."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("customer", metavar="CUSTOMER", help="the customer number")
+        parser.add_argument("--date", type=base.argument(parsing.day), help="today by default")
+        parser.add_argument("--json", action="store_true")
+
+    def run(self, **options: Any) -> None:
+        customer = Customer.objects.filter(number=parsing.tidy(options["customer"])).first()
+        if customer is None:
+            raise Refused(f"There is no customer {parsing.quoted(options['customer'])}.")
+        statement = statement_of(customer, options["date"] or timezone.localdate())
+        if statement.missing:
+            self.stderr.write(statement.missing)
+        if options["json"]:
+            self.write_json(statement.as_json())
+            return
+        for entry, amount, balance in statement.rows:
+            self.stdout.write(
+                f"{entry.date}  {entry.seller.service:<7}{entry!s:<34}{amount:>14}{balance:>14}"
+            )
+        self.stdout.write(f"Balance: {statement.balance}")
+        if statement.accrued_interest:
+            self.stdout.write(f"Interest not yet posted: {statement.accrued_interest}")
