@@ -41,10 +41,9 @@ def copy_seconds(month):
     seconds = 0
     with transaction.atomic(), connection.cursor() as cursor:
         for table, where in WRITTEN.items():
+            rows = f"SELECT * FROM {table} WHERE {where.format(month=month.start)}"
             with tempfile.TemporaryFile() as file:
-                with cursor.copy(
-                    f"COPY (SELECT * FROM {table} WHERE {where.format(month=month.start)}) TO STDOUT"
-                ) as out:
+                with cursor.copy(f"COPY ({rows}) TO STDOUT") as out:
                     file.writelines(out)
                 cursor.execute(f"CREATE TABLE floor_{table} (LIKE {table} INCLUDING INDEXES)")
                 file.seek(0)
@@ -81,7 +80,8 @@ def measure(meters, count):
     assert progress_of(run).invoices == meters
     floor = copy_seconds(month)
     print(
-        f"Billing {meters} meters for {month} with {count} workers: {took:.1f} s, {meters / took:.0f} "
+        f"Billing {meters} meters for {month} with {count} workers: "
+        f"{took:.1f} s, {meters / took:.0f} "
         f"invoices/s, {megabytes:.0f} MB a worker; COPY {floor:.1f} s"
     )
 

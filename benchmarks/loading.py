@@ -38,7 +38,8 @@ def measure(meters):
     path.unlink()
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(
-        f"Loading {count} values: {count / took:.0f}/s; {took / bare:.1f} times csv.reader; {megabytes:.0f} MB"
+        f"Loading {count} values: {count / took:.0f}/s; "
+        f"{took / bare:.1f} times csv.reader; {megabytes:.0f} MB"
     )
 
 

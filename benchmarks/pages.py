@@ -104,7 +104,8 @@ def lists():
         queries(client, url)
         times[url] = (time.perf_counter() - started) * 1000
     print(
-        f"Admin: {len(urls)} lists and searches, median {np.median([*times.values()]):.0f} ms. The slowest:"
+        f"Admin: {len(urls)} lists and searches, "
+        f"median {np.median([*times.values()]):.0f} ms. The slowest:"
     )
     for url in sorted(times, key=times.get, reverse=True)[:6]:
         print(f"  {times[url]:.0f} ms {url}")

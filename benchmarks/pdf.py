@@ -24,7 +24,8 @@ for number, invoice in enumerate(invoices[:count].iterator(100), 1):
 rate = count / (time.perf_counter() - started)
 
 fonts = "".join(
-    f"@font-face {{ font-family: Portal; font-weight: {weight}; src: url('file://{settings.FONT_DIR}/{name}') }}"
+    f"@font-face {{ font-family: Portal; font-weight: {weight}; "
+    f"src: url('file://{settings.FONT_DIR}/{name}') }}"
     for weight, name in pdf.FONT_FILES.items()
 )
 style = f"<style>{fonts}{(settings.ASSET_DIR / 'static/css/pdf.css').read_text()}</style></head>"

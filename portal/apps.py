@@ -10,3 +10,4 @@ class PortalConfig(AppConfig):
         # Tasks must be sent through the configured app, from every kind of process.
         import_module("portal.celery")
         import_module("portal.accounts.signals")
+        import_module("portal.tuning")

@@ -24,6 +24,12 @@ def _hourly_by_day(minute: int, task: str) -> dict[str, object]:
 app.conf.beat_schedule = {
     "sweep": _every(30, "billing.runs.tasks.sweep"),
     "uploads": _every(60, "billing.imports.tasks.work_uploads"),
+    "inbox": _every(300, "billing.imports.tasks.take_inbox"),
+    # Tomorrow's prices come at about 13:00. The morning takes what was late.
+    "prices": {
+        "task": "billing.imports.tasks.fetch_prices",
+        "schedule": crontab(minute=45, hour="5,13,16"),
+    },
     "letters": _every(60, "billing.letters.tasks.send_letters"),
     "to Elhub": _every(60, "billing.norgespris.tasks.send_to_elhub"),
     "from Elhub": _every(600, "billing.norgespris.tasks.poll_elhub"),

@@ -21,6 +21,9 @@ usage: kundeportal COMMAND [options]
   statement        Show a customer's account
   fibre_quote      Price a dark-fibre lease
   verify           Check number series, ledger, invoice sums and documents
+  backup, restore  Copy everything to a folder, and back
+  rotate_keys      Encrypt identity numbers with a new key
+  erase            Erase a former customer's personal data
 
 "kundeportal COMMAND --help" shows a command's options. Django's own commands work too."""
 

@@ -17,6 +17,7 @@ urlpatterns = [
     path("messages/", include("portal.inbox.urls")),
     path("account/eid/", include("portal.eid.urls")),
     path("account/", include("portal.accounts.urls")),
+    path("health/", include("portal.upkeep.health")),
     path("language/", login_not_required(set_language), name="set_language"),
     path("admin/", admin.site.urls),
 ]

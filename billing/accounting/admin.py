@@ -1,4 +1,3 @@
-from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -16,7 +15,7 @@ from billing.ledger import operations as ledger
 from billing.ledger.accounts import Account
 from billing.ledger.models import Entry
 from billing.presentation.downloads import download
-from billing.presentation.forms import ExportForm, last_month
+from billing.presentation.forms import ExportForm, asked_month, last_month
 from billing.presentation.spreadsheets import in_format
 from tariffs import formats
 from tariffs.core.admin_base import StaffAdmin, tool
@@ -24,7 +23,7 @@ from tariffs.core.fields import DayField, LastDayField, NumberField
 from tariffs.core.staff import Role, Section
 from tariffs.errors import Refused
 from tariffs.money import ZERO
-from tariffs.periods import Days, Month
+from tariffs.periods import Days
 
 LEVIES = (Account.VAT, Account.ELECTRICITY_TAX, Account.ENOVA)
 RME = (Account.NORGESPRIS, Account.SUPPORT)
@@ -72,9 +71,7 @@ class BooksAdmin(StaffAdmin):
     fields = list_display = ("name", "service")
 
     def panel_context(self, request: HttpRequest, row: Books) -> dict[str, Any]:
-        month = last_month()
-        with suppress(ValueError):
-            month = Month.parse(request.GET.get("month", ""))
+        month = asked_month(request)
         moved, aged = reports.movements(row, month.days), reports.receivables(row, month.days.last)
         totals = [sum(column, ZERO) for column in zip(*aged.values(), strict=True)] or [ZERO] * 6
         columns = [_("Opening"), _("Invoiced"), _("Other"), _("Closing")]

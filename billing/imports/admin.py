@@ -1,18 +1,24 @@
+from calendar import Calendar
 from typing import Any, cast
 
 from django import forms
 from django.contrib import admin
+from django.core.exceptions import PermissionDenied
 from django.core.files.uploadedfile import UploadedFile
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
+from django.utils.dates import WEEKDAYS_ABBR
 from django.utils.translation import gettext_lazy as _
 
 from billing import identifiers
 from billing.customers.models import Seller, User
+from billing.grid.models import GridContract
 from billing.imports import tasks, uploads
+from billing.imports.gaps import gaps_in
 from billing.imports.models import Import
-from tariffs.core.admin_base import StaffAdmin, tool
+from billing.presentation.forms import asked_month
+from tariffs.core.admin_base import ROWS_PREVIEWED, StaffAdmin, tool
 from tariffs.core.fields import ParsedField
 from tariffs.core.staff import Role, Section
 from tariffs.core.tasks import wake
@@ -83,3 +89,32 @@ class ImportAdmin(StaffAdmin):
     def confirm(self, request: HttpRequest, row: Import) -> Import:
         wake(tasks.work_uploads)
         return uploads.confirm(row, user=cast(User, request.user), now=timezone.now())
+
+    @tool(_("Missing values and prices"), roles=Role.values, on_list=True, direct=True)
+    def gaps(self, request: HttpRequest) -> HttpResponse:
+        sites = self.admin_site.get_model_admin(GridContract)
+        if not sites.has_view_permission(request):
+            raise PermissionDenied
+        month, today = asked_month(request), timezone.localdate()
+        found = gaps_in(month, sites.get_queryset(request), today)
+        context = {
+            "title": _("Missing values and prices"),
+            "months": [month.plus(-1), month, month.plus(1)],
+            "today": today,
+            "weekdays": WEEKDAYS_ABBR.values(),
+            "weeks": [
+                [
+                    (
+                        d,
+                        found.sites_by_day[d],
+                        found.missing_prices.get(d),
+                        found.preliminary_prices.get(d),
+                    )
+                    for d in week
+                ]
+                for week in Calendar().monthdatescalendar(*month)
+            ],
+            "sites": found.sites[:ROWS_PREVIEWED],
+            "more": len(found.sites) > ROWS_PREVIEWED,
+        }
+        return self.page(request, "admin/gaps.html", None, context)

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any, NoReturn, TypeVar
 
@@ -23,6 +24,20 @@ def json_of(source: Source) -> Any:
         source.problems.refuse(
             _("This is not valid JSON, or it is nested too deeply."),
             line=getattr(error, "lineno", 0),
+        )
+
+
+@contextmanager
+def shaped_as(source: Source, publisher: str) -> Iterator[None]:
+    """JSON that lacks a key, or has the wrong kind of value under one, is refused."""
+    try:
+        yield
+    except ValueError as error:
+        source.problems.refuse(error)
+    except (KeyError, TypeError, AttributeError) as error:
+        key = f" ({error})" if isinstance(error, KeyError) else ""
+        source.problems.refuse(
+            _("It is not laid out as %(name)s does it.") % {"name": publisher} + key
         )
 
 

@@ -122,6 +122,11 @@ class Spool:
         arrivals, lines = {}, {}
         for series, rows in _groups(columns["point"] * 2 + columns["production"]):
             slots = time_series.slots_of(columns["start"][rows])
+            if (registered := columns["registered"][rows]).any():
+                # One file may hold a value and its correction.
+                newest = np.zeros(time_series.SLOTS_PER_MONTH, np.int64)
+                np.maximum.at(newest, slots, registered)
+                rows, slots = rows[registered == newest[slots]], slots[registered == newest[slots]]
             values = [columns[name][rows] for name in ("wh", "quality", "minutes", "registered")]
             line = columns["line"][rows]
             keep, contradicted = time_series.repeats(slots, values[0], values[2])

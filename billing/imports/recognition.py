@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 from django.utils.translation import gettext_lazy as _
@@ -13,9 +13,15 @@ from billing.imports.formats import (
     customers,
     elhub_contracts,
     elhub_csv,
+    elhub_xml,
+    entsoe,
+    exchange_rates,
     fri_nettleie,
+    hvakosterstrommen,
     meter_values,
+    nord_pool,
     ocr_giro,
+    plants,
     power_contracts,
     profiles,
     railway,
@@ -39,6 +45,8 @@ class Format:
     name: StrOrPromise
     # The billing staff of the first of these that the installation has may upload it.
     services: tuple[str, ...]
+    # Among files that come together, those that others build on go first.
+    stage: int = field(default=3, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -54,24 +62,50 @@ class TableFormat(Format):
 
 
 FILE_FORMATS = [
+    FileFormat(_("meter values (Elhub)"), ELECTRICITY, elhub_xml.recognises, elhub_xml.load),
+    FileFormat(_("days of spot prices (ENTSO-E)"), ELECTRICITY, entsoe.recognises, entsoe.load),
+    FileFormat(
+        _("days of spot prices (Nord Pool)"),
+        ELECTRICITY,
+        nord_pool.recognises,
+        nord_pool.load_json,
+        stage=2,
+    ),
+    FileFormat(
+        _("days of spot prices (hvakosterstrommen.no)"),
+        ELECTRICITY,
+        hvakosterstrommen.recognises,
+        hvakosterstrommen.load,
+    ),
     FileFormat(_("payments (OCR giro)"), (), ocr_giro.recognises, ocr_giro.load),
     FileFormat(_("payments (camt.054)"), (), camt.recognises, camt.load),
     FileFormat(
         _("Norgespris contracts (Elhub)"), GRID, elhub_contracts.recognises, elhub_contracts.load
     ),
     FileFormat(
-        _("tariff versions (Fri nettleie)"), GRID, fri_nettleie.recognises, fri_nettleie.load
+        _("tariff versions (Fri nettleie)"),
+        GRID,
+        fri_nettleie.recognises,
+        fri_nettleie.load,
+        stage=1,
     ),
 ]
 TABLE_FORMATS = [
-    TableFormat(_("stations"), FIBRE, railway.STATIONS, railway.load_stations),
+    TableFormat(
+        _("exchange rates"), ELECTRICITY, exchange_rates.LAYOUT, exchange_rates.load, stage=1
+    ),
+    TableFormat(
+        _("days of spot prices (Nord Pool)"), ELECTRICITY, nord_pool.LAYOUT, nord_pool.load_csv
+    ),
+    TableFormat(_("power plants and loss rates"), GRID, plants.LAYOUT, plants.load),
+    TableFormat(_("stations"), FIBRE, railway.STATIONS, railway.load_stations, stage=1),
     TableFormat(_("segments"), FIBRE, railway.SEGMENTS, railway.load_segments),
     TableFormat(_("power contracts"), SUPPLY, power_contracts.LAYOUT, power_contracts.load),
     TableFormat(_("trades"), SUPPLY, trading.TRADES, trading.load_trades),
     TableFormat(_("closing prices"), SUPPLY, trading.CLOSING_PRICES, trading.load_closing_prices),
     TableFormat(_("months of hourly profiles"), ELECTRICITY, profiles.HOURLY, profiles.load_hourly),
-    TableFormat(_("volume profiles"), SUPPLY, profiles.MONTHLY, profiles.load_monthly),
-    TableFormat(_("customer rows"), ELECTRICITY, customers.LAYOUT, customers.load),
+    TableFormat(_("volume profiles"), SUPPLY, profiles.MONTHLY, profiles.load_monthly, stage=1),
+    TableFormat(_("customer rows"), ELECTRICITY, customers.LAYOUT, customers.load, stage=2),
     TableFormat(_("meter values"), ELECTRICITY, meter_values.LAYOUT, meter_values.load),
     TableFormat(_("meter values (Elhub)"), ELECTRICITY, elhub_csv.CURRENT, elhub_csv.load_current),
     TableFormat(_("meter values (Elhub)"), ELECTRICITY, elhub_csv.OLDER, elhub_csv.load_older),
@@ -100,7 +134,7 @@ def recognise(source: Source) -> list[tuple[Format, Load]]:
             _("This file cannot be loaded: it has no known headings or format."),
             line=1,
         )
-    return found
+    return sorted(found, key=lambda pair: pair[0].stage)
 
 
 def _candidates(

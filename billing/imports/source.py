@@ -78,6 +78,10 @@ class Source:
         text = self.head.decode(self.encoding, "replace").lstrip("\ufeff")
         return "" if "\0" in text else text
 
+    def note_once(self, note: str) -> None:
+        if note not in self.notes:
+            self.notes.append(note)
+
     def open_text(self) -> TextIO:
         return self.path.open(encoding=self.encoding, newline="")
 

@@ -8,7 +8,7 @@ import zipfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, NamedTuple, TypeVar
 
 from django.utils.translation import gettext as _
@@ -22,6 +22,7 @@ T = TypeVar("T")
 SEPARATORS = ";,\t|"
 HEADER_WITHIN_ROWS = 30
 BATCH_ROWS = 4000
+BLOCK_CHARACTERS = 256 * 1024
 MAX_COLUMNS = 500
 WORKBOOK_UNPACKED_MB = 500
 
@@ -52,6 +53,15 @@ class Batch(NamedTuple):
     columns: dict[str, Sequence[str]]
 
 
+class Block(NamedTuple):
+    """Some lines of a sheet, as rows or as columns."""
+
+    lines: Sequence[int]
+    rows: Sequence[Sequence[str]] = ()
+    columns: Sequence[Sequence[str]] = ()
+    last_line: int = 0
+
+
 class Sheet:
     """Rows of text from a delimited file, or from one sheet of a workbook."""
 
@@ -67,26 +77,45 @@ class Sheet:
         except csv.Error:
             return []
 
-    def batches(self, skip: int) -> Iterator[tuple[Sequence[int], list[list[str]]]]:
+    def blocks(self, skip: int, width: int) -> Iterator[Block]:
         if not self.separator:
             for start in range(skip, len(self._rows), BATCH_ROWS):
                 rows = [list(map(_cell, row)) for row in self._rows[start : start + BATCH_ROWS]]
-                yield range(start + 1, start + 1 + len(rows)), rows
+                yield Block(range(start + 1, start + 1 + len(rows)), rows=rows)
             return
         with self.source.open_text() as file:
             reader = self._reader(file)
-            try:
-                list(islice(reader, skip))
-                reader_line = reader.line_num
-                while rows := list(islice(reader, BATCH_ROWS)):
-                    yield _lines(rows, reader_line + 1, reader.line_num), rows
-                    reader_line = reader.line_num
-                    self.source.report(file.buffer.tell(), self.source.path.stat().st_size)
-            except csv.Error:
-                self.source.problems.refuse(
-                    _("The line cannot be read. A quotation mark may be missing."),
-                    line=reader.line_num,
-                )
+            list(islice(reader, skip))
+            done = reader.line_num
+            while text := file.read(BLOCK_CHARACTERS) + file.readline():
+                block = self._split(text, width, done) or self._read(text, file, done)
+                yield block
+                done = block.last_line or block.lines[-1]
+                self.source.report(file.buffer.tell(), self.source.path.stat().st_size)
+
+    def _split(self, text: str, width: int, done: int) -> Block | None:
+        """Plain lines that all have the header's width, cut into columns with no list per row."""
+        text, mark = text.replace("\r\n", "\n"), self.separator
+        if '"' in text or "\r" in text or not text.endswith("\n"):
+            return None
+        count, cells = text.count("\n"), text.replace("\n", f"{mark}\n{mark}").split(mark)[:-1]
+        if len(cells) != count * (width + 1) or cells[width :: width + 1].count("\n") != count:
+            return None
+        columns = [cells[at :: width + 1] for at in range(width)]
+        return Block(range(done + 1, done + 1 + count), columns=columns)
+
+    def _read(self, text: str, file: Any, done: int) -> Block:
+        """A quoted cell may run on past the text, into the file."""
+        own = io.StringIO(text, newline="").readlines()
+        reader, lines, rows = self._reader(chain(own, iter(file.readline, ""))), [], []
+        try:
+            while reader.line_num < len(own):
+                lines.append(done + reader.line_num + 1)
+                rows.append(next(reader))
+        except csv.Error:
+            cause = _("The line cannot be read. A quotation mark may be missing.")
+            self.source.problems.refuse(cause, line=lines[-1])
+        return Block(lines, rows=rows, last_line=done + reader.line_num)
 
     def _reader(self, file: Any) -> Any:
         return csv.reader(file, delimiter=self.separator, skipinitialspace=True)
@@ -145,14 +174,16 @@ class Table:
     def batches(self) -> Iterator[Batch]:
         width = len(self.header)
         first = min(self.positions.values())
-        for lines, rows in self.sheet.batches(self.header_row + 1):
-            columns = list(zip(*rows, strict=True)) if set(map(len, rows)) == {width} else []
+        for lines, rows, columns, _last in self.sheet.blocks(self.header_row + 1, width):
+            if set(map(len, rows)) == {width}:
+                columns = list(zip(*rows, strict=True))
             # Most batches are regular, and skip the look at each row.
             if not columns or not self._regular(columns, first):
+                rows = rows or list(zip(*columns, strict=True))
                 kept = [(n, row) for n, row in zip(lines, rows, strict=True) if self._keep(n, row)]
                 lines = [line for line, _row in kept]
                 columns = list(
-                    zip(*((row + [""] * width)[:width] for _n, row in kept), strict=True)
+                    zip(*([*row, *[""] * width][:width] for _n, row in kept), strict=True)
                 )
             if lines:
                 yield Batch(lines, {name: columns[at] for name, at in self.positions.items()})
@@ -167,7 +198,7 @@ class Table:
         odd = {"", self.header[first]}
         return odd.isdisjoint(columns[first]) and not any(map(any, unheaded))
 
-    def _keep(self, line: int, row: list[str]) -> bool:
+    def _keep(self, line: int, row: Sequence[str]) -> bool:
         cells = [cell.strip(" \t\xa0\x1a\ufeff") for cell in row]
         # A header comes again where two files have been joined.
         if not any(cells) or cells == [cell.strip() for cell in self.header]:
@@ -248,16 +279,6 @@ def mend_encoding(text: str) -> str:
         except UnicodeError:
             pass
     return text
-
-
-def _lines(rows: list[list[str]], first: int, last: int) -> Sequence[int]:
-    if last - first + 1 == len(rows):
-        return range(first, last + 1)
-    lines = []
-    for row in rows:
-        lines.append(first)
-        first += 1 + len(re.findall(r"\r\n|\r|\n", "".join(row)))
-    return lines
 
 
 def _cell(value: object) -> str:

@@ -1,7 +1,7 @@
 from celery import shared_task
 from django.utils import timezone
 
-from billing.imports import uploads
+from billing.imports import fetching, inbox, uploads
 
 
 @shared_task
@@ -9,3 +9,13 @@ def work_uploads() -> None:
     while uploads.advance_next(timezone.now()):
         pass
     uploads.expire(timezone.now())
+
+
+@shared_task
+def fetch_prices() -> None:
+    fetching.fetch_prices(timezone.now())
+
+
+@shared_task
+def take_inbox() -> None:
+    inbox.take_files(timezone.now())

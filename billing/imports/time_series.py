@@ -73,6 +73,16 @@ def start_of(text: str) -> int:
     return encode_instant(instant, twice=twice)
 
 
+def seconds_of(text: str) -> int:
+    return min(max(0, int(parsing.instant(text)[0].timestamp())), 2**32 - 1)
+
+
+def quarter_of(text: str) -> datetime:
+    instant = parsing.instant(text)[0]
+    encode_instant(instant)
+    return instant
+
+
 def month_codes(starts: Integers) -> Integers:
     return starts // (2 * SLOTS_PER_MONTH)
 

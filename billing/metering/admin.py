@@ -1,17 +1,20 @@
 from collections.abc import Collection
 from typing import Any
 
+from django import forms
 from django.contrib import admin
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.customers.admin import ChecksIdentifiers
 from billing.customers.models import Seller
-from billing.metering import readings
-from billing.metering.forms import ReadingForm
+from billing.metering import estimates, readings
+from billing.metering.forms import EstimateForm, ReadingForm
 from billing.metering.models import EarlierValues, MeteringPoint, MeterMonth, Reading
 from billing.presentation.charts import Chart, Series
+from billing.presentation.forms import asked_month
 from tariffs import formats
 from tariffs.core.admin_base import StaffAdmin, column, tool
 from tariffs.core.staff import Role, Section, Service
@@ -58,6 +61,26 @@ class MeteringPointAdmin(ChecksIdentifiers):
     @tool(_("Enter a reading"), form=ReadingForm, when=lambda point: point.manual_meter)
     def enter_reading(self, request: HttpRequest, point: MeteringPoint, **values: Any) -> Reading:
         return readings.record(point, **values)
+
+    def tool_form(self, request: HttpRequest, form: forms.Form, row: Any) -> None:
+        form.initial["month"] = asked_month(request)
+
+    @tool(
+        _("Fill gaps with estimates"),
+        _(
+            "A missing hour gets the mean of three like days. "
+            "It is marked, and corrected when measured values come."
+        ),
+        form=EstimateForm,
+    )
+    def estimate(
+        self, request: HttpRequest, point: MeteringPoint, month: Month, direction: str
+    ) -> None:
+        past, count = month.days.clip(month.start, timezone.localdate()), 0
+        for contract in point.grid_contracts.all():
+            if days := past and contract.within(past):
+                count += estimates.fill_from_like_days(point, days, direction=direction)
+        self.message_user(request, _("Values that are estimated: %(count)s.") % {"count": count})
 
 
 class PointRowsAdmin(StaffAdmin):

@@ -6,8 +6,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing import identifiers
-from billing.metering.models import MeteringPoint
-from tariffs.core.fields import DayField, NumberField, ParsedField, not_in_future
+from billing.metering.models import Direction, MeteringPoint
+from tariffs.core.fields import DayField, MonthField, NumberField, ParsedField, not_in_future
 
 
 class MeterField(ParsedField):
@@ -31,3 +31,8 @@ class ReadingForm(forms.Form):
         label=_("The meter shows, kWh"), min_value=0, max_digits=12, decimal_places=3
     )
     on = DayField(label=_("Date"), initial=timezone.localdate, validators=[not_in_future])
+
+
+class EstimateForm(forms.Form):
+    month = MonthField(label=_("Month"))
+    direction = forms.ChoiceField(label=_("Direction"), choices=Direction.choices)

@@ -1,4 +1,5 @@
 from django import forms
+from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -18,3 +19,10 @@ class MonthExportForm(ExportForm):
     month = MonthField(label=_("Month"), initial=last_month)
 
     field_order = ("month",)
+
+
+def asked_month(request: HttpRequest) -> Month:
+    try:
+        return Month.parse(request.GET.get("month", ""))
+    except ValueError:
+        return last_month()

@@ -1,5 +1,6 @@
 from celery import shared_task
 from django.conf import settings
+from django.core.cache import cache
 from django.utils import timezone
 
 from billing.invoicing import documents
@@ -7,6 +8,8 @@ from billing.invoicing.tasks import make_pdfs
 from billing.runs import operations
 from billing.runs.models import Chunk
 from tariffs.core.tasks import wake
+
+HEARTBEAT = "workers"
 
 
 @shared_task
@@ -25,6 +28,7 @@ def wake_workers() -> None:
 @shared_task
 def sweep() -> None:
     """Queue again whatever is unfinished, after a killed worker or an emptied broker."""
+    cache.set(HEARTBEAT, True, 300)
     if Chunk.objects.filter(state=Chunk.State.WAITING).exists():
         wake_workers()
     if documents.waiting(timezone.now()).exists():

@@ -14,6 +14,8 @@ from django.db.migrations.executor import MigrationExecutor
 from django.utils import translation
 from tqdm import tqdm
 
+from billing.customers.models import Customer
+from tariffs import parsing
 from tariffs.core.database import acting_as
 from tariffs.errors import Refused
 
@@ -33,6 +35,13 @@ def argument(parse: Callable[[str], T]) -> Callable[[str], T]:
             raise ArgumentTypeError(str(error)) from None
 
     return convert
+
+
+def customer_numbered(number: str) -> Customer:
+    customer = Customer.objects.filter(number=parsing.tidy(number)).first()
+    if customer is None:
+        raise Refused(f"There is no customer {parsing.quoted(number)}.")
+    return customer
 
 
 class Command(BaseCommand):
@@ -61,6 +70,13 @@ class Command(BaseCommand):
                 status = self.run(**options)
         except Refused as refusal:
             self.stderr.write(str(refusal))
+            status = REFUSED
+        except BrokenPipeError:
+            status = REFUSED
+        except OSError as error:
+            self.stderr.write(
+                f"{error.filename or 'A file'} cannot be used: {error.strerror or error}"
+            )
             status = REFUSED
         except OperationalError as error:
             self.stderr.write(f"The database cannot be used: {str(error).splitlines()[0]}")

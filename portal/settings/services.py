@@ -38,3 +38,12 @@ SMS = {
     "token": env.text("SMS_TOKEN"),
     "sender": env.text("SMS_SENDER", "Nett"),
 }
+
+PRICES = {
+    "source": env.choice("PRICE_SOURCE", "", "entsoe", "hvakosterstrommen"),
+    "url": env.text("PRICE_URL").rstrip("/"),
+    "token": env.text("ENTSOE_TOKEN"),
+}
+if PRICES["source"] == "entsoe" and not PRICES["token"]:
+    raise ImproperlyConfigured("Prices from ENTSO-E need KUNDEPORTAL_ENTSOE_TOKEN.")
+INBOX = env.text("INBOX")

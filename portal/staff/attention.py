@@ -85,6 +85,7 @@ QUEUES = [
 SHORTCUTS: list[tuple[type[Model], str]] = [
     (Run, "start"),
     (Import, "upload"),
+    (Import, "gaps"),
     (Payment, "enter"),
     (PayoutBatch, "propose"),
     (PrintBatch, "make"),

@@ -28,7 +28,7 @@ class PricedHours:
 
 
 def price_energy(
-    *, month: Month, hourly: Integers, spans: tuple[TariffSpan, ...], vat: Decimal
+    *, month: Month, hourly: Integers, spans: tuple[TariffSpan, ...], vat: Decimal, language: str
 ) -> list[Line]:
     return [
         metered_line(
@@ -39,7 +39,7 @@ def price_energy(
             vat_percent=vat,
             basis={"kind": "metered", "hours": group.packed},
         )
-        for group in _hours_by_price(month, spans, translation.get_language())
+        for group in _hours_by_price(month, spans, language)
     ]
 
 

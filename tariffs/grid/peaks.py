@@ -23,6 +23,10 @@ def mean_kw(peaks: Sequence[Peak]) -> Decimal:
 def daily_peaks(month: Month, hourly: Integers, days: Days, count: int) -> list[Peak]:
     """The highest hour of each of the `count` highest days. A tie goes to the earliest."""
     clock = month.clock
+    if count == 1:
+        span = month.hours_of(days)
+        hour = span.start + int(hourly[span].argmax())
+        return [Peak(clock.starts[hour], kwh(int(hourly[hour])))]
     first, stop = (days.start - month.start).days, (days.stop - month.start).days
     highest = np.maximum.reduceat(hourly, clock.day_offsets[:-1])[first:stop]
     peaks = []

@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 from django.utils.dates import MONTHS_3
 from django.utils.text import capfirst
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from tariffs import formats
 from tariffs.core.models import overlapping
 from tariffs.grid.models import EnergyRule, FeeList, TariffVersion
-from tariffs.grid.prices import DayKind, Method
-from tariffs.grid.pricing import step_name
+from tariffs.grid.prices import DayKind
+from tariffs.grid.pricing import texts_of
 from tariffs.grid.queries import prices_of
 from tariffs.levies.models import PublicRate
 from tariffs.money import rounded
@@ -42,12 +43,10 @@ def of_version(version: TariffVersion) -> Iterator[Price]:
     cuts = {_below_all_day(rule, rules) for rule in rules if not _all_day(rule)}
     if len(cuts) == 1 and (cut := cuts.pop()) > 0:
         yield Price(_("The reduction that those hours include"), "øre/kWh", cut)
-    unit = "A" if prices.method == Method.FUSE else "kW"
-    for index, step in enumerate(prices.steps):
-        text = _("Capacity charge %(step)s") % {"step": step_name(prices.steps, index, unit)}
+    texts = texts_of(prices, get_language())
+    for text, step in zip(texts.steps, prices.steps, strict=True):
         yield Price(text, monthly, step.yearly_price / 12)
-    for index, band in enumerate(prices.demand_bands):
-        text = _("Demand charge %(band)s") % {"band": step_name(prices.demand_bands, index)}
+    for text, band in zip(texts.bands, prices.demand_bands, strict=True):
         yield Price(text, _("kr per kW a month"), band.yearly_price / 12)
     if version.fixed_monthly:
         yield Price(_("Fixed charge"), monthly, version.fixed_monthly)

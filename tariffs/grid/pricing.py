@@ -3,8 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
+from django.utils import translation
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -58,26 +60,29 @@ def price_grid_rent(
 ) -> GridRent:
     """Price the days that `spans` cover. `hourly` has every hour of the month, in Wh."""
     days = Days(spans[0].days.start, spans[-1].days.stop)
-    capacity = None
+    capacity, language = None, translation.get_language()
     charged: dict[_Monthly, list[Days]] = {}
     for span_days, prices in spans:
-        charges = []
+        charges, texts = [], texts_of(prices, language)
         if prices.method != Method.NONE:
             capacity = _capacity(month, hourly, days, prices, fuse_amperes, history)
-            charges.append(_capacity_charge(prices, capacity))
+            index = capacity.step or 0
+            charges.append(
+                _Monthly("capacity", texts.steps[index], prices.steps[index].yearly_price)
+            )
         if prices.demand_bands:
             peaks = daily_peaks(month, hourly, days, 1)
-            charges += _demand_charges(prices, peaks[0].kw)
+            charges += _demand_charges(prices, texts.bands, peaks[0].kw)
             if prices.method == Method.NONE:
                 capacity = Capacity(Method.HIGHEST_HOUR, peaks, peaks[0].kw)
         if prices.fixed_monthly:
-            charges.append(_Monthly("fixed", _("Fixed charge"), prices.fixed_monthly * 12))
+            charges.append(_Monthly("fixed", texts.fixed, prices.fixed_monthly * 12))
         if manual_meter and prices.manual_meter_monthly:
             text = _("Manually read meter")
             charges.append(_Monthly("manual_meter", text, prices.manual_meter_monthly * 12))
         for charge in charges:
             charged.setdefault(charge, []).append(span_days)
-    lines = price_energy(month=month, hourly=hourly, spans=spans, vat=vat)
+    lines = price_energy(month=month, hourly=hourly, spans=spans, vat=vat, language=language)
     for charge, periods in charged.items():
         length = sum(period.length for period in periods)
         when = Days(periods[0].start, periods[-1].stop)
@@ -148,19 +153,35 @@ def _capacity(
     return Capacity(prices.method, peaks, measure, step)
 
 
-def _capacity_charge(prices: GridPrices, capacity: Capacity) -> _Monthly:
-    index = capacity.step or 0
-    name = step_name(prices.steps, index, "A" if prices.method == Method.FUSE else "kW")
-    text = _("Capacity charge %(step)s") % {"step": name}
-    return _Monthly("capacity", text, prices.steps[index].yearly_price)
+class Texts(NamedTuple):
+    steps: list[str]
+    bands: list[str]
+    fixed: str
 
 
-def _demand_charges(prices: GridPrices, peak_kw: Decimal) -> Iterator[_Monthly]:
+@lru_cache(maxsize=512)
+def texts_of(prices: GridPrices, language: str) -> Texts:
+    """Translating takes longer than pricing, so it is done once for a version."""
+    steps, bands, unit = (
+        prices.steps,
+        prices.demand_bands,
+        "A" if prices.method == Method.FUSE else "kW",
+    )
+    return Texts(
+        [
+            _("Capacity charge %(step)s") % {"step": step_name(steps, n, unit)}
+            for n in range(len(steps))
+        ],
+        [_("Demand charge %(band)s") % {"band": step_name(bands, n)} for n in range(len(bands))],
+        _("Fixed charge"),
+    )
+
+
+def _demand_charges(prices: GridPrices, texts: list[str], peak_kw: Decimal) -> Iterator[_Monthly]:
     bands = prices.demand_bands
 
     def charge(index: int, kw: Decimal) -> _Monthly:
-        text = _("Demand charge %(band)s") % {"band": step_name(bands, index)}
-        return _Monthly("demand", text, bands[index].yearly_price, kw, "kW")
+        return _Monthly("demand", texts[index], bands[index].yearly_price, kw, "kW")
 
     if not prices.demand_by_band:
         yield charge(

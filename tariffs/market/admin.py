@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from tariffs import formats
 from tariffs.core.admin_base import StaffAdmin
 from tariffs.core.staff import Section, Service
-from tariffs.market.models import HourlyProfile, SpotDay, VolumeProfile
+from tariffs.market.models import ExchangeRate, HourlyProfile, SpotDay, VolumeProfile
 from tariffs.periods import HOUR, midnight
 
 
@@ -18,7 +18,7 @@ class SpotDayAdmin(StaffAdmin):
     section = Section.PRICES
     position = 60
     services = (Service.GRID, Service.SUPPLY)
-    fields = ("area", "date", "source", "final", "superseded")
+    fields = ("area", "date", "source", "final", "eur_nok", "rate_source", "superseded")
     list_display = ("date", "area", "mean", "complete", "final", "source", "superseded")
     list_filter = ("area", "superseded")
     date_hierarchy = "date"
@@ -43,6 +43,15 @@ class SpotDayAdmin(StaffAdmin):
                 for hour in range(len(prices) // 4)
             ],
         }
+
+
+@admin.register(ExchangeRate)
+class ExchangeRateAdmin(StaffAdmin):
+    section = Section.PRICES
+    position = 65
+    services = (Service.GRID, Service.SUPPLY)
+    list_display = ("date", "eur_nok", "source", "nord_pools")
+    ordering = ("-date",)
 
 
 @admin.register(HourlyProfile)

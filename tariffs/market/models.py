@@ -29,6 +29,8 @@ class SpotDay(models.Model):
     quarters = ArrayField(models.IntegerField(null=True))
     source = models.CharField(_("source"), max_length=200)
     final = models.BooleanField(_("final"), default=True)
+    eur_nok = models.DecimalField("EUR/NOK", max_digits=8, decimal_places=6, null=True)
+    rate_source = models.CharField(_("the rate's source"), max_length=200, blank=True)
     superseded = models.BooleanField(_("superseded"), default=False)
 
     class Meta:
@@ -54,6 +56,21 @@ class SpotDay(models.Model):
 
     def __str__(self) -> str:
         return f"{self.area} {formats.day(self.date)}"
+
+
+class ExchangeRate(models.Model):
+    date = models.DateField(_("date"), unique=True)
+    eur_nok = models.DecimalField("EUR/NOK", max_digits=8, decimal_places=6)
+    source = models.CharField(_("source"), max_length=200)
+    nord_pools = models.BooleanField(_("Nord Pool's own"), default=False)
+
+    class Meta:
+        verbose_name = _("exchange rate")
+        verbose_name_plural = _("exchange rates")
+        triggers = [audited()]
+
+    def __str__(self) -> str:
+        return formats.day(self.date)
 
 
 class HourlyProfile(models.Model):

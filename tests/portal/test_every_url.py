@@ -58,7 +58,7 @@ def test_public_and_personal_pages_name_no_other_customer():
     ):
         for url in pages:
             response = client.get(url, follow=True)
-            assert response.status_code in (200, 404), url
+            assert response.status_code in ((200, 503) if "health" in url else (200, 404)), url
             assert not [name for name in others if name.encode() in response.content], url
 
 

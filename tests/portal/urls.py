@@ -36,6 +36,7 @@ PUBLIC = {
     "norgespris_blank_forms": (),
     "fibre_estimate": (),
     "prices": (),
+    **dict.fromkeys(("health_live", "health_ready", "health_workers"), ()),
     "tariff_prices": ("fore-nt3a",),
     "newcomer": ("fibre",),
 }

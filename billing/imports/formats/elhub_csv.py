@@ -39,7 +39,7 @@ def load_current(table: Table, options: Options) -> Counter[str]:
     volume = Column(table, "volum", watt_hours, EMPTY)
     unit = Column(table, "enhet", lambda text: parsing.choice(text, {"kWh": 1, "kVArh": 0}), 1)
     quality = Column(table, "kvalitet", quality_of, MEASURED)
-    registered = Column(table, "registreringstidspunkt", _seconds, 0)
+    registered = Column(table, "registreringstidspunkt", time_series.seconds_of, 0)
     with spool_for(table.source) as spool:
         for batch in table.batches():
             kinds, wh, qualities = series.of(batch), volume.of(batch), quality.of(batch)
@@ -92,10 +92,6 @@ def _series(text: str) -> int:
             % {"text": parsing.quoted(text)}
         )
     return int(match[1]) * 2 + DIRECTIONS[match[2]]
-
-
-def _seconds(text: str) -> int:
-    return min(max(0, int(parsing.instant(text)[0].timestamp())), 2**32 - 1)
 
 
 def _point(source: Source, options: Options) -> int:

@@ -28,14 +28,14 @@ def load(table: Table, options: Options) -> Counter[str]:
             row.required("area", price_area_of),
             row.required("start", time_series.start_of),
         )
-        price = row.required("nok_per_mwh", _price)
+        price = row.required("nok_per_mwh", price_of)
         minutes = row.optional("minutes", time_series.minutes_of) or 0
         if row.sound:
             series.add(area, start, minutes, price, row.line)
     return series.store()
 
 
-def _price(text: str) -> int:
+def price_of(text: str) -> int:
     if re.fullmatch(r"[1-9][.,]\d{3}", text.strip()):
         raise ValueError(
             _("%(text)s may be thousands or decimals. Write NOK/MWh with at most two decimals.")

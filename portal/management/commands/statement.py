@@ -3,11 +3,9 @@ from typing import Any
 
 from django.utils import timezone
 
-from billing.customers.models import Customer
 from billing.dunning.statements import statement_of
 from portal.management import base
 from tariffs import parsing
-from tariffs.errors import Refused
 
 
 class Command(base.Command):
@@ -19,9 +17,7 @@ class Command(base.Command):
         parser.add_argument("--json", action="store_true")
 
     def run(self, **options: Any) -> None:
-        customer = Customer.objects.filter(number=parsing.tidy(options["customer"])).first()
-        if customer is None:
-            raise Refused(f"There is no customer {parsing.quoted(options['customer'])}.")
+        customer = base.customer_numbered(options["customer"])
         statement = statement_of(customer, options["date"] or timezone.localdate())
         if statement.missing:
             self.stderr.write(statement.missing)

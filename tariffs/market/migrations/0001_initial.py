@@ -13,7 +13,7 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
-            name="VolumeProfile",
+            name="ExchangeRate",
             fields=[
                 (
                     "id",
@@ -21,19 +21,17 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("name", models.CharField(max_length=40, unique=True, verbose_name="name")),
+                ("date", models.DateField(unique=True, verbose_name="date")),
                 (
-                    "shares",
-                    django.contrib.postgres.fields.ArrayField(
-                        base_field=models.DecimalField(decimal_places=22, max_digits=25),
-                        size=12,
-                        verbose_name="shares",
-                    ),
+                    "eur_nok",
+                    models.DecimalField(decimal_places=6, max_digits=8, verbose_name="EUR/NOK"),
                 ),
+                ("source", models.CharField(max_length=200, verbose_name="source")),
+                ("nord_pools", models.BooleanField(default=False, verbose_name="Nord Pool's own")),
             ],
             options={
-                "verbose_name": "volume profile",
-                "verbose_name_plural": "volume profiles",
+                "verbose_name": "exchange rate",
+                "verbose_name_plural": "exchange rates",
             },
         ),
         migrations.CreateModel(
@@ -57,9 +55,6 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "hourly profile",
                 "verbose_name_plural": "hourly profiles",
-                "constraints": [
-                    models.UniqueConstraint(fields=("name", "month"), name="profile_month_once")
-                ],
             },
         ),
         migrations.CreateModel(
@@ -95,20 +90,76 @@ class Migration(migrations.Migration):
                 ),
                 ("source", models.CharField(max_length=200, verbose_name="source")),
                 ("final", models.BooleanField(default=True, verbose_name="final")),
+                (
+                    "eur_nok",
+                    models.DecimalField(
+                        decimal_places=6, max_digits=8, null=True, verbose_name="EUR/NOK"
+                    ),
+                ),
+                (
+                    "rate_source",
+                    models.CharField(blank=True, max_length=200, verbose_name="the rate's source"),
+                ),
                 ("superseded", models.BooleanField(default=False, verbose_name="superseded")),
             ],
             options={
                 "verbose_name": "day of spot prices",
                 "verbose_name_plural": "spot prices",
-                "indexes": [models.Index(fields=["area", "date"], name="spot_by_day")],
-                "constraints": [
-                    models.UniqueConstraint(
-                        condition=models.Q(("superseded", False)),
-                        fields=("area", "date"),
-                        name="spot_day_once",
-                    )
-                ],
             },
+        ),
+        migrations.CreateModel(
+            name="VolumeProfile",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(max_length=40, unique=True, verbose_name="name")),
+                (
+                    "shares",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.DecimalField(decimal_places=22, max_digits=25),
+                        size=12,
+                        verbose_name="shares",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "volume profile",
+                "verbose_name_plural": "volume profiles",
+            },
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="exchangerate",
+            trigger=pgtrigger.compiler.Trigger(
+                name="audited",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            IF OLD IS DISTINCT FROM NEW THEN\n                INSERT INTO core_auditentry (changed_at, actor, table_name, row_id, before, after)\n                VALUES (\n                    now(),\n                    coalesce(nullif(current_setting('kundeportal.actor', true), ''), 'system'),\n                    TG_TABLE_NAME,\n                    coalesce(NEW.id, OLD.id),\n                    to_jsonb(OLD) - '{}'::text[],\n                    to_jsonb(NEW) - '{}'::text[]\n                );\n            END IF;\n            RETURN NULL;\n        ",
+                    hash="560ad31f07849f699cc4749fa7bd366240ab72b4",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_audited_730d4",
+                    table="market_exchangerate",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="hourlyprofile",
+            constraint=models.UniqueConstraint(fields=("name", "month"), name="profile_month_once"),
+        ),
+        migrations.AddIndex(
+            model_name="spotday",
+            index=models.Index(fields=["area", "date"], name="spot_by_day"),
+        ),
+        migrations.AddConstraint(
+            model_name="spotday",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("superseded", False)),
+                fields=("area", "date"),
+                name="spot_day_once",
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name="spotday",

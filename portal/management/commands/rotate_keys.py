@@ -1,0 +1,13 @@
+from typing import Any
+
+from portal.management import base
+from portal.upkeep import keys
+
+
+class Command(base.Command):
+    help = "Encrypt identity numbers and two-step secrets anew, with the first identity key."
+
+    def run(self, **options: Any) -> None:
+        for name, count in keys.rotate().items():
+            self.stdout.write(f"{name.capitalize()}: {count}")
+        self.stdout.write("Done. An old key is now needed only for backups and unused invitations.")
