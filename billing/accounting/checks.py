@@ -44,7 +44,7 @@ def _comparisons(seller: Seller) -> Iterator[tuple[str, Decimal, Decimal]]:
 
     last = Entry.objects.filter(seller=seller).aggregate(day=Max("date"))["day"] or EVER.last
     for day in (Month.of(last).plus(-1).days.last, EVER.last):
-        aged = sum((sum(row) for row in reports.receivables(seller, day).values()), ZERO)
+        aged = sum((sum(row, ZERO) for row in reports.receivables(seller, day).values()), ZERO)
         owed = reports.postings(seller, Days(EVER.start, day + DAY))
         posted = owed.filter(account=Account.RECEIVABLES).aggregate(sum=Sum("amount", default=ZERO))
         yield f"the receivables on {day}", aged, posted["sum"]
@@ -54,7 +54,7 @@ def _comparisons(seller: Seller) -> Iterator[tuple[str, Decimal, Decimal]]:
     yield "what is not yet placed", -moved.get(Account.UNMATCHED, nothing).closing, unplaced
 
     journal: dict[object, Decimal] = {}
-    for account, *_facts, debit, credit in reports.journal(seller, EVER, by_day=True):
-        journal[account] = journal.get(account, ZERO) + Decimal(str(debit)) - Decimal(str(credit))
+    for number, *_facts, debit, credit in reports.journal(seller, EVER, by_day=True):
+        journal[number] = journal.get(number, ZERO) + Decimal(str(debit)) - Decimal(str(credit))
     for key, movement in moved.items():
         yield f"the journal for {key}", journal.get(key, ZERO), movement.closing

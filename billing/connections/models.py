@@ -10,7 +10,7 @@ from billing.cases.models import Case
 from billing.customers.models import User
 from billing.letters.models import Letter
 from tariffs import formats
-from tariffs.core.fields import MoneyField, PercentField
+from tariffs.core.fields import MoneyField, OptionalMoneyField, OptionalPercentField
 from tariffs.core.triggers import audited, permanent
 from tariffs.grid.connections import SHARED_FOR_YEARS
 from tariffs.periods import add_months
@@ -38,13 +38,13 @@ class Connection(models.Model):
     use = models.CharField(_("use"), max_length=20, choices=Use)
     kw = models.PositiveIntegerField(_("ordered kW"), validators=[MinValueValidator(1)])
 
-    replacement_price = MoneyField(
+    replacement_price = OptionalMoneyField(
         _("replacement price of the old works"), null=True, blank=True, validators=NOT_NEGATIVE
     )
     years_left = models.PositiveSmallIntegerField(
         _("years left of their life"), null=True, blank=True, validators=[MaxValueValidator(100)]
     )
-    interest_percent = PercentField(_("discount rate, percent"), null=True, blank=True)
+    interest_percent = OptionalPercentField(_("discount rate, percent"), null=True, blank=True)
 
     sharing = models.CharField(
         _("shared costs are"), max_length=15, choices=Sharing, default=Sharing.RECALCULATED
@@ -68,7 +68,7 @@ class Connection(models.Model):
     shared_cost = MoneyField(default=Decimal(0), editable=False)
     own_share = MoneyField(default=Decimal(0), editable=False)
     # What it bears now of the works that it joined. Null if it has no part in them.
-    joined_share = MoneyField(null=True, editable=False)
+    joined_share = OptionalMoneyField(null=True, editable=False)
 
     class Meta:
         verbose_name = _("connection")
@@ -105,7 +105,7 @@ class Cost(models.Model):
     kind = models.CharField(_("kind"), max_length=10, choices=Kind)
     text = models.CharField(_("text"), max_length=150)
     estimated = MoneyField(_("estimated, kr"), validators=NOT_NEGATIVE)
-    actual = MoneyField(_("actual, kr"), null=True, blank=True, validators=NOT_NEGATIVE)
+    actual = OptionalMoneyField(_("actual, kr"), null=True, blank=True, validators=NOT_NEGATIVE)
     shared = models.BooleanField(_("others may come to share it"), default=False)
 
     class Meta:

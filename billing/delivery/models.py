@@ -4,6 +4,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.customers.models import Customer, Seller
 from billing.invoicing.models import Invoice
 from billing.letters.models import Letter
+from tariffs import formats
 from tariffs.core.outbox import Outgoing
 
 
@@ -21,7 +22,7 @@ class PrintBatch(models.Model):
         verbose_name_plural = _("print batches")
 
     def __str__(self) -> str:
-        return f"#{self.pk}"
+        return f"#{self.pk} {formats.day(self.created_at)}"
 
 
 class Delivery(Outgoing):

@@ -90,7 +90,7 @@ def make_batches(seller: Seller, *, now: datetime) -> list[PrintBatch]:
     """Take all that waits for the post. Letters go first, since they have deadlines."""
     letters = Letter.objects.filter(seller=seller, state=State.TO_PRINT)
     invoices = Delivery.objects.filter(invoice__seller=seller, state=State.TO_PRINT)
-    batches = []
+    batches: list[PrintBatch] = []
     while True:
         own = list(
             letters.select_for_update().order_by("pk").values_list("pk", flat=True)[:BATCH_SIZE]

@@ -111,12 +111,12 @@ def _load_archive(source: Source, options: Options, user: User | None) -> list[O
     return [
         Outcome(
             source.name,
-            kind,
+            own[0].kind,
             own[0].service,
             sum((o.counts for o in own), Counter()),
             list(dict.fromkeys(n for o in own for n in o.notes))[:MOST_OUTCOMES],
         )
-        for kind, own in grouped_by("kind", outcomes).items()
+        for own in grouped_by("kind", outcomes).values()
     ]
 
 

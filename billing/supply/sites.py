@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -156,9 +157,7 @@ def switch_add_ons(supply: Supply, wanted: set[str], *, today: date) -> None:
         add_charge(KIND, supply, code=kind, text=kind.label, amount=device.value, on=day)
 
 
-def like_latest(
-    contract: PowerContract, start_date: date
-) -> tuple[ProductPeriod, dict[str, Decimal]]:
+def like_latest(contract: PowerContract, start_date: date) -> tuple[ProductPeriod, dict[str, Any]]:
     """A further site gets the contract's latest product and prices. A hedge is its site's own."""
     latest = (
         contract.sites.filter(direction=Direction.CONSUMPTION).order_by("start_date", "pk").last()

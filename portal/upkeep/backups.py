@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 from pathlib import Path
+from typing import Any, cast
 
 from django.conf import settings
 from django.db import connection
@@ -50,12 +51,21 @@ def restore(folder: Path) -> None:
 def _postgres(program: str, *arguments: str) -> None:
     connection.ensure_connection()
     database = connection.settings_dict
-    # An outside server is best met by the system's own client, which has its version.
-    path = ("CLUSTER" not in database and shutil.which(program)) or binaries() / program
     names = {"PGHOST": "HOST", "PGPORT": "PORT", "PGUSER": "USER", "PGPASSWORD": "PASSWORD"}
     env = os.environ | {name: str(database[key]) for name, key in names.items() if database[key]}
     env |= {f"PG{k.upper()}": str(v) for k, v in database["OPTIONS"].items() if k.startswith("ssl")}
-    command = [path, "--no-password", f"--dbname={database['NAME']}", *arguments]
+    command = [_client(program), "--no-password", f"--dbname={database['NAME']}", *arguments]
     done = subprocess.run(command, env=env, capture_output=True, text=True, check=False)
     if done.returncode:
         raise Refused(f"{program} failed: {done.stderr.strip().partition(chr(10))[0]}")
+
+
+def _client(program: str) -> str:
+    """The system's own if it has the server's version, and otherwise the embedded one."""
+    if path := shutil.which(program):
+        said = subprocess.run(
+            [path, "--version"], capture_output=True, text=True, check=False
+        ).stdout
+        if f") {cast(Any, connection).pg_version // 10_000}." in said:
+            return path
+    return str(binaries() / program)

@@ -88,7 +88,7 @@ def _reasons_to_keep(customer: Customer, today: date) -> Iterator[str]:
 @contextmanager
 def _past_the_guards() -> Iterator[None]:
     """The one place that may change permanent rows, and only until it is done."""
-    tables = (AuditEntry, Invoice, Payment, Document)
+    tables: tuple[Any, ...] = (AuditEntry, Invoice, Payment, Document)
     guards = [
         f"{model._meta.label}:{trigger.name}"
         for model, trigger in pgtrigger.registered()

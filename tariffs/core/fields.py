@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from django import forms
 from django.core.exceptions import ValidationError
@@ -128,3 +128,12 @@ class PercentField(models.DecimalField[Decimal | int, Decimal]):
     def __init__(self, *args: Any, **options: Any) -> None:
         options.update(max_digits=5, decimal_places=2)
         super().__init__(*args, **options)
+
+
+# The same columns, for where they may be empty.
+OptionalMoneyField: type["models.DecimalField[Decimal | None, Decimal | None]"] = cast(
+    Any, MoneyField
+)
+OptionalPercentField: type["models.DecimalField[Decimal | None, Decimal | None]"] = cast(
+    Any, PercentField
+)

@@ -1,3 +1,5 @@
+from typing import Any, ClassVar
+
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
@@ -9,7 +11,7 @@ from tariffs.core.staff import Role
 class OutgoingAdmin(StaffAdmin):
     editors = (Role.CUSTOMER_SERVICE, Role.BILLING)
     can_add = can_change = False
-    list_filter = ("state",)
+    list_filter: ClassVar[Any] = ("state",)
     ordering = ("-pk",)
 
     @tool(

@@ -39,10 +39,10 @@ def of_version(version: TariffVersion) -> Iterator[Price]:
     usual = _("Energy charge, at other times") if rules else _("Energy charge")
     for rule in rules:
         yield Price(f"{_('Energy charge')}, {_when(rule)}", "øre/kWh", rule.energy_ore)
-    yield Price(usual, "øre/kWh", version.energy_ore)
     cuts = {_below_all_day(rule, rules) for rule in rules if not _all_day(rule)}
     if len(cuts) == 1 and (cut := cuts.pop()) > 0:
         yield Price(_("The reduction that those hours include"), "øre/kWh", cut)
+    yield Price(usual, "øre/kWh", version.energy_ore)
     texts = texts_of(prices, get_language())
     for text, step in zip(texts.steps, prices.steps, strict=True):
         yield Price(text, monthly, step.yearly_price / 12)

@@ -140,7 +140,8 @@ def test_a_gap_is_shown_estimated_billed_as_such_and_corrected():
     (invoice,) = bill("2026-01")
     assert (str(invoice.total), invoice.details["estimated_wh"]) == ("377.51", 6000)
     use(contract, "2026-01", [2] * 200 + [3] * 3 + [2] * 541)
-    assert amounts(world.billed(contract, "2026-02"), corrections=True)["energy"] == "0.42"
+    # 995 kWh by day at 14.1 øre is 140.30, against the 139.87 that was billed.
+    assert amounts(world.billed(contract, "2026-02"), corrections=True)["energy"] == "0.43"
 
 
 def test_plants_load_from_a_table():

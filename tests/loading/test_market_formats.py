@@ -139,7 +139,9 @@ def test_every_sample_of_prices_and_meter_values_loads_or_is_refused_for_its_rea
                 ).counts["new"]
             except Refused as refusal:
                 refused[path.name] = str(refusal)
-    assert list(refused) == ["nordpool-empty.json"], refused
+    assert list(refused) == ["CollectedData_15Mins.xml", "nordpool-empty.json"], refused
+    # One of its series says PT1H for an hour, and then has four values.
+    assert "which has 1 × 60 min" in refused["CollectedData_15Mins.xml"]
     assert "no prices" in refused["nordpool-empty.json"]
     assert all(counts.values()), counts
     assert (counts["nordpool-2025-10-17.json"], counts["elhub-old-2021-10.csv"]) == (5, 745)

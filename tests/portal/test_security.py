@@ -100,7 +100,7 @@ WORK = {
         "grid",
         "billing",
     ): f"{MONEY} {RATES} {GRID_DESK} tariff tariffversion tariffdraft feelist supportrate "
-    "norgesprisperiod norgesprisprice latecorrection rmedecision elhubcontract",
+    "norgesprisperiod norgesprisprice latecorrection rmedecision",
     ("grid", "sales"): "case terms customer connection",
     ("supply", "customer_service"): f"{SERVICE} gridcontract meteringpoint overdue",
     ("supply", "billing"): f"{MONEY} {RATES} {SUPPLY} gridcontract meteringpoint",

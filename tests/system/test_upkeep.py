@@ -41,6 +41,7 @@ def test_a_backup_restores_through_to_verify(shared_env, tmp_path):
 
 def test_the_deployment_check_is_clean(tmp_path):
     env = own_installation(tmp_path) | {"KUNDEPORTAL_URL": "https://minside.example.com"}
+    del env["DJANGO_ALLOW_ASYNC_UNSAFE"]
     done = run("check", "--deploy", "--fail-level", "WARNING", env=env)
     assert done.returncode == 0, done.stderr
 

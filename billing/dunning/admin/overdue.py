@@ -59,7 +59,8 @@ class OverdueAdmin(CustomerRowsAdmin):
 
     @admin.display(description=_("last step"))
     def step(self, invoice: Overdue) -> str:
-        return str(([*invoice.reminders.all()] or ["–"])[-1])
+        steps = list(invoice.reminders.all())
+        return str(steps[-1]) if steps else "–"
 
     def panel_context(self, request: HttpRequest, row: Overdue) -> dict[str, Any]:
         debt = Debt(row, [])

@@ -85,12 +85,15 @@ def _observations(series: Node, point: int) -> list[tuple[int, ...]]:
         minutes,
         when.value(time_series.seconds_of) if when else 0,
     )
-    rows = []
+    rows: list[tuple[int, ...]] = []
     for observation in series.element.iterchildren("{*}Observation"):
         sequence, line = observation.get("Sequence", ""), observation.sourceline
         try:
             if not (sequence.isdecimal() and 1 <= int(sequence) <= count):
-                raise ValueError(_("The observation's Sequence lies outside its period."))
+                cause = _(
+                    "The Sequence lies outside its period, which has %(count)s × %(minutes)s min."
+                )
+                raise ValueError(cause % {"count": count, "minutes": minutes})
             kind = observation[0].tag.rpartition("}")[2] if len(observation) else ""
             quality = QUALITIES.get(kind) or parsing.choice(kind, QUALITIES)
             wh = _watt_hours(observation[0].text or "")
