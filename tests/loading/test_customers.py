@@ -117,3 +117,17 @@ def test_a_file_does_not_reprice_billed_months_by_changing_the_tariff():
     billed(site(), "2026-01")
     with pytest.raises(FileRefused, match="billed on another tariff"):
         site(tariff="viermie-2026")
+
+
+@pytest.mark.parametrize(
+    "typed", ["1 001", "1\u00a0001,00", "1001.0", "'1001", "\uff11\uff10\uff10\uff11"]
+)
+def test_a_formatted_customer_number_is_the_same_customer(typed):
+    site()
+    assert load(table(customer_row(1, customer_number=typed))).counts == {"same": 1}
+
+
+@pytest.mark.parametrize("typed", ["1.001", "1,001", "1.001E+03", "1E+03"])
+def test_a_customer_number_that_a_spreadsheet_may_have_changed_is_refused(typed):
+    with pytest.raises(FileRefused, match="Format the column as text"):
+        load(table(customer_row(1, customer_number=typed)))

@@ -1,6 +1,7 @@
 """The product's own table of customers: a row per customer and metering point."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable
 from decimal import Decimal
@@ -69,7 +70,12 @@ LANGUAGES = {"nb": "nb", "en": "en", "no": "nb", "norsk": "nb", "engelsk": "en",
 
 
 def customer_number(text: str) -> str:
-    return re.sub(r"^'|(?<=^\d)[.,]0$|(?<=\d\d)[.,]0$", "", text_of(30)(text))
+    """A spreadsheet's number formats must not make a second customer of the same one."""
+    number = re.sub(r"^'|(?<=\d)[.,]00?$", "", unicodedata.normalize("NFKC", text_of(30)(text)))
+    if re.fullmatch(r"\d{1,3}([.,]\d{3})+|\d([.,]\d+)?[eE]\+\d+", number):
+        cause = _("%(value)s has been formatted as a number. Format the column as text.")
+        raise ValueError(cause % {"value": parsing.quoted(number)})
+    return number.replace(" ", "") if re.fullmatch(r"\d{1,3}( \d{3})+", number) else number
 
 
 def load(table: Table, options: Options) -> Counter[str]:
