@@ -7,7 +7,6 @@ from django import forms
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.db.models import Model
-from django.utils import translation
 from django.utils.translation import gettext as _
 
 from billing.cases.kinds import CaseForm, CaseKind, answers_of
@@ -37,8 +36,7 @@ def open_case(
     if twin := recent.filter(data=data, status__in=Case.OPEN).first():
         return twin
     seller = seller_of(kind.service_for(values))
-    with translation.override(customer.language):
-        shown = {name: _shown(form.fields[name], value) for name, value in values.items()}
+    shown = {name: _shown(form.fields[name], value) for name, value in values.items()}
     case = Case.objects.create(
         seller=seller,
         customer=customer,

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 
 from django.db import transaction
+from django.utils import translation
 
 from billing.customers.models import Customer, Seller, User
 from billing.invoicing import drafting
@@ -19,6 +20,7 @@ INVOICE_DAY = 5
 
 
 @transaction.atomic
+@translation.override("nb")
 def make(*, now: datetime, report: Callable[[int, int], None]) -> None:
     if User.objects.filter(email=people.LOGINS[0].email).exists():
         return

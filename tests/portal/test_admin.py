@@ -94,7 +94,7 @@ def test_a_period_is_typed_and_shown_by_its_last_day():
     contract = site()
     staff("customer_service").post(admin_url(contract, "move_out"), {"stop_date": "31.03.2026"})
     assert GridContract.objects.get().stop_date == day("2026-04-01")
-    assert 'value="31.03.2026"' in staff("billing").get(admin_url(contract)).content.decode()
+    assert 'value="2026-03-31"' in staff("billing").get(admin_url(contract)).content.decode()
     assert "Last day: 31 Mar 2026" in text_of(staff("read_only").get(admin_url(contract)))
 
 
