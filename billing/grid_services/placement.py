@@ -38,12 +38,14 @@ def misplaced(contracts: QuerySet[Any], today: date) -> QuerySet[Any]:
         wh=Subquery(totals.filter(point=OuterRef("point")).values("wh")),
     )
     # Too much use shows before the year is whole. Too little does not.
-    above = totals.filter(wh__gt=LIMIT_WH).values("point")
-    wrong: QuerySet[Any] = running.alias(
-        whole=Subquery(totals.filter(point=OuterRef("point")).values("whole"))
-    ).filter(
-        Q(size=Tariff.Size.SMALL, point__in=above)
-        | Q(size=Tariff.Size.LARGE, wh__lt=LIMIT_WH, whole=12)
+    above = totals.filter(wh__gt=LIMIT_WH)
+    moved = TariffChange.objects.values("contract")
+    perhaps_large = contracts.filter(Q(tariff__size=Tariff.Size.LARGE) | Q(pk__in=moved))
+    below = totals.filter(point__in=perhaps_large.values("point"), wh__lt=LIMIT_WH, whole=12)
+    # As lists, so that counting and paging do not each add up every site's year.
+    wrong: QuerySet[Any] = running.filter(
+        Q(size=Tariff.Size.SMALL, point__in=list(above.values_list("point", flat=True)))
+        | Q(size=Tariff.Size.LARGE, point__in=list(below.values_list("point", flat=True)))
     )
     return wrong
 

@@ -2,14 +2,13 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from billing.customers.admin import CustomerRowsAdmin
-from billing.customers.models import Customer
 from billing.invoicing import (
     charges,
     corrections,
@@ -64,13 +63,7 @@ class InvoiceAdmin(CustomerRowsAdmin):
         return queries.with_state(super().get_queryset(request))
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
-        term = search_term.replace(" ", "")
-        if not term:
-            return queryset, False
-        found = Q(kid=term) | Q(customer__in=list(Customer.objects.filter(number=term)))
-        if term.isascii() and term.isdigit() and len(term) < 10:
-            found |= Q(number=term)
-        return queryset.filter(found), False
+        return queries.search(queryset, search_term), False
 
     @admin.display(description=_("service"))
     def heading(self, invoice: Invoice) -> str:

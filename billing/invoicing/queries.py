@@ -2,10 +2,11 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.db.models.fields.json import KT
 from django.utils.translation import gettext as _
 
+from billing.customers.models import Customer
 from billing.invoicing.models import Invoice, InvoiceLine
 from billing.ledger.models import Allocation, Entry
 from billing.ledger.queries import remaining_of
@@ -79,3 +80,14 @@ def _line_as_json(line: InvoiceLine) -> dict[str, Any]:
     if line.is_correction and line.month:
         fields["corrects"] = str(Month.of(line.month))
     return fields
+
+
+def search(invoices: QuerySet[Any], typed: str) -> QuerySet[Any]:
+    """By KID, invoice number or customer number. Without a join, each can use its index."""
+    term = typed.replace(" ", "")
+    if not term:
+        return invoices
+    found = Q(kid=term) | Q(customer__in=list(Customer.objects.filter(number=term)))
+    if term.isascii() and term.isdigit() and len(term) < 10:
+        found |= Q(number=term)
+    return invoices.filter(found)

@@ -16,6 +16,7 @@ from billing.dunning import disconnection, interest, reminders
 from billing.dunning.debts import Debt, overdue
 from billing.dunning.models import Overdue, Reminder
 from billing.dunning.requests import GrantForm
+from billing.invoicing.queries import search
 from billing.ledger.queries import remaining_of
 from billing.payments import operations as payments
 from tariffs import formats
@@ -56,6 +57,9 @@ class OverdueAdmin(CustomerRowsAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         invoices = overdue(super().get_queryset(request), timezone.localdate()).defer("details")
         return invoices.annotate(remaining=remaining_of("entry")).prefetch_related("reminders")
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
+        return search(queryset, search_term), False
 
     @admin.display(description=_("last step"))
     def step(self, invoice: Overdue) -> str:
