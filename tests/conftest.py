@@ -79,6 +79,14 @@ def committed(transactional_db, installed):
     """For tests in which other threads or processes must see the data."""
 
 
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker):
+    """Autovacuum cannot see uncommitted rows, and would tell the planner there are none."""
+    with django_db_blocker.unblock(), connection.cursor() as cursor:
+        for table in connection.introspection.table_names():
+            cursor.execute(f'ALTER TABLE "{table}" SET (autovacuum_enabled = off)')
+
+
 @pytest.fixture(scope="module")
 def _demo_company(django_db_setup, django_db_blocker):
     with django_db_blocker.unblock(), transaction.atomic():

@@ -64,9 +64,10 @@ def receivables(seller: Seller, on: date) -> dict[int, list[Decimal]]:
     """By customer, at the end of a day: an amount for each age, and last the credits."""
     items = Item.objects.filter(seller=seller, entry__date__lte=on)
     # What is open now, with the allocations that came after the day undone.
+    # Subqueries, since five tables joined can take minutes when statistics are out of date.
+    newer = Item.objects.filter(seller=seller, entry__date__gt=on).values("pk")
     later = Allocation.objects.filter(
-        Q(date__gt=on) | Q(debt__entry__date__gt=on) | Q(credit__entry__date__gt=on),
-        debt__seller=seller,
+        Q(date__gt=on) | Q(debt__in=newer) | Q(credit__in=newer), debt__seller=seller
     )
     undone: dict[int, Decimal] = {}
     for debt, credit, amount in later.values_list("debt", "credit", "amount").iterator(10_000):

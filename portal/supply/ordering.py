@@ -58,7 +58,7 @@ def products(request: HttpRequest, customer_id: int) -> HttpResponse:
     )
     compared = list(own_sites[:MOST_COMPARED])
     comparison = compare(
-        compared, list(ON_SALE), Days(this_month.plus(-12).start, this_month.start)
+        compared, list(ON_SALE.all()), Days(this_month.plus(-12).start, this_month.start)
     )
     offers = [
         (offer, cost, [*_offer_facts(offer, this_month.stop), (_("Binding"), _binding(offer))])
