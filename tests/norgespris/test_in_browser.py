@@ -22,10 +22,12 @@ def test_decide_order_and_cancel_on_a_phone_without_javascript(open_page, provid
     translation.activate(language)
 
     def follow(name):
-        page.get_by_role("link", name=name, exact=True).first.click()
+        with page.expect_navigation():
+            page.get_by_role("link", name=name, exact=True).first.click()
 
     def press(name):
-        page.get_by_role("button", name=name, exact=True).click()
+        with page.expect_navigation():
+            page.get_by_role("button", name=name, exact=True).click()
 
     page.goto("/")
     page.get_by_role("link", name="Test-ID").click()
