@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 
 from billing import identifiers
 from billing.customers.models import Customer, Seller
-from billing.invoicing import billers, postings
+from billing.invoicing import billers, claims, postings
 from billing.invoicing.drafts import Draft
-from billing.invoicing.models import Charge, Claim, Document, Invoice, InvoiceLine, Series
+from billing.invoicing.models import Charge, Document, Invoice, InvoiceLine, Series
 from billing.ledger import operations as ledger
 from billing.ledger.models import Allocation, Item
 from tariffs.core.database import assign_ids, copy_rows, lock_billing
@@ -71,6 +71,7 @@ def credit(invoice: Invoice, *, reason: str, on: date) -> Invoice:
         raise Refused(_("This invoice is credited already."))
     if on < invoice.date:
         raise Refused(_("A credit note cannot be dated before its invoice."))
+    claims.require_something_to_credit(invoice)
     note, lines = _negated(invoice, reason, on)
     _number([note], invoice.seller)
     originals = list(invoice.entry.items.order_by("pk").select_for_update(no_key=True))
@@ -88,12 +89,7 @@ def credit(invoice: Invoice, *, reason: str, on: date) -> Invoice:
     note.entry_id = booking.entry.pk
     note.set_off = note.total - sum((item.remaining for item in booking.items), ZERO)
     _store([note], lines, allocations)
-    invoice.claims.update(released=True)
-    invoice.charges.update(invoice=None)
-    corrected = {line.month for line in lines if line.is_correction}
-    Claim.standing(invoice.contract_kind).filter(
-        contract_id=invoice.contract_id, month__in=corrected
-    ).update(stale=True)
+    claims.release(invoice)
     return note
 
 

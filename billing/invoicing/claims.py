@@ -1,0 +1,32 @@
+"""What a credit note does to the record of what is billed."""
+
+from django.db.models import Sum
+from django.utils.translation import gettext as _
+
+from billing.invoicing.models import Claim, Invoice, InvoiceLine
+from tariffs.errors import Refused
+
+
+def require_something_to_credit(invoice: Invoice) -> None:
+    """Raises `Refused` if later corrections have already taken back all that the invoice billed."""
+    own_months = set(invoice.claims.values_list("month", flat=True))
+    if None in own_months:
+        return
+    booked = InvoiceLine.objects.filter(
+        invoice__contract_kind=invoice.contract_kind,
+        invoice__contract_id=invoice.contract_id,
+        month__in=own_months,
+    )
+    by_code = booked.order_by().values("month", "code", "vat_percent").annotate(net=Sum("amount"))
+    if booked.filter(is_correction=True).exists() and not by_code.exclude(net=0).exists():
+        raise Refused(_("A correction has taken this invoice back already. Nothing is left of it."))
+
+
+def release(invoice: Invoice) -> None:
+    """Free what a credited invoice billed, and have each month on it worked out again."""
+    invoice.claims.update(released=True)
+    invoice.charges.update(invoice=None)
+    months = invoice.lines.exclude(month=None).values("month")
+    Claim.objects.filter(
+        month__in=months, contract_kind=invoice.contract_kind, contract_id=invoice.contract_id
+    ).update(stale=True)
