@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy
 from billing.customers.models import Customer, Membership
 from billing.customers.queries import customers_of
 from portal.site import user_of
+from tariffs.core.ranges import check_ranges
 from tariffs.errors import Refused
 
 M = TypeVar("M", bound=Model)
@@ -69,6 +70,7 @@ def form_page(
     **context: Any,
 ) -> HttpResponse:
     """Show a form, or act on its values. A refusal is shown with the typed text kept."""
+    check_ranges(form)
     if form.is_valid():
         try:
             return act(**form.cleaned_data)

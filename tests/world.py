@@ -271,6 +271,17 @@ def tool(client, row, name, /, **values):
     return text_of(client.post(url, values, follow=True))
 
 
+def filled_in(response):
+    """What a browser would post from the main form of an admin page."""
+    from lxml import html
+
+    page = html.fromstring(response.content.decode())
+    values = defaultdict(list)
+    for name, value in page.xpath("//*[@id='content']//form[@method='post']")[0].form_values():
+        values[name].append(value)
+    return dict(values)
+
+
 def pdf_file(name="file.pdf"):
     return SimpleUploadedFile(name, EMPTY_PDF)
 

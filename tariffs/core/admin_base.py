@@ -20,6 +20,7 @@ from django_stubs_ext import StrOrPromise
 from tariffs import formats
 from tariffs.core.fields import CountField, DayField, NumberField
 from tariffs.core.models import AuditEntry, Dated
+from tariffs.core.ranges import check_ranges
 from tariffs.core.staff import Role, Section, Service, Staff
 from tariffs.errors import Refused
 
@@ -116,7 +117,22 @@ class ShowsLastDay(BaseModelAdmin[Any]):
         return [*super().get_readonly_fields(request, obj), *shown]
 
 
-class StaffAdmin(ShowsLastDay, admin.ModelAdmin[Any]):
+class _RangedForm(forms.ModelForm[Any]):
+    def full_clean(self) -> None:
+        super().full_clean()
+        check_ranges(self)
+
+
+class ChecksRanges(BaseModelAdmin[Any]):
+    """Whichever form a page names, its numbers are held to their ranges."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        own = () if self.form is forms.ModelForm else (self.form,)
+        self.form = type(self.form.__name__, (*own, _RangedForm), {})
+
+
+class StaffAdmin(ShowsLastDay, admin.ModelAdmin[Any], ChecksRanges):
     section: Section
     # Where the page stands in its section of the menu.
     position = 50
@@ -299,6 +315,7 @@ class StaffAdmin(ShowsLastDay, admin.ModelAdmin[Any]):
         form = spec.form(request.POST, request.FILES) if sent else spec.form()
         self.tool_form(request, form, row)
         self._scope_choices(request, form)
+        check_ranges(form)
         if form.is_valid():
             arguments = [request] if spec.on_list else [request, row]
             try:
@@ -314,7 +331,7 @@ class StaffAdmin(ShowsLastDay, admin.ModelAdmin[Any]):
         return self.page(request, "admin/tool.html", row, context)
 
 
-class StaffInline(ShowsLastDay, admin.TabularInline[Any, Any]):
+class StaffInline(ShowsLastDay, admin.TabularInline[Any, Any], ChecksRanges):
     """Rows that whoever may edit their parent may edit."""
 
     extra = 0
