@@ -4,6 +4,7 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from billing.customers.models import Customer, Seller, User
@@ -22,24 +23,81 @@ from tariffs.periods import oslo_date
 def propose(seller: Seller, *, overpayments: bool, user: User, now: datetime) -> PayoutBatch:
     """Credits first meet the debts that they may. With no account, they go forward."""
     lock_billing()
-    if PayoutBatch.objects.filter(seller=seller, state=PayoutBatch.State.PROPOSED).exists():
+    if _proposals(seller).exists():
         raise Refused(_("A proposal is waiting already. Approve or discard it first."))
+    payouts = _payable(seller, overpayments, oslo_date(now))
+    if not payouts:
+        raise Refused(_("Nothing is waiting."))
+    return _batch(seller, payouts, user, now)
+
+
+@transaction.atomic
+def approve(batch: PayoutBatch, *, user: User, now: datetime) -> int:
+    """Post the payouts and write their file. Returns how many had changed, and were left out."""
+    lock_billing()
+    batch = _proposed(batch)
+    if user.pk == batch.proposed_by_id:
+        raise Refused(_("Another member of staff must approve what you have proposed."))
+    return _pay(batch, user, now)
+
+
+@transaction.atomic
+def pay_out(seller: Seller, *, overpayments: bool, now: datetime) -> PayoutBatch | None:
+    """Pay every credit that may be paid, due or not, with no second person. None if there is none.
+
+    It takes the place of a proposal that is waiting.
+    """
+    lock_billing()
+    payouts = _payable(seller, overpayments, oslo_date(now))
+    if not payouts:
+        return None
+    _proposals(seller).update(state=PayoutBatch.State.DISCARDED)
+    batch = _batch(seller, payouts, None, now)
+    _pay(batch, None, now)
+    return batch
+
+
+@transaction.atomic
+def discard(batch: PayoutBatch) -> None:
+    batch = _proposed(batch)
+    batch.state = PayoutBatch.State.DISCARDED
+    batch.save()
+
+
+@transaction.atomic
+def came_back(payout: Payout, *, on: date) -> None:
+    """The bank could not pay it, so the credit is open again."""
+    payout = Payout.objects.select_for_update(of=("self",)).get(pk=payout.pk)
+    if payout.returned or payout.entry is None:
+        raise Refused(_("That can no longer be done."))
+    ledger.lock_open_items(payout.batch.seller_id, [payout.customer_id])
+    debts, booking = list(payout.entry.items.all()), _booking(payout, -payout.amount, on)
+    ledger.undo_allocations(debts, on=on)
+    ledger.book([booking])
+    copy_rows(ledger.set_off(booking.items, debts, on=on))
+    payout.returned = True
+    payout.save()
+
+
+def _proposals(seller: Seller) -> QuerySet[PayoutBatch]:
+    return PayoutBatch.objects.filter(seller=seller, state=PayoutBatch.State.PROPOSED)
+
+
+def _payable(seller: Seller, overpayments: bool, on: date) -> list[Payout]:
     credited = Item.objects.filter(seller=seller, remaining__lt=0).values("customer")
     accounts = dict(
         Customer.objects.filter(pk__in=credited)
         .exclude(bank_account="")
         .values_list("pk", "bank_account")
     )
-    batch = PayoutBatch.objects.create(seller=seller, proposed_at=now, proposed_by=user)
     payouts = []
-    for key, items in ledger.apply_credits(seller.pk, accounts, on=oslo_date(now)).items():
+    for key, items in ledger.apply_credits(seller.pk, accounts, on=on).items():
         credits = [
             i for i in items if i.remaining < 0 and (overpayments or i.kind != Item.Kind.PAYMENT)
         ]
         if credits:
             payouts.append(
                 Payout(
-                    batch=batch,
                     customer_id=key,
                     account=accounts[key],
                     amount=_owed(credits),
@@ -47,19 +105,19 @@ def propose(seller: Seller, *, overpayments: bool, user: User, now: datetime) ->
                     item_ids=[item.pk for item in credits],
                 )
             )
-    if not payouts:
-        raise Refused(_("Nothing is waiting."))
+    return payouts
+
+
+def _batch(seller: Seller, payouts: list[Payout], user: User | None, now: datetime) -> PayoutBatch:
+    batch = PayoutBatch.objects.create(seller=seller, proposed_at=now, proposed_by=user)
+    for payout in payouts:
+        payout.batch = batch
     Payout.objects.bulk_create(payouts, batch_size=2000)
     return batch
 
 
-@transaction.atomic
-def approve(batch: PayoutBatch, *, user: User, now: datetime) -> int:
-    """Post the payouts and write their file. Returns how many had changed, and were left out."""
-    lock_billing()
-    batch, today = _proposed(batch), oslo_date(now)
-    if user.pk == batch.proposed_by_id:
-        raise Refused(_("Another member of staff must approve what you have proposed."))
+def _pay(batch: PayoutBatch, user: User | None, now: datetime) -> int:
+    today = oslo_date(now)
     proposed = list(batch.payouts.select_related("customer").order_by("pk"))
     open_items = ledger.lock_open_items(batch.seller_id, [p.customer_id for p in proposed])
     paid = []
@@ -84,28 +142,6 @@ def approve(batch: PayoutBatch, *, user: User, now: datetime) -> int:
     batch.pain = pain.render(batch, payouts, now)
     batch.save()
     return len(proposed) - len(paid)
-
-
-@transaction.atomic
-def discard(batch: PayoutBatch) -> None:
-    batch = _proposed(batch)
-    batch.state = PayoutBatch.State.DISCARDED
-    batch.save()
-
-
-@transaction.atomic
-def came_back(payout: Payout, *, on: date) -> None:
-    """The bank could not pay it, so the credit is open again."""
-    payout = Payout.objects.select_for_update(of=("self",)).get(pk=payout.pk)
-    if payout.returned or payout.entry is None:
-        raise Refused(_("That can no longer be done."))
-    ledger.lock_open_items(payout.batch.seller_id, [payout.customer_id])
-    debts, booking = list(payout.entry.items.all()), _booking(payout, -payout.amount, on)
-    ledger.undo_allocations(debts, on=on)
-    ledger.book([booking])
-    copy_rows(ledger.set_off(booking.items, debts, on=on))
-    payout.returned = True
-    payout.save()
 
 
 def _owed(credits: list[Item]) -> Decimal:

@@ -12,13 +12,12 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.customers.admin import CustomerRowsAdmin
-from billing.dunning import disconnection, interest, reminders
+from billing.dunning import disconnection, reminders, write_offs
 from billing.dunning.debts import Debt, overdue
 from billing.dunning.models import Overdue, Reminder
 from billing.dunning.requests import GrantForm
 from billing.invoicing.queries import search
 from billing.ledger.queries import remaining_of
-from billing.payments import operations as payments
 from tariffs import formats
 from tariffs.core.admin_base import column, tool
 from tariffs.core.fields import DayField
@@ -117,11 +116,7 @@ class OverdueAdmin(CustomerRowsAdmin):
         form=WriteOffForm,
     )
     def write_off(self, request: HttpRequest, invoice: Overdue, reason: str) -> HttpResponse:
-        debt = Debt(invoice, [])
-        interest.withdraw_waiting(debt)
-        payments.write_off(
-            invoice, reason=reason, on=timezone.localdate(), also=debt.extra_entries()
-        )
+        write_offs.write_off(invoice, reason=reason, on=timezone.localdate())
         return redirect("admin:dunning_overdue_changelist")
 
     @tool(

@@ -35,6 +35,10 @@ def _proposed(batch: PayoutBatch) -> bool:
     return batch.state == PayoutBatch.State.PROPOSED
 
 
+def _approved(batch: PayoutBatch) -> bool:
+    return batch.state == PayoutBatch.State.APPROVED
+
+
 @admin.register(PayoutBatch)
 class PayoutBatchAdmin(StaffAdmin):
     section = Section.MONEY
@@ -109,7 +113,7 @@ class PayoutBatchAdmin(StaffAdmin):
     def discard(self, request: HttpRequest, batch: PayoutBatch) -> None:
         payouts.discard(batch)
 
-    @tool(_("Download for the bank"), direct=True, when=lambda batch: batch.approved_by_id)
+    @tool(_("Download for the bank"), direct=True, when=_approved)
     def file(self, request: HttpRequest, batch: PayoutBatch) -> HttpResponse:
         return download(bytes(batch.pain or b""), f"pain001-{batch.pk}.xml")
 

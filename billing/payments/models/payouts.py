@@ -19,8 +19,9 @@ class PayoutBatch(models.Model):
     seller = models.ForeignKey(Seller, models.PROTECT, verbose_name=_("seller"))
     state = models.CharField(_("status"), max_length=10, choices=State, default=State.PROPOSED)
     proposed_at = models.DateTimeField(_("proposed"))
+    # Both are null for a batch that the operator paid out by command.
     proposed_by = models.ForeignKey(
-        User, models.PROTECT, related_name="+", verbose_name=_("proposed by")
+        User, models.PROTECT, null=True, related_name="+", verbose_name=_("proposed by")
     )
     approved_by = models.ForeignKey(
         User, models.PROTECT, null=True, related_name="+", verbose_name=_("approved by")
