@@ -2,25 +2,45 @@ from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
+from django.contrib.postgres.constraints import ExclusionConstraint
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
-from django.db.models import Q
+from django.db.models import F, Q
+from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
 from billing.customers.models import Customer
+from billing.metering.dated import FROM_START, FactChange, value_on
 from billing.metering.models import MeteringPoint
-from tariffs.core.models import Dated, no_overlap
-from tariffs.core.triggers import audited, notes_change
+from tariffs.core.models import Dated, DateRange, no_overlap
+from tariffs.core.triggers import audited, notes_change, notes_first_values
 from tariffs.grid.models import Tariff
+from tariffs.periods import DAY, Days
 from tariffs.schemes.models import NorgesprisPeriod
 from tariffs.use import Use, is_private
 
-FROM_START = "daterange(ROW.start_date, NULL)"
+OPEN = date.max
+CONTRACT_FACTS = ("use", "reduced_tax", "annual_kwh")
+
+
+class Contracts(models.QuerySet["GridContract"]):
+    def with_days(self) -> "Contracts":
+        """Leaves out those that a back-dated move-out has undone."""
+        return self.exclude(stop_date=F("start_date"))
+
+    def held_from(self, day: date) -> "Contracts":
+        """Those whose customer holds the site, closed or not, on this day or later."""
+        held = Q(stop_date=None) | Q(stop_date__gt=day) | Q(closed_until__gt=day)
+        return self.with_days().filter(held)
 
 
 class GridContract(Dated):
-    """A customer draws power at a metering point, from moving in to moving out."""
+    """A customer draws power at a metering point, from moving in to moving out or closing.
+
+    The columns in `CONTRACT_FACTS` are first values, which hold until a `ContractChange`.
+    Only `operations` and `register` write its days.
+    """
 
     customer = models.ForeignKey(
         Customer, models.PROTECT, related_name="grid_contracts", verbose_name=_("customer")
@@ -49,38 +69,126 @@ class GridContract(Dated):
     reduced_tax = models.BooleanField(_("entitled to reduced electricity tax"), default=False)
     annual_kwh = models.PositiveBigIntegerField(_("expected kWh a year"), null=True, blank=True)
     industry_code = models.CharField(_("industry code"), max_length=10, blank=True)
+    # Closing ends the contract, but the customer holds the site up to `closed_until`, which may
+    # be OPEN. A move-out before `closed_date` empties only `closed_until`.
+    closed_date = models.DateField(null=True, editable=False)
+    closed_until = models.DateField(null=True, editable=False)
+    # The contract before it in the stay. Kept for a reopening, and for a contract without days.
+    continues = models.ForeignKey(
+        "self", models.PROTECT, null=True, editable=False, related_name="+"
+    )
+
+    objects = Contracts.as_manager()
 
     class Meta:
         verbose_name = _("grid contract")
         verbose_name_plural = _("grid contracts")
-        constraints = [*Dated.Meta.constraints, no_overlap("one_grid_contract", "point")]
-        triggers = [audited(), notes_change("point", key="ROW.point_id")]
+        constraints = [
+            models.CheckConstraint(
+                name="grid_gridcontract_dates",
+                condition=Q(stop_date__gte=F("start_date")) | Q(stop_date=None),
+            ),
+            models.CheckConstraint(
+                name="closed_from_its_end",
+                condition=Q(closed_until=None)
+                | Q(stop_date__isnull=False, closed_date__isnull=False)
+                & Q(stop_date=F("closed_date"), closed_until__gt=F("closed_date")),
+            ),
+            ExclusionConstraint(
+                name="one_grid_contract",
+                expressions=[
+                    ("point", "="),
+                    (DateRange("start_date", Coalesce("closed_until", "stop_date")), "&&"),
+                ],
+            ),
+        ]
+        triggers = [
+            audited(),
+            notes_change("point", key="ROW.point_id"),
+            notes_first_values("point", key="point_id", columns=CONTRACT_FACTS),
+        ]
 
     def __str__(self) -> str:
         return f"{self.point.address}, {self.customer}"
 
     def clean(self) -> None:
         super().clean()
-        if self.permanent_home_date and self.use != Use.HOLIDAY_HOME:
+        if self.permanent_home_date and Use.HOLIDAY_HOME not in self.uses():
             raise ValidationError({"permanent_home_date": _("This is only for holiday homes.")})
+
+    @property
+    def has_days(self) -> bool:
+        return self.stop_date != self.start_date
+
+    @property
+    def held(self) -> Days:
+        """Its own days, and those on which the site is closed after them."""
+        return Days(self.start_date, self.closed_until or self.stop_date or OPEN)
+
+    def hold_until(self, stop: date) -> None:
+        if self.closed_date and self.closed_date < stop:
+            self.stop_date, self.closed_until = self.closed_date, stop
+        else:
+            self.stop_date, self.closed_until = None if stop == OPEN else stop, None
+
+    def nearest_day(self, day: date) -> date:
+        return max(self.start_date, min(day, self.held.stop - DAY))
 
     @property
     def is_consumer(self) -> bool:
         return is_private(self.use) and not self.customer.org_number
+
+    def is_consumer_on(self, day: date) -> bool:
+        return is_private(self.use_on(day)) and not self.customer.org_number
 
     def tariff_on(self, day: date) -> Tariff | None:
         changes = [change for change in self.tariff_changes.all() if change.start_date <= day]
         return changes[-1].tariff if changes else self.tariff
 
     def turns(self, reports: Iterable["HomesReport"] = ()) -> set[date]:
-        """The days on which the site's use, or its number of homes, changes."""
         days = {report.start_date for report in reports}
         return days | {self.permanent_home_date} if self.permanent_home_date else days
 
+    def uses(self) -> set[str]:
+        """Every use that it has had, or will have."""
+        changes = self.changes.all() if self.pk else ()
+        return {self.use, *(change.use for change in changes if change.use)}
+
     def use_on(self, day: date, use: str = "") -> str:
-        use = use or self.use
+        day = self.nearest_day(day)
+        return self.counted_use(use or value_on(self, self.changes.all(), "use", day), day)
+
+    def counted_use(self, use: str, day: date) -> str:
+        """An approved holiday home counts as a household (Norgespris regulation § 18)."""
         approved = self.permanent_home_date is not None and day >= self.permanent_home_date
         return Use.HOUSEHOLD if use == Use.HOLIDAY_HOME and approved else use
+
+
+class ContractChange(FactChange):
+    contract = models.ForeignKey(GridContract, models.CASCADE, related_name="changes")
+    use = models.CharField(_("use"), max_length=20, choices=Use, blank=True)
+    reduced_tax = models.BooleanField(
+        _("entitled to reduced electricity tax"), null=True, blank=True
+    )
+    annual_kwh = models.PositiveBigIntegerField(_("expected kWh a year"), null=True, blank=True)
+
+    facts = CONTRACT_FACTS
+
+    class Meta:
+        verbose_name = _("change from a date")
+        verbose_name_plural = _("changes from a date")
+        ordering = ["start_date"]
+        constraints = [
+            models.UniqueConstraint(fields=["contract", "start_date"], name="contract_change_once")
+        ]
+        triggers = [
+            audited(),
+            notes_change(
+                "point",
+                key="SELECT point_id FROM grid_gridcontract WHERE id = ROW.contract_id",
+                days=FROM_START,
+            ),
+        ]
 
 
 class TariffChange(models.Model):

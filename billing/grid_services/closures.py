@@ -39,7 +39,7 @@ SHORT_TERM_MONTHS = 12
 def close(contract: GridContract, *, start_date: date, for_debt: bool = False) -> Closure:
     if not contract.covers(start_date) or Closure.objects.filter(contract=contract).exists():
         raise Refused(gettext("The day must be within your contract."))
-    contracts.move_out(contract, stop_date=start_date)
+    contracts.close(contract, start_date=start_date)
     return Closure.objects.create(
         contract=contract, customer=contract.customer, start_date=start_date, for_debt=for_debt
     )

@@ -1,13 +1,18 @@
+from datetime import date
+
 import pgtrigger
 from django.core.validators import MinValueValidator
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from billing.metering.dated import FROM_START, FactChange, value_on
 from billing.metering.series import Hours, Series, hours_from, quarters_from
-from tariffs.core.triggers import audited, notes_change, permanent, refuse
+from tariffs.core.triggers import audited, notes_change, notes_first_values, permanent, refuse
 from tariffs.market.models import Area
 from tariffs.periods import Integers, Month
+
+POINT_FACTS = ("municipality", "price_area", "fuse_amperes", "manual_meter")
 
 
 class Direction(models.TextChoices):
@@ -16,6 +21,8 @@ class Direction(models.TextChoices):
 
 
 class MeteringPoint(models.Model):
+    """The columns in `POINT_FACTS` are first values, which hold until a `PointChange`."""
+
     meter_id = models.CharField(_("meter ID"), max_length=18, unique=True)
     address = models.CharField(_("site address"), max_length=300)
     municipality = models.CharField(_("municipality number"), max_length=4)
@@ -40,14 +47,40 @@ class MeteringPoint(models.Model):
         constraints = [
             models.CheckConstraint(name="meter_id_digits", condition=Q(meter_id__regex=r"^\d{18}$"))
         ]
-        triggers = [audited()]
+        triggers = [audited(), notes_first_values("point", key="id", columns=POINT_FACTS)]
 
     def __str__(self) -> str:
         return f"{self.meter_id} {self.address}"
 
-    @property
-    def profile_name(self) -> str:
-        return self.profile or self.price_area
+    def area_on(self, day: date) -> str:
+        return str(value_on(self, self.changes.all(), "price_area", day))
+
+    def is_manual_on(self, day: date) -> bool:
+        return bool(value_on(self, self.changes.all(), "manual_meter", day))
+
+    def profile_on(self, day: date) -> str:
+        return self.profile or self.area_on(day)
+
+
+class PointChange(FactChange):
+    point = models.ForeignKey(MeteringPoint, models.CASCADE, related_name="changes")
+    municipality = models.CharField(_("municipality number"), max_length=4, blank=True)
+    price_area = models.CharField(_("price area"), max_length=3, choices=Area, blank=True)
+    fuse_amperes = models.PositiveIntegerField(
+        _("main fuse, A"), null=True, blank=True, validators=[MinValueValidator(1)]
+    )
+    manual_meter = models.BooleanField(_("read manually"), null=True, blank=True)
+
+    facts = POINT_FACTS
+
+    class Meta:
+        verbose_name = _("change from a date")
+        verbose_name_plural = _("changes from a date")
+        ordering = ["start_date"]
+        constraints = [
+            models.UniqueConstraint(fields=["point", "start_date"], name="point_change_once")
+        ]
+        triggers = [audited(), notes_change("point", key="ROW.point_id", days=FROM_START)]
 
 
 class Reading(models.Model):

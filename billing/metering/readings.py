@@ -15,14 +15,15 @@ from tariffs import formats
 from tariffs.errors import Refused
 from tariffs.market.profiles import weights_for
 from tariffs.money import apportion, kwh
-from tariffs.periods import Days
+from tariffs.periods import DAY, Days
 
 
 @transaction.atomic
 def record(point: MeteringPoint, *, on: date, register_kwh: Decimal) -> Reading:
     """A reading counts from the start of its day. A second one that day replaces the first."""
     point = MeteringPoint.objects.select_for_update(no_key=True).get(pk=point.pk)
-    if not point.manual_meter:
+    # The day after its last as a manual meter, it gets its final reading.
+    if not (point.is_manual_on(on) or point.is_manual_on(on - DAY)):
         raise Refused(_("This meter sends its own values, and needs no reading."))
     wh = int(register_kwh * 1000)
     before, after = (
@@ -53,8 +54,10 @@ def spread_waiting() -> None:
 
 def _spread(point: MeteringPoint) -> None:
     for earlier, later in pairwise(point.readings.all()):
-        days = Days(earlier.date, later.date)
-        weights = None if later.spread else weights_for(point.profile_name, days)
+        if later.spread:
+            continue
+        days, profile = Days(earlier.date, later.date), point.profile_on(earlier.date)
+        weights = weights_for(profile, days)
         if weights is None or not any(part.any() for part in weights.values()):
             continue
         shares = np.array(
@@ -67,6 +70,6 @@ def _spread(point: MeteringPoint) -> None:
             arrivals[SeriesKey(point.pk, Direction.CONSUMPTION, month)] = Incoming.hourly(
                 first + np.arange(len(wh)), wh, ESTIMATED
             )
-        store_values(arrivals, source=f"{earlier.date}–{later.date}, {point.profile_name}")
+        store_values(arrivals, source=f"{earlier.date}–{later.date}, {profile}")
         later.spread = True
         later.save()

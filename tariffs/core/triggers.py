@@ -145,3 +145,19 @@ def notes_change(
             RETURN NULL;
         """,
     )
+
+
+def notes_first_values(topic: str, *, key: str, columns: tuple[str, ...]) -> pgtrigger.Trigger:
+    """For columns that hold until a dated row changes them, so an edit may reach any day."""
+    old, new = (", ".join(f"{row}.{column}" for column in columns) for row in ("OLD", "NEW"))
+    return pgtrigger.Trigger(
+        name="notes_first_values",
+        when=pgtrigger.After,
+        operation=pgtrigger.Update,
+        condition=pgtrigger.Condition(f"ROW({old}) IS DISTINCT FROM ROW({new})"),
+        func=f"""
+            INSERT INTO core_change (topic, key, start_date)
+            VALUES ('{topic}', NEW.{key}::text, '1900-01-01');
+            RETURN NULL;
+        """,
+    )

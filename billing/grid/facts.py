@@ -1,0 +1,105 @@
+"""What holds for a site on a day: the metering point's facts, and those of its customer."""
+
+from collections.abc import Collection, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from django.db.models.functions import Coalesce
+
+from billing.grid.models import ContractChange, GridContract
+from billing.metering.dated import column_on, value_on
+from billing.metering.models import MeteringPoint, PointChange
+from tariffs.grouping import grouped_by
+from tariffs.periods import Days
+from tariffs.use import Use, is_private
+
+
+class SiteFacts(NamedTuple):
+    municipality: str
+    price_area: str
+    fuse_amperes: int | None
+    manual_meter: bool
+    use: str = Use.BUSINESS
+    reduced_tax: bool = False
+    annual_kwh: int | None = None
+
+    @property
+    def private(self) -> bool:
+        return is_private(self.use)
+
+
+class FactBook:
+    """The facts of some metering points on any day, read in four queries."""
+
+    def __init__(self, point_ids: Collection[int]) -> None:
+        self._points = MeteringPoint.objects.in_bulk(point_ids)
+        self._point_changes = grouped_by(
+            "point_id", PointChange.objects.filter(point__in=point_ids)
+        )
+        contracts = GridContract.objects.filter(point__in=point_ids).with_days()
+        self.contracts = grouped_by("point_id", contracts.order_by("start_date"))
+        self._contract_changes = grouped_by(
+            "contract_id", ContractChange.objects.filter(contract__point__in=point_ids)
+        )
+
+    def on(self, customer_id: int, point_id: int, day: date) -> SiteFacts:
+        """Outside the customer's stay, their own facts are those of its nearest day.
+
+        A customer who never had the site counts as a business with no estimate.
+        """
+        own = [c for c in self.contracts[point_id] if c.customer_id == customer_id]
+        if not own:
+            return _facts(self._points[point_id], self._point_changes[point_id], None, (), day)
+        nearest = min(own, key=lambda contract: abs(contract.nearest_day(day) - day))
+        return self.of(nearest, day)
+
+    def of(self, contract: GridContract, day: date) -> SiteFacts:
+        point_id, changes = contract.point_id, self._contract_changes[contract.pk]
+        return _facts(self._points[point_id], self._point_changes[point_id], contract, changes, day)
+
+    def turns(self, point_id: int) -> set[date]:
+        """The days on which any of the site's facts may change."""
+        days = {change.start_date for change in self._point_changes[point_id]}
+        for contract in self.contracts[point_id]:
+            days.add(contract.start_date)
+            days.update(change.start_date for change in self._contract_changes[contract.pk])
+            if contract.permanent_home_date:
+                days.add(contract.permanent_home_date)
+        return days
+
+    def stretches(self, contract: GridContract, days: Days) -> list[tuple[Days, SiteFacts]]:
+        """These days, cut wherever a fact changes."""
+        found: list[tuple[Days, SiteFacts]] = []
+        for part in days.split(self.turns(contract.point_id)):
+            facts = self.of(contract, part.start)
+            if found and found[-1][1] == facts:
+                part = Days(found.pop()[0].start, part.stop)
+            found.append((part, facts))
+        return found
+
+
+def facts_on(contract: GridContract, day: date) -> SiteFacts:
+    """For one contract. A `FactBook` reads many."""
+    point = contract.point
+    return _facts(point, list(point.changes.all()), contract, list(contract.changes.all()), day)
+
+
+def use_column(day: date) -> Coalesce:
+    """Each contract's use on a day, in a query. An approved holiday home is still that here."""
+    return column_on(ContractChange, "contract", "use", day)
+
+
+def _facts(
+    point: MeteringPoint,
+    point_changes: Sequence[PointChange],
+    contract: GridContract | None,
+    contract_changes: Sequence[ContractChange],
+    day: date,
+) -> SiteFacts:
+    values = {name: value_on(point, point_changes, name, day) for name in PointChange.facts}
+    if contract is not None:
+        day = contract.nearest_day(day)
+        for name in ContractChange.facts:
+            values[name] = value_on(contract, contract_changes, name, day)
+        values["use"] = contract.counted_use(values["use"], day)
+    return SiteFacts(**values)
