@@ -20,6 +20,7 @@ KIND = "connection"
 class ConnectionBiller(Biller[Connection]):
     kind = KIND
     service = Service.GRID
+    customer_path = "case__customer"
     heading = _("Connection charge")
     line_names = {
         "connection": _("Connection charge"),

@@ -53,6 +53,7 @@ class RentBook:
 class FibreBiller(Biller[Lease]):
     kind = KIND
     service = Service.FIBRE
+    bills_earlier_months = True
     line_names = {
         "fibre_rent": _("Rent"),
         "fibre_establishment": _("Establishment"),

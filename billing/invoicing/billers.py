@@ -69,7 +69,7 @@ class Priced:
     lines: list[Line]
     # What the invoice shows besides the lines, for the biller's own template.
     details: dict[str, Any] = field(default_factory=dict)
-    # Undated facts that the month was priced by. A correction is priced by the same.
+    # What the terms or the law freeze at the first billing. Later pricings are given it again.
     facts: dict[str, Any] = field(default_factory=dict)
     # Which stored values the lines rest on, so that their hours can be shown later.
     sources: dict[str, Any] = field(default_factory=dict)
@@ -78,6 +78,24 @@ class Priced:
     doubts: list[Held] = field(default_factory=list)
     # An authority has ordered this month corrected, however old it is.
     no_time_limit: bool = False
+
+
+class DerivedCharge(NamedTuple):
+    """A one-off amount that follows from standing facts, such as a fee for leaving.
+
+    It is never stored. Each run books those that are due, less what is booked under their code.
+    """
+
+    code: str
+    text: StrOrPromise
+    # Without VAT.
+    amount: Decimal
+    date: date
+    quantity: Decimal = Decimal(1)
+    unit: str = "each"
+    taxed: bool = True
+    # The price versions that it rests on, which booking it freezes.
+    usages: Sequence[Usage] = ()
 
 
 class Biller(ABC, Generic[C]):
@@ -91,6 +109,12 @@ class Biller(ABC, Generic[C]):
     line_names: Mapping[str, StrOrPromise] = {}
     # Codes that stand as first billed, whatever changes later.
     never_corrected: Collection[str] = ()
+    # The codes of its derived charges.
+    derived_codes: Collection[str] = ()
+    # Whether `months_due` reaches back to the contract's start, so that no run need catch up.
+    bills_earlier_months = False
+    # The lookup from a contract to its customer.
+    customer_path = "customer"
 
     @abstractmethod
     def contracts(self) -> QuerySet[Any]:
@@ -103,7 +127,17 @@ class Biller(ABC, Generic[C]):
     def price(
         self, month: Month, contracts: Sequence[C], facts: Mapping[int, dict[str, Any]], on: date
     ) -> dict[int, Priced | Held]:
-        """Price a month in bulk, by contract key. `facts` are those of an earlier billing."""
+        """Price a month in bulk, by contract key. `facts` are what an earlier billing froze."""
+
+    def with_derived_charges(self) -> Q:
+        """The contracts that have derived charges, or have had any."""
+        return Q(pk__in=[])
+
+    def derived_charges(
+        self, contracts: Sequence[C], on: date
+    ) -> dict[int, list[DerivedCharge] | Held]:
+        """All that the facts give, due yet or not, by contract key."""
+        return {}
 
     def affected_by(self, topic: str, keys: Collection[str], days: Days) -> Q | None:
         """The claims that a noted change may have repriced."""

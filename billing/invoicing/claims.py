@@ -3,7 +3,8 @@
 from django.db.models import Sum
 from django.utils.translation import gettext as _
 
-from billing.invoicing.models import Claim, Invoice, InvoiceLine
+from billing.invoicing.billers import biller_of
+from billing.invoicing.models import Claim, Invoice, InvoiceLine, OldError
 from tariffs.errors import Refused
 
 
@@ -24,9 +25,15 @@ def require_something_to_credit(invoice: Invoice) -> None:
 
 def release(invoice: Invoice) -> None:
     """Free what a credited invoice billed, and have each month on it worked out again."""
+    contract = {"contract_kind": invoice.contract_kind, "contract_id": invoice.contract_id}
     invoice.claims.update(released=True)
+    # An earlier release stored what is now derived. It must not come back twice.
+    derived = biller_of(invoice.contract_kind).derived_codes
+    invoice.charges.filter(code__in=derived).update(withdrawn=True)
     invoice.charges.update(invoice=None)
     months = invoice.lines.exclude(month=None).values("month")
-    Claim.objects.filter(
-        month__in=months, contract_kind=invoice.contract_kind, contract_id=invoice.contract_id
-    ).update(stale=True)
+    Claim.objects.filter(month__in=months, **contract).update(stale=True)
+    # The month is issued anew by today's rules, which mends any old error in it.
+    OldError.objects.filter(month__in=invoice.claims.values("month"), **contract).update(
+        state=OldError.State.APPROVED
+    )

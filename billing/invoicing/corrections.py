@@ -1,28 +1,35 @@
 """A correction is the month priced again, minus what was billed, per code."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.db import transaction
-from django.db.models import F, Max, Min
+from django.db.models import F, Max, Min, QuerySet
+from django.db.models.functions import Abs
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
+from billing.invoicing import differences
 from billing.invoicing.billers import Biller, Priced, billers_for
-from billing.invoicing.models import Claim, InvoiceLine, LateCorrection
+from billing.invoicing.differences import Withheld
+from billing.invoicing.models import Claim, Invoice, InvoiceLine, LateCorrection
 from billing.ledger.models import Item
 from tariffs import formats
 from tariffs.core.database import lock_billing
 from tariffs.core.models import Change
 from tariffs.core.staff import Service
-from tariffs.money import ZERO, Line
+from tariffs.errors import Held
+from tariffs.money import ZERO, Line, total_of
 from tariffs.periods import Days, Month, add_months
 from tariffs.schemes.pricing import NORGESPRIS, SCHEMES, SUPPORT
 
 CORRECTED_FOR_MONTHS = 36
 NORGESPRIS_CORRECTED_FOR_MONTHS = 6
+LARGE_CORRECTION_KRONER = 10_000
+LARGE_CORRECTION_FACTOR = 5
 
 
 @transaction.atomic
@@ -30,17 +37,25 @@ def take_changes() -> None:
     """Mark the billed months that the changes noted since last time may have repriced."""
     # With no chunk in flight, each month is either claimed already or will see the change.
     lock_billing()
+    for claims in claims_touched_by(Change.take_all()):
+        claims.filter(stale=False).update(stale=True)
+
+
+def claims_touched_by(
+    changes: Iterable[tuple[str, str, date, date | None]],
+) -> Iterator[QuerySet[Claim]]:
+    """Each change is a topic, a key, and the days that it is about."""
     billed = Claim.objects.aggregate(first=Min("month"), last=Max("month"))
     window = Days(billed["first"], Month.of(billed["last"]).stop) if billed["first"] else None
     touched: dict[tuple[str, Days], set[str]] = defaultdict(set)
-    for topic, key, start, stop in Change.take_all():
+    for topic, key, start, stop in changes:
         # A year's slack, since some prices look that far back.
         if window and (days := Days(add_months(window.start, -12), window.stop).clip(start, stop)):
             touched[topic, Days(Month.of(days.start).start, Month.of(days.last).stop)].add(key)
     for (topic, days), keys in touched.items():
         for biller in billers_for(Service.values):
             if affected := biller.affected_by(topic, keys, days):
-                Claim.standing(biller.kind).filter(affected, stale=False).update(stale=True)
+                yield Claim.standing(biller.kind).filter(affected)
 
 
 def billed_lines(
@@ -59,42 +74,32 @@ def billed_lines(
     return found
 
 
-def differences(
-    biller: Biller[Any], month: Month, priced: Priced, billed: Sequence[InvoiceLine]
+def lines_for(
+    biller: Biller[Any],
+    month: Month,
+    priced: Priced,
+    billed: Sequence[InvoiceLine],
+    withheld: Withheld | None = None,
 ) -> list[Line]:
+    """The correction lines that take a month from what is billed to how it is priced now."""
     lines = []
-    both: list[Any] = [*priced.lines, *billed]
-    for code, vat_percent in dict.fromkeys((line.code, line.vat_percent) for line in both):
-        right, old = (
-            [line for line in side if (line.code, line.vat_percent) == (code, vat_percent)]
-            for side in (both[: len(priced.lines)], both[len(priced.lines) :])
-        )
-        amount = _sum(right, "amount") - _sum(old, "amount")
-        if not amount or code in biller.never_corrected:
+    for difference in differences.between(priced.lines, billed, withheld):
+        code, right = difference.code, difference.right
+        if code in biller.never_corrected:
             continue
-        quantity, unit, price = Decimal(1), "each", amount
-        if len({(line.unit, line.unit_price) for line in right + old}) == 1:
-            one = (right + old)[0]
-            moved = _sum(right, "quantity") - _sum(old, "quantity")
-            if moved and abs(moved * one.unit_price - amount) <= Decimal("0.01"):
-                quantity, unit, price = moved, one.unit, one.unit_price
         text = _("Correction for %(month)s: %(what)s") % {
             "month": formats.month_name(month),
             "what": biller.line_names.get(code, code),
         }
-        basis = {
+        basis: dict[str, object] = {
             "kind": "correction",
             "sources": priced.sources,
             "lines": [[str(line.unit_price), line.basis] for line in right],
-            "kwh_moved": str(_kwh(right, code) - _kwh(old, code)),
-            "right": str(_sum(right, "amount")),
+            "kwh_moved": str(_kwh(right, code) - _kwh(difference.booked, code)),
+            "right": str(differences.amount_of(right)),
         }
-        lines.append(Line(code, text, quantity, unit, price, amount, vat_percent, basis))
+        lines.append(difference.line(text, basis))
     return lines
-
-
-def _sum(lines: Sequence[Any], field: str) -> Decimal:
-    return sum((getattr(line, field) for line in lines), ZERO)
 
 
 class InTime(NamedTuple):
@@ -117,7 +122,7 @@ def within_time_limits(
         return InTime(others, None)
     if not too_old and not _past_norgespris_limit(claim, on):
         return InTime(lines, None)
-    amount = _sum(scheme, "amount")
+    amount = differences.amount_of(scheme)
     decided = claim.late_corrections.filter(amount=amount).order_by("pk").last()
     if decided and decided.state == LateCorrection.State.APPROVED:
         return InTime(others + scheme, None)
@@ -157,3 +162,24 @@ def decide(late: LateCorrection, *, approve: bool) -> None:
     late.state = LateCorrection.State.APPROVED if approve else LateCorrection.State.WAIVED
     late.save()
     Claim.objects.filter(pk=late.claim_id).update(stale=True)
+
+
+def doubt_about_size(kind: str, contract_id: int, lines: Sequence[Line]) -> Held | None:
+    """A correction that dwarfs the contract's invoices most likely comes from a typing error."""
+    total = total_of(lines)
+    if abs(total) <= LARGE_CORRECTION_KRONER:
+        return None
+    invoices = Invoice.objects.filter(contract_kind=kind, contract_id=contract_id)
+    largest = invoices.aggregate(largest=Max(Abs("total"), default=ZERO))["largest"]
+    if abs(total) <= LARGE_CORRECTION_FACTOR * largest:
+        return None
+    return Held(
+        gettext_lazy(
+            "A correction of %(amount)s kr is above %(factor)s times the contract's largest "
+            "invoice, %(largest)s kr. Mend its cause, or release the contract."
+        ),
+        release_key=f"correction {total}",
+        amount=total,
+        factor=LARGE_CORRECTION_FACTOR,
+        largest=largest,
+    )

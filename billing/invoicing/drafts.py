@@ -24,6 +24,7 @@ class Draft:
     lines: list[InvoiceLine] = field(default_factory=list)
     claims: list[Claim] = field(default_factory=list)
     charges: list[Charge] = field(default_factory=list)
+    derived_dates: list[date] = field(default_factory=list)
     details: dict[str, Any] = field(default_factory=dict)
     usages: list[Usage] = field(default_factory=list)
 
@@ -49,6 +50,14 @@ class Draft:
         self.add(Line(*(getattr(charge, name) for name in fields)), None)
         self.charges.append(charge)
         self.claim(key=f"charge {charge.pk}")
+
+    def add_derived(self, lines: list[Line], dates: list[date], lines_before: int) -> None:
+        """The count of the earlier derived lines names these, so that they are billed once."""
+        for line in lines:
+            self.add(line, None)
+        if lines:
+            self.derived_dates += dates
+            self.claim(key=f"{self.contract_kind} {self.contract_id} derived {lines_before}")
 
     def correct(self, month: Month, lines: list[Line], lines_before: int) -> None:
         """The count of the month's earlier lines names the correction, so it is billed once."""
@@ -105,6 +114,7 @@ class Draft:
         )
 
     def _days_without_recurring_charges(self) -> Days:
-        periods = [Days(charge.date, charge.date + DAY) for charge in self.charges]
+        dates = [*self.derived_dates, *(charge.date for charge in self.charges)]
+        periods = [Days(day, day + DAY) for day in dates]
         periods += [Month.of(line.month).days for line in self.lines if line.month]
         return Days(min(days.start for days in periods), max(days.stop for days in periods))

@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.customers.models import Customer, Seller
 from billing.ledger.models import Entry
+from tariffs import formats
 from tariffs.core.fields import MoneyField
 from tariffs.core.triggers import audited, permanent, refuse
 from tariffs.periods import Days, Month
@@ -174,6 +175,8 @@ class Claim(models.Model):
     released = models.BooleanField(default=False)
     # Something that the month rests on has changed since, so it is priced again.
     stale = models.BooleanField(default=False)
+    # An earlier release billed it, and `setup` has not yet checked it by today's rules.
+    unchecked = models.BooleanField(default=False)
 
     class Meta:
         constraints = [
@@ -189,9 +192,10 @@ class Claim(models.Model):
         indexes = [
             models.Index(fields=["month"], name="claims_by_month"),
             models.Index(fields=["contract_id"], condition=Q(stale=True), name="stale_claims"),
+            models.Index(fields=["month"], condition=Q(unchecked=True), name="unchecked_claims"),
         ]
         triggers = [
-            *permanent(may_change=("released", "stale")),
+            *permanent(may_change=("released", "stale", "unchecked")),
             pgtrigger.Trigger(
                 name="released_by_credit_note",
                 when=pgtrigger.Before,
@@ -218,6 +222,19 @@ class Claim(models.Model):
     def standing(cls, kind: str) -> models.QuerySet["Claim"]:
         """The months that are billed for a kind of contract."""
         return cls.objects.filter(contract_kind=kind, released=False, month__isnull=False)
+
+
+class RunMonth(models.Model):
+    """A seller has run this month, so whatever is unbilled in it is taken by the next run."""
+
+    seller = models.ForeignKey(Seller, models.PROTECT)
+    month = models.DateField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["seller", "month"], name="run_month_once")]
+
+    def __str__(self) -> str:
+        return str(Month.of(self.month))
 
 
 class Charge(models.Model):
@@ -289,6 +306,45 @@ class LateCorrection(models.Model):
 
     def __str__(self) -> str:
         return str(self.claim.invoice)
+
+
+class OldError(models.Model):
+    """An earlier release billed something else than the facts give. Staff decide on it."""
+
+    class State(models.TextChoices):
+        OPEN = "open", _("To decide")
+        APPROVED = "approved", _("To be corrected")
+        WAIVED = "waived", _("Not corrected")
+
+    seller = models.ForeignKey(Seller, models.PROTECT, verbose_name=_("seller"))
+    customer = models.ForeignKey(Customer, models.PROTECT, verbose_name=_("customer"))
+    contract_kind = models.CharField(max_length=20)
+    contract_id = models.BigIntegerField(db_index=True)
+    place = models.CharField(_("concerns"), max_length=300)
+    meter_id = models.CharField(_("meter ID"), max_length=18, blank=True)
+    # Null for derived charges, which belong to no month.
+    month = models.DateField(_("month"), null=True)
+    # The differences: each is a line code, a VAT rate or null, and an amount without VAT.
+    lines = models.JSONField()
+    amount = MoneyField(_("amount"), help_text=_("Positive when the customer would pay."))
+    state = models.CharField(_("status"), max_length=10, choices=State, default=State.OPEN)
+
+    class Meta:
+        verbose_name = _("error from before an upgrade")
+        verbose_name_plural = _("errors from before an upgrade")
+        triggers = [audited()]
+
+    def __str__(self) -> str:
+        return self.place
+
+    @property
+    def reason(self) -> str:
+        text = _(
+            "An upgrade found %(amount)s to correct for %(what)s. It is not billed until staff "
+            "decide, under errors from before an upgrade."
+        )
+        what = formats.month_name(Month.of(self.month)) if self.month else _("one-off charges")
+        return text % {"amount": formats.kroner(self.amount), "what": what}
 
 
 class Document(models.Model):

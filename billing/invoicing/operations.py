@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from billing import identifiers
 from billing.customers.models import Customer, Seller
 from billing.invoicing import billers, claims, postings
+from billing.invoicing.dates import require_sane_invoice_date
 from billing.invoicing.drafts import Draft
 from billing.invoicing.models import Charge, Document, Invoice, InvoiceLine, Series
 from billing.ledger import operations as ledger
@@ -26,6 +27,7 @@ def issue(drafts: Sequence[Draft], *, seller: Seller, on: date) -> list[Invoice]
     """Number, store and post invoices in bulk."""
     if not drafts:
         return []
+    require_sane_invoice_date(on)
     invoices = [draft.invoice(seller, on) for draft in drafts]
     assign_ids(invoices)
     _number(invoices, seller)
@@ -71,6 +73,7 @@ def credit(invoice: Invoice, *, reason: str, on: date) -> Invoice:
         raise Refused(_("This invoice is credited already."))
     if on < invoice.date:
         raise Refused(_("A credit note cannot be dated before its invoice."))
+    require_sane_invoice_date(on)
     claims.require_something_to_credit(invoice)
     note, lines = _negated(invoice, reason, on)
     _number([note], invoice.seller)

@@ -103,7 +103,7 @@ class HoldAdmin(CustomerRowsAdmin):
     editors = (Role.BILLING,)
     can_add = can_change = False
     fields = ("why", "customer", "place", "meter_id", "run")
-    list_display = ("place", "customer", "month", "why")
+    list_display = ("place", "customer", "month_held", "why")
     list_select_related = ("customer", "run")
     search_fields = ("meter_id__exact", "customer__name")
     ordering = ("-pk",)
@@ -111,9 +111,9 @@ class HoldAdmin(CustomerRowsAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         return super().get_queryset(request).filter(run__dry=False)
 
-    @admin.display(description=_("month"), ordering="run__month")
-    def month(self, hold: Hold) -> str:
-        return formats.month_name(hold.run.billed_month)
+    @admin.display(description=_("month"), ordering="month")
+    def month_held(self, hold: Hold) -> str:
+        return formats.month_name(Month.of(hold.month))
 
     @admin.display(description=_("reason"))
     def why(self, hold: Hold) -> str:
@@ -130,7 +130,7 @@ class HoldAdmin(CustomerRowsAdmin):
 
     @tool(
         _("Release"),
-        _("You have checked the use, and it is right. The contract is billed now."),
+        _("You have checked the cause, and it is right. The contract is billed now."),
         when=lambda hold: hold.release_key,
     )
     def release(self, request: HttpRequest, hold: Hold) -> HttpResponse:
@@ -139,7 +139,7 @@ class HoldAdmin(CustomerRowsAdmin):
 
     def _report(self, request: HttpRequest, hold: Hold) -> HttpResponse:
         still = hold.run.holds.filter(
-            contract_kind=hold.contract_kind, contract_id=hold.contract_id
+            contract_kind=hold.contract_kind, contract_id=hold.contract_id, month=hold.month
         )
         if again := still.first():
             self.message_user(request, _("The contract is still held."), "warning")

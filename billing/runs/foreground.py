@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from billing.customers.models import Seller
 from billing.invoicing import corrections, drafting
 from billing.invoicing.billers import biller_of
+from billing.invoicing.dates import require_sane_invoice_date
 from billing.invoicing.models import Invoice, InvoiceLine
 from billing.runs import operations
 from billing.runs.models import Chunk, Hold, Run
@@ -47,15 +48,19 @@ def preview_month(
     month: Month, *, on: date, report: Report
 ) -> Iterator[tuple[Invoice, list[InvoiceLine]] | Hold]:
     """The invoices that billing would issue and the holds that it would make, none saved."""
+    require_sane_invoice_date(on)
     corrections.take_changes()
     for seller in _sellers():
-        chunks = list(operations.chunks_due(seller, month))
-        done, contracts = 0, sum(len(ids) for _kind, ids in chunks)
-        for kind, ids in chunks:
-            drafted = drafting.draft(biller_of(kind), ids, month=month, on=on)
+        chunks = list(operations.chunks_due(seller, month, on))
+        done, contracts = 0, sum(chunk.size for chunk in chunks)
+        for chunk in chunks:
+            kind, due = chunk.contract_kind, Month.of(chunk.month)
+            drafted = drafting.draft(
+                biller_of(kind), chunk.contract_ids, month=due, on=on, month_alone=due != month
+            )
             yield from ((draft.invoice(seller, on), draft.lines) for draft in drafted.drafts)
-            yield from operations.holds_from(drafted, kind, Run(seller=seller))
-            done += len(ids)
+            yield from operations.holds_from(drafted, kind, Run(seller=seller), due)
+            done += chunk.size
             report(done, contracts)
 
 

@@ -40,6 +40,8 @@ class Chunk(models.Model):
         FAILED = "failed"
 
     run = models.ForeignKey(Run, models.CASCADE, related_name="chunks")
+    # The run's month, or an earlier one in which these contracts were left unbilled.
+    month = models.DateField()
     contract_kind = models.CharField(max_length=20)
     contract_ids = ArrayField(models.BigIntegerField())
     size = models.PositiveIntegerField()
@@ -55,9 +57,10 @@ class Chunk(models.Model):
 
 
 class Hold(models.Model):
-    """Why a contract was not billed. A later run of the month replaces or removes it."""
+    """Why a contract was not billed. A later run replaces or removes it."""
 
     run = models.ForeignKey(Run, models.CASCADE, related_name="holds", verbose_name=_("bill run"))
+    month = models.DateField(_("month"))
     contract_kind = models.CharField(max_length=20)
     contract_id = models.BigIntegerField(db_index=True)
     customer = models.ForeignKey(Customer, models.PROTECT, verbose_name=_("customer"))

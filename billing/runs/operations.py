@@ -12,7 +12,8 @@ from django.utils.translation import gettext as _
 from billing.customers.models import Seller
 from billing.invoicing import corrections, drafting
 from billing.invoicing.billers import biller_of, billers_for
-from billing.invoicing.models import Release
+from billing.invoicing.dates import require_sane_invoice_date
+from billing.invoicing.models import Release, RunMonth
 from billing.runs.models import Chunk, Hold, Run
 from billing.runs.summaries import summarise
 from tariffs.errors import Refused
@@ -24,17 +25,27 @@ MAX_FAILURES = 3
 SCHEDULER = "scheduler"
 
 
-def chunks_due(seller: Seller, month: Month) -> Iterator[tuple[str, list[int]]]:
+def chunks_due(seller: Seller, month: Month, on: date) -> Iterator[Chunk]:
+    """Unsaved. First what earlier runs left unbilled or was credited, and then the month."""
     size = settings.CHUNK_SIZE
-    for biller in billers_for([seller.service]):
-        ids = drafting.contracts_due(biller, month)
-        for start in range(0, len(ids), size):
-            yield biller.kind, ids[start : start + size]
+    earlier = [run for run in drafting.months_run(seller.service) if run < month]
+    for due in [*earlier, month]:
+        for biller in billers_for([seller.service]):
+            if due == month:
+                ids = drafting.contracts_due(biller, month, on)
+            else:
+                ids = [] if biller.bills_earlier_months else sorted(biller.unbilled(due))
+            for start in range(0, len(ids), size):
+                own = ids[start : start + size]
+                yield Chunk(
+                    month=due.start, contract_kind=biller.kind, contract_ids=own, size=len(own)
+                )
 
 
 def start(
     *, seller: Seller, month: Month, invoice_date: date, dry: bool, by: str, now: datetime
 ) -> Run:
+    require_sane_invoice_date(invoice_date)
     corrections.take_changes()
     with transaction.atomic():
         run = Run.objects.create(
@@ -45,13 +56,15 @@ def start(
             started_by=by,
             started_at=now,
         )
-        chunks = [
-            Chunk(run=run, contract_kind=kind, contract_ids=ids, size=len(ids))
-            for kind, ids in chunks_due(seller, month)
-        ]
+        chunks = list(chunks_due(seller, month, invoice_date))
+        for chunk in chunks:
+            chunk.run = run
         Chunk.objects.bulk_create(chunks)
         if not dry:
             _drop_holds_no_longer_due(run, chunks)
+            # A month that is run before its end, by mistake, has not been run.
+            if invoice_date >= month.days.last:
+                RunMonth.objects.get_or_create(seller=seller, month=month.start)
     return run
 
 
@@ -80,10 +93,11 @@ def work_next(run: Run | None = None, *, wait: bool = False) -> Chunk | None:
     return chunk
 
 
-def holds_from(drafted: drafting.Drafted, kind: str, run: Run) -> list[Hold]:
+def holds_from(drafted: drafting.Drafted, kind: str, run: Run, month: Month) -> list[Hold]:
     return [
         Hold(
             run=run,
+            month=month.start,
             contract_kind=kind,
             contract_id=contract_id,
             customer=subject.customer,
@@ -97,8 +111,9 @@ def holds_from(drafted: drafting.Drafted, kind: str, run: Run) -> list[Hold]:
 
 
 def open_holds(month: Month | None = None) -> QuerySet[Hold]:
+    """With a month, those of its run: its own, and those of earlier months."""
     holds = Hold.objects.filter(run__dry=False)
-    return holds.filter(run__month=month.start) if month else holds
+    return holds.filter(month__lte=month.start) if month else holds
 
 
 @transaction.atomic
@@ -116,11 +131,9 @@ def release(hold: Hold, *, on: date) -> None:
 def retry(hold: Hold, *, on: date) -> None:
     """Bill a held contract now, or bring its reason up to date."""
     corrections.take_changes()
-    kind = hold.contract_kind
-    drafted, _invoices = drafting.bill(
-        biller_of(kind), [hold.contract_id], month=hold.run.billed_month, on=on
-    )
-    _replace_holds(hold.run, kind, [hold.contract_id], drafted)
+    kind, month = hold.contract_kind, Month.of(hold.month)
+    drafted, _invoices = drafting.bill(biller_of(kind), [hold.contract_id], month=month, on=on)
+    _replace_holds(hold.run, month, kind, [hold.contract_id], drafted)
 
 
 def start_scheduled(now: datetime) -> list[Run]:
@@ -133,51 +146,48 @@ def start_scheduled(now: datetime) -> list[Run]:
     latest = Month.of(today).plus(-1 if today.day >= settings.BILLING_DAY else -2)
     for seller in Seller.objects.all():
         real = Run.objects.filter(seller=seller, dry=False)
-        recent = real.filter(month__gte=latest.plus(-corrections.CORRECTED_FOR_MONTHS).start)
-        months = {Month.of(start) for start in recent.values_list("month", flat=True)}
-        if today.day >= settings.BILLING_DAY:
-            months.add(latest)
+        months = drafting.months_run(seller.service)
+        months += [latest] if today.day >= settings.BILLING_DAY else []
+        if not months:
+            continue
+        # The latest month's run takes whatever is left of the earlier ones.
+        month = max(months)
         tried = real.filter(started_by=SCHEDULER, started_at__gte=midnight(today))
-        for month in sorted(months):
-            if not tried.filter(month=month.start) and any(chunks_due(seller, month)):
-                runs.append(
-                    start(
-                        seller=seller,
-                        month=month,
-                        invoice_date=today,
-                        dry=False,
-                        by=SCHEDULER,
-                        now=now,
-                    )
+        if not tried.filter(month=month.start) and any(chunks_due(seller, month, today)):
+            runs.append(
+                start(
+                    seller=seller, month=month, invoice_date=today, dry=False, by=SCHEDULER, now=now
                 )
+            )
     return runs
 
 
 def _work(chunk: Chunk) -> None:
     run, biller = chunk.run, biller_of(chunk.contract_kind)
-    month, on = run.billed_month, run.invoice_date
+    month, on = Month.of(chunk.month), run.invoice_date
+    ids, alone = chunk.contract_ids, month != run.billed_month
     if run.dry:
-        drafted = drafting.draft(biller, chunk.contract_ids, month=month, on=on)
+        drafted = drafting.draft(biller, ids, month=month, on=on, month_alone=alone)
         invoices = [draft.invoice(run.seller, on) for draft in drafted.drafts]
-        Hold.objects.bulk_create(holds_from(drafted, biller.kind, run))
+        Hold.objects.bulk_create(holds_from(drafted, biller.kind, run, month))
     else:
-        drafted, invoices = drafting.bill(biller, chunk.contract_ids, month=month, on=on)
-        _replace_holds(run, biller.kind, chunk.contract_ids, drafted)
+        drafted, invoices = drafting.bill(biller, ids, month=month, on=on, month_alone=alone)
+        _replace_holds(run, month, biller.kind, ids, drafted)
     chunk.summary = summarise(chunk, drafted.drafts, invoices)
     chunk.state = Chunk.State.DONE
     # Deferred guards must fail here, where the failure can be counted, and not at commit.
     connection.check_constraints()
 
 
-def _replace_holds(run: Run, kind: str, ids: Sequence[int], drafted: drafting.Drafted) -> None:
-    open_holds(run.billed_month).filter(contract_kind=kind, contract_id__in=ids).delete()
-    Hold.objects.bulk_create(holds_from(drafted, kind, run))
+def _replace_holds(
+    run: Run, month: Month, kind: str, ids: Sequence[int], drafted: drafting.Drafted
+) -> None:
+    open_holds().filter(month=month.start, contract_kind=kind, contract_id__in=ids).delete()
+    Hold.objects.bulk_create(holds_from(drafted, kind, run, month))
 
 
 def _drop_holds_no_longer_due(run: Run, chunks: Sequence[Chunk]) -> None:
-    due = {(chunk.contract_kind, pk) for chunk in chunks for pk in chunk.contract_ids}
+    due = {(c.month, c.contract_kind, pk) for c in chunks for pk in c.contract_ids}
     holds = open_holds(run.billed_month).filter(run__seller=run.seller)
-    rows = holds.values_list("pk", "contract_kind", "contract_id")
-    Hold.objects.filter(
-        pk__in=[pk for pk, *contract in rows if tuple(contract) not in due]
-    ).delete()
+    rows = holds.values_list("pk", "month", "contract_kind", "contract_id")
+    Hold.objects.filter(pk__in=[pk for pk, *held in rows if tuple(held) not in due]).delete()

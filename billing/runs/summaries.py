@@ -12,6 +12,7 @@ from billing.invoicing.drafts import Draft
 from billing.invoicing.models import Invoice
 from billing.runs.models import Chunk, Run
 from tariffs.money import ZERO
+from tariffs.periods import Month
 
 LARGEST_CHANGES = 8
 
@@ -21,7 +22,7 @@ def summarise(chunk: Chunk, drafts: Sequence[Draft], invoices: Sequence[Invoice]
         Invoice.objects.filter(
             contract_kind=chunk.contract_kind,
             contract_id__in=[invoice.contract_id for invoice in invoices],
-            month=chunk.run.billed_month.plus(-1).start,
+            month=Month.of(chunk.month).plus(-1).start,
         )
         .values_list("contract_id")
         .annotate(sum=Sum("total"))

@@ -9,7 +9,7 @@ from billing.invoicing.models import Invoice
 from billing.runs import operations
 from billing.runs.summaries import progress_of
 from tariffs.periods import Month
-from tests.world import at, bill, billed, day, reasons, seller, site, spot, use
+from tests.world import at, bill, billed, day, reasons, rolled_back, seller, site, spot, use
 
 pytestmark = pytest.mark.usefixtures("installed")
 
@@ -46,19 +46,20 @@ def test_a_dry_run_shows_totals_change_and_holds_and_issues_nothing():
 
 
 def test_the_number_of_queries_does_not_grow_with_the_contracts():
-    counts = []
-    for month, serials in (
-        ("2026-01", range(1, 3)),
-        ("2026-02", range(1, 4)),
-        ("2026-03", range(1, 30)),
-    ):
+    def queries_for(contracts):
+        with rolled_back():
+            for serial in range(1, contracts + 1):
+                contract = site(serial, norgespris_from="2026-01-01" if serial % 2 else "")
+                for month in ("2026-01", "2026-02"):
+                    use(contract, month, 2)
+            bill("2026-01")
+            with CaptureQueriesContext(connection) as queries:
+                assert len(bill("2026-02")) == contracts
+            return len(queries)
+
+    for month in ("2026-01", "2026-02"):
         spot(month, 1)
-        for serial in serials:
-            use(site(serial, norgespris_from="2026-01-01" if serial % 2 else ""), month, 2)
-        with CaptureQueriesContext(connection) as queries:
-            assert len(bill(month)) == len(serials)
-        counts.append(len(queries))
-    assert counts[2] <= counts[1] + 2
+    assert queries_for(29) <= queries_for(3) + 2
 
 
 def test_the_scheduler_bills_from_the_billing_day_and_picks_up_what_was_held():

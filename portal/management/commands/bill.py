@@ -6,13 +6,14 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from django.db.models import QuerySet, Sum
+from django.db.models import Exists, Max, OuterRef, Q, QuerySet, Sum
 from django.utils import timezone
 
 from billing.delivery import ehf
-from billing.invoicing import documents, queries
+from billing.invoicing import documents, old_errors, queries
 from billing.invoicing.billers import biller_of
-from billing.invoicing.models import Invoice, InvoiceLine
+from billing.invoicing.dates import require_sane_invoice_date
+from billing.invoicing.models import Invoice, InvoiceLine, OldError
 from billing.runs import foreground
 from billing.runs.models import Hold
 from billing.runs.operations import open_holds
@@ -23,6 +24,7 @@ from tariffs.money import ZERO
 from tariffs.periods import Month
 
 Lined = tuple[Invoice, Sequence[InvoiceLine]]
+Holds = list[Hold | OldError]
 
 
 class Command(base.Command):
@@ -43,9 +45,10 @@ class Command(base.Command):
         out: Path | None = options["out"]
         if out and not options["dry_run"]:
             _prepare(out)
-        issued = queries.of_month(month)
-        before = issued.count()
-        holds: list[Hold] = []
+        require_sane_invoice_date(on)
+        before = queries.of_month(month).count()
+        issued = _listed(month)
+        holds: Holds = list(old_errors.undecided())
         with self.progress("Billing", " contracts") as report:
             previewed: Iterable[Lined] = ()
             if options["dry_run"]:
@@ -54,7 +57,7 @@ class Command(base.Command):
                 foreground.bill_month(
                     month, on=on, by=self.actor, now=timezone.now(), report=report
                 )
-                holds += open_holds(month).order_by("contract_kind", "contract_id")
+                holds += open_holds(month).order_by("contract_kind", "contract_id", "month")
             if options["json"]:
                 stored = (
                     (i, list(i.lines.all())) for i in issued.prefetch_related("lines").iterator(500)
@@ -78,7 +81,7 @@ class Command(base.Command):
             self._write_documents(issued, out)
         return base.SOME_HELD if holds else None
 
-    def _write_json(self, month: Month, invoices: Iterable[Lined], holds: list[Hold]) -> None:
+    def _write_json(self, month: Month, invoices: Iterable[Lined], holds: Holds) -> None:
         """An invoice a line, so that a large month never lies in memory whole."""
 
         def write_list(items: Iterable[dict[str, Any]]) -> None:
@@ -94,6 +97,7 @@ class Command(base.Command):
                 "service": biller_of(hold.contract_kind).service,
                 "contract": f"{hold.contract_kind}-{hold.contract_id}",
                 "meter_id": hold.meter_id or None,
+                "month": str(Month.of(hold.month)) if hold.month else None,
                 "reason": hold.reason,
             }
             for hold in holds
@@ -116,7 +120,15 @@ class Command(base.Command):
                 report(done, count)
 
 
-def _invoices(preview: Iterable[Lined | Hold], holds: list[Hold]) -> Iterator[Lined]:
+def _listed(month: Month) -> QuerySet[Invoice]:
+    """The month's documents, and then those that this run issues for earlier months."""
+    newest = Invoice.objects.aggregate(newest=Max("pk", default=0))["newest"]
+    listed = Invoice.objects.filter(Q(month=month.start) | Q(month__lt=month.start, pk__gt=newest))
+    credited = Exists(Invoice.objects.filter(credits=OuterRef("pk")))
+    return listed.annotate(credited=credited).order_by("-month", "seller", "number")
+
+
+def _invoices(preview: Iterable[Lined | Hold], holds: Holds) -> Iterator[Lined]:
     for item in preview:
         if isinstance(item, Hold):
             holds.append(item)

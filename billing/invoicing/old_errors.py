@@ -1,0 +1,71 @@
+"""What an earlier release billed wrongly is corrected only when staff have seen the amount."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from datetime import date
+from decimal import Decimal
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from billing.customers.queries import seller_of
+from billing.invoicing.billers import Subject, biller_of
+from billing.invoicing.differences import Key, Withheld
+from billing.invoicing.models import Claim, OldError
+from tariffs.core.database import lock_billing
+from tariffs.errors import Refused
+from tariffs.money import Line, total_of
+
+State = OldError.State
+
+
+def record(
+    kind: str, contract_id: int, subject: Subject, month: date | None, lines: Sequence[Line]
+) -> None:
+    OldError.objects.create(
+        seller=seller_of(biller_of(kind).service),
+        customer=subject.customer,
+        contract_kind=kind,
+        contract_id=contract_id,
+        place=subject.place,
+        meter_id=subject.meter_id,
+        month=month,
+        lines=[
+            [
+                line.code,
+                None if line.vat_percent is None else str(line.vat_percent),
+                str(line.amount),
+            ]
+            for line in lines
+        ],
+        amount=total_of(lines),
+    )
+
+
+def undecided() -> QuerySet[OldError]:
+    return OldError.objects.filter(state=State.OPEN).order_by("pk")
+
+
+def withheld(kind: str, ids: Collection[int]) -> dict[tuple[int, date | None], Withheld]:
+    """By contract and month: what is left out of corrections, undecided or waived."""
+    found: dict[tuple[int, date | None], dict[Key, Decimal]] = defaultdict(dict)
+    errors = OldError.objects.filter(contract_kind=kind, contract_id__in=ids)
+    for error in errors.exclude(state=State.APPROVED):
+        for code, vat_percent, amount in error.lines:
+            key = code, None if vat_percent is None else Decimal(vat_percent)
+            found[error.contract_id, error.month][key] = Decimal(amount)
+    return dict(found)
+
+
+@transaction.atomic
+def decide(error: OldError, *, approve: bool) -> None:
+    """One that was let stand can still be approved. Raises `Refused` once it is approved."""
+    lock_billing()
+    state = State.APPROVED if approve else State.WAIVED
+    if not OldError.objects.filter(pk=error.pk).exclude(state=State.APPROVED).update(state=state):
+        raise Refused(_("That can no longer be done."))
+    if approve and error.month:
+        Claim.objects.filter(
+            contract_kind=error.contract_kind, contract_id=error.contract_id, month=error.month
+        ).update(stale=True)

@@ -1,0 +1,101 @@
+"""What coming invoices will book, beyond the months that have not been run yet."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django.conf import settings
+from django.db.models import Exists, OuterRef
+
+from billing.customers.models import Customer, Seller
+from billing.invoicing import corrections, drafting
+from billing.invoicing.billers import Biller, billers_for
+from billing.invoicing.drafter import Drafter
+from billing.invoicing.models import Charge, Claim, InvoiceLine
+from tariffs.errors import Held
+from tariffs.money import ZERO, total_of
+from tariffs.periods import Month
+
+
+class Outstanding(NamedTuple):
+    service: str
+    contract_kind: str
+    contract_id: int
+    customer: Customer
+    place: str
+    # None for one-off charges, and for a contract that cannot be priced.
+    month: Month | None
+    # With VAT. Positive when the customer is to pay.
+    amount: Decimal
+    # Why a run would hold the contract. Without a `release_key`, the amount is not known.
+    held: Held | None = None
+
+
+def outstanding(on: date, customer_ids: Collection[int] | None = None) -> list[Outstanding]:
+    """Corrections, months left unbilled or credited, and one-off charges whatever their date.
+
+    It marks the months that noted changes have touched, as a run does, and writes nothing else.
+    """
+    corrections.take_changes()
+    found: list[Outstanding] = []
+    for service in Seller.objects.values_list("service", flat=True):
+        months = drafting.months_run(service)
+        for biller in billers_for([service]):
+            ids = _candidates(biller, months, customer_ids)
+            for start in range(0, len(ids), settings.CHUNK_SIZE):
+                found += _of(biller, ids[start : start + settings.CHUNK_SIZE], months, on)
+    return found
+
+
+def unsettled_contracts(customer_ids: Collection[int]) -> set[tuple[str, int]]:
+    """The kinds and keys of contracts with a credited month that no run has settled yet."""
+    anew = Claim.objects.filter(
+        contract_kind=OuterRef("contract_kind"),
+        contract_id=OuterRef("contract_id"),
+        month=OuterRef("month"),
+        released=False,
+    )
+    credited = Claim.objects.filter(invoice__customer__in=customer_ids, released=True, stale=True)
+    return set(credited.filter(~Exists(anew)).values_list("contract_kind", "contract_id"))
+
+
+def _candidates(
+    biller: Biller[Any], months: Sequence[Month], customer_ids: Collection[int] | None
+) -> list[int]:
+    contracts = biller.contracts().order_by("pk")
+    if customer_ids is not None:
+        own = contracts.filter(**{f"{biller.customer_path}__in": customer_ids})
+        return list(own.values_list("pk", flat=True))
+    stale = Claim.objects.filter(contract_kind=biller.kind, stale=True)
+    ids = {
+        *stale.values_list("contract_id", flat=True),
+        *Charge.waiting(biller.kind).values_list("contract_id", flat=True),
+        *contracts.filter(biller.with_derived_charges()).values_list("pk", flat=True),
+    }
+    return sorted(ids.union(*(biller.unbilled(month) for month in months)))
+
+
+def _of(
+    biller: Biller[Any], ids: Sequence[int], months_run: Sequence[Month], on: date
+) -> Iterator[Outstanding]:
+    contracts = list(biller.contracts().filter(pk__in=ids).order_by("pk"))
+    months = {
+        contract.pk: sorted({due for run in months_run for due in biller.months_due(contract, run)})
+        for contract in contracts
+    }
+    # A month cannot be billed before its last day, so that is the earliest that counts.
+    on = max([on, *(month.days.last for month in months_run[-1:])])
+    drafter = Drafter(biller, contracts, months=months, final=set(ids), before=date.max, on=on)
+    for contract in contracts:
+        result, subject = drafter.work_out(contract, Month.of(on)), biller.subject(contract)
+        whose = biller.service, biller.kind, contract.pk, subject.customer, subject.place
+        if isinstance(result, Held):
+            yield Outstanding(*whose, None, ZERO, result)
+            continue
+        by_month: dict[Month | None, list[InvoiceLine]] = defaultdict(list)
+        for line in result.draft.lines:
+            by_month[Month.of(line.month) if line.month else None].append(line)
+        for month, lines in by_month.items():
+            yield Outstanding(*whose, month, total_of(lines), next(iter(result.doubts), None))
