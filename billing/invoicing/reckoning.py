@@ -61,6 +61,17 @@ def unsettled_contracts(customer_ids: Collection[int]) -> set[tuple[str, int]]:
     return set(credited.filter(~Exists(anew)).values_list("contract_kind", "contract_id"))
 
 
+def customers_waiting() -> set[int]:
+    """Those who may have something outstanding. It prices nothing."""
+    found: set[int] = set()
+    for service in Seller.objects.values_list("service", flat=True):
+        months = drafting.months_run(service)
+        for biller in billers_for([service]):
+            own = biller.contracts().filter(pk__in=_candidates(biller, months, None))
+            found.update(own.values_list(biller.customer_path, flat=True))
+    return found
+
+
 def _candidates(
     biller: Biller[Any], months: Sequence[Month], customer_ids: Collection[int] | None
 ) -> list[int]:

@@ -50,7 +50,7 @@ class Range:
             )
             return text % {"typed": _figure(value), "meant": _figure(value * 100)}
         # Two lost decimals are the commonest slip: 713 for 7,13, or øre for kroner.
-        for shift in (-2, -1, -3, 3) if self.is_price else ():
+        for shift in (-2, -1, -3, 3) if Decimal(self.low) > 0 else ():
             if self.holds(meant := value.scaleb(shift)):
                 return _("Did you mean %(meant)s?") % {"meant": self.show(meant)}
         return _("Check the unit and the decimal mark.")
@@ -69,6 +69,7 @@ _ADD_ON = Range("0.02", 20, ORE, or_zero=True)
 _GRID_FEE = Range(10, 50_000, KRONER, or_zero=True)
 _FIBRE_RATE = Range("0.1", 50, KRONER)
 _FIBRE_PERCENT = Range(1, 60, PERCENT, or_zero=True)
+_INDEX = Range("0.1", 20, PERCENT, or_zero=True, signed=True, is_price=False)
 _COST = _amount(0, 1_000_000_000)
 
 # A key is a field's name. `Model.field` goes before it, and `Model.field:kind` before that.
@@ -120,7 +121,7 @@ RANGES = {
     "cap_ore": _POWER_PRICE,
     "price_ore": _POWER_PRICE,
     "premium_ore": Range("0.5", 50, ORE, or_zero=True),
-    "index_percent": Range("0.1", 20, PERCENT, or_zero=True, signed=True),
+    "index_percent": _INDEX,
     "exit_fee": Range(100, 50_000, KRONER, or_zero=True),
     "exit_ore": Range("0.5", 50, ORE, or_zero=True),
     # Power add-ons
@@ -150,7 +151,7 @@ RANGES = {
     "five_year_percent": _FIBRE_PERCENT,
     "ten_year_percent": _FIBRE_PERCENT,
     "extras_percent": _FIBRE_PERCENT,
-    "IndexAdjustment.percent": Range("0.1", 20, PERCENT, or_zero=True, signed=True),
+    "IndexAdjustment.percent": _INDEX,
     "annual_rent": Range(1000, 1_000_000_000, KRONER),
     "attenuation_db": _amount(0, 1000, "dB"),
     "labour": _amount(0, 10_000_000),
@@ -184,8 +185,15 @@ def check_ranges(form: forms.BaseForm) -> None:
     for name in form.fields if all_are_new or "kind" in form.changed_data else form.changed_data:
         sane, value = range_of(name, type(row) if row else None, kind), _typed_number(form, name)
         if sane and value is not None and not sane.holds(value):
-            errors.pop(name, None)
-            form.add_error(name, sane.refusal(value))
+            # A ceiling that the field itself has, and that the range repeats, is the terms' own.
+            plain = errors.pop(name).as_data() if name in errors else []
+            ceiling = {"max_value": Decimal(sane.high)}
+            kept = [e for e in plain if ceiling.get(e.code or "") == _limit_in(e)]
+            form.add_error(name, ValidationError([*kept, sane.refusal(value)]))
+
+
+def _limit_in(error: ValidationError) -> object:
+    return (error.params or {}).get("limit_value", "")
 
 
 def _typed_number(form: forms.BaseForm, name: str) -> Decimal | None:

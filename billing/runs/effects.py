@@ -1,0 +1,148 @@
+"""What an act does to customers' accounts, found by doing it and rolling it back."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from billing.customers.models import Customer, Seller
+from billing.grid import late_moves
+from billing.invoicing import corrections, reckoning
+from billing.invoicing.reckoning import Outstanding
+from billing.runs import concerned
+from billing.runs.posted import Key, Posted
+from tariffs.core import large_changes
+from tariffs.core.database import lock_billing
+from tariffs.core.models import Change
+from tariffs.core.previews import Act
+from tariffs.core.rehearsal import latest_key, rehearsal
+from tariffs.money import ZERO
+
+# Coming invoices are priced twice for each customer, which bounds how many a page can wait for.
+MOST_MEASURED = 200
+
+
+class Amounts(NamedTuple):
+    """With VAT, and positive when the customer owes more."""
+
+    posted: Decimal = ZERO
+    coming: Decimal = ZERO
+
+
+class LeftHeld(NamedTuple):
+    seller_id: int
+    customer_id: int
+    place: str
+    reason: str
+    by_this_act: bool
+
+
+@dataclass(frozen=True)
+class Effect:
+    amounts: dict[Key, Amounts]
+    held: list[LeftHeld]
+    # Read before the rollback, since the act may have made the customer.
+    names: dict[int, str]
+    # What is posted is always whole. What is coming is known for `measured` of the `concerned`.
+    concerned: int
+    measured: int
+    # What looks like a typing error.
+    questions: list[str]
+
+    @property
+    def is_whole(self) -> bool:
+        return self.measured == self.concerned
+
+    @property
+    def moves_money(self) -> bool:
+        return bool(self.amounts) or any(h.by_this_act for h in self.held) or not self.is_whole
+
+
+@transaction.atomic
+def of(act: Act, *, on: date, most: int = MOST_MEASURED, takes_long: bool = False) -> Effect:
+    """Raises whatever the act raises. Nothing of the act remains either way.
+
+    Bill runs wait meanwhile, so that none bills between the two measurements. For an act that
+    `takes_long`, such as loading a file, they wait only while it is measured.
+    """
+    if not takes_long:
+        lock_billing()
+    posted, noted = Posted(), Change.objects.filter(pk__gt=latest_key(Change))
+    with rehearsal() as written:
+        act()
+        questions = [*late_moves.questions(written, on), *large_changes.questions(written)]
+        posted_to = posted.read()
+        whose = concerned.by(written, _distinct(noted), posted_to)
+        sample = whose.sample(most)
+        after = _outstanding(on, sample)
+        names = _names(sample | posted_to)
+    before = _outstanding(on, sample)
+    sellers = dict(Seller.objects.values_list("service", "pk"))
+    now, coming = posted.rolled_back(), _change(before, after, sellers)
+    amounts = {key: Amounts(now.get(key, ZERO), coming.get(key, ZERO)) for key in {*now, *coming}}
+    return Effect(
+        amounts={key: pair for key, pair in amounts.items() if any(pair)},
+        held=_left_held(before, after, sellers, whose.directly),
+        names=names,
+        concerned=whose.how_many,
+        measured=len(sample),
+        questions=questions,
+    )
+
+
+def _distinct(changes: QuerySet[Change]) -> list[concerned.NotedChange]:
+    return list(changes.values_list("topic", "key", "start_date", "stop_date").distinct())
+
+
+def _names(customer_ids: Collection[int]) -> dict[int, str]:
+    rows = Customer.objects.filter(pk__in=customer_ids).values_list("pk", "number", "name")
+    return {key: f"{name} ({number})" for key, number, name in rows}
+
+
+def _outstanding(on: date, customer_ids: Collection[int]) -> list[Outstanding]:
+    if not customer_ids:
+        return []
+    with rehearsal():
+        lock_billing()
+        # Marking everybody's months, as a run does, would take a wide act far too long.
+        for claims in corrections.claims_touched_by(Change.take_all()):
+            claims.filter(invoice__customer__in=customer_ids, stale=False).update(stale=True)
+        return reckoning.outstanding(on, customer_ids)
+
+
+def _contract(row: Outstanding) -> tuple[str, int]:
+    return row.contract_kind, row.contract_id
+
+
+def _change(
+    before: Sequence[Outstanding], after: Sequence[Outstanding], sellers: dict[str, int]
+) -> dict[Key, Decimal]:
+    """A contract that can no longer be priced has no figure. It shows as held instead."""
+    unknown = {_contract(row) for row in after if row.held and not row.held.release_key}
+    change: dict[Key, Decimal] = defaultdict(Decimal)
+    for rows, sign in ((before, -1), (after, 1)):
+        for row in rows:
+            if _contract(row) not in unknown:
+                change[Key(sellers[row.service], row.customer.pk, row.month)] += sign * row.amount
+    return change
+
+
+def _left_held(
+    before: Sequence[Outstanding],
+    after: Sequence[Outstanding],
+    sellers: dict[str, int],
+    directly_concerned: Collection[int],
+) -> list[LeftHeld]:
+    earlier = {(_contract(row), str(row.held)) for row in before}
+    found = []
+    for contract, row in {_contract(row): row for row in after if row.held}.items():
+        is_new = (contract, str(row.held)) not in earlier
+        if is_new or row.customer.pk in directly_concerned:
+            seller_id = sellers[row.service]
+            found.append(LeftHeld(seller_id, row.customer.pk, row.place, str(row.held), is_new))
+    return found

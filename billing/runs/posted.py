@@ -1,0 +1,80 @@
+"""What has been posted to customers' accounts since a mark, by the month that it is for."""
+
+from collections import defaultdict
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db.models import Sum
+
+from billing.invoicing.models import Invoice, InvoiceLine
+from billing.ledger.models import Allocation, Item
+from tariffs.core.rehearsal import latest_key
+from tariffs.money import ZERO, rounded
+from tariffs.periods import Month
+
+
+class Key(NamedTuple):
+    seller_id: int
+    customer_id: int
+    # None for what belongs to no month, such as a one-off charge or a payment above the debt.
+    month: Month | None
+
+
+class Posted:
+    """Made before the act. Each entry's amounts are kept apart, as others may post meanwhile."""
+
+    def __init__(self) -> None:
+        self._items = Item.objects.filter(pk__gt=latest_key(Item))
+        self._allocations = Allocation.objects.filter(pk__gt=latest_key(Allocation))
+        self._by_entry: dict[int, dict[Key, Decimal]] = {}
+
+    def read(self) -> set[int]:
+        """Call it before the rollback. Returns the customers."""
+        sums = self._items.values_list("entry", "seller", "customer").annotate(sum=Sum("amount"))
+        for entry, seller, customer, amount in sums:
+            whole = {Key(seller, customer, None): amount}
+            self._by_entry[entry] = defaultdict(Decimal, whole)
+        invoiced = self._spread_invoices()
+        self._spread_settlements(invoiced)
+        return {key.customer_id for amounts in self._by_entry.values() for key in amounts}
+
+    def rolled_back(self) -> dict[Key, Decimal]:
+        """Call it after the rollback. An entry that is still there was someone else's."""
+        others = set(self._items.values_list("entry", flat=True))
+        totals: dict[Key, Decimal] = defaultdict(Decimal)
+        for entry in self._by_entry.keys() - others:
+            for key, amount in self._by_entry[entry].items():
+                totals[key] += amount
+        return totals
+
+    def _spread_invoices(self) -> set[int]:
+        """An invoice goes by its lines. What rounding leaves over stays with the largest part."""
+        invoices = Invoice.objects.filter(entry__in=self._items.values("entry"))
+        lines = InvoiceLine.objects.filter(invoice__in=invoices).order_by()
+        parts: dict[int, dict[date | None, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
+        for entry, month, vat_percent, amount in lines.values_list(
+            "invoice__entry", "month", "vat_percent"
+        ).annotate(sum=Sum("amount")):
+            parts[entry][month] += rounded(amount * (100 + (vat_percent or ZERO)) / 100)
+        for entry in parts.keys() & self._by_entry.keys():
+            months, whole = parts[entry], sum(self._by_entry[entry].values(), ZERO)
+            months[max(months, key=lambda m: abs(months[m]))] += whole - sum(months.values(), ZERO)
+            for month, amount in months.items():
+                self._move(entry, month, amount)
+        return set(parts)
+
+    def _spread_settlements(self, invoiced: set[int]) -> None:
+        """A payment, write-off or payout goes by the invoices that it is set against."""
+        for own, other, sign in (("credit", "debt", -1), ("debt", "credit", 1)):
+            for entry, month, amount in self._allocations.values_list(
+                f"{own}__entry", f"{other}__entry__invoice__month", "amount"
+            ):
+                if entry in self._by_entry and entry not in invoiced:
+                    self._move(entry, month, sign * amount)
+
+    def _move(self, entry: int, month: date | None, amount: Decimal) -> None:
+        amounts = self._by_entry[entry]
+        monthless = next(iter(amounts))
+        amounts[monthless] -= amount
+        amounts[monthless._replace(month=Month.of(month) if month else None)] += amount

@@ -1,0 +1,64 @@
+"""What a page shows before an act. Billing works it out, and registers itself here."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any, Self
+
+from django.utils.translation import gettext as _
+
+Act = Callable[[], object]
+
+
+@dataclass
+class Table:
+    """Amounts with one seller. The first cell of a row says what it is for."""
+
+    seller_id: int
+    caption: str
+    headings: list[str]
+    rows: list[list[str]]
+    total: list[str] = field(default_factory=list)
+    # The contracts of a table of holds have a reason, which is text and no figure.
+    is_figures: bool = True
+
+
+@dataclass
+class Preview:
+    # What looks like a typing error.
+    questions: list[str] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    # Whether any account changes, or may among those that were not measured.
+    moves_money: bool = False
+
+    def for_sellers(self, seller_ids: Collection[int]) -> "Preview":
+        own = [table for table in self.tables if table.seller_id in seller_ids]
+        others = [_("It also changes amounts with another seller, which you cannot see.")]
+        notes = [*(others if own != self.tables else []), *self.notes]
+        return Preview(self.questions, own, notes, self.moves_money)
+
+    def as_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Self:
+        tables = [Table(**table) for table in stored["tables"]]
+        return cls(stored["questions"], tables, stored["notes"], stored["moves_money"])
+
+
+_previewers: list[Callable[[Act], Preview]] = []
+
+
+def register(previewer: Callable[[Act], Preview]) -> None:
+    _previewers[:] = [previewer]
+
+
+def preview_of(act: Act) -> Preview:
+    """Do the act, measure it and roll it back. Raises whatever the act raises."""
+    return _previewers[0](act)
+
+
+def at_most(questions: Sequence[str], count: int = 10) -> list[str]:
+    distinct = list(dict.fromkeys(questions))
+    more = [_("And %(count)s more like these.") % {"count": len(distinct) - count}]
+    return distinct[:count] + (more if len(distinct) > count else [])
