@@ -19,6 +19,12 @@ usage: kundeportal COMMAND [options]
   bill             Issue the invoices of a month
   remind           Send the reminders that are due
   statement        Show a customer's account
+  move_out         End an occupant's stay at a site
+  end_supply       End the power supply at a site
+  credit           Issue a credit note
+  write_off        Write off what is open on an invoice
+  pay              Enter a payment on an invoice
+  payout           Pay out credits, and write the file for the bank
   fibre_quote      Price a dark-fibre lease
   verify           Check number series, ledger, invoice sums and documents
   backup, restore  Copy everything to a folder, and back

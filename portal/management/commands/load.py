@@ -1,16 +1,15 @@
 from argparse import ArgumentParser
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from django.db import transaction
 from django.utils import timezone
 
 from billing import identifiers
 from billing.imports.operations import load_and_record
 from billing.imports.price_series import area_of
 from billing.imports.problems import Options
-from portal.management import base
+from billing.runs import effects
+from portal.management import acts, base
 from tariffs.errors import Refused
 
 
@@ -23,21 +22,28 @@ class Command(base.Command):
         parser.add_argument(
             "--area", type=base.argument(area_of), help="for prices that do not name their area"
         )
-        parser.add_argument("--dry-run", action="store_true", help="check, and change nothing")
+        parser.add_argument(
+            "--dry-run", action="store_true", help="check, show the effect, and change nothing"
+        )
 
     def run(self, **options: Any) -> None:
         try:
             meter_id = identifiers.typed_meter_id(options["meter"]) if options["meter"] else ""
         except ValueError as error:
             raise Refused(f"--meter: {error}") from None
-        dry_run = options["dry_run"]
-        # One transaction for a dry run, so that a later file can build on an earlier one.
-        with transaction.atomic() if dry_run else nullcontext():
+
+        def load_all() -> None:
             for path in options["files"]:
                 self._load(path, meter_id, options["area"] or "")
-            if dry_run:
-                transaction.set_rollback(True)
-                self.stdout.write("This was a dry run. Nothing was changed.")
+
+        if not options["dry_run"]:
+            load_all()
+            return
+        # All in one trial, so that a later file can build on an earlier one.
+        today = timezone.localdate()
+        effect = effects.of(load_all, on=today, most=acts.MOST_MEASURED, takes_long=True)
+        for line in (*acts.lines_of(effect), acts.DRY_RUN):
+            self.stdout.write(line)
 
     def _load(self, path: Path, meter_id: str, area: str) -> None:
         with self.progress(path.name, "B") as report:

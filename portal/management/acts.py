@@ -1,0 +1,123 @@
+"""What the commands that move money share. They never ask; `--dry-run` only shows."""
+
+from argparse import ArgumentParser
+from collections.abc import Callable, Iterator
+from datetime import date, datetime
+from typing import Any
+
+from django.db import IntegrityError, connection, transaction
+from django.utils import timezone
+
+from billing import identifiers
+from billing.customers.queries import seller_of
+from billing.invoicing.models import Invoice
+from billing.metering.models import MeteringPoint
+from billing.runs import effects, previews
+from billing.runs.effects import Effect
+from portal.management import base
+from tariffs import parsing
+from tariffs.core.staff import Service
+from tariffs.errors import Refused
+from tariffs.periods import DAY, OSLO
+
+DRY_RUN = "This was a dry run. Nothing was changed."
+# An operator can wait longer than a page can.
+MOST_MEASURED = 5000
+PLAIN = previews.Style(money=lambda amount: f"{amount + 0:.2f} kr", month=str)
+
+
+class Command(base.Command):
+    def add_own_arguments(self, parser: ArgumentParser) -> None:
+        raise NotImplementedError
+
+    def act(self, now: datetime, options: dict[str, Any]) -> str:
+        """Do it, and say what was done. It is first done once as a trial, to be measured."""
+        raise NotImplementedError
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        self.add_own_arguments(parser)
+        parser.add_argument("--date", type=base.argument(parsing.day), help="today by default")
+        parser.add_argument(
+            "--dry-run", action="store_true", help="show the effect, and change nothing"
+        )
+
+    def run(self, **options: Any) -> None:
+        clock = timezone.localtime()
+        now = datetime.combine(options["date"] or clock.date(), clock.time(), OSLO)
+        try:
+            with transaction.atomic():
+                effect = effects.of(
+                    lambda: self.act(now, options), on=now.date(), most=MOST_MEASURED
+                )
+                done = DRY_RUN if options["dry_run"] else self.act(now, options)
+                connection.check_constraints()
+                self.before_commit(options)
+        except IntegrityError as error:
+            cause = str(error).splitlines()[0]
+            raise Refused(f"It conflicts with what is stored: {cause}") from None
+        for line in (*lines_of(effect), done):
+            self.stdout.write(line)
+
+    def before_commit(self, options: dict[str, Any]) -> None:
+        """For what no rollback can undo. If it raises, nothing is saved."""
+
+
+def lines_of(effect: Effect) -> Iterator[str]:
+    preview = previews.describe(effect, PLAIN)
+    yield from (f"Note: {question}" for question in preview.questions)
+    for table in preview.tables:
+        yield table.caption
+        if not table.is_figures:
+            yield from (f"  {': '.join(row)}" for row in table.rows)
+            continue
+        rows = [table.headings, *table.rows, table.total]
+        first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+        for text, *cells in rows:
+            yield "  ".join(["", text.ljust(first), *map(str.rjust, cells, widths)])
+    yield from preview.notes
+
+
+def add_site_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("meter", metavar="METER", help="the meter ID, or its last eight digits")
+    parser.add_argument("--last-day", type=base.argument(parsing.day), required=True, metavar="D")
+
+
+def add_service_argument(parser: ArgumentParser) -> None:
+    parser.add_argument("service", type=str.lower, choices=Service.values)
+
+
+def add_invoice_arguments(parser: ArgumentParser) -> None:
+    add_service_argument(parser)
+    number: Callable[[str], int] = base.argument(lambda text: parsing.whole_number(text, 0, 10**14))
+    parser.add_argument("number", type=number, metavar="NUMBER", help="the invoice number")
+
+
+def point_of(options: dict[str, Any]) -> MeteringPoint:
+    try:
+        meter_id = identifiers.typed_meter_id(options["meter"])
+    except ValueError as error:
+        raise Refused(str(error)) from None
+    point = MeteringPoint.objects.filter(meter_id=meter_id).first()
+    if point is None:
+        raise Refused(f"There is no metering point {meter_id}.")
+    return point
+
+
+def stop_date_of(options: dict[str, Any]) -> date:
+    last_day: date = options["last_day"]
+    return last_day + DAY
+
+
+def invoice_of(options: dict[str, Any]) -> Invoice:
+    service, number = options["service"], options["number"]
+    invoice = Invoice.objects.filter(seller=seller_of(service), number=number).first()
+    if invoice is None:
+        raise Refused(f"There is no {service} invoice {number}.")
+    return invoice
+
+
+def reason_of(options: dict[str, Any]) -> str:
+    reason = parsing.tidy(options["reason"])
+    if not 0 < len(reason) <= 200:
+        raise Refused("Give a reason of at most 200 characters.")
+    return reason

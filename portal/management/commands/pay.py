@@ -1,0 +1,36 @@
+from argparse import ArgumentParser
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from billing.payments.operations import enter_payment
+from portal.management import acts, base
+from tariffs import parsing
+from tariffs.errors import Refused
+
+LARGEST = 10**9
+
+
+class Command(acts.Command):
+    help = "Enter a payment on an invoice, also above what is open or after a write-off."
+
+    def add_own_arguments(self, parser: ArgumentParser) -> None:
+        acts.add_invoice_arguments(parser)
+        parser.add_argument(
+            "amount", type=base.argument(parsing.decimal), metavar="AMOUNT", help="in kroner"
+        )
+
+    def act(self, now: datetime, options: dict[str, Any]) -> str:
+        invoice, amount = acts.invoice_of(options), options["amount"]
+        # Three decimals are most likely thousands: 1.500 is not taken for a krone and a half.
+        if amount.as_tuple().exponent < -2 or amount > LARGEST:
+            raise Refused("Give the amount with at most two decimals, and at most a billion.")
+        amount = amount.quantize(Decimal("0.01")) if amount > 0 else amount
+        enter_payment(
+            seller=invoice.seller,
+            customer=invoice.customer,
+            invoice=invoice,
+            amount=amount,
+            on=now.date(),
+        )
+        return f"A payment of {amount} kr is entered on invoice {invoice.number}."

@@ -1,0 +1,48 @@
+from argparse import ArgumentParser
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from django.db.models import Count, Sum
+
+from billing.customers.queries import seller_of
+from billing.payments.models import PayoutBatch
+from billing.payments.payouts import pay_out
+from portal.management import acts
+
+
+class Command(acts.Command):
+    help = "Pay out every credit that may be, due or not, and write the pain.001 file."
+
+    batch: PayoutBatch | None = None
+
+    def add_own_arguments(self, parser: ArgumentParser) -> None:
+        acts.add_service_argument(parser)
+        parser.add_argument("--out", type=Path, required=True, metavar="FILE")
+        parser.add_argument(
+            "--keep-overpayments", action="store_true", help="leave them for the next invoice"
+        )
+
+    def act(self, now: datetime, options: dict[str, Any]) -> str:
+        seller = seller_of(options["service"])
+        self.batch = pay_out(seller, overpayments=not options["keep_overpayments"], now=now)
+        if self.batch is None:
+            return "There is nothing to pay out, so no file was written."
+        sums = self.batch.payouts.aggregate(count=Count("pk"), total=Sum("amount"))
+        return f"Payouts: {sums['count']}, of {sums['total']} kr in all, in {options['out']}."
+
+    def before_commit(self, options: dict[str, Any]) -> None:
+        if self.batch and not options["dry_run"]:
+            _write_whole(options["out"], bytes(self.batch.pain or b""))
+
+
+def _write_whole(path: Path, content: bytes) -> None:
+    """Half a file must not be left where a script would send it to the bank."""
+    file = path.open("wb")
+    try:
+        with file:
+            file.write(content)
+    except OSError:
+        if path.is_file():
+            path.unlink()
+        raise
