@@ -9,10 +9,12 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.customers.models import Customer
+from billing.letters.content import Content
 from billing.letters.models import Terms
 from billing.norgespris import notices, operations, queries
 from billing.norgespris.models import Channel
 from portal.accounts.session import Identity, identity_of
+from portal.checking import effect_if_billed
 from portal.norgespris.forms import ConfirmationForm, OrderForm
 from portal.scope import form_page, posted, require_holder
 from portal.site import user_of
@@ -83,6 +85,13 @@ def _check(
         )
         return redirect("letter", receipt.pk)
 
+    def effect() -> Content:
+        # A fresh customer afterwards, since the trial changes this one in memory.
+        first_day = min(offer.days.start for offer in chosen)
+        content = effect_if_billed(customer, first_day, lambda: place(current.pk))
+        customer.refresh_from_db()
+        return content
+
     return form_page(
         request,
         ConfirmationForm(request.POST if confirmed else None),
@@ -93,6 +102,7 @@ def _check(
         values=values,
         offers=[notices.offer_facts(offer) for offer in chosen],
         terms=current,
+        letter=None if confirmed else effect(),
     )
 
 

@@ -1,5 +1,6 @@
 from collections.abc import Sequence
 from datetime import date
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -13,12 +14,14 @@ from django.utils.translation import gettext as _
 
 from billing.grid import operations as grid
 from billing.grid.models import Agreement, GridContract
+from billing.letters.content import Content
 from billing.norgespris import operations, paper, queries
 from billing.norgespris.comparison import Compared, compare
 from billing.norgespris.models import Channel, ElhubMessage
 from billing.presentation import charts
 from billing.presentation.downloads import download
 from portal.accounts.session import identity_of
+from portal.checking import check_and_confirm, effect_if_billed
 from portal.norgespris.forms import HomesForm
 from portal.scope import form_page, own, own_customers, posted, require_holder, require_manager
 from portal.site import Site, user_of
@@ -140,6 +143,7 @@ def cancel(request: HttpRequest, pk: int, agreement_id: int) -> HttpResponse:
             "letter", operations.cancel(agreement, contract=contract, evidence=evidence).pk
         )
 
+    shown = right if request.method == "GET" else None
     return form_page(
         request,
         forms.Form(*posted(request)),
@@ -148,6 +152,7 @@ def cancel(request: HttpRequest, pk: int, agreement_id: int) -> HttpResponse:
         contract=contract,
         agreement=agreement,
         right=right,
+        letter=effect_if_billed(contract.customer, shown.ends, act) if shown else None,
         so_far=_so_far(contract, agreement, right.ends) if right else {},
         cancel_url=reverse("norgespris"),
     )
@@ -159,15 +164,22 @@ def report_homes(request: HttpRequest, pk: int) -> HttpResponse:
         raise Http404
     require_manager(request, contract.customer_id)
 
+    def describe(**values: Any) -> Content | None:
+        report = partial(grid.report_homes, contract, **values)
+        content = effect_if_billed(contract.customer, values["start_date"], report)
+        return content if content.blocks else None
+
     def act(**values: Any) -> HttpResponse:
         grid.report_homes(contract, **values)
         messages.success(request, _("Thank you. The report counts from the date that you gave."))
         return redirect("norgespris")
 
-    return form_page(
+    return check_and_confirm(
         request,
         HomesForm(*posted(request), contract=contract, today=timezone.localdate()),
-        act,
+        describe=describe,
+        act=act,
+        confirm_form=forms.Form,
         title=_("Report homes"),
         intro=_("The monthly cap goes by the homes behind the meter. Report each change at once."),
         button=_("Send"),

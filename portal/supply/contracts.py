@@ -14,7 +14,7 @@ from billing.metering.models import Direction
 from billing.supply import exits, leaving, letters, sites
 from billing.supply.models import AddOn, PowerContract, Supply
 from billing.supply.month_book import with_terms
-from portal.checking import check_and_confirm
+from portal.checking import check_and_confirm, with_effect
 from portal.scope import form_page, own, posted, require_signatory
 from portal.supply.forms import NoticeForm
 from tariffs import formats, parsing
@@ -96,9 +96,10 @@ def give_notice(request: HttpRequest, pk: int) -> HttpResponse:
             cost = exits.cost_of(supply, how(**values))
             letters.with_cost(content.heading(supply), cost)
             total += cost.total
-        return content.heading(
+        content.heading(
             _("The whole cost without VAT: %(amount)s") % {"amount": formats.kroner(total)}
         )
+        return with_effect(content, contract.customer_id, lambda: act(sites.all(), **values))
 
     def act(sites: Any, **values: Any) -> HttpResponse:
         leaving.end(list(sites), how(**values), now=timezone.now())

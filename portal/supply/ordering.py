@@ -16,7 +16,7 @@ from billing.metering.models import Direction
 from billing.supply import exits, letters, ordering, sites
 from billing.supply.comparison import compare
 from billing.supply.models import PowerContract, SitePrice, Supply
-from portal.checking import check_and_confirm
+from portal.checking import check_and_confirm, with_effect
 from portal.scope import membership, own, posted, refusal_page, require_signatory
 from portal.site import Site, user_of
 from portal.supply.forms import ChangeForm, OrderForm
@@ -158,12 +158,14 @@ def change_product(request: HttpRequest, pk: int) -> HttpResponse:
             *_offer_facts(offer, start, volume),
         )
         cost = exits.cost_of(supply, exits.Leaving(start, timezone.localdate(), ends_supply=False))
-        return letters.with_cost(content.heading(_("Leaving the present product")), cost)
+        letters.with_cost(content.heading(_("Leaving the present product")), cost)
+        return with_effect(content, supply.customer_id, lambda: act(offer, start_date, volume))
 
     def act(offer: ProductOffer, start_date: date, volume: int | None) -> HttpResponse:
         period = ordering.period_of(offer, start_date, volume)
         ordering.change_product(
-            supply,
+            # A fresh row, since a trial may have changed the last one in memory.
+            Supply.objects.get(pk=supply.pk),
             period,
             markup_ore=offer.markup_ore,
             monthly_fee=offer.monthly_fee,

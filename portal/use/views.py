@@ -2,6 +2,7 @@ from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 
+from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
@@ -12,11 +13,13 @@ from django.utils.translation import gettext as _
 
 from billing.grid.models import GridContract
 from billing.grid.usage import month_so_far
-from billing.metering import readings
+from billing.letters.content import Content
+from billing.metering import expected_use, readings
 from billing.metering.forms import ReadingForm
-from portal.scope import form_page, own, own_customers, posted, require_manager
+from portal.checking import check_and_confirm, with_effect
+from portal.scope import own, own_customers, posted, require_manager
 from portal.use.charts import VIEWS
-from tariffs import parsing
+from tariffs import formats, parsing
 from tariffs.errors import Refused
 from tariffs.periods import DAY
 
@@ -58,20 +61,35 @@ def site_use(request: HttpRequest, pk: int) -> HttpResponse:
 def reading(request: HttpRequest, pk: int) -> HttpResponse:
     contract = own(request, CONTRACTS.filter(point__manual_meter=True), pk)
     require_manager(request, contract.customer_id)
-    back = reverse("site_use", args=[pk])
+    title, back = _("Enter a reading"), reverse("site_use", args=[pk])
 
-    def act(on: date, register_kwh: Decimal) -> HttpResponse:
+    def record(on: date, register_kwh: Decimal) -> None:
         if not contract.start_date <= on <= contract.days.stop:
             raise Refused(_("The day must be within your contract."))
         readings.record(contract.point, on=on, register_kwh=register_kwh)
+
+    def describe(on: date, register_kwh: Decimal) -> Content | None:
+        content = Content(title).facts(
+            (_("Date"), formats.day(on)),
+            (_("The meter shows, kWh"), formats.number(register_kwh, 0, 3)),
+        )
+        if questions := [*expected_use.questions(contract.point, on=on, register_kwh=register_kwh)]:
+            content.heading(_("Is this right?")).say(*questions)
+        with_effect(content, contract.customer_id, lambda: record(on, register_kwh))
+        return content if len(content.blocks) > 1 else None
+
+    def act(on: date, register_kwh: Decimal) -> HttpResponse:
+        record(on, register_kwh)
         messages.success(request, _("Thank you. The reading is registered."))
         return redirect(back)
 
-    return form_page(
+    return check_and_confirm(
         request,
         ReadingForm(*posted(request)),
-        act,
-        title=_("Enter a reading"),
+        describe=describe,
+        act=act,
+        confirm_form=forms.Form,
+        title=title,
         intro=_("Read the meter on the first of each month, so that your invoice can be made."),
         button=_("Send"),
         cancel_url=back,
