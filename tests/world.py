@@ -268,7 +268,20 @@ def tool(client, row, name, /, **values):
     """Use an admin tool on a row, or on a model's list. Returns the text of the page after."""
     prefix = f"admin:{row._meta.app_label}_{row._meta.model_name}_"
     url = reverse(prefix + name, args=[] if isinstance(row, type) else [row.pk])
-    return text_of(client.post(url, values, follow=True))
+    page = client.post(url, values, follow=True)
+    # A tool that lists rows of its own is confirmed by the test itself.
+    return text_of(confirm(client, page) if asks(page) and not page.context["own"] else page)
+
+
+def asks(response):
+    return b'name="_confirmed"' in response.content
+
+
+def confirm(client, response):
+    """Say yes on the admin's page that asks, as a browser would."""
+    assert asks(response)
+    url = response.request["PATH_INFO"]
+    return client.post(url, filled_in(response) | {"_confirmed": "1"}, follow=True)
 
 
 def filled_in(response):

@@ -132,6 +132,7 @@ class BooksAdmin(StaffAdmin):
         _("Record a settlement"),
         _("Money to or from RME, the state or another company, outside the customers' accounts."),
         form=SettlementForm,
+        moves_money=True,
     )
     def settle(
         self,

@@ -59,12 +59,12 @@ class HandlesCase(StaffAdmin):
             "conversation": case.messages.select_related("author", "letter"),
         }
 
-    @tool(_("Write a message"), form=ReplyForm)
+    @tool(_("Write a message"), form=ReplyForm, moves_money=False)
     def reply(self, request: HttpRequest, row: Any, **values: Any) -> None:
         user = cast(User, request.user)
         operations.write_from_staff(case_of(row), user=user, now=timezone.now(), **values)
 
-    @tool(_("Decline"), form=DeclineForm, when=lambda row: case_of(row).is_open)
+    @tool(_("Decline"), form=DeclineForm, when=lambda row: case_of(row).is_open, moves_money=False)
     def decline(self, request: HttpRequest, row: Any, reason: str) -> None:
         operations.decline(case_of(row), reason=reason, now=timezone.now())
 
@@ -114,6 +114,7 @@ class CaseRecordAdmin(HandlesCase):
         _("Check in the company register first that this person may sign for the company."),
         form=SignatoryForm,
         when=lambda row: row.case.customer.org_number and row.case.is_open,
+        moves_money=False,
     )
     def signatory(self, request: HttpRequest, row: Any, member: Membership) -> None:
         member.level, member.source = Membership.Level.SIGNATORY, Membership.Source.STAFF
@@ -153,6 +154,7 @@ class CaseAdmin(HandlesCase, CustomerRowsAdmin):
         _("The request is carried out, and the customer gets the answer in writing."),
         form=ApproveForm,
         when=lambda case: case.is_open and case.handler.approval,
+        moves_money=True,
     )
     def approve(self, request: HttpRequest, case: Case, **values: Any) -> None:
         operations.approve(case, now=timezone.now(), **values)

@@ -92,6 +92,7 @@ class ConnectionAdmin(CaseRecordAdmin, ChecksIdentifiers):
         _("It shows the saved costs as the basis, and replaces any earlier offer."),
         form=OfferForm,
         when=lambda row: row.case.is_open and not _accepted(row),
+        moves_money=False,
     )
     def send_offer(self, request: HttpRequest, row: Connection, **values: Any) -> None:
         operations.send_offer(row, now=timezone.now(), **values)
@@ -101,6 +102,7 @@ class ConnectionAdmin(CaseRecordAdmin, ChecksIdentifiers):
         _("It needs the payment in advance, or the guarantee."),
         form=StartForm,
         when=lambda row: _accepted(row) and not row.started_date,
+        moves_money=False,
     )
     def start(self, request: HttpRequest, row: Connection, guarantee: str) -> None:
         operations.start(row, guarantee=guarantee, on=timezone.localdate())
@@ -110,6 +112,7 @@ class ConnectionAdmin(CaseRecordAdmin, ChecksIdentifiers):
         _("Enter the actual costs first. Those who came earlier to the same works are refunded."),
         form=FinishForm,
         when=lambda row: row.started_date and row.case.is_open,
+        moves_money=True,
     )
     def finish(self, request: HttpRequest, row: Connection, on: date) -> HttpResponse | None:
         if not self.confirmed(request):

@@ -69,6 +69,7 @@ class UserAdmin(SuperuserAdmin):
     @tool(
         _("Reset two-step sign-in"),
         _("For a lost phone. Staff must set up a new one before they can work again."),
+        moves_money=False,
     )
     def reset_totp(self, request: HttpRequest, user: User) -> None:
         user.authenticator_set.all().delete()  # type: ignore[attr-defined]
@@ -100,6 +101,7 @@ class CustomerAdmin(ChecksIdentifiers):
     section = Section.CUSTOMERS
     position = 10
     editors = (Role.CUSTOMER_SERVICE, Role.SALES)
+    edits_move_money = False
     form = CustomerForm
     fields = (
         "number",
@@ -159,6 +161,7 @@ class CustomerAdmin(ChecksIdentifiers):
         _("Invite by e-mail"),
         _("The link gives access to this customer in the portal. It works once, for 30 days."),
         form=EmailInvitationForm,
+        moves_money=False,
     )
     def invite_by_email(self, request: HttpRequest, row: Customer, email: str, level: str) -> None:
         invitations.invite_by_email(customer=row, email=email, level=level, now=timezone.now())
@@ -168,6 +171,7 @@ class CustomerAdmin(ChecksIdentifiers):
         _("Invite by letter"),
         _("You get a letter to print, with a code that works once, for 30 days."),
         form=LetterInvitationForm,
+        moves_money=False,
     )
     def invite_by_letter(self, request: HttpRequest, row: Customer, level: str) -> HttpResponse:
         seller = row.sellers.filter(pk__in=self.sellers(request))[0]

@@ -36,7 +36,7 @@ class DeliveryAdmin(OutgoingAdmin):
     search_fields = ("invoice__kid__exact",)
     search_help_text = "KID"
 
-    @tool(_("Send again"), form=ChannelForm)
+    @tool(_("Send again"), form=ChannelForm, moves_money=False)
     def send_again(self, request: HttpRequest, delivery: Delivery, channel: str) -> None:
         operations.send_again(delivery, channel)
 
@@ -73,6 +73,7 @@ class PrintBatchAdmin(StaffAdmin):
         ),
         form=SellerForm,
         on_list=True,
+        moves_money=False,
     )
     def make(self, request: HttpRequest, seller: Seller) -> PrintBatch | None:
         batches = operations.make_batches(seller, now=timezone.now())

@@ -91,6 +91,7 @@ class GridContractAdmin(CustomerRowsAdmin):
         _("Move out"),
         _("Days after this that are billed already are corrected on a final invoice."),
         form=MoveOutForm,
+        moves_money=True,
     )
     def move_out(self, request: HttpRequest, row: GridContract, stop_date: date) -> GridContract:
         return operations.move_out(row, stop_date=stop_date)
@@ -99,6 +100,7 @@ class GridContractAdmin(CustomerRowsAdmin):
         _("Move someone else in"),
         _("This contract ends the day before. The new one keeps the tariff, and any Norgespris."),
         form=MoveInForm,
+        moves_money=True,
     )
     def move_in(self, request: HttpRequest, row: GridContract, **values: Any) -> GridContract:
         return operations.move_in(row, **values)

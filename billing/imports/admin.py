@@ -20,6 +20,7 @@ from billing.imports.models import Import
 from billing.presentation.forms import asked_month
 from tariffs.core.admin_base import ROWS_PREVIEWED, StaffAdmin, tool
 from tariffs.core.fields import ParsedField
+from tariffs.core.previews import Preview
 from tariffs.core.staff import Role, Section
 from tariffs.core.tasks import wake
 from tariffs.market.models import Area
@@ -69,22 +70,27 @@ class ImportAdmin(StaffAdmin):
         return " / ".join(map(str, totals)) if row.outcomes else ""
 
     def panel_context(self, request: HttpRequest, row: Import) -> dict[str, Any]:
-        return {"panel": "admin/panels/import.html", "refresh": row.busy}
+        own = self.sellers(request)
+        preview = Preview.from_json(row.effect).for_sellers(own) if row.effect else None
+        return {"panel": "admin/panels/import.html", "refresh": row.busy, "preview": preview}
 
     @tool(
         _("Upload a file"),
         _("The file is recognised by its content. You see what it would do before it is loaded."),
         form=UploadForm,
         on_list=True,
+        moves_money=False,
     )
     def upload(self, request: HttpRequest, file: UploadedFile, **options: str) -> Import:
         wake(tasks.work_uploads)
         return uploads.receive(file, user=cast(User, request.user), now=timezone.now(), **options)
 
+    # The upload's own page has shown the effect.
     @tool(
         _("Load the file"),
         _("The file goes in whole or not at all."),
         when=lambda row: row.state == Import.State.PREVIEWED,
+        moves_money=False,
     )
     def confirm(self, request: HttpRequest, row: Import) -> Import:
         wake(tasks.work_uploads)

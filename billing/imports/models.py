@@ -32,6 +32,8 @@ class Import(models.Model):
     # The service whose staff may see what the file held.
     service = models.CharField(max_length=10, blank=True)
     outcomes = models.JSONField(default=list)
+    # What loading it would do to customers' accounts. It names them, so it goes with the file.
+    effect = models.JSONField(null=True)
     refusal = models.TextField(blank=True)
 
     class Meta:

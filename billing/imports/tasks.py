@@ -2,6 +2,7 @@ from celery import shared_task
 from django.utils import timezone
 
 from billing.imports import fetching, inbox, uploads
+from tariffs.core import kept_files
 
 
 @shared_task
@@ -9,6 +10,7 @@ def work_uploads() -> None:
     while uploads.advance_next(timezone.now()):
         pass
     uploads.expire(timezone.now())
+    kept_files.forget_expired(timezone.now())
 
 
 @shared_task

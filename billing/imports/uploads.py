@@ -16,8 +16,10 @@ from billing.customers.models import User
 from billing.imports.models import Import
 from billing.imports.operations import load_file
 from billing.imports.problems import FileRefused, Options, Outcome
+from billing.runs import effects, previews
 from tariffs.core.database import acting_as
 from tariffs.errors import Refused
+from tariffs.periods import oslo_date
 
 KEPT_FOR = timedelta(days=1)
 # Larger files are left to a worker.
@@ -79,10 +81,17 @@ def _advance(upload: Import, now: datetime) -> None:
         with default_storage.open(upload.path) as stored:
             shutil.copyfileobj(stored, copy)
         copy.flush()
+        outcomes: list[Outcome] = []
+
+        def load() -> None:
+            outcomes.extend(load_file(Path(copy.name), upload.name, options, user=upload.user))
+
         try:
-            with transaction.atomic():
-                outcomes = load_file(Path(copy.name), upload.name, options, user=upload.user)
-                transaction.set_rollback(checking)
+            if checking:
+                effect = effects.of(load, on=oslo_date(now), takes_long=True)
+                upload.effect = previews.describe(effect).as_json()
+            else:
+                load()
         except FileRefused as refusal:
             upload.refusal = str(refusal)
             _finish(upload, Import.State.REFUSED, [])
@@ -94,6 +103,6 @@ def _advance(upload: Import, now: datetime) -> None:
 
 
 def _finish(upload: Import, state: str, outcomes: list[Outcome]) -> None:
-    path, upload.path = upload.path, ""
+    path, upload.path, upload.effect = upload.path, "", None
     upload.note(state, outcomes)
     transaction.on_commit(lambda: default_storage.delete(path), robust=True)

@@ -87,6 +87,7 @@ class InvoiceAdmin(CustomerRowsAdmin):
         _("A credit note cancels the whole invoice. What was paid goes towards the next one."),
         form=CreditForm,
         when=lambda invoice: not (invoice.credited or invoice.credits_id),
+        moves_money=True,
     )
     def credit(self, request: HttpRequest, invoice: Invoice, reason: str, reissue: bool) -> Invoice:
         operation = drafting.credit_and_reissue if reissue else operations.credit
@@ -117,6 +118,7 @@ class ChargeAdmin(CustomerRowsAdmin):
         _("Withdraw"),
         _("The charge will not be billed."),
         when=lambda charge: not (charge.invoice_id or charge.withdrawn),
+        moves_money=True,
     )
     def withdraw(self, request: HttpRequest, charge: Charge) -> None:
         charges.withdraw(charge)
@@ -143,6 +145,7 @@ class LateCorrectionAdmin(StaffAdmin):
         _("Correct it"),
         _("The amount goes on the next invoice, although more than six months have passed."),
         when=lambda late: late.state == LateCorrection.State.OPEN,
+        moves_money=True,
     )
     def approve(self, request: HttpRequest, late: LateCorrection) -> None:
         corrections.decide(late, approve=True)
@@ -151,6 +154,7 @@ class LateCorrectionAdmin(StaffAdmin):
         _("Let it stand"),
         _("The Norgespris amount stays as it was billed."),
         when=lambda late: late.state == LateCorrection.State.OPEN,
+        moves_money=True,
     )
     def waive(self, request: HttpRequest, late: LateCorrection) -> None:
         corrections.decide(late, approve=False)

@@ -37,6 +37,7 @@ class LetterAdmin(OutgoingAdmin, CustomerRowsAdmin):
         _("Send by post instead"),
         _("It goes into the next print batch."),
         when=lambda letter: letter.state == Letter.State.FAILED,
+        moves_money=False,
     )
     def by_post(self, request: HttpRequest, letter: Letter) -> None:
         letter.state = Letter.State.TO_PRINT

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.customers.admin import ChecksIdentifiers
 from billing.customers.models import Seller
-from billing.metering import estimates, readings
+from billing.metering import estimates, expected_use, readings
 from billing.metering.forms import EstimateForm, ReadingForm
 from billing.metering.models import EarlierValues, MeteringPoint, MeterMonth, Reading
 from billing.presentation.charts import Chart, Series
@@ -58,7 +58,13 @@ class MeteringPointAdmin(ChecksIdentifiers):
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         return ("meter_id",) if obj else ()
 
-    @tool(_("Enter a reading"), form=ReadingForm, when=lambda point: point.manual_meter)
+    @tool(
+        _("Enter a reading"),
+        form=ReadingForm,
+        when=lambda point: point.manual_meter,
+        moves_money=True,
+        asks=lambda point, values: expected_use.questions(point, **values),
+    )
     def enter_reading(self, request: HttpRequest, point: MeteringPoint, **values: Any) -> Reading:
         return readings.record(point, **values)
 
@@ -72,6 +78,7 @@ class MeteringPointAdmin(ChecksIdentifiers):
             "It is marked, and corrected when measured values come."
         ),
         form=EstimateForm,
+        moves_money=True,
     )
     def estimate(
         self, request: HttpRequest, point: MeteringPoint, month: Month, direction: str

@@ -80,6 +80,7 @@ class AgreementAdmin(SchemeAdmin):
         _("The customer gets a confirmation, or a letter that says why it is refused."),
         form=PaperOrderForm,
         on_list=True,
+        moves_money=True,
     )
     def paper_order(self, request: HttpRequest, **values: Any) -> Letter:
         evidence = self._evidence(request, values)
@@ -90,6 +91,7 @@ class AgreementAdmin(SchemeAdmin):
         _("The customer gets a confirmation, or a letter that says why it is refused."),
         form=PaperForm,
         on_list=True,
+        moves_money=True,
     )
     def paper_cancellation(self, request: HttpRequest, **values: Any) -> Letter:
         evidence = self._evidence(request, values)
@@ -169,6 +171,7 @@ class PeriodAdmin(SchemeAdmin):
         _("End the period early"),
         _("Every agreement ends with it, and each customer is told."),
         form=EndEarlyForm,
+        moves_money=True,
     )
     def end_early(self, request: HttpRequest, period: NorgesprisPeriod, stop_date: date) -> None:
         operations.end_period(period, stop_date=stop_date, now=timezone.now())
@@ -195,6 +198,7 @@ class ElhubMessageAdmin(SchemeAdmin, OutgoingAdmin):
         _("Mark as registered"),
         _("For one that you have entered in Elhub by hand."),
         when=lambda row: row.state in (row.State.WAITING, row.State.FAILED),
+        moves_money=False,
     )
     def mark_sent(self, request: HttpRequest, message: ElhubMessage) -> None:
         message.state, message.sent_at = message.State.SENT, timezone.now()

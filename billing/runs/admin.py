@@ -18,6 +18,7 @@ from billing.runs.models import Chunk, Hold, Run
 from billing.runs.summaries import progress_of
 from tariffs import formats
 from tariffs.core.admin_base import StaffAdmin, admin_url, tool
+from tariffs.core.asking import about_invoice_date
 from tariffs.core.fields import DayField, MonthField
 from tariffs.core.staff import Role, Section
 from tariffs.periods import Month
@@ -68,6 +69,8 @@ class RunAdmin(StaffAdmin):
         _("It begins as a dry run. Nothing is issued until you have seen it and said so."),
         form=StartForm,
         on_list=True,
+        moves_money=False,
+        asks=lambda row, values: about_invoice_date(values["invoice_date"]),
     )
     def start(self, request: HttpRequest, seller: Seller, month: Month, invoice_date: date) -> Run:
         return self._start(request, seller, month, invoice_date, dry=True)
@@ -76,6 +79,9 @@ class RunAdmin(StaffAdmin):
         _("Issue the invoices"),
         _("The invoices get their numbers and are posted. Only a credit note can undo one."),
         when=lambda run: run.dry and run.is_finished,
+        # The dry run has shown the amounts.
+        moves_money=False,
+        asks=lambda run, values: about_invoice_date(run.invoice_date),
     )
     def issue(self, request: HttpRequest, run: Run) -> Run:
         return self._start(request, run.seller, run.billed_month, run.invoice_date, dry=False)
@@ -123,7 +129,7 @@ class HoldAdmin(CustomerRowsAdmin):
     def contract(self, request: HttpRequest, hold: Hold) -> Any:
         return biller_of(hold.contract_kind).contracts().get(pk=hold.contract_id)
 
-    @tool(_("Bill it now"), _("Use this when you have mended the cause."))
+    @tool(_("Bill it now"), _("Use this when you have mended the cause."), moves_money=True)
     def retry(self, request: HttpRequest, hold: Hold) -> HttpResponse:
         operations.retry(hold, on=timezone.localdate())
         return self._report(request, hold)
@@ -132,6 +138,7 @@ class HoldAdmin(CustomerRowsAdmin):
         _("Release"),
         _("You have checked the cause, and it is right. The contract is billed now."),
         when=lambda hold: hold.release_key,
+        moves_money=True,
     )
     def release(self, request: HttpRequest, hold: Hold) -> HttpResponse:
         operations.release(hold, on=timezone.localdate())

@@ -1,8 +1,9 @@
 """The base of every admin page: roles per seller, scoped rows, tools and the audit trail."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar, cast
+from functools import partial
+from typing import Any, NamedTuple, TypeVar, cast
 
 from django import forms
 from django.contrib import admin, messages
@@ -18,9 +19,12 @@ from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
 
 from tariffs import formats
+from tariffs.core import asking, kept_files
 from tariffs.core.fields import CountField, DayField, NumberField
 from tariffs.core.models import AuditEntry, Dated
+from tariffs.core.previews import Act, Preview, preview_of
 from tariffs.core.ranges import check_ranges
+from tariffs.core.rehearsal import is_rehearsal, rehearsal
 from tariffs.core.staff import Role, Section, Service, Staff
 from tariffs.errors import Refused
 
@@ -54,10 +58,25 @@ class Tool:
     on_list: bool
     when: Callable[[Any], object]
     direct: bool
+    moves_money: bool | None
+    asks: Callable[[Any, dict[str, Any]], Iterable[str]]
 
     @property
     def reads(self) -> bool:
         return self.roles is not None and Role.READ_ONLY in self.roles
+
+    @property
+    def shows_effect(self) -> bool:
+        """One that forgot to say is taken to move money."""
+        return not (self.direct or self.reads) if self.moves_money is None else self.moves_money
+
+
+class OwnRows(NamedTuple):
+    """What a tool itself lists before it acts."""
+
+    headings: list[Any]
+    rows: list[list[str]]
+    length: int
 
 
 def tool(
@@ -69,16 +88,22 @@ def tool(
     on_list: bool = False,
     when: Callable[[Any], object] = lambda row: True,
     direct: bool = False,
+    moves_money: bool | None = None,
+    asks: Callable[[Any, dict[str, Any]], Iterable[str]] = lambda row, values: (),
 ) -> Callable[[F], F]:
     """Make an admin method a button that asks first, on a row's page or `on_list`.
 
     The method gets the request, the row (unless `on_list`) and the form's values. It returns
     a response, a row to go to, or None. A `direct` tool only reads, and does not ask. One with
     no label has no button.
+
+    Every tool that writes says whether it `moves_money`. One that does is first done and rolled
+    back, and its effect shown. `asks` gives what looks mistyped in the row's and form's values.
     """
+    spec = Tool(label, explanation, form, roles, on_list, when, direct, moves_money, asks)
 
     def mark(method: F) -> F:
-        vars(method)["tool"] = Tool(label, explanation, form, roles, on_list, when, direct)
+        vars(method)["tool"] = spec
         return method
 
     return mark
@@ -118,6 +143,10 @@ class ShowsLastDay(BaseModelAdmin[Any]):
 
 
 class _RangedForm(forms.ModelForm[Any]):
+    def is_valid(self) -> bool:
+        # The admin shows a form that is not valid again, with what was typed.
+        return super().is_valid() and asking.CHANGE not in self.data
+
     def full_clean(self) -> None:
         super().full_clean()
         check_ranges(self)
@@ -144,6 +173,8 @@ class StaffAdmin(ShowsLastDay, admin.ModelAdmin[Any], ChecksRanges):
     can_add = True
     can_change = True
     can_delete = False
+    # Saving or deleting a row is first tried out, unless no amount can follow from it.
+    edits_move_money = True
 
     formfield_overrides = LENIENT_FIELDS
     change_form_template = "admin/staff_change_form.html"
@@ -193,11 +224,51 @@ class StaffAdmin(ShowsLastDay, admin.ModelAdmin[Any], ChecksRanges):
         return super().formfield_for_foreignkey(db_field, request, **options)
 
     def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        view = super().changeform_view
         try:
-            return super().changeform_view(request, *args, **kwargs)
+            return self._ask_first(request, lambda request: view(request, *args, **kwargs))
         except (Refused, IntegrityError) as error:
             self.message_user(request, _explain(error), messages.ERROR)
-            return redirect(request.get_full_path())
+            return view(asking.answered(request, asking.CHANGE), *args, **kwargs)
+
+    def delete_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        view = super().delete_view
+        return self._ask_first(request, lambda request: view(request, *args, **kwargs))
+
+    def _ask_first(
+        self, request: HttpRequest, view: Callable[[HttpRequest], HttpResponse]
+    ) -> HttpResponse:
+        """An edit asks only if it turns out to move money, or looks mistyped."""
+        answered = self.confirmed(request) or asking.CHANGE in request.POST
+        if request.method == "POST" and self.edits_move_money and not answered:
+            preview = self._effect_of(request, partial(view, request))
+            if preview.moves_money or preview.questions:
+                key = request.resolver_match and request.resolver_match.kwargs.get("object_id")
+                row = self._row(request, key) if key else None
+                context = {"preview": preview, "can_change": "post" not in request.POST}
+                return self._question_page(request, row, _("Preview"), context)
+        return view(request)
+
+    def _effect_of(self, request: HttpRequest, act: Act) -> Preview:
+        own = cast(Staff, request.user).seller_ids(Service.values, Role.values)
+        return preview_of(act).for_sellers(own)
+
+    def _question_page(
+        self, request: HttpRequest, row: Any, title: object, context: dict[str, Any]
+    ) -> HttpResponse:
+        posted = asking.posted_fields(request)
+        if token := context.get("kept_files"):
+            posted.append((kept_files.FIELD, token))
+        context |= {"title": title, "subject": row, "posted": posted, "back": self._back(row)}
+        return self.page(request, "admin/preview.html", row, context)
+
+    def _back(self, row: Any) -> str:
+        listed = reverse(f"admin:{self.opts.app_label}_{self.opts.model_name}_changelist")
+        return admin_url(row) if row else listed
+
+    def message_user(self, request: HttpRequest, *args: Any, **kwargs: Any) -> None:
+        if not is_rehearsal():
+            super().message_user(request, *args, **kwargs)
 
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
@@ -248,24 +319,14 @@ class StaffAdmin(ShowsLastDay, admin.ModelAdmin[Any], ChecksRanges):
 
     def confirmed(self, request: HttpRequest) -> bool:
         """Whether the user has seen this tool's `preview`, and said yes."""
-        return "_confirmed" in request.POST
+        return asking.YES in request.POST
 
     def preview(
         self, request: HttpRequest, headings: list[Any], rows: Sequence[Any]
     ) -> HttpResponse:
-        posted = [
-            (k, v)
-            for k, values in request.POST.lists()
-            for v in values
-            if k != "csrfmiddlewaretoken"
-        ]
-        context = {
-            "headings": headings,
-            "rows": rows[:ROWS_PREVIEWED],
-            "count": len(rows),
-            "posted": posted,
-        }
-        return self.page(request, "admin/preview.html", None, context | {"title": _("Preview")})
+        """What a tool returns until it is `confirmed`, to list rows of its own above the effect."""
+        shown = [[str(cell) for cell in row] for row in rows[:ROWS_PREVIEWED]]
+        return _Listing(OwnRows(headings, shown, len(rows)))
 
     def _scope_choices(self, request: HttpRequest, form: forms.Form) -> None:
         """A choice in a tool reaches no further than the lists do, and a seller needs the role."""
@@ -306,29 +367,82 @@ class StaffAdmin(ShowsLastDay, admin.ModelAdmin[Any], ChecksRanges):
         row = None if spec.on_list else self._row(request, object_id)
         if not self._allowed(request, spec, row):
             raise PermissionDenied
-        back = reverse(f"admin:{self.opts.app_label}_{self.opts.model_name}_changelist")
-        back = admin_url(row) if row else back
+        back = self._back(row)
         if not spec.when(row):
             self.message_user(request, _("That can no longer be done."), messages.WARNING)
             return redirect(back)
+        form = self._tool_form(request, spec, row)
+        if form.is_valid() and asking.CHANGE not in request.POST:
+            try:
+                return self._use_tool(request, name, form, row) or redirect(back)
+            except (Refused, IntegrityError) as error:
+                form.add_error(None, _explain(error))
+        context = {"form": form, "title": spec.label, "tool": spec, "back": back}
+        if form.files and kept_files.FIELD in request.POST:
+            context["kept_files"] = request.POST[kept_files.FIELD]
+        return self.page(request, "admin/tool.html", row, context)
+
+    def _tool_form(self, request: HttpRequest, spec: Tool, row: Any) -> forms.Form:
+        try:
+            files, lost = kept_files.files_of(request), ""
+        except Refused as refusal:
+            files, lost = request.FILES, str(refusal)
         sent = request.method == "POST" or spec.direct
-        form = spec.form(request.POST, request.FILES) if sent else spec.form()
+        form = spec.form(request.POST, files) if sent else spec.form()
         self.tool_form(request, form, row)
         self._scope_choices(request, form)
         check_ranges(form)
-        if form.is_valid():
-            arguments = [request] if spec.on_list else [request, row]
-            try:
-                with transaction.atomic():
-                    result = getattr(self, name)(*arguments, **form.cleaned_data)
-            except (Refused, IntegrityError) as error:
-                form.add_error(None, _explain(error))
-            else:
-                if isinstance(result, models.Model):
-                    return redirect(admin_url(result))
-                return cast(HttpResponse, result) or redirect(back)
-        context = {"form": form, "title": spec.label, "tool": spec, "back": back}
-        return self.page(request, "admin/tool.html", row, context)
+        if lost:
+            form.add_error(None, lost)
+        return form
+
+    def _use_tool(
+        self, request: HttpRequest, name: str, form: forms.Form, row: Any
+    ) -> HttpResponse | None:
+        spec, listed = self._tools()[name], []
+
+        def call(request: HttpRequest) -> object:
+            # A fresh row, since a trial may have changed the last one in memory.
+            rows = [] if spec.on_list else [self._row(request, row.pk)]
+            result = getattr(self, name)(request, *rows, **form.cleaned_data)
+            if isinstance(result, _Listing):
+                listed.append(result.own)
+            return result
+
+        def whole_act() -> None:
+            if isinstance(call(request), _Listing):
+                call(asking.answered(request, asking.YES))
+
+        questions = [] if self.confirmed(request) else list(spec.asks(row, form.cleaned_data))
+        preview = Preview()
+        if spec.shows_effect and not self.confirmed(request):
+            preview = self._effect_of(request, whole_act)
+        elif questions:
+            # What would be refused anyway is not worth a question.
+            with rehearsal():
+                call(request)
+        else:
+            with transaction.atomic():
+                result = call(request)
+            if not listed:
+                kept_files.forget(request)
+                is_row = isinstance(result, models.Model)
+                return redirect(admin_url(cast(Any, result))) if is_row else cast(Any, result)
+        preview.questions = questions + preview.questions
+        context = {
+            "preview": preview,
+            "own": next(iter(listed), None),
+            "facts": asking.answers_in(form),
+            "can_change": bool(form.fields),
+            "kept_files": kept_files.keep(request, form.files),
+        }
+        return self._question_page(request, row, spec.label, context)
+
+
+class _Listing(HttpResponse):
+    def __init__(self, own: OwnRows) -> None:
+        super().__init__()
+        self.own = own
 
 
 class StaffInline(ShowsLastDay, admin.TabularInline[Any, Any], ChecksRanges):
@@ -362,6 +476,7 @@ class SuperuserAdmin(StaffAdmin):
     """Set-up that concerns the whole installation."""
 
     section = Section.SETUP
+    edits_move_money = False
 
     def may(self, request: HttpRequest, roles: Collection[str], row: Any = None) -> bool:
         return cast(Staff, request.user).is_superuser

@@ -18,6 +18,7 @@ class OutgoingAdmin(StaffAdmin):
         _("Try again"),
         _("It is sent within a minute."),
         when=lambda row: row.error and row.state in (row.State.WAITING, row.State.FAILED),
+        moves_money=False,
     )
     def try_again(self, request: HttpRequest, row: Outgoing) -> None:
         row.try_again()

@@ -49,6 +49,7 @@ class PriceVersionAdmin(StaffAdmin):
         _("This version ends the day before. You get a copy to enter the new prices in."),
         form=FromDayForm,
         when=lambda version: not version.superseded,
+        moves_money=False,
     )
     def new_version(
         self, request: HttpRequest, version: PriceVersion, start_date: date
@@ -62,6 +63,8 @@ class PriceVersionAdmin(StaffAdmin):
             "Months that are billed already are corrected on the next invoice."
         ),
         when=lambda version: not version.superseded and version.billed_until(),
+        # The copy has the same prices. Saving others in it shows their effect.
+        moves_money=False,
     )
     def supersede(self, request: HttpRequest, version: PriceVersion) -> PriceVersion:
         return operations.supersede(version)

@@ -173,7 +173,7 @@ def test_staff_register_a_paper_form_with_its_scan():
     assert "must be a PDF" in text_of(
         client.post(url, form | {"scan": SimpleUploadedFile("x.pdf", b"<html>")})
     )
-    client.post(url, form | {"scan": SimpleUploadedFile("x", PDF)})
+    world.confirm(client, client.post(url, form | {"scan": SimpleUploadedFile("x", PDF)}))
     assert client.get(admin_url(Agreement.objects.get(), "order_scan")).content == PDF
     forms = client.post(
         reverse("admin:grid_agreement_print_forms"), {"point": contract.point.meter_id}
@@ -296,7 +296,7 @@ def test_a_move_is_reported_discussed_and_carried_out():
     ] == [True, True, True, False]
     client.post(page_url, {"text": "Vet ikke"})
     assert Case.objects.get().status == "with_staff"
-    staff.post(admin_url(case, "approve"))
+    world.tool(staff, case, "approve")
     contract.refresh_from_db()
     assert (contract.last_date, contract.customer.city, Case.objects.get().status) == (
         day("2026-06-30"),
@@ -316,8 +316,8 @@ def test_permanent_residence_is_approved_from_its_date():
     client_of(world.user(customer=contract.customer)).post(
         reverse("new_case", args=[contract.customer_id, "permanent_home"]), form
     )
-    world.staff("customer_service").post(
-        admin_url(Case.objects.get(), "approve"), {"start_date": "22.1.2026"}
+    world.tool(
+        world.staff("customer_service"), Case.objects.get(), "approve", start_date="22.1.2026"
     )
     assert amounts(world.billed(contract, "2026-02"), corrections=True) == {
         "stromstotte": "-124.20"

@@ -8,6 +8,7 @@ from billing.grid.models import GridContract
 from billing.imports import uploads
 from billing.imports.models import Import
 from billing.invoicing.models import Invoice
+from billing.payments.models import Payment
 from billing.runs import operations as runs
 from billing.runs.models import Run
 from tariffs.core.admin_base import admin_url
@@ -85,14 +86,14 @@ def test_staff_enter_a_payment_and_credit_an_invoice():
         "on": "19.02.2026",
     }
     assert "is not a number" in text_of(client.post(reverse("admin:payments_payment_enter"), form))
-    client.post(reverse("admin:payments_payment_enter"), form | {"amount": "1 000,50"})
-    client.post(admin_url(invoice, "credit"), {"reason": "Feil", "reissue": "on"})
+    world.tool(client, Payment, "enter", **form | {"amount": "1 000,50"})
+    world.tool(client, invoice, "credit", reason="Feil", reissue="on")
     assert [world.remaining(i) for i in Invoice.objects.all()] == ["0.00"] * 3
 
 
 def test_a_period_is_typed_and_shown_by_its_last_day():
     contract = site()
-    staff("customer_service").post(admin_url(contract, "move_out"), {"stop_date": "31.03.2026"})
+    world.tool(staff("customer_service"), contract, "move_out", stop_date="31.03.2026")
     assert GridContract.objects.get().stop_date == day("2026-04-01")
     assert 'value="2026-03-31"' in staff("billing").get(admin_url(contract)).content.decode()
     assert "Last day: 31 Mar 2026" in text_of(staff("read_only").get(admin_url(contract)))

@@ -85,7 +85,12 @@ class OverdueAdmin(CustomerRowsAdmin):
             ],
         }
 
-    @tool(_("Today's reminders, as a dry run"), _("Nothing is sent or posted."), on_list=True)
+    @tool(
+        _("Today's reminders, as a dry run"),
+        _("Nothing is sent or posted."),
+        on_list=True,
+        moves_money=False,
+    )
     def dry_run(self, request: HttpRequest) -> HttpResponse:
         sellers = self.sellers(request)
         with transaction.atomic():
@@ -106,6 +111,7 @@ class OverdueAdmin(CustomerRowsAdmin):
         _("Interest runs from the due date."),
         form=GrantForm,
         roles=(Role.BILLING, Role.CUSTOMER_SERVICE),
+        moves_money=False,
     )
     def extend(self, request: HttpRequest, invoice: Overdue, through: date) -> None:
         invoice.extensions.create(through=through)
@@ -114,6 +120,7 @@ class OverdueAdmin(CustomerRowsAdmin):
         _("Write off"),
         _("What is unpaid, with its interest and fees, is posted as a loss."),
         form=WriteOffForm,
+        moves_money=True,
     )
     def write_off(self, request: HttpRequest, invoice: Overdue, reason: str) -> HttpResponse:
         write_offs.write_off(invoice, reason=reason, on=timezone.localdate())
@@ -124,6 +131,7 @@ class OverdueAdmin(CustomerRowsAdmin):
         _("The contract ends, and the customer is told. The product operates no switch."),
         form=CloseForm,
         when=lambda invoice: invoice.reminders.filter(step=disconnection.NOTICE).exists(),
+        moves_money=True,
     )
     def close(self, request: HttpRequest, invoice: Overdue, on: date, checked: bool) -> Any:
         return disconnection.close_site(invoice, on=on, now=timezone.now())

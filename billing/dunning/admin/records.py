@@ -41,6 +41,7 @@ class HandoverAdmin(StaffAdmin):
         _("Undisputed invoices whose collection notice has run out. They get no more reminders."),
         form=SellerForm,
         on_list=True,
+        moves_money=False,
     )
     def make(self, request: HttpRequest, seller: Seller) -> Handover | HttpResponse:
         if self.confirmed(request):

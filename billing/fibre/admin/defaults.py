@@ -25,11 +25,12 @@ class DefaultAdmin(FibreAdmin, CustomerRowsAdmin):
         _("Block"),
         _("New requests are refused, and those in hand are suspended. Payment lifts it."),
         when=lambda row: not (row.blocked_date or row.lifted_date),
+        moves_money=False,
     )
     def block(self, request: HttpRequest, default: Default) -> None:
         defaults.block(default, now=timezone.now())
 
-    @tool(_("Lift"), when=lambda row: not row.lifted_date)
+    @tool(_("Lift"), when=lambda row: not row.lifted_date, moves_money=False)
     def lift(self, request: HttpRequest, default: Default) -> None:
         defaults.lift(default, now=timezone.now())
 
@@ -52,13 +53,20 @@ class SecurityAdmin(FibreAdmin, CustomerRowsAdmin):
     list_filter = ("state",)
 
     @tool(
-        _("Mark as received"), form=ReceivedForm, when=lambda row: row.state == row.State.REQUIRED
+        _("Mark as received"),
+        form=ReceivedForm,
+        when=lambda row: row.state == row.State.REQUIRED,
+        moves_money=False,
     )
     def received(self, request: HttpRequest, security: Security, reference: str) -> None:
         security.state, security.reference = Security.State.HELD, reference
         security.save()
 
-    @tool(_("Release the security"), when=lambda row: row.state != row.State.RELEASED)
+    @tool(
+        _("Release the security"),
+        when=lambda row: row.state != row.State.RELEASED,
+        moves_money=False,
+    )
     def release(self, request: HttpRequest, security: Security) -> None:
         security.state = Security.State.RELEASED
         security.save()
@@ -69,6 +77,7 @@ class SecurityAdmin(FibreAdmin, CustomerRowsAdmin):
         form=DrawForm,
         roles=(Role.BILLING,),
         when=lambda row: row.state in (row.State.HELD, row.State.DRAWN),
+        moves_money=True,
     )
     def draw(self, request: HttpRequest, security: Security, **values: Any) -> None:
         defaults.draw(security, on=timezone.localdate(), **values)

@@ -75,11 +75,17 @@ class LeaseAdmin(FibreAdmin, CustomerRowsAdmin):
         _("Rent and binding run from this day."),
         form=DeliveryForm,
         when=_awaited,
+        moves_money=True,
     )
     def deliver(self, request: HttpRequest, lease: Lease, **values: Any) -> None:
         leases.deliver(lease, now=timezone.now(), **values)
 
-    @tool(_("Call off"), _("For a stretch that will never be delivered."), when=_awaited)
+    @tool(
+        _("Call off"),
+        _("For a stretch that will never be delivered."),
+        when=_awaited,
+        moves_money=True,
+    )
     def call_off(self, request: HttpRequest, lease: Lease) -> None:
         leases.call_off(lease, now=timezone.now())
 
@@ -87,11 +93,21 @@ class LeaseAdmin(FibreAdmin, CustomerRowsAdmin):
     def report(self, request: HttpRequest, lease: Lease) -> HttpResponse:
         return attachments.serve(lease.report, f"report-{lease.pk}")
 
-    @tool(_("Bill extra work"), _("The price list's markup is added."), form=ExtraCostForm)
+    @tool(
+        _("Bill extra work"),
+        _("The price list's markup is added."),
+        form=ExtraCostForm,
+        moves_money=True,
+    )
     def extra(self, request: HttpRequest, lease: Lease, **values: Any) -> Charge:
         return leases.add_extra(lease, on=timezone.localdate(), **values)
 
-    @tool(_("Change invoicing"), _("For all of this customer's leases."), form=InvoicingForm)
+    @tool(
+        _("Change invoicing"),
+        _("For all of this customer's leases."),
+        form=InvoicingForm,
+        moves_money=True,
+    )
     def invoicing(self, request: HttpRequest, lease: Lease, **values: bool) -> None:
         leases.set_invoicing(lease.customer, now=timezone.now(), **values)
 
@@ -99,10 +115,15 @@ class LeaseAdmin(FibreAdmin, CustomerRowsAdmin):
         _("Give notice"),
         _("The lease ends when both the binding and the notice period are over."),
         when=lambda lease: lease.delivered and not lease.stop_date,
+        moves_money=True,
     )
     def give_notice(self, request: HttpRequest, lease: Lease) -> None:
         leases.give_notice(lease, user=cast(User, request.user), now=timezone.now())
 
-    @tool(_("Send a notice of default"), _("After 14 days you can block the customer's requests."))
+    @tool(
+        _("Send a notice of default"),
+        _("After 14 days you can block the customer's requests."),
+        moves_money=False,
+    )
     def default(self, request: HttpRequest, lease: Lease) -> Default:
         return defaults.send_notice(lease.customer, now=timezone.now())

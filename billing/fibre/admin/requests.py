@@ -75,6 +75,7 @@ class FibreRequestAdmin(CaseRecordAdmin, FibreAdmin):
         _("For the segments of this request whose number of pairs is not entered yet."),
         form=PairsForm,
         when=lambda row: row.case.is_open,
+        moves_money=False,
     )
     def enter_pairs(self, request: HttpRequest, row: FibreRequest, pairs: int) -> None:
         Segment.objects.filter(pk__in=_wanted(row), pairs=None).update(pairs=pairs)
@@ -84,6 +85,7 @@ class FibreRequestAdmin(CaseRecordAdmin, FibreAdmin):
         _("The prices are frozen, from the saved metres. It replaces any earlier offer."),
         form=OfferForm,
         when=lambda row: row.case.is_open,
+        moves_money=False,
     )
     def send_offer(self, request: HttpRequest, row: FibreRequest, **values: Any) -> None:
         offers.send_offer(row, now=timezone.now(), **values)

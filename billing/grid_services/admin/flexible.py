@@ -67,7 +67,7 @@ class FlexibleAgreementAdmin(GridServiceAdmin):
     ordering = ("-pk",)
     inlines = (ContactInline,)
 
-    @tool(_("Enter an agreement"), form=AgreementForm, on_list=True)
+    @tool(_("Enter an agreement"), form=AgreementForm, on_list=True, moves_money=True)
     def enter(self, request: HttpRequest, point: MeteringPoint, **values: Any) -> FlexibleAgreement:
         contract = point.grid_contracts.exclude(tariff=None).filter(in_force(values["start_date"]))
         if not contract:
@@ -78,14 +78,22 @@ class FlexibleAgreementAdmin(GridServiceAdmin):
         post.write(customer, seller, lambda: agreement_letter(made), now=timezone.now())
         return made
 
-    @tool(_("Record a disconnection"), _("The contacts get an SMS."), form=TimeForm)
+    @tool(
+        _("Record a disconnection"), _("The contacts get an SMS."), form=TimeForm, moves_money=False
+    )
     def disconnect(
         self, request: HttpRequest, row: FlexibleAgreement, at: datetime
     ) -> Disconnection:
         wake(tasks.send_sms)
         return flexible.disconnect(row, at=at)
 
-    @tool(_("Disconnect all"), _("The contacts get an SMS."), form=TimeForm, on_list=True)
+    @tool(
+        _("Disconnect all"),
+        _("The contacts get an SMS."),
+        form=TimeForm,
+        on_list=True,
+        moves_money=False,
+    )
     def disconnect_all(self, request: HttpRequest, at: datetime) -> HttpResponse | None:
         off = Disconnection.objects.exclude(ended_at__lte=at).values("agreement")
         running = FlexibleAgreement.objects.filter(in_force(oslo_date(at))).exclude(pk__in=off)
@@ -97,7 +105,12 @@ class FlexibleAgreementAdmin(GridServiceAdmin):
         wake(tasks.send_sms)
         return None
 
-    @tool(_("End the agreement"), _("The site goes on at the ordinary tariff."), form=LastDayForm)
+    @tool(
+        _("End the agreement"),
+        _("The site goes on at the ordinary tariff."),
+        form=LastDayForm,
+        moves_money=True,
+    )
     def end(self, request: HttpRequest, row: FlexibleAgreement, stop_date: date) -> None:
         flexible.end(row, stop_date=stop_date)
 
@@ -127,12 +140,19 @@ class DisconnectionAdmin(GridServiceAdmin):
         _("The contacts get an SMS."),
         form=TimeForm,
         when=lambda row: not row.ended_at,
+        moves_money=False,
     )
     def reconnect(self, request: HttpRequest, row: Disconnection, at: datetime) -> None:
         flexible.reconnect(row, at=at)
         wake(tasks.send_sms)
 
-    @tool(_("Reconnect all"), _("The contacts get an SMS."), form=TimeForm, on_list=True)
+    @tool(
+        _("Reconnect all"),
+        _("The contacts get an SMS."),
+        form=TimeForm,
+        on_list=True,
+        moves_money=False,
+    )
     def reconnect_all(self, request: HttpRequest, at: datetime) -> None:
         still_off: QuerySet[Disconnection] = Disconnection.objects.filter(ended_at=None)
         for row in still_off:
@@ -143,12 +163,13 @@ class DisconnectionAdmin(GridServiceAdmin):
         _("Asking for power back means the ordinary tariff from that day to the end of the year."),
         form=TimeForm,
         when=lambda row: not row.asked_back,
+        moves_money=True,
     )
     def power_back(self, request: HttpRequest, row: Disconnection, at: datetime) -> None:
         flexible.give_power_back(row, asked_at=at, now=timezone.now())
         wake(tasks.send_sms)
 
-    @tool(_("Mark as looked into"), when=lambda row: row.flagged)
+    @tool(_("Mark as looked into"), when=lambda row: row.flagged, moves_money=False)
     def seen(self, request: HttpRequest, row: Disconnection) -> None:
         Disconnection.objects.filter(pk=row.pk).update(flagged=False)
 
@@ -161,6 +182,8 @@ class SmsAdmin(OutgoingAdmin):
     fields = ("phone", "text", *OUTGOING_FIELDS)
     list_display = ("phone", "text", "state", "error")
 
-    @tool(_("Mark as told by phone"), when=lambda sms: sms.state != Sms.State.SENT)
+    @tool(
+        _("Mark as told by phone"), when=lambda sms: sms.state != Sms.State.SENT, moves_money=False
+    )
     def told(self, request: HttpRequest, sms: Sms) -> None:
         Sms.objects.filter(pk=sms.pk).update(state=Sms.State.DROPPED)

@@ -57,7 +57,7 @@ class MisplacedAdmin(GridServiceAdmin):
     def used(self, row: Any) -> str:
         return formats.number(kwh(row.wh))
 
-    @tool(_("Move the site"), _("The customer is told."), form=MoveForm)
+    @tool(_("Move the site"), _("The customer is told."), form=MoveForm, moves_money=True)
     def move(
         self, request: HttpRequest, row: Any, tariff: Tariff, start_date: date
     ) -> HttpResponse:
@@ -71,6 +71,7 @@ class MisplacedAdmin(GridServiceAdmin):
         _("Every listed site that belongs on this tariff's side of the limit."),
         form=MoveForm,
         on_list=True,
+        moves_money=True,
     )
     def move_all(
         self, request: HttpRequest, tariff: Tariff, start_date: date
@@ -150,6 +151,7 @@ class TariffDraftAdmin(StaffAdmin):
         _("Nobody is billed by a draft or sees it. You can change any price in it afterwards."),
         form=DraftForm,
         on_list=True,
+        moves_money=False,
     )
     def make(self, request: HttpRequest, version: TariffVersion, **values: Any) -> TariffDraft:
         draft = planning.make_draft(version, **values)
@@ -165,7 +167,11 @@ class TariffDraftAdmin(StaffAdmin):
         )
         return download(as_xlsx(headings, rows), f"draft-{draft.pk}.xlsx")
 
-    @tool(_("Publish"), _("The present prices end the day before, and the customers are told."))
+    @tool(
+        _("Publish"),
+        _("The present prices end the day before, and the customers are told."),
+        moves_money=True,
+    )
     def publish(self, request: HttpRequest, draft: TariffDraft) -> TariffVersion:
         planning.publish(draft, today=timezone.localdate())
         wake(tasks.keep_up)

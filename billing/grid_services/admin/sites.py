@@ -31,7 +31,7 @@ class TemporarySupplyAdmin(GridServiceAdmin, CustomerRowsAdmin):
     list_display = ("address", "customer", "cabinet", "start_date", "last_day")
     ordering = ("-pk",)
 
-    @tool(_("End the supply"), form=temporary.LastDayForm)
+    @tool(_("End the supply"), form=temporary.LastDayForm, moves_money=True)
     def end(self, request: HttpRequest, supply: TemporarySupply, stop_date: date) -> None:
         temporary.end(supply, stop_date=stop_date)
 
@@ -50,6 +50,7 @@ class ClosureAdmin(GridServiceAdmin, CustomerRowsAdmin):
         closures.Close.intro,
         form=closures.ReopenedForm,
         when=lambda closure: not closure.stop_date,
+        moves_money=True,
     )
     def reopen(self, request: HttpRequest, closure: Closure, **values: Any) -> None:
         charges = closures.reopen(closure, **values)

@@ -97,6 +97,7 @@ class PaymentAdmin(CustomerRowsAdmin):
         _("It settles its invoice first, then the oldest debt. What is left goes forward."),
         form=PaymentForm,
         on_list=True,
+        moves_money=True,
     )
     def enter(self, request: HttpRequest, **values: Any) -> Payment:
         payment = operations.enter_payment(**values)
@@ -107,6 +108,7 @@ class PaymentAdmin(CustomerRowsAdmin):
         _("Reverse"),
         _("For a payment that was entered wrongly, or that the bank took back."),
         when=_placed,
+        moves_money=True,
     )
     def reverse(self, request: HttpRequest, payment: Payment) -> None:
         operations.reverse_payment(payment, on=timezone.localdate())
@@ -116,6 +118,7 @@ class PaymentAdmin(CustomerRowsAdmin):
         _("It settles its invoice first, then the oldest debt. What is left goes forward."),
         form=WhoseForm,
         when=_unmatched,
+        moves_money=True,
     )
     def place(self, request: HttpRequest, payment: Payment, **whose: Any) -> None:
         operations.place(payment, on=timezone.localdate(), **whose)
@@ -124,11 +127,16 @@ class PaymentAdmin(CustomerRowsAdmin):
         _("Move it back to the queue"),
         _("For a payment that is on the wrong customer."),
         when=_placed,
+        moves_money=True,
     )
     def unplace(self, request: HttpRequest, payment: Payment) -> None:
         operations.unplace(payment, on=timezone.localdate())
 
-    @tool(_("It is another payment"), when=lambda payment: payment.state == Payment.State.DOUBTFUL)
+    @tool(
+        _("It is another payment"),
+        when=lambda payment: payment.state == Payment.State.DOUBTFUL,
+        moves_money=True,
+    )
     def accept(self, request: HttpRequest, payment: Payment) -> None:
         matching.accept_as_new(payment)
 
@@ -136,6 +144,7 @@ class PaymentAdmin(CustomerRowsAdmin):
         _("Set it aside"),
         _("It has come before, is not ours, or has been sent back."),
         when=lambda payment: payment.state in Payment.WAITING,
+        moves_money=True,
     )
     def dismiss(self, request: HttpRequest, payment: Payment) -> None:
         operations.dismiss(payment, on=timezone.localdate())
@@ -144,6 +153,7 @@ class PaymentAdmin(CustomerRowsAdmin):
         _("Set aside this file's repeats"),
         _("For a file whose payments came in another file too."),
         when=lambda payment: payment.state == Payment.State.DOUBTFUL,
+        moves_money=False,
     )
     def dismiss_file(self, request: HttpRequest, payment: Payment) -> None:
         own = self.scope(Payment.objects.all(), self.sellers(request, self.editors))

@@ -94,6 +94,7 @@ class PayoutBatchAdmin(StaffAdmin):
         _("For every customer who has a credit and an account number."),
         form=ProposeForm,
         on_list=True,
+        moves_money=False,
     )
     def propose(self, request: HttpRequest, seller: Seller, overpayments: bool) -> PayoutBatch:
         user = cast(User, request.user)
@@ -103,13 +104,14 @@ class PayoutBatchAdmin(StaffAdmin):
         _("Approve"),
         _("The payouts are posted, and the file for the bank is written."),
         when=_proposed,
+        moves_money=True,
     )
     def approve(self, request: HttpRequest, batch: PayoutBatch) -> None:
         if count := payouts.approve(batch, user=cast(User, request.user), now=timezone.now()):
             text = _("%(count)s had changed since the proposal, and were left out.")
             self.message_user(request, text % {"count": count}, "warning")
 
-    @tool(_("Discard"), when=_proposed)
+    @tool(_("Discard"), when=_proposed, moves_money=False)
     def discard(self, request: HttpRequest, batch: PayoutBatch) -> None:
         payouts.discard(batch)
 
@@ -140,7 +142,10 @@ class PayoutAdmin(CustomerRowsAdmin):
         return super().get_queryset(request).exclude(entry=None)
 
     @tool(
-        _("It came back"), _("The credit is open again."), when=lambda payout: not payout.returned
+        _("It came back"),
+        _("The credit is open again."),
+        when=lambda payout: not payout.returned,
+        moves_money=True,
     )
     def came_back(self, request: HttpRequest, payout: Payout) -> None:
         payouts.came_back(payout, on=timezone.localdate())

@@ -81,7 +81,12 @@ class PowerContractAdmin(EndsSupplies, CustomerRowsAdmin):
             "letters": row.letters.order_by("pk"),
         }
 
-    @tool(_("Add a site"), _("The site must be registered on the customer."), form=forms.SiteForm)
+    @tool(
+        _("Add a site"),
+        _("The site must be registered on the customer."),
+        form=forms.SiteForm,
+        moves_money=True,
+    )
     def add_site(
         self,
         request: HttpRequest,
@@ -101,11 +106,15 @@ class PowerContractAdmin(EndsSupplies, CustomerRowsAdmin):
             monthly_fee=monthly_fee,
         )
 
-    @tool(_("Send the contract"), _("The customer gets the contract as it now stands, as a PDF."))
+    @tool(
+        _("Send the contract"),
+        _("The customer gets the contract as it now stands, as a PDF."),
+        moves_money=False,
+    )
     def send(self, request: HttpRequest, row: PowerContract) -> None:
         letters.send(row, lambda: letters.contract(row), timezone.now())
 
-    @tool(_("Make a record"), form=forms.EventForm)
+    @tool(_("Make a record"), form=forms.EventForm, moves_money=False)
     def record(
         self, request: HttpRequest, row: PowerContract, attachment: Any, **values: Any
     ) -> None:
@@ -115,12 +124,15 @@ class PowerContractAdmin(EndsSupplies, CustomerRowsAdmin):
     def attachment(self, request: HttpRequest, row: PowerContract) -> HttpResponse:
         return attachments.serve_from(row.events.all(), request.GET.get("event", ""))
 
-    @tool(_("Send a warning"), form=forms.WarningForm)
+    @tool(_("Send a warning"), form=forms.WarningForm, moves_money=False)
     def warn(self, request: HttpRequest, row: PowerContract, **values: Any) -> None:
         leaving.warn(row, now=timezone.now(), **values)
 
     @tool(
-        _("End the contract"), _("You see the cost before anything is changed."), form=forms.EndForm
+        _("End the contract"),
+        _("You see the cost before anything is changed."),
+        form=forms.EndForm,
+        moves_money=True,
     )
     def end(self, request: HttpRequest, row: PowerContract, **values: Any) -> HttpResponse | None:
         return self.end_supplies(
@@ -131,6 +143,7 @@ class PowerContractAdmin(EndsSupplies, CustomerRowsAdmin):
         _("Transfer"),
         _("The sites must have been moved to the new customer first."),
         form=forms.TransferForm,
+        moves_money=True,
     )
     def transfer(
         self, request: HttpRequest, row: PowerContract, consent: Any, **values: Any
@@ -144,6 +157,7 @@ class PowerContractAdmin(EndsSupplies, CustomerRowsAdmin):
         _("New prices need two weeks' notice. The yearly index adjustment needs none."),
         form=forms.PricesForm,
         on_list=True,
+        moves_money=True,
     )
     def prices(
         self, request: HttpRequest, product: str, numbers: list[str], start: date, **values: Any
@@ -165,7 +179,11 @@ class PowerContractAdmin(EndsSupplies, CustomerRowsAdmin):
         return self.preview(request, [_("Site"), _("Markup"), _("Monthly fee")], rows)
 
     @tool(
-        _("Change terms"), _("New terms need a month's notice."), form=forms.TermsForm, on_list=True
+        _("Change terms"),
+        _("New terms need a month's notice."),
+        form=forms.TermsForm,
+        on_list=True,
+        moves_money=False,
     )
     def new_terms(
         self, request: HttpRequest, product: str, numbers: list[str], start: date, terms: Terms

@@ -53,6 +53,7 @@ class VariablePriceAdmin(SupplierAdmin):
         _("A new price needs seven days' notice, and a cap fourteen."),
         form=VariablePriceForm,
         on_list=True,
+        moves_money=True,
     )
     def announce(self, request: HttpRequest, **values: Any) -> HttpResponse | None:
         price = VariablePrice(**values)
@@ -75,6 +76,7 @@ class ExitAdmin(SupplierAdmin):
         _("Pay the gain at once"),
         _("Otherwise it is paid month by month, as the positions mature."),
         when=lambda left: left.charges.filter(invoice=None, withdrawn=False, amount__lt=0).exists(),
+        moves_money=True,
     )
     def pay(self, request: HttpRequest, left: Exit) -> None:
         exits.pay_at_once(left, on=timezone.localdate())

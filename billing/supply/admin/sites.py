@@ -19,6 +19,7 @@ from billing.supply.admin.contracts import EndsSupplies
 from billing.supply.charges import KIND
 from billing.supply.models import AddOn, Hedge, ProductPeriod, SitePrice, Supply
 from tariffs.core.admin_base import ReadOnlyInline, StaffInline, tool
+from tariffs.core.asking import about_invoice_date
 from tariffs.core.price_admin import FromDayForm
 from tariffs.core.staff import Role
 from tariffs.errors import Refused
@@ -127,6 +128,7 @@ class SupplyAdmin(EndsSupplies, CustomerRowsAdmin):
         _("Change product"),
         _("You see the cost before anything is changed."),
         form=forms.ProductForm,
+        moves_money=True,
     )
     def change_product(
         self,
@@ -150,6 +152,7 @@ class SupplyAdmin(EndsSupplies, CustomerRowsAdmin):
         _("Taken on the customer's order."),
         form=forms.HedgeForm,
         when=lambda s: s.products.filter(product=Product.ADVISORY),
+        moves_money=True,
     )
     def hedge(self, request: HttpRequest, supply: Supply, month: Month, **values: Any) -> None:
         billed = Claim.standing(KIND).filter(contract_id=supply.pk, month=month.start).exists()
@@ -158,18 +161,29 @@ class SupplyAdmin(EndsSupplies, CustomerRowsAdmin):
         Hedge.objects.create(supply=supply, month=month.start, **values)
 
     @tool(
-        _("End the hedge"), _("With two weeks' notice. The site goes on at spot."), form=FromDayForm
+        _("End the hedge"),
+        _("With two weeks' notice. The site goes on at spot."),
+        form=FromDayForm,
+        moves_money=True,
     )
     def end_hedge(self, request: HttpRequest, supply: Supply, start_date: date) -> None:
         leaving.end_hedge(supply, start_date=start_date, now=timezone.now())
 
     @tool(
-        _("End the supply"), _("You see the cost before anything is changed."), form=forms.EndForm
+        _("End the supply"),
+        _("You see the cost before anything is changed."),
+        form=forms.EndForm,
+        moves_money=True,
     )
     def end(self, request: HttpRequest, supply: Supply, **values: Any) -> HttpResponse | None:
         return self.end_supplies(request, [supply], **values)
 
-    @tool(_("Charge an amount"), _("It goes on the next invoice."), form=forms.OneOffForm)
+    @tool(
+        _("Charge an amount"),
+        _("It goes on the next invoice."),
+        form=forms.OneOffForm,
+        moves_money=True,
+    )
     def one_off(self, request: HttpRequest, supply: Supply, **values: Any) -> Charge:
         on = Month.of(timezone.localdate()).plus(-1).days.last
         return add_charge(KIND, supply, code="one_off", on=on, **values)
@@ -179,6 +193,8 @@ class SupplyAdmin(EndsSupplies, CustomerRowsAdmin):
         _("Another grid company's invoice, which we collect on our next one."),
         form=forms.GridInvoiceForm,
         when=lambda supply: supply.contract.collects_grid_from,
+        moves_money=True,
+        asks=lambda supply, values: about_invoice_date(values["on"]),
     )
     def grid_invoice(self, request: HttpRequest, supply: Supply, **values: Any) -> None:
         pass_through.enter(supply, **values)
