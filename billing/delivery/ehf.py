@@ -4,7 +4,7 @@ from base64 import b64encode
 from decimal import Decimal
 from typing import Any
 
-from billing.invoicing import documents
+from billing.invoicing import display, documents
 from billing.invoicing.models import Invoice, InvoiceLine
 from billing.presentation.markup import Element, document, element
 from tariffs.money import ORE, ZERO, plain, rounded, vat_by_rate
@@ -38,8 +38,8 @@ def render(invoice: Invoice, pdf: bytes | None = None) -> bytes:
     seller, buyer = invoice.seller_copy, invoice.buyer_copy
     corrected = [days for line in lines if (days := _corrected(line))]
     periods = [invoice.days, *corrected]
-    prepaid = invoice.total if invoice.details.get("collected_by") else invoice.set_off
-    prepaid = ZERO if is_note else prepaid
+    payable = ZERO if invoice.details.get("collected_by") else display.to_pay_of(invoice)
+    prepaid = ZERO if is_note else invoice.total - payable
     content = b64encode(pdf or documents.pdf_of(invoice)).decode()
     file = {"mimeCode": "application/pdf", "filename": f"{invoice.file_stem}.pdf"}
     return document(

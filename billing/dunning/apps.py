@@ -7,7 +7,10 @@ class DunningConfig(AppConfig):
     def ready(self) -> None:
         from billing.cases import kinds
         from billing.dunning import interest, requests
-        from billing.payments import operations
+        from billing.invoicing import attribution
+        from billing.ledger import debts
+        from billing.payments import losses
 
         kinds.register(requests.Objection(), requests.MoreTime())
-        operations.after_payment.append(interest.settle_up)
+        debts.followers += [interest.follow, losses.follow]
+        attribution.share_finders.append(interest.shares_of)

@@ -7,7 +7,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing.customers.models import Seller
-from billing.dunning.debts import Debt, overdue
+from billing.dunning.demands import Demand, overdue
 from billing.dunning.models import Handover, Reminder
 from billing.invoicing.models import Invoice
 from billing.presentation.spreadsheets import as_csv
@@ -30,20 +30,24 @@ HEADINGS = (
 )
 
 
-def ready(seller: Seller, on: date) -> list[tuple[Debt, Reminder]]:
+def ready(seller: Seller, on: date) -> list[tuple[Demand, Reminder]]:
     """The collection notice has gone out, and its days have passed."""
-    invoices = overdue(Invoice.objects.filter(seller=seller), on)
-    notices = Reminder.objects.filter(
-        invoice__in=invoices.exclude(reminders__step=Reminder.Step.HANDED_OVER),
-        step=Reminder.Step.COLLECTION_NOTICE,
+    warned = Reminder.objects.filter(step=Reminder.Step.COLLECTION_NOTICE)
+    invoices = Invoice.objects.filter(
+        seller=seller, customer__in=warned.values("invoice__customer")
     )
     found = []
-    for notice in notices.select_related("invoice__customer", "letter"):
-        sent, debt = notice.letter.sent_at if notice.letter else None, Debt(notice.invoice, [])
+    for invoice in overdue(invoices, on).select_related("customer").order_by("pk"):
+        demand = Demand(invoice, on)
+        taken = demand.steps()
+        notice = taken.get(Reminder.Step.COLLECTION_NOTICE)
+        if notice is None or Reminder.Step.HANDED_OVER in taken:
+            continue
+        sent = notice.letter.sent_at if notice.letter else None
         last = oslo_date(sent) + (notice.deadline - notice.date) if sent else date.max
-        waited = on > max(last, notice.deadline, debt.extended_through())
-        if waited and not debt.disputed and debt.chased >= settings.REMIND_FROM_KRONER:
-            found.append((debt, notice))
+        waited = on > max(last, notice.deadline, demand.extended_through())
+        if waited and not demand.objections and demand.overdue >= settings.REMIND_FROM_KRONER:
+            found.append((demand, notice))
     return found
 
 
@@ -51,8 +55,8 @@ def ready(seller: Seller, on: date) -> list[tuple[Debt, Reminder]]:
 def hand_over(seller: Seller, *, on: date) -> Handover:
     lock_billing()
     rows: list[list[object]] = []
-    for debt, notice in ready(seller, on):
-        invoice, buyer = debt.invoice, debt.invoice.customer
+    for demand, notice in ready(seller, on):
+        invoice, buyer = demand.invoice, demand.invoice.customer
         invoice.reminders.create(step=Reminder.Step.HANDED_OVER, date=on, deadline=on)
         rows.append(
             [
@@ -65,7 +69,8 @@ def hand_over(seller: Seller, *, on: date) -> Handover:
                     invoice.number,
                     invoice.kid,
                 ),
-                *(invoice.date, invoice.due_date, notice.date, debt.chased, debt.unpaid_extras()),
+                *(invoice.date, demand.due_date, notice.date),
+                *(demand.chased, demand.unpaid_extras),
             ]
         )
     if not rows:

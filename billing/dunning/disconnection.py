@@ -5,9 +5,8 @@ from datetime import date, datetime
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from billing.cases.models import Case
-from billing.dunning.debts import Debt, overdue
-from billing.dunning.models import Dispute, Reminder
+from billing.dunning.demands import Demand, overdue
+from billing.dunning.models import Reminder
 from billing.grid.charges import KIND
 from billing.grid.models import GridContract
 from billing.grid_services import closures
@@ -24,38 +23,40 @@ from tariffs.periods import oslo_date
 NOTICE = Reminder.Step.DISCONNECTION_NOTICE
 
 
-def bar_to(debt: Debt, on: date) -> str:
+def bar_to(demand: Demand) -> str:
     """Why this debt cannot close its site, or nothing."""
-    invoice = debt.invoice
-    rent = any(item.remaining for item in debt.items if item.kind == Item.Kind.CHARGES)
+    invoice, on = demand.invoice, demand.on
+    rent = any(item.kind == Item.Kind.CHARGES for item in demand.unpaid_items)
     running = GridContract.objects.filter(in_force(on), pk=invoice.contract_id)
     if invoice.contract_kind != KIND or not rent or not running.exists():
         return _("It is not unpaid grid rent for a site that the customer has.")
     if protection := invoice.customer.protections.filter(in_force(on)).first():
         return f"{protection}."
-    objections = Dispute.objects.filter(invoice=invoice, case__status__in=Case.OPEN)
-    if objections.exists():
+    if demand.objections:
         return _("The customer has objected") + "."
-    return _("The customer has been given more time.") if on <= debt.extended_through() else ""
+    return _("The customer has been given more time.") if on <= demand.extended_through() else ""
 
 
-def is_to_be_warned(debt: Debt, on: date) -> bool:
+def is_to_be_warned(demand: Demand) -> bool:
     """A site gets one notice for as long as the debt that it was about is unpaid."""
-    invoice = debt.invoice
-    same_site = Invoice.objects.filter(contract_kind=KIND, contract_id=invoice.contract_id)
-    return not (bar_to(debt, on) or overdue(same_site, on).filter(reminders__step=NOTICE).exists())
+    if bar_to(demand):
+        return False
+    same_site = Invoice.objects.filter(contract_kind=KIND, contract_id=demand.invoice.contract_id)
+    others = (Demand(invoice, demand.on) for invoice in overdue(same_site, demand.on))
+    return not any(other.unpaid and NOTICE in other.steps() for other in others)
 
 
 @transaction.atomic
 def close_site(invoice: Invoice, *, on: date, now: datetime) -> Closure:
-    notice = invoice.reminders.filter(step=NOTICE).first()
+    demand = Demand(invoice, on)
+    notice = demand.steps().get(NOTICE)
     if notice is None or notice.letter is None or notice.letter.sent_at is None:
         raise Refused(_("No disconnection notice has gone out for this invoice."))
     # A notice that waited for the post counts from the day that it left.
     last = max(notice.deadline, oslo_date(notice.letter.sent_at) + (notice.deadline - notice.date))
     if on <= last:
         raise Refused(_("The notice runs through %(day)s.") % {"day": formats.day(last)})
-    if bar := bar_to(Debt(invoice, []), on):
+    if bar := bar_to(demand):
         raise Refused(_("The site cannot be closed: %(reason)s") % {"reason": bar})
     closure = closures.close(
         GridContract.objects.get(pk=invoice.contract_id), start_date=on, for_debt=True

@@ -4,21 +4,26 @@ from datetime import date
 
 from django.utils.translation import gettext as _
 
-from billing.dunning.debts import Debt
+from billing.dunning.demands import Demand
 from billing.dunning.models import Reminder
+from billing.ledger.models import Entry
 from billing.letters.content import Content
 from tariffs.formats import account_number, day, kroner, number
 from tariffs.late.models import LateTerms
 
 
-def reminder(debt: Debt, step: str, deadline: date, terms: LateTerms) -> Content:
-    invoice, (interest, fees), extras = debt.invoice, debt.charged(), debt.unpaid_extras()
+def reminder(demand: Demand, step: str, deadline: date, terms: LateTerms) -> Content:
+    invoice, (interest, fees), extras = demand.invoice, demand.charged, demand.unpaid_extras
     content = Content(f"{Reminder.Step(step).label}: {invoice}")
     text = _("We have not received payment for %(place)s, which was due on %(day)s.")
-    content.say(text % {"place": invoice.place, "day": day(invoice.due_date)})
+    content.say(text % {"place": invoice.place, "day": day(demand.due_date)})
+    if any(item.entry.kind == Entry.Kind.REVERSAL for item in demand.unpaid_items):
+        content.say(_("A payment from you was taken back, so that amount is owed again."))
+    elif invoice.credits_id and demand.unpaid:
+        content.say(_("You have had a credit from the cancelled invoice, and it is owed back."))
     rows = [
-        (_("Unpaid on the invoice"), debt.unpaid()),
-        (_("Disputed, and not claimed now"), -debt.disputed),
+        (_("Unpaid on the invoice"), demand.unpaid),
+        (_("Disputed, and not claimed now"), -demand.disputed),
         (
             _("Interest, now %(percent)s %% a year")
             % {"percent": number(terms.interest_percent, 2)},
@@ -29,7 +34,7 @@ def reminder(debt: Debt, step: str, deadline: date, terms: LateTerms) -> Content
     ]
     content.amounts(
         [(label, kroner(amount)) for label, amount in rows if amount],
-        (_("To pay"), kroner(debt.chased + extras)),
+        (_("To pay"), kroner(demand.chased + extras)),
     ).facts(
         (_("Pay by"), day(deadline)),
         ("KID", invoice.kid),

@@ -36,7 +36,7 @@ class Handover(models.Model):
 
 
 class Reminder(models.Model):
-    """A step in chasing an invoice. Each is taken once."""
+    """A step in chasing an invoice. Each is taken once for as long as something is unpaid."""
 
     class Step(models.TextChoices):
         REMINDER = "reminder", _("Reminder")
@@ -52,13 +52,17 @@ class Reminder(models.Model):
     deadline = models.DateField(_("deadline"))
     # The statutory fee, before any standard compensation takes its place.
     fee = MoneyField(_("reminder fee"), default=0)
+    # The debt that the fee is for.
+    origin = models.ForeignKey(Entry, models.PROTECT, null=True, related_name="+")
     letter = models.ForeignKey(Letter, models.PROTECT, null=True, verbose_name=_("letter"))
 
     class Meta:
         verbose_name = _("reminder")
         verbose_name_plural = _("reminders")
         ordering = ["pk"]
-        constraints = [models.UniqueConstraint(fields=["invoice", "step"], name="step_once")]
+        constraints = [
+            models.UniqueConstraint(fields=["invoice", "step", "date"], name="step_once")
+        ]
         triggers = permanent()
 
     def __str__(self) -> str:
@@ -66,14 +70,19 @@ class Reminder(models.Model):
 
 
 class LateCharge(models.Model):
-    """Interest and fees for an invoice: posted at once, or waiting for the next invoice."""
+    """Interest and fees on a debt: posted at once, or waiting for the next invoice."""
 
     invoice = models.ForeignKey(Invoice, models.PROTECT, related_name="late_charges")
+    origin = models.ForeignKey(Entry, models.PROTECT, related_name="+")
     date = models.DateField()
     interest = MoneyField(default=0)
     fees = MoneyField(default=0)
     entry = models.OneToOneField(Entry, models.PROTECT, null=True)
     charge = models.OneToOneField(Charge, models.PROTECT, null=True)
+    # It claims nothing new, but gives back or brings back what was claimed before.
+    follows = models.BooleanField(default=False)
+    # Its charge was withdrawn to be worked out anew, and not waived by staff.
+    replaced = models.BooleanField(default=False)
 
     class Meta:
         constraints = [
@@ -81,20 +90,40 @@ class LateCharge(models.Model):
                 name="posted_or_charged", condition=Q(entry=None) ^ Q(charge=None)
             )
         ]
-        triggers = permanent()
+        triggers = permanent(may_change=("replaced",))
 
     def __str__(self) -> str:
         return formats.kroner(self.interest + self.fees)
 
+    @property
+    def is_billed(self) -> bool:
+        return self.charge is None or self.charge.invoice_id is not None
 
-class SettledUp(models.Model):
-    """A paid invoice's interest is worked out, for its allocations up to this one."""
+    @property
+    def is_waiting(self) -> bool:
+        return self.charge is not None and not (self.is_billed or self.charge.withdrawn)
 
-    invoice = models.OneToOneField(Invoice, models.PROTECT, primary_key=True)
-    allocation = models.BigIntegerField()
+    @property
+    def is_waived(self) -> bool:
+        return not (self.is_billed or self.is_waiting or self.replaced)
+
+
+class PendingInterest(models.Model):
+    """A debt whose interest could not be worked out, since a rate was missing."""
+
+    origin = models.OneToOneField(Entry, models.PROTECT, primary_key=True, related_name="+")
 
     def __str__(self) -> str:
-        return str(self.invoice)
+        return str(self.origin)
+
+
+class FreshStart(models.Model):
+    """A credit note from the release before debts, which forgave all lateness up to then."""
+
+    entry = models.OneToOneField(Entry, models.PROTECT, primary_key=True, related_name="+")
+
+    def __str__(self) -> str:
+        return str(self.entry)
 
 
 class Dispute(models.Model):

@@ -3,16 +3,28 @@
 from datetime import date
 
 from django.db import transaction
+from django.utils.translation import gettext as _
 
-from billing.dunning import interest
-from billing.dunning.debts import Debt
+from billing.dunning.demands import Demand
 from billing.invoicing.models import Invoice
-from billing.payments import operations as payments
+from billing.ledger import debts
+from billing.ledger import operations as ledger
+from billing.payments import losses
+from tariffs.core.database import lock_billing
+from tariffs.errors import Refused
 
 
 @transaction.atomic
 def write_off(invoice: Invoice, *, reason: str, on: date) -> None:
     """With its interest and fees, overdue or not. Raises `Refused` if nothing is open."""
-    debt = Debt(invoice, [])
-    interest.withdraw_waiting(debt)
-    payments.write_off(invoice, reason=reason, on=on, also=debt.extra_entries())
+    lock_billing()
+    items = ledger.lock_open_items(invoice.seller_id, [invoice.customer_id])[invoice.customer_id]
+    debts.align((item for item in items if item.document_id == invoice.entry_id), on=on)
+    demand = Demand(invoice, on)
+    unpaid = [item for item in demand.items if item.remaining]
+    if not unpaid:
+        raise Refused(_("Nothing is owed on this invoice."))
+    for late in demand.debts:
+        if own := [item for item in unpaid if item.origin_id == late.debt.origin_id]:
+            losses.give_up(late.debt, invoice, own, reason=reason, on=on)
+    debts.align(unpaid, on=on)

@@ -17,6 +17,11 @@ UNITS = {
     "week": pgettext_lazy("unit", "week"),
     "each": pgettext_lazy("unit", "each"),
 }
+SET_OFF = {
+    "earlier_credit": gettext_lazy("Credit from earlier"),
+    "earlier_debt": gettext_lazy("Set against earlier amounts"),
+    "written_off": gettext_lazy("Written off earlier"),
+}
 HEADINGS = {
     "grid": gettext_lazy("Grid rent"),
     "supply": gettext_lazy("Electricity"),
@@ -68,13 +73,32 @@ def sums_of(invoice: Invoice, lines: list[InvoiceLine]) -> list[tuple[str, Decim
         rows = [total, *vat]
     else:
         rows = [(_("Sum without VAT"), invoice.total - invoice.vat, False), *vat, total]
-    if invoice.set_off and not invoice.credits_id:
-        carried = (
-            _("Credit from earlier") if invoice.total > 0 else _("Set against earlier amounts")
-        )
-        rows.append((carried, -invoice.set_off, False))
-        rows.append((_("Left after set-off, kr"), invoice.total - invoice.set_off, True))
+    if invoice.credits_id:
+        return rows
+    set_off = [(SET_OFF[name], -amount) for name, amount in _set_off_of(invoice) if amount]
+    rows += [(str(label), amount, False) for label, amount in set_off]
+    if in_favour := in_favour_of(invoice):
+        rows.append((_("In your favour, and not set against this"), in_favour, False))
+        rows.append((_("To pay, kr"), to_pay_of(invoice), True))
+    elif set_off:
+        rows.append((_("Left after set-off, kr"), to_pay_of(invoice), True))
     return rows
+
+
+def _set_off_of(invoice: Invoice) -> list[tuple[str, Decimal]]:
+    if parts := invoice.details.get("set_off"):
+        return [(name, Decimal(parts[name])) for name in SET_OFF]
+    return [("earlier_credit" if invoice.set_off > 0 else "earlier_debt", invoice.set_off)]
+
+
+def in_favour_of(invoice: Invoice) -> Decimal:
+    """A scheme credit that stands beside an amount to pay, which it may not be set against."""
+    return Decimal(invoice.details.get("in_favour", 0))
+
+
+def to_pay_of(invoice: Invoice) -> Decimal:
+    """As it was issued. Negative when all that is left is in the customer's favour."""
+    return invoice.total - invoice.set_off + in_favour_of(invoice)
 
 
 def context_of(invoice: Invoice) -> dict[str, Any]:
@@ -90,7 +114,8 @@ def context_of(invoice: Invoice) -> dict[str, Any]:
         "details": invoice.details,
         "lines": shown_lines(invoice, lines),
         "sums": sums_of(invoice, lines),
-        "to_pay": invoice.total - invoice.set_off,
+        "to_pay": to_pay_of(invoice),
+        "in_favour": in_favour_of(invoice),
     }
     if has_details:
         context["details_template"] = f"invoices/details/{kind}.html"

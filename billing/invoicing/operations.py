@@ -9,13 +9,15 @@ from django.db.models import F
 from django.utils.translation import gettext as _
 
 from billing import identifiers
-from billing.customers.models import Customer, Seller
-from billing.invoicing import billers, claims, postings
+from billing.customers.models import Seller
+from billing.invoicing import attribution, billers, claims, postings
 from billing.invoicing.dates import require_sane_invoice_date
 from billing.invoicing.drafts import Draft
 from billing.invoicing.models import Charge, Document, Invoice, InvoiceLine, Series
+from billing.invoicing.set_off import set_off_new
+from billing.ledger import debts
 from billing.ledger import operations as ledger
-from billing.ledger.models import Allocation, Item
+from billing.ledger.models import Item
 from tariffs.core.database import assign_ids, copy_rows, lock_billing
 from tariffs.core.operations import freeze
 from tariffs.errors import Refused
@@ -32,33 +34,21 @@ def issue(drafts: Sequence[Draft], *, seller: Seller, on: date) -> list[Invoice]
     assign_ids(invoices)
     _number(invoices, seller)
     open_items = ledger.lock_open_items(seller.pk, {invoice.customer_id for invoice in invoices})
-    bookings = []
+    bookings = _book(invoices, drafts)
     for invoice, draft in zip(invoices, drafts, strict=True):
-        booking = postings.booking_for(invoice, draft.lines)
-        for kind, amount in postings.items_of(invoice.total, draft.lines):
-            booking.owe(kind, amount, invoice.due_date)
-        bookings.append(booking)
-    ledger.book(bookings)
-    allocations = []
-    for invoice, draft, booking in zip(invoices, drafts, bookings, strict=True):
-        earlier = open_items[invoice.customer_id]
-        allocations += _set_off(booking.items, earlier, draft.subject.customer, on)
-        if fees := sum(
-            item.remaining for item in earlier if item.kind == Item.Kind.FEES and item.due_date < on
-        ):
-            invoice.details["earlier_fees"] = str(fees)
-        earlier += booking.items
-        invoice.entry_id = booking.entry.pk
-        invoice.set_off = invoice.total - sum((item.remaining for item in booking.items), ZERO)
         for line in draft.lines:
             line.invoice_id = invoice.pk
         for claim in draft.claims:
             claim.invoice_id = invoice.pk
         for charge in draft.charges:
             charge.invoice_id = invoice.pk
-    _store(invoices, [line for draft in drafts for line in draft.lines], allocations)
-    copy_rows([claim for draft in drafts for claim in draft.claims])
+    # Before the set-off, which must see the interest on these invoices as billed.
     Charge.objects.bulk_update([charge for d in drafts for charge in d.charges], ["invoice"])
+    customers = [draft.subject.customer for draft in drafts]
+    moved = set_off_new(invoices, bookings, customers, open_items, on=on)
+    _store(invoices, [line for draft in drafts for line in draft.lines])
+    copy_rows([claim for draft in drafts for claim in draft.claims])
+    debts.align(moved, on=on)
     freeze({usage for draft in drafts for usage in draft.usages})
     return invoices
 
@@ -77,23 +67,43 @@ def credit(invoice: Invoice, *, reason: str, on: date) -> Invoice:
     claims.require_something_to_credit(invoice)
     note, lines = _negated(invoice, reason, on)
     _number([note], invoice.seller)
+    ledger.lock_open_items(invoice.seller_id, [invoice.customer_id])
     originals = list(invoice.entry.items.order_by("pk").select_for_update(no_key=True))
     booking = postings.booking_for(note, lines)
-    for item in originals:
-        booking.owe(item.kind, -item.amount, note.due_date)
-    ledger.book([booking])
-    # What paid a debt is freed for the next invoice. A credit that is spent stays spent, and is
-    # owed back: undoing it would make settled invoices overdue.
-    if invoice.total > 0:
-        ledger.undo_allocations(originals, on=on)
-    allocations = []
-    for pair in zip(originals, booking.items, strict=True):
-        allocations += ledger.set_off(pair, pair, on=on)
+    assign_ids([booking.entry])
     note.entry_id = booking.entry.pk
-    note.set_off = note.total - sum((item.remaining for item in booking.items), ZERO)
-    _store([note], lines, allocations)
+    for item in originals:
+        belongs = ledger.Belonging(item.origin_id, item.period, note.entry_id)
+        booking.owe(item.kind, -item.amount, note.due_date, belongs=belongs)
+    ledger.book([booking])
+    # What was paid stays with the debt, as a credit for the re-issue. A credit that is spent
+    # stays spent, and is owed back: undoing it would make settled invoices overdue.
+    pairs = zip(originals, booking.items, strict=True)
+    copy_rows([made for pair in pairs for made in ledger.set_off(pair, pair, on=on)])
+    # Interest on the invoice waits again, and must be seen so.
+    invoice.charges.filter(code=attribution.INTEREST).update(invoice=None)
+    debts.align(booking.items, on=on)
+    left = list(Item.objects.filter(entry=note.entry_id).values_list("remaining", flat=True))
+    note.set_off = note.total - sum(left, ZERO)
+    if owed_back := sum(amount for amount in left if amount > 0):
+        note.details["owed_back"] = str(owed_back)
+    _store([note], lines)
     claims.release(invoice)
     return note
+
+
+def _book(invoices: Sequence[Invoice], drafts: Sequence[Draft]) -> list[ledger.Booking]:
+    bookings = [postings.booking_for(i, d.lines) for i, d in zip(invoices, drafts, strict=True)]
+    assign_ids([booking.entry for booking in bookings])
+    for invoice, booking in zip(invoices, bookings, strict=True):
+        invoice.entry_id = booking.entry.pk
+    split = attribution.parts_of(invoices, drafts)
+    for invoice, booking, parts in zip(invoices, bookings, split, strict=True):
+        for origin_id, period, kind, amount in parts:
+            belongs = ledger.Belonging(origin_id, period, invoice.entry_id)
+            booking.owe(kind, amount, invoice.due_date, belongs=belongs)
+    ledger.book(bookings)
+    return bookings
 
 
 def _number(invoices: Sequence[Invoice], seller: Seller) -> None:
@@ -106,23 +116,7 @@ def _number(invoices: Sequence[Invoice], seller: Seller) -> None:
         invoice.kid = identifiers.kid(seller.kid_digit, number)
 
 
-def _set_off(
-    items: list[Item], earlier: list[Item], customer: Customer, on: date
-) -> list[Allocation]:
-    """Carry credit forward, unless it is to be paid out, and let new credit meet old debt."""
-    carried = [
-        item
-        for item in earlier
-        if item.remaining < 0 and (item.kind == Item.Kind.PAYMENT or not customer.bank_account)
-    ]
-    new_credits = [item for item in items if item.remaining < 0]
-    return ledger.set_off(carried, items, on=on) + ledger.set_off(new_credits, earlier, on=on)
-
-
-def _store(
-    invoices: Sequence[Invoice], lines: Sequence[InvoiceLine], allocations: Sequence[Allocation]
-) -> None:
-    copy_rows(allocations)
+def _store(invoices: Sequence[Invoice], lines: Sequence[InvoiceLine]) -> None:
     for listener in billers.before_storing:
         listener(invoices)
     copy_rows(invoices)

@@ -30,7 +30,7 @@ def with_state(invoices: QuerySet[Invoice]) -> QuerySet[Any]:
 
 def state_of(invoice: Any, today: date) -> tuple[str, str]:
     """A name for styling, and the words to show."""
-    if invoice.credited:
+    if invoice.credited and invoice.remaining <= 0:
         return "neutral", _("Credited")
     if invoice.collected_by:
         return "neutral", _("On the power invoice")
@@ -42,7 +42,7 @@ def state_of(invoice: Any, today: date) -> tuple[str, str]:
         return ("good", _("Paid")) if invoice.total > 0 else ("neutral", _("Settled"))
     if invoice.due_date < today:
         return "bad", _("Overdue")
-    return "due", _("To pay") if invoice.remaining == invoice.total else _("Partly paid")
+    return "due", _("To pay") if invoice.remaining >= invoice.total else _("Partly paid")
 
 
 def of_month(month: Month) -> QuerySet[Any]:

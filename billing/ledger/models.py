@@ -85,6 +85,16 @@ class Item(models.Model):
     amount = MoneyField()
     # Kept by the trigger on `Allocation`.
     remaining = MoneyField()
+    # The entry that first billed the debt that this is part of. Null for money paid in or out.
+    origin = models.ForeignKey(
+        Entry, models.DO_NOTHING, null=True, related_name="+", db_index=False, db_constraint=False
+    )
+    # The month that it is for, which says what a scheme credit may meet.
+    period = models.DateField(null=True)
+    # The entry of the invoice or credit note under whose KID it is paid and reminded of.
+    document = models.ForeignKey(
+        Entry, models.DO_NOTHING, null=True, related_name="+", db_index=False, db_constraint=False
+    )
 
     class Meta:
         indexes = [
@@ -116,6 +126,27 @@ class Item(models.Model):
 
     def __str__(self) -> str:
         return f"{self.kind} {self.amount}"
+
+    @property
+    def is_principal(self) -> bool:
+        """Part of what a debt itself comes to, and not its interest, fees, loss or transfer."""
+        beside = (Entry.Kind.FEES, Entry.Kind.WRITE_OFF, Entry.Kind.TRANSFER)
+        return self.kind != Item.Kind.FEES and self.entry.kind not in beside
+
+    @property
+    def is_loss(self) -> bool:
+        return self.entry.kind == Entry.Kind.WRITE_OFF
+
+    @property
+    def is_overpayment(self) -> bool:
+        """Of a credit: money that the customer paid, with nothing left for it to pay."""
+        credited = self.entry.kind == Entry.Kind.CREDIT_NOTE and self.kind not in SCHEME_KINDS
+        return self.kind == Item.Kind.PAYMENT or credited
+
+    def may_meet(self, debt: "Item") -> bool:
+        """A scheme credit never meets an earlier period, but for what is owed under that scheme."""
+        earlier = self.period is not None and debt.period is not None and debt.period < self.period
+        return not (earlier and self.kind in SCHEME_KINDS and debt.kind != self.kind)
 
 
 SCHEME_KINDS = (Item.Kind.NORGESPRIS, Item.Kind.SUPPORT)
@@ -149,7 +180,7 @@ class Allocation(models.Model):
                         {refuse("Set-off needs a debt and a credit of one customer and seller.")}
                     END IF;
                     IF credit.kind IN ('norgespris', 'support') AND debt.kind <> credit.kind
-                        AND debt.entry_id < credit.entry_id
+                        AND debt.period < credit.period AND NEW.amount > 0
                     THEN
                         {refuse("A scheme credit is never set against earlier grid rent.")}
                     END IF;

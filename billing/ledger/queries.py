@@ -30,9 +30,13 @@ def standing_of(customer_ids: Collection[int], today: date) -> Standing:
 
 
 def remaining_of(entry: str) -> Coalesce:
-    """An annotation: what is open of the entry that the outer row names."""
+    """An annotation: what is to be paid of the entry that the outer row names, or else its credit.
+
+    One entry can have both, since a scheme credit may not meet earlier grid rent.
+    """
     items = Item.objects.filter(entry=OuterRef(entry)).values("entry")
-    return Coalesce(Subquery(items.annotate(open=Sum("remaining")).values("open")), ZERO)
+    remaining = Coalesce(Sum("remaining", filter=Q(remaining__gt=0)), Sum("remaining"))
+    return Coalesce(Subquery(items.annotate(open=remaining).values("open")), ZERO)
 
 
 def faults() -> Iterator[str]:

@@ -1,25 +1,22 @@
 """Posting money that has come in, and taking it back."""
 
-from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 
 from django.db import transaction
-from django.db.models import Sum
 from django.utils.translation import gettext as _
 
 from billing.customers.models import Customer, Seller
 from billing.invoicing.models import Invoice
+from billing.ledger import debts
 from billing.ledger import operations as ledger
 from billing.ledger.accounts import Account
 from billing.ledger.models import Entry, Item
-from billing.payments.models import Payment, WriteOff
-from tariffs.core.database import copy_rows, lock_billing
+from billing.payments import losses
+from billing.payments.models import Payment
+from tariffs.core.database import assign_ids, copy_rows, lock_billing
 from tariffs.errors import Refused
-from tariffs.money import ZERO
 
-# Told whose payment was posted, and on which day.
-after_payment: list[Callable[[Customer, date], None]] = []
 State = Payment.State
 
 
@@ -49,14 +46,12 @@ def credit_customer(
     lock_billing(shared=True)
     entry = _entry(payment, Entry.Kind.PAYMENT, on, customer)
     first = invoice.entry_id if invoice else None
-    if invoice and (recovered := _recover(invoice, payment.amount, on)):
-        first = recovered.pk
+    if invoice:
+        losses.recover(invoice, payment.amount, on)
     ledger.settle(entry, against, payment.amount, first=first, paid=payment.date)
     payment.customer, payment.invoice = customer, invoice
     payment.state, payment.entry = State.PLACED, entry
     payment.save()
-    for listener in after_payment:
-        listener(customer, on)
 
 
 def post_as_unmatched(payment: Payment) -> None:
@@ -96,8 +91,7 @@ def take_back(
         reversal.invoice = original.invoice
     else:
         reversal.entry = _entry(reversal, Entry.Kind.REVERSAL, on, customer)
-        booking = ledger.Booking(reversal.entry).post(against, reversal.amount)
-        ledger.book([booking.owe(Item.Kind.PAYMENT, -reversal.amount)])
+        _owe_back(reversal.entry, against, -reversal.amount, None)
     reversal.customer, reversal.state = customer, State.PLACED
     reversal.save()
 
@@ -115,6 +109,7 @@ def dismiss(payment: Payment, *, on: date) -> None:
 @transaction.atomic
 def reverse_payment(payment: Payment, *, on: date, against: int = Account.BANK) -> Entry:
     """Take a payment back. What it settled is owed again."""
+    lock_billing(shared=True)
     payment = Payment.objects.select_for_update().get(pk=payment.pk)
     customer = payment.customer
     if payment.state != State.PLACED or payment.amount < 0 or not (payment.entry and customer):
@@ -122,10 +117,12 @@ def reverse_payment(payment: Payment, *, on: date, against: int = Account.BANK) 
     on = max(on, payment.entry.date)
     ledger.lock_open_items(payment.entry.seller_id, [customer.pk])
     credits = list(payment.entry.items.all())
-    ledger.undo_allocations(credits, on=on)
-    booking = ledger.Booking(_entry(payment, Entry.Kind.REVERSAL, on, customer))
-    ledger.book([booking.post(against, -payment.amount).owe(Item.Kind.PAYMENT, payment.amount)])
+    # What was paid back out of it stays paid, and is owed on the reversal.
+    reopened = ledger.undo_allocations(credits, on=on, but_payouts=True)
+    entry = _entry(payment, Entry.Kind.REVERSAL, on, customer)
+    booking = _owe_back(entry, against, payment.amount, payment.invoice)
     copy_rows(ledger.set_off(credits, booking.items, on=on))
+    debts.align(reopened, on=on)
     payment.state = State.REVERSED
     payment.save()
     return booking.entry
@@ -140,32 +137,16 @@ def unplace(payment: Payment, *, on: date) -> None:
     )
 
 
-@transaction.atomic
-def write_off(invoice: Invoice, *, reason: str, on: date, also: set[int]) -> None:
-    """`also` are further entries that go with the invoice: its interest and fees."""
-    open_items = ledger.lock_open_items(invoice.seller_id, [invoice.customer_id])[
-        invoice.customer_id
-    ]
-    debts = [i for i in open_items if i.remaining > 0 and i.entry_id in {invoice.entry_id, *also}]
-    amount = sum((item.remaining for item in debts), ZERO)
-    if not amount:
-        raise Refused(_("Nothing is owed on this invoice."))
-    booking = _loss(invoice, amount, max(on, invoice.date), reason)
-    copy_rows(ledger.set_off(booking.items, debts, on=booking.entry.date))
-
-
-def _recover(invoice: Invoice, paid: Decimal, on: date) -> Entry | None:
-    """Money for a debt that was written off is no credit to the customer."""
-    lost = invoice.write_offs.aggregate(lost=Sum("amount", default=ZERO))["lost"]
-    return _loss(invoice, -min(lost, paid), on, "").entry if lost else None
-
-
-def _loss(invoice: Invoice, amount: Decimal, on: date, reason: str) -> ledger.Booking:
-    entry = Entry(seller_id=invoice.seller_id, customer_id=invoice.customer_id, date=on)
-    entry.kind, entry.reference = Entry.Kind.WRITE_OFF, str(invoice.number)
-    booking = ledger.Booking(entry).post(Account.LOSSES, amount).owe(Item.Kind.CHARGES, -amount)
-    ledger.book([booking])
-    WriteOff.objects.create(invoice=invoice, amount=amount, reason=reason, entry=entry)
+def _owe_back(
+    entry: Entry, against: int, amount: Decimal, invoice: Invoice | None
+) -> ledger.Booking:
+    """A debt of its own, claimed under the KID that was paid, or else the latest."""
+    issued = Invoice.objects.filter(seller=entry.seller_id, customer=entry.customer_id)
+    invoice = invoice or issued.order_by("pk").last()
+    assign_ids([entry])
+    belongs = ledger.Belonging(entry.pk, None, invoice.entry_id if invoice else None)
+    booking = ledger.Booking(entry).post(against, -amount)
+    ledger.book([booking.owe(Item.Kind.PAYMENT, amount, belongs=belongs)])
     return booking
 
 

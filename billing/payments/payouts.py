@@ -1,5 +1,6 @@
 """Paying credits out: one member of staff proposes, and another approves."""
 
+from collections.abc import Collection
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -8,10 +9,12 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from billing.customers.models import Customer, Seller, User
+from billing.invoicing import reissues
+from billing.ledger import debts
 from billing.ledger import operations as ledger
 from billing.ledger.accounts import Account
 from billing.ledger.models import Entry, Item
-from billing.payments import pain
+from billing.payments import limits, pain
 from billing.payments.models import Payout, PayoutBatch
 from tariffs.core.database import copy_rows, lock_billing
 from tariffs.errors import Refused
@@ -67,14 +70,20 @@ def discard(batch: PayoutBatch) -> None:
 @transaction.atomic
 def came_back(payout: Payout, *, on: date) -> None:
     """The bank could not pay it, so the credit is open again."""
+    lock_billing(shared=True)
     payout = Payout.objects.select_for_update(of=("self",)).get(pk=payout.pk)
     if payout.returned or payout.entry is None:
         raise Refused(_("That can no longer be done."))
-    ledger.lock_open_items(payout.batch.seller_id, [payout.customer_id])
-    debts, booking = list(payout.entry.items.all()), _booking(payout, -payout.amount, on)
-    ledger.undo_allocations(debts, on=on)
+    seller_id, customer_id = payout.batch.seller_id, payout.customer_id
+    items = ledger.lock_open_items(seller_id, [customer_id])[customer_id]
+    paid, booking = list(payout.entry.items.all()), _booking(payout, -payout.amount, on)
+    credits = ledger.undo_allocations(paid, on=on)
     ledger.book([booking])
-    copy_rows(ledger.set_off(booking.items, debts, on=on))
+    # The payment behind the credit may have been reversed since.
+    owed_back = [item for item in items if item.entry.kind == Entry.Kind.REVERSAL]
+    money = [item for item in credits if item.kind == Item.Kind.PAYMENT]
+    copy_rows(ledger.set_off(booking.items, paid, on=on) + ledger.set_off(money, owed_back, on=on))
+    debts.align([*credits, *owed_back], on=on)
     payout.returned = True
     payout.save()
 
@@ -90,22 +99,36 @@ def _payable(seller: Seller, overpayments: bool, on: date) -> list[Payout]:
         .exclude(bank_account="")
         .values_list("pk", "bank_account")
     )
+    # A credit that the release before debts left beside a loss must meet it first.
+    lost = Item.objects.filter(seller=seller, entry__kind=Entry.Kind.WRITE_OFF).values("origin")
+    own = Item.objects.filter(seller=seller, customer__in=accounts)
+    debts.align(own.filter(remaining__lt=0, origin__in=lost), on=on)
+    ledger.apply_credits(seller.pk, accounts, on=on, held=reissues.unbacked(seller.pk, accounts))
     payouts = []
-    for key, items in ledger.apply_credits(seller.pk, accounts, on=on).items():
-        credits = [
-            i for i in items if i.remaining < 0 and (overpayments or i.kind != Item.Kind.PAYMENT)
-        ]
-        if credits:
+    for key, (items, most) in _credits(seller.pk, accounts).items():
+        credits = [item for item in items if overpayments or not item.is_overpayment]
+        if (amount := min(_owed(credits), most)) > 0:
             payouts.append(
                 Payout(
                     customer_id=key,
                     account=accounts[key],
-                    amount=_owed(credits),
+                    amount=amount,
                     due_date=min(item.due_date for item in credits),
                     item_ids=[item.pk for item in credits],
                 )
             )
     return payouts
+
+
+def _credits(seller_id: int, customers: Collection[int]) -> dict[int, tuple[list[Item], Decimal]]:
+    """Each customer's free credits, and the most that may be paid of them."""
+    held = reissues.unbacked(seller_id, customers)
+    room = limits.room(seller_id, limits.in_doubt(seller_id, customers), unbacked=held)
+    found = {}
+    for key, items in ledger.free_items(seller_id, customers, held).items():
+        credits = [item for item in items if item.remaining < 0]
+        found[key] = credits, room.get(key, _owed(credits))
+    return found
 
 
 def _batch(seller: Seller, payouts: list[Payout], user: User | None, now: datetime) -> PayoutBatch:
@@ -119,11 +142,13 @@ def _batch(seller: Seller, payouts: list[Payout], user: User | None, now: dateti
 def _pay(batch: PayoutBatch, user: User | None, now: datetime) -> int:
     today = oslo_date(now)
     proposed = list(batch.payouts.select_related("customer").order_by("pk"))
-    open_items = ledger.lock_open_items(batch.seller_id, [p.customer_id for p in proposed])
+    free = _credits(batch.seller_id, [payout.customer_id for payout in proposed])
     paid = []
     for payout in proposed:
-        credits = [item for item in open_items[payout.customer_id] if item.pk in payout.item_ids]
-        if (_owed(credits), payout.customer.bank_account) == (payout.amount, payout.account):
+        items, most = free[payout.customer_id]
+        credits = [item for item in items if item.pk in payout.item_ids]
+        amount = min(_owed(credits), most)
+        if (amount, payout.customer.bank_account) == (payout.amount, payout.account):
             booking = _booking(payout, payout.amount, today)
             paid.append((payout, booking, credits))
     if not paid:

@@ -6,10 +6,11 @@ class SupplyConfig(AppConfig):
 
     def ready(self) -> None:
         from billing.cases import kinds
-        from billing.invoicing import billers
+        from billing.invoicing import attribution, billers
         from billing.supply import pass_through, requests
         from billing.supply.charges import SupplyBiller
 
         billers.register(SupplyBiller())
         billers.before_storing.append(pass_through.collect)
+        attribution.share_finders.append(pass_through.shares_of)
         kinds.register(requests.NewSite())

@@ -3,17 +3,19 @@ from itertools import groupby
 from typing import Any
 
 from django.core.paginator import Paginator
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 
 from billing.customers.queries import customers_of
-from billing.dunning.debts import Debt
+from billing.dunning.demands import Demand
+from billing.dunning.models import Dispute, Extension, Reminder
 from billing.dunning.statements import statement_of
 from billing.invoicing import display, documents, queries
 from billing.invoicing.explanations import Explanation, explain
 from billing.invoicing.models import Invoice
+from billing.ledger.models import Entry
 from billing.ledger.queries import standing_of
 from billing.presentation.downloads import download
 from portal.scope import membership
@@ -62,12 +64,16 @@ def invoice_list(request: HttpRequest) -> HttpResponse:
 
 def invoice_page(request: HttpRequest, pk: int) -> HttpResponse:
     invoice = get_object_or_404(own_invoices(request), pk=pk)
+    today = timezone.localdate()
+    demand = Demand(invoice, today)
+    about = Q(invoice__in=demand.invoices)
     context = display.context_of(invoice) | {
-        "state": queries.state_of(invoice, timezone.localdate()),
-        "reminders": invoice.reminders.all(),
-        "disputes": invoice.disputes.select_related("case"),
-        "extension": invoice.extensions.order_by("through").last(),
-        "extras": Debt(invoice, []).unpaid_extras() if invoice.late_charges.exists() else 0,
+        "state": queries.state_of(invoice, today),
+        "reminders": Reminder.objects.filter(about),
+        "disputes": Dispute.objects.filter(about).select_related("case"),
+        "extension": Extension.objects.filter(about).order_by("through").last(),
+        "credit_left": -sum(i.remaining for i in invoice.entry.items.filter(remaining__lt=0)),
+        "extras": sum(i.remaining for i in demand.items if i.entry.kind == Entry.Kind.FEES),
     }
     return render(request, "invoices/invoice.html", context)
 

@@ -8,8 +8,8 @@ from billing.cases.models import Case
 from billing.dunning import disconnection
 from billing.dunning.models import Handover, Overdue, Protection, Reminder
 from billing.fibre.models import Default
-from billing.invoicing import drafting
 from billing.invoicing.models import Invoice
+from billing.invoicing.operations import credit
 from billing.letters import operations as post
 from billing.payments.operations import reverse_payment
 from tariffs.errors import Refused
@@ -91,8 +91,8 @@ def test_a_fee_is_given_back_when_the_payment_had_come_or_the_invoice_is_credite
     with world.rolled_back():
         pay(invoice, on="2026-02-19")
         assert balance() == "0.00"
-    drafting.credit_and_reissue(invoice, reason="x", on=day("2026-03-06"))
-    assert (remind("2026-03-07"), balance(), faults()) == ([], "377.51", [])
+    credit(invoice, reason="x", on=day("2026-03-06"))
+    assert (balance(), remind("2026-03-07"), faults()) == ("0.00", [], [])
 
 
 def test_compensation_is_offset_against_the_fees(settings):

@@ -9,12 +9,13 @@ from django.db.models import Sum
 
 from billing.accounting import checks, reports
 from billing.accounting.models import Books
-from billing.dunning import reminders
-from billing.dunning.debts import Debt
+from billing.dunning import interest, reminders
+from billing.dunning.checks import debt_faults
 from billing.dunning.models import LateCharge
 from billing.dunning.statements import statement_of
 from billing.invoicing import drafting
 from billing.invoicing.models import Invoice
+from billing.ledger import debts
 from billing.ledger.accounts import Account
 from billing.ledger.models import Allocation, Entry, Posting
 from billing.payments import payouts
@@ -30,12 +31,12 @@ from tests.world import at, bill, day, faults, load, site, spot, use
 pytestmark = pytest.mark.usefixtures("installed")
 
 
-def daily_interest(invoice, through):
+def daily_interest(late, through):
     """Day by day, as the rules say it."""
-    debt, versions, total = Debt(invoice, []), list(LateTerms.standing()), Decimal(0)
-    for on in Days(invoice.due_date + DAY, max(through, invoice.due_date) + DAY).each():
+    versions, total = list(LateTerms.standing()), Decimal(0)
+    for on in Days(late.debt.items[0].entry.date, through + DAY).each():
         percent = next(terms.interest_percent for terms in versions if terms.covers(on))
-        total += debt.unpaid(on - DAY) * percent / 100 / (366 if on.year == 2024 else 365)
+        total += late.lateness.overdue_on(on) * percent / 100 / (366 if on.year == 2024 else 365)
     return total
 
 
@@ -108,15 +109,14 @@ def test_the_ledger_balances_and_every_statement_is_right():
             c.interest + c.fees for c in late
         )
         assert statement.balance == statement.rows[-1].balance == owed - cash[customer.pk]
-    for invoice in Invoice.objects.filter(total__gt=0, credits=None):
-        debt = Debt(invoice, [])
-        assert debt.charged()[1] <= 76
-        if not debt.unpaid():
-            assert abs(debt.charged()[0] - daily_interest(invoice, day("2026-11-30"))) <= Decimal(
-                "0.005"
-            )
+    assert list(debt_faults(day("2026-11-30"))) == []
+    for late in interest.late_debts(debts.load([contract.customer_id for contract in sites])):
+        assert late.billed.fees <= 76
+        if not any(item.remaining > 0 for item in late.debt.principal):
+            charged = late.billed.interest + interest.sum_of(late.waiting).interest
+            assert abs(charged - daily_interest(late, day("2026-11-30"))) <= Decimal("0.005")
     scheme = Allocation.objects.filter(credit__kind="norgespris", debt__kind="charges")
-    assert all(each.debt.entry_id > each.credit.entry_id for each in scheme)
+    assert all(each.debt.period >= each.credit.period for each in scheme)
     bank = Posting.objects.filter(account=Account.BANK).aggregate(sum=Sum("amount"))["sum"]
     assert bank == sum(cash.values())
 

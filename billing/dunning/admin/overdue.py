@@ -12,12 +12,11 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.customers.admin import CustomerRowsAdmin
-from billing.dunning import disconnection, reminders, write_offs
-from billing.dunning.debts import Debt, overdue
-from billing.dunning.models import Overdue, Reminder
+from billing.dunning import checks, disconnection, reminders, write_offs
+from billing.dunning.demands import Demand, demanded, overdue
+from billing.dunning.models import Extension, Overdue, Reminder
 from billing.dunning.requests import GrantForm
 from billing.invoicing.queries import search
-from billing.ledger.queries import remaining_of
 from tariffs import formats
 from tariffs.core.admin_base import column, tool
 from tariffs.core.fields import DayField
@@ -55,22 +54,22 @@ class OverdueAdmin(CustomerRowsAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         invoices = overdue(super().get_queryset(request), timezone.localdate()).defer("details")
-        return invoices.annotate(remaining=remaining_of("entry")).prefetch_related("reminders")
+        return invoices.annotate(remaining=demanded())
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
         return search(queryset, search_term), False
 
     @admin.display(description=_("last step"))
     def step(self, invoice: Overdue) -> str:
-        steps = list(invoice.reminders.all())
-        return str(steps[-1]) if steps else "–"
+        steps = Demand(invoice, timezone.localdate()).steps().values()
+        return str(max(steps, key=lambda step: step.pk)) if steps else "–"
 
     def panel_context(self, request: HttpRequest, row: Overdue) -> dict[str, Any]:
-        debt = Debt(row, [])
+        demand = Demand(row, timezone.localdate())
         amounts = [
-            (_("Unpaid on the invoice"), debt.unpaid()),
-            (_("Disputed, and not claimed now"), debt.disputed),
-            (_("Interest and fees"), debt.unpaid_extras()),
+            (_("Unpaid on the invoice"), demand.unpaid),
+            (_("Disputed, and not claimed now"), demand.disputed),
+            (_("Interest and fees"), demand.unpaid_extras),
         ]
         return {
             "panel": "admin/panels/table.html",
@@ -79,9 +78,12 @@ class OverdueAdmin(CustomerRowsAdmin):
                 *((text, formats.kroner(amount)) for text, amount in amounts),
                 *(
                     (step.get_step_display(), formats.day(step.date))
-                    for step in row.reminders.all()
+                    for step in Reminder.objects.filter(invoice__in=demand.invoices)
                 ),
-                *((_("Pay by"), given) for given in row.extensions.all()),
+                *(
+                    (_("Pay by"), given)
+                    for given in Extension.objects.filter(invoice__in=demand.invoices)
+                ),
             ],
         }
 
@@ -107,6 +109,20 @@ class OverdueAdmin(CustomerRowsAdmin):
         return self.page(request, "admin/report.html", None, context)
 
     @tool(
+        _("Bring debts into line"),
+        _("Posts what follows from corrections and credit notes that an earlier version left."),
+        on_list=True,
+        moves_money=True,
+    )
+    def mend(self, request: HttpRequest) -> HttpResponse | None:
+        sellers = self.sellers(request, self.editors)
+        if self.confirmed(request):
+            checks.mend(sellers, on=timezone.localdate())
+            return None
+        rows = [[origin.customer, origin, text] for origin, text in checks.out_of_line(sellers)]
+        return self.preview(request, [_("Customer"), _("Invoice"), ""], rows)
+
+    @tool(
         _("Give more time"),
         _("Interest runs from the due date."),
         form=GrantForm,
@@ -130,7 +146,7 @@ class OverdueAdmin(CustomerRowsAdmin):
         _("Record that the site is closed"),
         _("The contract ends, and the customer is told. The product operates no switch."),
         form=CloseForm,
-        when=lambda invoice: invoice.reminders.filter(step=disconnection.NOTICE).exists(),
+        when=lambda invoice: disconnection.NOTICE in Demand(invoice, timezone.localdate()).steps(),
         moves_money=True,
     )
     def close(self, request: HttpRequest, invoice: Overdue, on: date, checked: bool) -> Any:

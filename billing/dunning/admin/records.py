@@ -46,8 +46,8 @@ class HandoverAdmin(StaffAdmin):
     def make(self, request: HttpRequest, seller: Seller) -> Handover | HttpResponse:
         if self.confirmed(request):
             return collection.hand_over(seller, on=timezone.localdate())
-        debts = [debt for debt, _notice in collection.ready(seller, timezone.localdate())]
-        rows = [[d.invoice.customer, d.invoice, formats.kroner(d.chased)] for d in debts]
+        ready = [demand for demand, _notice in collection.ready(seller, timezone.localdate())]
+        rows = [[d.invoice.customer, d.invoice, formats.kroner(d.overdue)] for d in ready]
         return self.preview(request, [_("Customer"), _("Invoice"), _("Amount")], rows)
 
     @tool(_("Download CSV"), direct=True)

@@ -76,12 +76,14 @@ class Payment(models.Model):
 
 
 class WriteOff(models.Model):
-    """A debt that is given up. A negative amount is what was paid of it after all."""
+    """A debt that is given up. A negative amount lessens the loss."""
 
     invoice = models.ForeignKey(Invoice, models.PROTECT, related_name="write_offs")
     amount = MoneyField()
     reason = models.CharField(max_length=200, blank=True)
     entry = models.OneToOneField(Entry, models.PROTECT)
+    # Staff did not decide it: it follows from a payment, or from a change in the debt.
+    follows = models.BooleanField(default=False)
 
     class Meta:
         triggers = [*permanent(), audited()]

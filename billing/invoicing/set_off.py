@@ -1,0 +1,127 @@
+"""What a new invoice is set against as it is issued, and how the invoice says so."""
+
+from collections.abc import Collection, Sequence
+from datetime import date
+from decimal import Decimal
+
+from billing.customers.models import Customer
+from billing.invoicing import reissues
+from billing.invoicing.models import Invoice
+from billing.ledger import debts
+from billing.ledger import operations as ledger
+from billing.ledger.models import SCHEME_KINDS, Allocation, Entry, Item
+from tariffs.core.database import copy_rows
+from tariffs.money import ZERO
+
+
+def set_off_new(
+    invoices: Sequence[Invoice],
+    bookings: Sequence[ledger.Booking],
+    customers: Sequence[Customer],
+    open_items: dict[int, list[Item]],
+    *,
+    on: date,
+) -> list[Item]:
+    """Each part meets its own debt first, then the rest of its invoice, then the account.
+
+    `open_items` are those from before the bookings. Returns the items whose debts must be aligned
+    once the invoices are stored.
+    """
+    seller_id = invoices[0].seller_id
+    new = {item.pk: item for booking in bookings for item in booking.items}
+    of_older = [item for item in new.values() if item.origin_id != item.entry_id]
+    links = {debt.origin_id: debt.links for debt in debts.align(of_older, on=on)}
+    if of_older:
+        _read_again(seller_id, {item.customer_id for item in of_older}, open_items, new)
+    reserved = _reserved(seller_id, open_items) - links.keys()
+    allocations, moved = [], []
+    for invoice, booking, customer in zip(invoices, bookings, customers, strict=True):
+        items, earlier = booking.items, open_items[customer.pk]
+        free = [item for item in earlier if item.origin_id not in reserved]
+        made = _set_off(items, free, customer, on)
+        allocations += made
+        met = {allocation.debt_id for allocation in made}
+        moved += [i for i in earlier if i.pk in met]
+        moved += [i for i in items if i.pk in met and i.origin_id != i.entry_id]
+        own = [
+            link for key in {item.origin_id for item in items} for link in links.get(key or 0, ())
+        ]
+        _describe(invoice, items, made, own)
+        if fees := _earlier_fees(invoice, earlier, on):
+            invoice.details["earlier_fees"] = str(fees)
+        earlier += items
+    copy_rows(allocations)
+    return moved
+
+
+def _read_again(
+    seller_id: int,
+    customers: Collection[int],
+    open_items: dict[int, list[Item]],
+    new: dict[int, Item],
+) -> None:
+    fresh = ledger.lock_open_items(seller_id, customers)
+    remaining = {item.pk: item.remaining for items in fresh.values() for item in items}
+    for item in new.values():
+        if item.customer_id in fresh:
+            item.remaining = remaining.get(item.pk, ZERO)
+    for customer, items in fresh.items():
+        open_items[customer] = [item for item in items if item.pk not in new]
+
+
+def _reserved(seller_id: int, open_items: dict[int, list[Item]]) -> set[int]:
+    """A credited debt keeps its credit for its own re-issue."""
+    customers = {
+        item.customer_id
+        for items in open_items.values()
+        for item in items
+        if item.remaining < 0 and item.entry.kind == Entry.Kind.CREDIT_NOTE
+    }
+    return {d.origin_id for d in reissues.awaited(seller_id, customers)} if customers else set()
+
+
+def _set_off(
+    items: list[Item], earlier: list[Item], customer: Customer, on: date
+) -> list[Allocation]:
+    """Carry credit forward, unless it is to be paid out, and let new credit meet old debt."""
+    carried = [
+        item
+        for item in earlier
+        if item.remaining < 0 and (item.is_overpayment or not customer.bank_account)
+    ]
+    credits = sorted((i for i in items if i.remaining < 0), key=lambda i: i.kind in SCHEME_KINDS)
+    made = ledger.set_off(credits, items, on=on) + ledger.set_off(carried, items, on=on)
+    for credit in credits:
+        # A new scheme credit is to be paid out or carried, but for what is owed under the scheme.
+        owed = [i for i in earlier if credit.kind not in SCHEME_KINDS or i.kind == credit.kind]
+        made += ledger.set_off([credit], owed, on=on)
+    return made
+
+
+def _describe(
+    invoice: Invoice, items: list[Item], made: list[Allocation], links: list[debts.Link]
+) -> None:
+    """One amount says it all, unless the invoice is set off both ways or meets a loss."""
+    invoice.set_off = invoice.total - sum((item.remaining for item in items), ZERO)
+    if len(items) == 1 and not links:
+        return
+    keys = {item.pk for item in items}
+    pairs = [(a.debt_id, a.credit_id, a.amount) for a in made]
+    pairs += [(link.owed.pk, link.credit.pk, link.amount) for link in links]
+    backward = sum((a for owed, credit, a in pairs if credit in keys and owed not in keys), ZERO)
+    lost = sum((x.amount for x in links if x.owed.pk in keys and x.credit.is_loss), ZERO)
+    forward = invoice.set_off + backward - lost
+    if lost or (forward and backward):
+        parts = {"earlier_credit": forward, "earlier_debt": -backward, "written_off": lost}
+        invoice.details["set_off"] = {name: str(amount) for name, amount in parts.items()}
+    credit = -sum((item.remaining for item in items if item.remaining < 0), ZERO)
+    if credit and any(item.remaining > 0 for item in items):
+        invoice.details["in_favour"] = str(credit)
+
+
+def _earlier_fees(invoice: Invoice, earlier: list[Item], on: date) -> Decimal:
+    """Those that are overdue, and those that came back with this re-issue."""
+    fees = (item for item in earlier if item.kind == Item.Kind.FEES and item.remaining > 0)
+    return sum(
+        (i.remaining for i in fees if i.due_date < on or i.document_id == invoice.entry_id), ZERO
+    )
