@@ -1,9 +1,13 @@
 """Making a database ready for use."""
 
+from collections.abc import Callable
+
 from django.core.management import call_command
 from django.db import transaction
+from django.utils import timezone
 
 from billing.customers.examples import add_example_sellers
+from billing.invoicing import repricing
 from billing.letters import bundled as terms
 from tariffs.core.database import lock_named
 from tariffs.fibre import bundled as fibre
@@ -14,9 +18,11 @@ from tariffs.schemes import bundled as schemes
 from tariffs.supply import bundled as supply
 
 
-def migrate() -> None:
+def migrate(report: Callable[[int, int], None] = lambda done, total: None) -> None:
+    """`report` follows the check of what an earlier release billed, which can take long."""
     call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
     call_command("createcachetable", verbosity=0)
+    repricing.check_after_upgrade(timezone.localdate(), report)
 
 
 @transaction.atomic

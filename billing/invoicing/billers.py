@@ -107,8 +107,6 @@ class Biller(ABC, Generic[C]):
     heading: StrOrPromise = ""
     # What a correction calls the lines with each code.
     line_names: Mapping[str, StrOrPromise] = {}
-    # Codes that stand as first billed, whatever changes later.
-    never_corrected: Collection[str] = ()
     # The codes of its derived charges.
     derived_codes: Collection[str] = ()
     # Whether `months_due` reaches back to the contract's start, so that no run need catch up.
@@ -186,6 +184,13 @@ class Biller(ABC, Generic[C]):
     def ended(self, month: Month) -> Q:
         """The contracts that get no recurring invoice after this month's."""
         return Q(stop_date__lte=month.stop)
+
+    def upgrade(self, on: date) -> None:
+        """Bring what an earlier release stored in line with the facts, before it is checked."""
+
+    def faults(self) -> Iterable[str]:
+        """For `verify --reprice`: records that are out of line with the facts that they follow."""
+        return ()
 
     def prepare(self, month: Month, on: date) -> None:
         """Store what a month's invoices share, before any of them is issued."""

@@ -15,13 +15,13 @@ from django.utils.translation import gettext_lazy
 from billing.invoicing import differences
 from billing.invoicing.billers import Biller, Priced, billers_for
 from billing.invoicing.differences import Withheld
-from billing.invoicing.models import Claim, Invoice, InvoiceLine, LateCorrection
+from billing.invoicing.models import Claim, Invoice, InvoiceLine, LateCorrection, Upgrade
 from billing.ledger.models import Item
 from tariffs import formats
 from tariffs.core.database import lock_billing
 from tariffs.core.models import Change
 from tariffs.core.staff import Service
-from tariffs.errors import Held
+from tariffs.errors import Held, Refused
 from tariffs.money import ZERO, Line, total_of
 from tariffs.periods import Days, Month, add_months
 from tariffs.schemes.pricing import NORGESPRIS, SCHEMES, SUPPORT
@@ -37,6 +37,14 @@ def take_changes() -> None:
     """Mark the billed months that the changes noted since last time may have repriced."""
     # With no chunk in flight, each month is either claimed already or will see the change.
     lock_billing()
+    if Upgrade.objects.exists():
+        raise Refused(
+            _("The upgrade is not finished. Ask the operator to run “kundeportal setup”.")
+        )
+    mark_changed_months()
+
+
+def mark_changed_months() -> None:
     for claims in claims_touched_by(Change.take_all()):
         claims.filter(stale=False).update(stale=True)
 
@@ -85,8 +93,6 @@ def lines_for(
     lines = []
     for difference in differences.between(priced.lines, billed, withheld):
         code, right = difference.code, difference.right
-        if code in biller.never_corrected:
-            continue
         text = _("Correction for %(month)s: %(what)s") % {
             "month": formats.month_name(month),
             "what": biller.line_names.get(code, code),

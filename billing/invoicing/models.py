@@ -308,6 +308,16 @@ class LateCorrection(models.Model):
         return str(self.claim.invoice)
 
 
+class Upgrade(models.Model):
+    """What an earlier release billed has not been checked by today's rules. `setup` does that."""
+
+    # The last `Change` from before the upgrade. Later ones come of the migrations themselves.
+    last_change = models.BigIntegerField(null=True)
+
+    def __str__(self) -> str:
+        return str(self.last_change)
+
+
 class OldError(models.Model):
     """An earlier release billed something else than the facts give. Staff decide on it."""
 

@@ -15,7 +15,7 @@ from billing.invoicing.differences import Key, Withheld
 from billing.invoicing.models import Claim, OldError
 from tariffs.core.database import lock_billing
 from tariffs.errors import Refused
-from tariffs.money import Line, total_of
+from tariffs.money import ZERO, Line, total_of
 
 State = OldError.State
 
@@ -54,7 +54,8 @@ def withheld(kind: str, ids: Collection[int]) -> dict[tuple[int, date | None], W
     for error in errors.exclude(state=State.APPROVED):
         for code, vat_percent, amount in error.lines:
             key = code, None if vat_percent is None else Decimal(vat_percent)
-            found[error.contract_id, error.month][key] = Decimal(amount)
+            own = found[error.contract_id, error.month]
+            own[key] = own.get(key, ZERO) + Decimal(amount)
     return dict(found)
 
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import date
 
 from django.db import connection, transaction
 
 from billing.accounting import checks as accounting
-from billing.invoicing import checks
+from billing.invoicing import checks, repricing
 from billing.ledger import queries as ledger
 
 CHECKS: dict[str, Callable[[], Iterator[str]]] = {
@@ -16,6 +17,13 @@ CHECKS: dict[str, Callable[[], Iterator[str]]] = {
     "Reports": accounting.faults,
     "Stored documents": checks.document_faults,
 }
+
+
+def repricing_checks(on: date) -> dict[str, Callable[[], Iterator[str]]]:
+    """What `--reprice` adds. These work everything out afresh, and so take longer."""
+    return {
+        "Contracts, priced afresh": lambda: repricing.faults(on),
+    }
 
 
 @contextmanager

@@ -6,11 +6,13 @@ class SupplyConfig(AppConfig):
 
     def ready(self) -> None:
         from billing.cases import kinds
+        from billing.grid import stays
         from billing.invoicing import attribution, billers
-        from billing.supply import pass_through, requests
+        from billing.supply import leaving, pass_through, requests
         from billing.supply.charges import SupplyBiller
 
         billers.register(SupplyBiller())
         billers.before_storing.append(pass_through.collect)
         attribution.share_finders.append(pass_through.shares_of)
+        stays.followers.append(leaving.follow_stays)
         kinds.register(requests.NewSite())

@@ -1,44 +1,42 @@
 """Supplied sites as charges."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
-from decimal import Decimal
 from typing import Any
 
+from django.conf import settings
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.models import Customer
-from billing.invoicing.billers import Biller, Priced, Subject
-from billing.invoicing.models import Claim, Invoice
-from billing.metering import plausibility
-from billing.metering.models import Direction
-from billing.supply import settlements
+from billing.invoicing.billers import Biller, DerivedCharge, Priced, Subject
+from billing.invoicing.models import Claim, Invoice, InvoiceLine
+from billing.metering.models import PointChange
+from billing.supply import exit_costs, members, settlements, spans
 from billing.supply.hours import hours_behind
-from billing.supply.models import Supply
+from billing.supply.models import KIND, AddOn, Exit, LeftProduct, ProductPeriod, Supply
 from billing.supply.month_book import MonthBook, with_terms
-from billing.supply.statement import NAMES, Statement
-from tariffs import formats
-from tariffs.core.operations import Usage
+from billing.supply.pricing import price_month
+from billing.supply.statement import NAMES
+from tariffs.core.models import covering
+from tariffs.core.operations import usage
 from tariffs.core.staff import Service
 from tariffs.errors import Held
-from tariffs.levies.pricing import vat_percent
-from tariffs.money import Line, kwh, rounded
-from tariffs.periods import Days, Month
-from tariffs.supply.models import AddOnRate
+from tariffs.money import kwh
+from tariffs.periods import DAY, Days, Month
+from tariffs.supply.models import AddOnRate, Trade
 from tariffs.supply.products import Product
-from tariffs.use import Use, is_private
 
-KIND = "supply"
+__all__ = ["KIND", "SupplyBiller"]
+
 PHYSICAL_MOST_DUE_DAYS = 14
-PROSUMER_LIMIT_WH = 100_000
+DEVICE = AddOnRate.Kind.LIVE_DEVICE
 
 
 class SupplyBiller(Biller[Supply]):
     kind = KIND
     service = Service.SUPPLY
-    line_names = {**NAMES, "grid_rent": _("Grid rent")}
-    never_corrected = ("hedge", "cap_credit", "success_fee", "trade_fee", "paper_invoice")
+    line_names = {**NAMES, **exit_costs.NAMES, "grid_rent": _("Grid rent")}
+    derived_codes = (*exit_costs.NAMES, DEVICE.value)
     hours_behind = staticmethod(hours_behind)
 
     def contracts(self) -> QuerySet[Supply]:
@@ -53,17 +51,19 @@ class SupplyBiller(Biller[Supply]):
         return min(days, PHYSICAL_MOST_DUE_DAYS) if physical else days
 
     def months_due(self, contract: Supply, month: Month) -> list[Month]:
-        return [month] if contract.within(month.days) or _tail(contract, month) else []
+        until = contract.settled_until or contract.stop_date
+        return [month] if month.days.clip(contract.start_date, until) else []
 
     def unbilled(self, month: Month) -> Iterable[int]:
         claimed = Claim.standing(KIND).filter(contract_id=OuterRef("pk"), month=month.start)
         tails = Supply.objects.filter(
             ~Exists(claimed), stop_date__lt=month.stop, settled_until__gt=month.start
         )
-        return [*super().unbilled(month), *tails.values_list("pk", flat=True)]
+        return {*super().unbilled(month), *tails.values_list("pk", flat=True)}
 
     def prepare(self, month: Month, on: date) -> None:
-        settlements.settle(month, on)
+        stale = Claim.standing(KIND).filter(stale=True).values_list("month", flat=True)
+        settlements.settle({month, *map(Month.of, filter(None, stale.distinct()))}, on)
 
     def price(
         self,
@@ -73,93 +73,86 @@ class SupplyBiller(Biller[Supply]):
         on: date,
     ) -> dict[int, Priced | Held]:
         book, results = MonthBook(month, contracts), settlements.Results(month, on)
-        return self.price_each(contracts, lambda s: _price(book, results, s, facts.get(s.pk)))
+        return self.price_each(contracts, lambda s: price_month(book, results, s, facts.get(s.pk)))
+
+    def with_derived_charges(self) -> Q:
+        # An exit goes when a move-out is undone, and what it was billed must then be given back.
+        billed = InvoiceLine.objects.filter(month=None, code__in=self.derived_codes)
+        live = AddOn.objects.filter(kind=AddOn.Kind.LIVE_READINGS)
+        return (
+            Q(pk__in=Exit.objects.values("supply"))
+            | Q(pk__in=live.values("supply"))
+            | Q(pk__in=billed.values("invoice__contract_id"))
+        )
+
+    def derived_charges(
+        self, contracts: Sequence[Supply], on: date
+    ) -> dict[int, list[DerivedCharge] | Held]:
+        costs = exit_costs.ExitCosts(contracts)
+        device_rates = list(AddOnRate.standing().filter(kind=DEVICE))
+        found: dict[int, list[DerivedCharge] | Held] = {}
+        for supply in contracts:
+            own = costs.of(supply)
+            charges = [charge for cost in own for charge in cost.charges]
+            missing = next((cost.missing for cost in own if cost.missing), None)
+            found[supply.pk] = missing or [*charges, *_device(supply, device_rates)]
+        return found
 
     def affected_by(self, topic: str, keys: Collection[str], days: Days) -> Q | None:
-        paths = {"point": "point__in", "area": "point__price_area__in", "supply": "pk__in"}
-        if topic in paths:
-            return self.claims_of(Supply.objects.filter(**{paths[topic]: keys}), days)
-        return (
-            self.claims_of(Supply.objects.all(), days)
-            if topic in ("all", "supply_prices")
-            else None
-        )
+        if topic in ("all", "supply_prices"):
+            return self.claims_of(Supply.objects.all(), days)
+        onwards = Days(days.start, date.max)
+        if topic == "portfolio":
+            return self.claims_of(members.ever_in(keys), onwards)
+        if topic == "area":
+            moved = PointChange.objects.filter(price_area__in=keys).values("point")
+            sites = Supply.objects.filter(Q(point__price_area__in=keys) | Q(point__in=moved))
+            traded = Trade.objects.filter(area__in=keys).values("portfolio")
+            return self.claims_of(sites, days) | self.claims_of(members.ever_in(traded), days)
+        if topic not in ("point", "supply"):
+            return None
+        sites = Supply.objects.filter(**{"point__in" if topic == "point" else "pk__in": keys})
+        # What one site uses, and when it is a member, changes every other member's share.
+        portfolios = {
+            *ProductPeriod.objects.filter(supply__in=sites).values_list("portfolio", flat=True),
+            *LeftProduct.objects.filter(exit__supply__in=sites).values_list("portfolio", flat=True),
+        } - {None}
+        return self.claims_of(sites, days) | self.claims_of(members.ever_in(portfolios), onwards)
+
+    def upgrade(self, on: date) -> None:
+        spans.follow(set(Supply.objects.values_list("point", flat=True)), on)
+
+    def faults(self) -> Iterator[str]:
+        points = list(Supply.objects.values_list("point", flat=True).distinct())
+        for start in range(0, len(points), settings.CHUNK_SIZE):
+            for supply, days in spans.out_of_line(points[start : start + settings.CHUNK_SIZE]):
+                last = "no end" if days.stop == date.max else days.last
+                yield (
+                    f"{KIND}-{supply.pk} ({supply.point.meter_id}) runs {supply.period_text}. "
+                    f"Its contract and the customer's stay give {days.start} to {last}."
+                )
 
     def present(self, invoice: Invoice) -> dict[str, Any]:
         details = invoice.details
         return {"kwh": kwh(details["wh"]), "estimated_kwh": kwh(details["estimated_wh"])}
 
 
-def _tail(supply: Supply, month: Month) -> Days | None:
-    if supply.stop_date and supply.settled_until:
-        return month.days.clip(supply.stop_date, supply.settled_until)
-    return None
-
-
-def _price(
-    book: MonthBook, results: settlements.Results, supply: Supply, facts: dict[str, Any] | None
-) -> Priced:
-    month, point = book.month, supply.point
-    days, tail = supply.within(month.days), _tail(supply, month)
-    covered = days or tail
-    if covered is None:
-        return Priced(None, [])
-    facts = facts or {
-        "area": point.price_area,
-        "municipality": point.municipality,
-        "private": is_private(book.uses.get((supply.customer_id, point.pk), Use.BUSINESS)),
-    }
-    usages: list[Usage] = []
-    zone = {"private": facts["private"], "municipality": facts["municipality"]}
-    vat = vat_percent(rate_of=book.rates.recording(usages), **zone)
-    statement = Statement(book, supply, facts["area"], vat, usages)
-    extra = []
-    if days:
-        statement.add_supply(days)
-        extra = results.add_shares(statement, days)
-    if tail:
-        statement.add_tail(tail)
-    if supply.customer.channel == Customer.Delivery.POST:
-        kind = AddOnRate.Kind.PAPER_INVOICE
-        if fee := book.add_on(kind, covered, usages):
-            extra.append(
-                Line(kind.value, str(kind.label), Decimal(1), "each", fee, rounded(fee), vat)
-            )
-    metered = statement.metered
-    span = month.hours_of(days) if days else slice(0, 0)
-    used, estimated = metered.hours.wh[span], metered.hours.estimated[span]
-    consumes = supply.direction == Direction.CONSUMPTION
-    period = supply.product_on(covered.last)
-    return Priced(
-        days=Days(covered.start, (tail or covered).stop),
-        lines=statement.lines() + extra,
-        details={
-            "area": facts["area"],
-            "contract": str(supply.contract),
-            "binding": supply.contract.binding_text,
-            "ends": formats.day(supply.days.last) if supply.stop_date else "",
-            "product": [[str(label), text] for label, text in period.facts()],
-            "wh": int(used.sum()),
-            "estimated_wh": int(used[estimated].sum()),
-            "estimated_hours": int(estimated.sum()),
-            "over_limit": not consumes and bool((used > PROSUMER_LIMIT_WH).any()),
-        },
-        facts=facts,
-        sources={
-            "point": point.pk,
-            "direction": supply.direction,
-            "revision": metered.revision,
-            "area": facts["area"],
-            "spot": book.spot(facts["area"]).version,
-        },
-        usages=usages,
-        doubts=plausibility.doubts(
-            month=month,
-            used=used,
-            fuse_amperes=point.fuse_amperes,
-            volts=point.volts,
-            earlier_totals=book.earlier_totals.get(point.pk, {}).values() if consumes else (),
+def _device(supply: Supply, rates: Sequence[AddOnRate]) -> list[DerivedCharge]:
+    """§ 13.2: a site buys one device, at the price of the first day that it has live readings."""
+    live = [a for a in supply.add_ons.all() if a.kind == AddOn.Kind.LIVE_READINGS]
+    first = min((add_on.start_date for add_on in live), default=None)
+    # Live readings that came with a transfer came with their device.
+    if (
+        first is None
+        or first >= supply.days.stop
+        or (supply.continues_id and first <= supply.start_date)
+    ):
+        return []
+    rate = covering(rates, first)
+    if rate is None:
+        return []
+    return [
+        DerivedCharge(
+            DEVICE.value, DEVICE.label, rate.value, first, usages=[usage(rate, first + DAY)]
         )
-        if days
-        else [],
-    )
+    ]

@@ -29,7 +29,9 @@ def hours_behind(
     if code in BY_VOLUME:
         return
     use = at_revision(sources["point"], month, sources["revision"], sources["direction"]).quarters()
-    spot = spot_month(sources["area"], month, as_of=sources["spot"]).quarters
+    # A line names its own price area, which may have changed within the month.
+    prices = sources | basis
+    spot = spot_month(prices["area"], month, as_of=prices["spot"]).quarters
     for first, stop, agreed, markup in basis["parts"]:
         terms = products.Terms(markup=Fraction(markup))
         for slot in range(first, stop, 4):

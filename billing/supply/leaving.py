@@ -1,30 +1,31 @@
 """The ways in which a supply ends."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date, datetime, timedelta
 from functools import partial
-from typing import Any, cast
 
 from django.db import models, transaction
+from django.db.models import F
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from billing.customers.models import Customer
-from billing.customers.queries import seller_of
-from billing.metering.models import Direction
-from billing.supply import exits, letters
-from billing.supply.exits import Cost, Leaving
-from billing.supply.models import Event, PowerContract, Supply
+from billing.grid.stays import Stays
+from billing.metering.models import Direction, MeteringPoint
+from billing.supply import exits, letters, spans
+from billing.supply.exit_costs import Cost
+from billing.supply.exits import Leaving
+from billing.supply.models import Event, Exit, PowerContract, Supply
 from tariffs import formats
-from tariffs.core.models import in_force
-from tariffs.core.staff import Service
+from tariffs.core.database import lock_billing
 from tariffs.errors import Refused
-from tariffs.periods import DAY, Month, oslo_date
+from tariffs.periods import DAY, midnight, oslo_date
 
 TWO_WEEKS = timedelta(days=14)
 
 
 def locked(supply: Supply) -> Supply:
+    """With no bill run in flight, so that what has been billed is known."""
+    lock_billing()
     return Supply.objects.select_for_update(no_key=True).get(pk=supply.pk)
 
 
@@ -34,15 +35,6 @@ def require_notice(start: date, earliest: date) -> None:
             _("That is too little notice. The earliest day is %(day)s.")
             % {"day": formats.day(earliest)}
         )
-
-
-def leave_products(supply: Supply, leaving: Leaving) -> Cost:
-    cost = exits.cost_of(supply, leaving)
-    exits.charge(supply, leaving, cost)
-    kept = cost.settled_until or leaving.stop_date
-    supply.products.filter(start_date__gte=kept).delete()
-    supply.products.exclude(stop_date__lte=kept).update(stop_date=kept)
-    return cost
 
 
 def with_export(supplies: Sequence[Supply]) -> list[Supply]:
@@ -57,21 +49,64 @@ def with_export(supplies: Sequence[Supply]) -> list[Supply]:
     return list(dict.fromkeys([*supplies, *exports]))
 
 
-def check_end(supply: Supply, stop_date: date) -> None:
-    if not supply.start_date < stop_date < supply.days.stop or supply.settled_until:
+def check_end(supply: Supply, stop_date: date, *, may_move: bool = False) -> None:
+    """With `may_move`, an end that is registered already can be given again, or moved later."""
+    stop = supply.days.stop
+    if may_move:
+        stay = spans.stay_of(supply, Stays([supply.point_id])) or supply.days
+        later = supply.point.supplies.filter(direction=supply.direction, start_date__gte=stop)
+        others = [s.start_date for s in later.exclude(pk=supply.pk) if s.days.length]
+        stop = min([supply.agreed_stop_date or date.max, stay.stop, *others])
+    if not (supply.start_date < stop_date <= stop and (may_move or stop_date < stop)):
         cause = _("%(site)s is supplied %(days)s. Choose a last day within that.")
         raise Refused(cause % {"site": supply, "days": supply.period_text})
 
 
 @transaction.atomic
-def end(supplies: Sequence[Supply], leaving: Leaving, *, now: datetime, reason: str = "") -> None:
-    for supply in map(locked, with_export(supplies)):
-        check_end(supply, leaving.stop_date)
-        cost = leave_products(supply, leaving)
-        supply.stop_date, supply.settled_until = leaving.stop_date, cost.settled_until
-        supply.end_reported = False
-        supply.save()
-        letters.send(supply.contract, partial(letters.ending, supply, cost, reason), now)
+def end(
+    supplies: Sequence[Supply],
+    leaving: Leaving,
+    *,
+    now: datetime,
+    reason: str = "",
+    may_move: bool = False,
+) -> None:
+    """Any export at these sites ends with them."""
+    for supply in map(locked, supplies):
+        exports = supply.direction == Direction.PRODUCTION
+        if not (exports and supply.stop_date == leaving.stop_date):
+            check_end(supply, leaving.stop_date, may_move=may_move)
+        before = supply.stop_date
+        cost = exits.record(supply, leaving)
+        supply.refresh_from_db()
+        if supply.stop_date != before:
+            letters.send(supply.contract, partial(letters.ending, supply, cost, reason), now)
+
+
+@transaction.atomic
+def end_at(point: MeteringPoint, *, stop_date: date, now: datetime) -> Supply:
+    """End the supply that a last day belongs to, or move its end there. Its ground stands."""
+    supplies = point.supplies.filter(direction=Direction.CONSUMPTION, start_date__lt=stop_date)
+    supply = supplies.exclude(stop_date=F("start_date")).order_by("start_date").last()
+    if supply is None:
+        cause = _("We do not supply %(meter)s on or before %(day)s.")
+        raise Refused(cause % {"meter": point.meter_id, "day": formats.day(stop_date - DAY)})
+    earlier = supply.exits.filter(kind=Exit.Kind.NOTICE).last() or Exit()
+    how = Leaving(
+        stop_date,
+        oslo_date(now),
+        waives_fees=earlier.waives_fees,
+        settle_monthly=earlier.settle_monthly,
+    )
+    end([supply], how, now=now, may_move=True)
+    return supply
+
+
+def follow_stays(point_ids: Collection[int], on: date) -> None:
+    """A move-out ends the supply, and the customer is told what that costs."""
+    for supply in spans.follow(point_ids, on):
+        cost = next((c for c in exits.costs_of(supply) if c.is_the_end), Cost([]))
+        letters.send(supply.contract, partial(letters.ending, supply, cost, ""), midnight(on))
 
 
 @transaction.atomic
@@ -107,59 +142,9 @@ def end_hedge(supply: Supply, *, start_date: date, now: datetime) -> None:
     """The supplier ends the hedge, and the site goes on at spot."""
     supply, today = locked(supply), oslo_date(now)
     require_notice(start_date, today + TWO_WEEKS)
-    cost = leave_products(supply, Leaving(start_date, today, ends_supply=False, waives_fees=True))
+    cost = exits.record(supply, Leaving(start_date, today, ends_supply=False, waives_fees=True))
     letters.send(
         supply.contract,
         lambda: letters.with_cost(letters.site(_("Your hedge ends"), supply, start_date), cost),
         now,
     )
-
-
-@transaction.atomic
-def transfer(
-    contract: PowerContract, *, to: Customer, start_date: date, consent: str, now: datetime
-) -> PowerContract:
-    """The new company takes over the sites with their products, prices and binding."""
-    running = [locked(supply) for supply in contract.sites.exclude(stop_date__lte=start_date)]
-    if not running or to == contract.customer:
-        raise Refused(_("There is nothing to transfer to that customer from that day."))
-    new = PowerContract.objects.get(pk=contract.pk)
-    new.pk, new.customer, new.signed_date, new.signatory = None, to, oslo_date(now), ""
-    new.save()
-    to.sellers.add(seller_of(Service.SUPPLY))
-    for supply in running:
-        check_end(supply, start_date)
-        if not to.grid_contracts.filter(in_force(start_date), point=supply.point).exists():
-            raise Refused(
-                _("The metering point is not registered on this customer for those days.")
-            )
-        _hand_over(supply, new, start_date)
-    for side in (contract, new):
-        Event.objects.create(
-            contract=side,
-            kind=Event.Kind.TRANSFER,
-            date=start_date,
-            text=f"{contract.customer} → {to}",
-            attachment=consent,
-        )
-    letters.send(new, lambda: letters.contract(new), now)
-    return new
-
-
-def _hand_over(supply: Supply, contract: PowerContract, start: date) -> None:
-    first_price = supply.price_on(start)
-    parts = [
-        *supply.products.exclude(stop_date__lte=start),
-        *supply.add_ons.exclude(stop_date__lte=start),
-        *supply.prices.filter(start_date__gte=first_price.start_date if first_price else start),
-        *supply.hedges.filter(month__gte=Month.of(start).start),
-    ]
-    Supply.objects.filter(pk=supply.pk).update(stop_date=start, end_reported=False)
-    supply.pk, supply.start_date, supply.start_reported = None, start, False
-    supply.contract, supply.customer = contract, contract.customer
-    supply.save()
-    for part in cast(list[Any], parts):
-        part.pk, part.supply = None, supply
-        if hasattr(part, "start_date"):
-            part.start_date = max(part.start_date, start)
-        part.save()

@@ -10,7 +10,7 @@ from billing.customers.queries import seller_of
 from billing.letters import operations as post
 from billing.letters.content import Content
 from billing.letters.models import Terms
-from billing.supply.exits import Cost
+from billing.supply.exit_costs import Cost
 from billing.supply.models import PowerContract, SitePrice, Supply
 from tariffs import formats
 from tariffs.core.staff import Service
@@ -66,7 +66,8 @@ def with_cost(content: Content, cost: Cost) -> Content:
 
 def ending(supply: Supply, cost: Cost, reason: str) -> Content:
     content = Content(_("The supply ends: %(site)s") % {"site": supply})
-    return with_cost(content.facts((_("Last day"), day(supply.days.last))).say(reason), cost)
+    last_day = day(supply.days.last) if supply.days.length else supply.period_text
+    return with_cost(content.facts((_("Last day"), last_day)).say(reason), cost)
 
 
 def warning(about: PowerContract, deadline: date, reason: str) -> Content:

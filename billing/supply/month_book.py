@@ -6,7 +6,8 @@ from decimal import Decimal
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from billing.grid.models import GridContract
+from billing.grid.facts import FactBook
+from billing.grid.stays import Stays
 from billing.metering import queries as metering
 from billing.metering.models import Direction
 from billing.supply.models import Supply
@@ -21,7 +22,9 @@ from tariffs.supply.models import AddOnRate, VariablePrice
 
 
 def with_terms(supplies: QuerySet[Supply]) -> QuerySet[Supply]:
-    parts = ("products__profile", "products__portfolio__profile", "prices", "add_ons", "hedges")
+    parts = ["prices", "add_ons", "hedges"]
+    for products in ("products", "exits__products"):
+        parts += [f"{products}__profile", f"{products}__portfolio__profile"]
     return supplies.select_related("customer", "point", "contract").prefetch_related(*parts)
 
 
@@ -36,8 +39,8 @@ class MonthBook:
             for direction in Direction.values
         }
         self.earlier_totals = metering.complete_totals(points, before=month)
-        sites = GridContract.objects.filter(point__in=points).order_by("start_date")
-        self.uses = {(c, p): use for c, p, use in sites.values_list("customer", "point", "use")}
+        self.facts = FactBook(points)
+        self.stays = Stays(points)
         self.rates = MonthRates(month)
         self.add_on_rates = list(AddOnRate.standing())
         self.variable_prices = list(VariablePrice.standing().filter(overlapping(month.days)))

@@ -15,7 +15,7 @@ from billing.customers.queries import require_signatory
 from billing.grid.models import GridContract
 from billing.letters.models import Terms
 from billing.metering.models import Direction, MeteringPoint
-from billing.supply import exits, leaving, letters, sites
+from billing.supply import exits, leaving, letters, sites, spans
 from billing.supply.models import PowerContract, ProductPeriod, Supply
 from tariffs.core.models import in_force
 from tariffs.errors import Refused
@@ -64,7 +64,9 @@ def order(
     prices: dict[str, Any] = {"markup_ore": offer.markup_ore, "monthly_fee": offer.monthly_fee}
     for point, volume in volumes:
         period = period_of(offer, start_date, volume)
-        sites.start_supply(contract, point, period, start_date=start_date, **prices)
+        sites.start_supply(
+            contract, point, period, start_date=start_date, on=oslo_date(now), **prices
+        )
     letters.send(contract, lambda: letters.contract(contract), now)
     return contract
 
@@ -75,7 +77,9 @@ def add_site(
 ) -> Supply:
     Customer.objects.select_for_update(no_key=True).get(pk=contract.customer_id)
     period, prices = sites.like_latest(contract, start_date)
-    supply = sites.start_supply(contract, point, period, start_date=start_date, **prices)
+    supply = sites.start_supply(
+        contract, point, period, start_date=start_date, on=oslo_date(now), **prices
+    )
     letters.send(contract, lambda: letters.site(_("A site is added"), supply, start_date), now)
     return supply
 
@@ -93,10 +97,11 @@ def change_product(
     supply, start = leaving.locked(supply), period.start_date
     if not supply.covers(start):
         raise Refused(_("The day must be within your contract."))
-    change = exits.Leaving(start, oslo_date(now), ends_supply=False)
-    cost = leaving.leave_products(supply, change)
+    change = exits.Leaving(start, oslo_date(now), ends_supply=False, new_product=period)
+    cost = exits.record(supply, change)
     supply.prices.filter(start_date__gt=start).delete()
     sites.put_product(supply, period, markup_ore=markup_ore, monthly_fee=monthly_fee)
+    spans.follow([supply.point_id], oslo_date(now))
     letters.send(
         supply.contract,
         lambda: letters.with_cost(letters.site(_("The product is changed"), supply, start), cost),

@@ -14,17 +14,17 @@ from django.utils.translation import gettext as _
 
 from billing.customers.models import Customer
 from billing.customers.queries import seller_of
+from billing.grid.facts import facts_on
 from billing.grid.models import GridContract
-from billing.invoicing.charges import add_charge
-from billing.invoicing.models import Charge
+from billing.grid.stays import Stays
 from billing.metering.models import Direction, MeteringPoint
-from billing.supply.charges import KIND
-from billing.supply.models import AddOn, PowerContract, ProductPeriod, SitePrice, Supply
-from tariffs.core.models import covering, in_force, overlapping
+from billing.supply import spans
+from billing.supply.models import AddOn, Hedge, PowerContract, ProductPeriod, SitePrice, Supply
+from tariffs.core.models import in_force, overlapping
 from tariffs.core.staff import Service
 from tariffs.errors import Refused
-from tariffs.periods import Days, add_months
-from tariffs.supply.models import AddOnRate, check_site_prices
+from tariffs.periods import Days, Month, add_months
+from tariffs.supply.models import check_site_prices
 from tariffs.supply.products import Product
 
 READING_MONTHS = 3
@@ -51,27 +51,30 @@ def start_supply(
     stop_date: date | None = None,
     markup_ore: Decimal,
     monthly_fee: Decimal,
+    on: date,
     begun_already: bool = False,
 ) -> Supply:
-    """`period` is the unsaved first product. It may begin later, and spot runs until then."""
+    """`period` is the unsaved first product. It may begin later, and spot runs until then.
+
+    The supply keeps within the customer's stay at the site. `on` is the day of registration.
+    """
     customer, direction = contract.customer, direction_of(period.product)
     days = Days(start_date, stop_date or date.max)
-    site = (
-        customer.grid_contracts.filter(overlapping(days), point=point)
-        .order_by("start_date")
-        .first()
-    )
-    if site is None:
+    stays = (s for s in Stays([point.pk]).at(point.pk) if s.customer_id == customer.pk)
+    stay, days = next(((s, own) for s in stays if (own := s.days.clip(*days))), (None, days))
+    if stay is None:
         raise Refused(_("The metering point is not registered on this customer for those days."))
-    if other := point.supplies.filter(overlapping(days), direction=direction).first():
+    others = point.supplies.filter(overlapping(days), direction=direction)
+    if other := next((other for other in others if other.within(days)), None):
         raise Refused(_("It overlaps the supply for %(days)s.") % {"days": other.period_text})
+    site = stay.contract_on(days.start)
     consumes = customer.supplies.filter(
-        in_force(start_date), point=point, direction=Direction.CONSUMPTION
+        in_force(days.start), point=point, direction=Direction.CONSUMPTION
     )
     if direction == Direction.PRODUCTION and not consumes.exists():
         raise Refused(_("Export needs a contract for the site's consumption."))
     recent = point.readings.filter(date__gte=add_months(start_date, -READING_MONTHS))
-    if point.manual_meter and not begun_already and not recent.exists():
+    if facts_on(site, days.start).manual_meter and not begun_already and not recent.exists():
         raise Refused(
             _("A site without hourly metering needs a reading from the last three months.")
         )
@@ -80,9 +83,11 @@ def start_supply(
         customer=customer,
         point=point,
         direction=direction,
-        start_date=start_date,
-        stop_date=stop_date,
-        annual_kwh=site.annual_kwh,
+        site=site,
+        start_date=days.start,
+        stop_date=None if days.stop == date.max else days.stop,
+        agreed_start_date=start_date,
+        agreed_stop_date=stop_date,
         start_reported=begun_already,
         end_reported=begun_already and stop_date is not None,
     )
@@ -90,6 +95,8 @@ def start_supply(
     put_product(
         supply, period, markup_ore=markup_ore, monthly_fee=monthly_fee, priced_from=start_date
     )
+    spans.follow([point.pk], on)
+    supply.refresh_from_db()
     return supply
 
 
@@ -148,13 +155,6 @@ def switch_add_ons(supply: Supply, wanted: set[str], *, today: date) -> None:
             add_on.save()
     for kind in wanted - running.keys():
         AddOn.objects.create(supply=supply, kind=kind, start_date=day)
-    device = covering(AddOnRate.standing().filter(kind=AddOnRate.Kind.LIVE_DEVICE), day)
-    sold = Charge.objects.filter(
-        contract_kind=KIND, contract_id=supply.pk, code=AddOnRate.Kind.LIVE_DEVICE
-    )
-    if AddOn.Kind.LIVE_READINGS in wanted and device and not sold.exists():
-        kind = AddOnRate.Kind.LIVE_DEVICE
-        add_charge(KIND, supply, code=kind, text=kind.label, amount=device.value, on=day)
 
 
 def like_latest(contract: PowerContract, start_date: date) -> tuple[ProductPeriod, dict[str, Any]]:
@@ -170,3 +170,13 @@ def like_latest(contract: PowerContract, start_date: date) -> tuple[ProductPerio
     period = ProductPeriod(start_date=start_date, product=model.product if shared else Product.SPOT)
     period.portfolio = model.portfolio if shared else None
     return period, {"markup_ore": price.markup_ore, "monthly_fee": price.monthly_fee}
+
+
+@transaction.atomic
+def record_position(supply: Supply, *, month: Month, kwh: int, price_ore: Decimal) -> Hedge:
+    """An advisory position (§ 9.2). One that is entered late corrects its month."""
+    if supply.product_on(month.days.last).product != Product.ADVISORY or not supply.within(
+        month.days
+    ):
+        raise Refused(_("The site must have advisory hedging in that month."))
+    return Hedge.objects.create(supply=supply, month=month.start, kwh=kwh, price_ore=price_ore)

@@ -1,7 +1,8 @@
-"""One site's lines for one month."""
+"""One site's lines for those days of a month that have one price area and VAT rate."""
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -9,14 +10,15 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from billing.metering.queries import require_values
+from billing.metering.queries import at_revision, require_values
+from billing.supply.left import Agreed
 from billing.supply.models import AddOn, ProductPeriod, Supply
 from billing.supply.month_book import MonthBook
 from tariffs.core.models import edges
 from tariffs.core.operations import Usage
 from tariffs.errors import Held
 from tariffs.market.queries import require_prices
-from tariffs.money import Line, monthly_line
+from tariffs.money import ZERO, Line, monthly_line
 from tariffs.periods import Days
 from tariffs.supply.models import AddOnRate, Portfolio
 from tariffs.supply.parts import Amount, Intervals, from_ore, per_quarter, quarters_of
@@ -26,6 +28,9 @@ Kind = AddOnRate.Kind
 NAMES = LINE_NAMES | dict(Kind.choices)
 # Their price is weighted over the month, so they are one line whatever else changes in it.
 WEIGHTED = ("spot", "over_consumption", "under_consumption", "export", "hedge", "cap_credit")
+HEDGE_CODES = ("hedge", "cap_credit")
+# The lines for the power itself, which stand before the markup and the fees.
+PRODUCT_CODES = (*WEIGHTED, "fixed_price", "cap_premium", "variable")
 MARKET_COSTS = (Kind.IMBALANCE, Kind.CREDIT_COST, Kind.EXCHANGE_FEES)
 
 
@@ -39,6 +44,7 @@ class Statement:
         self._amounts: dict[tuple[str, object], Amount] = {}
         self._parts: dict[tuple[str, object], list[Any]] = defaultdict(list)
         self._monthly: dict[tuple[str, Decimal], int] = defaultdict(int)
+        self.report_fee: Decimal | None = None
 
     def add_supply(self, days: Days) -> None:
         require_values(self.metered.hours, self.month, days)
@@ -55,11 +61,28 @@ class Statement:
             for part in parts:
                 self._add_prices(period, part)
 
-    def add_tail(self, days: Days) -> None:
-        """A physical fixed price that was left, settled as its difference to spot."""
-        period = self.supply.product_on(days.start)
+    def add_hedge(self, agreed: Agreed, days: Days, revision: int) -> None:
+        """§ 2.2: a cap is weighted by the values as first billed, which `revision` names."""
+        if agreed.product == Product.PORTFOLIO:
+            return
         require_prices(self.book.spot(self.area), self.month, days)
-        self._add("hedge", self.intervals(period, days).hedged_at(from_ore(period.fixed_price_ore)))
+        if agreed.product == Product.ADVISORY:
+            for position in agreed.positions:
+                if held := position.days.clip(*days):
+                    each = Fraction(position.kwh, 4 * self.month.hours)
+                    quarters = replace(self.intervals(agreed, held), agreed=each)
+                    self._add("hedge", quarters.hedged_at(from_ore(position.price_ore)))
+            return
+        quarters = self.intervals(agreed, days)
+        if agreed.product != Product.CAPPED_SPOT:
+            self._add("hedge", quarters.hedged_at(from_ore(agreed.fixed_price_ore)))
+            return
+        if revision not in (0, self.metered.revision):
+            first = at_revision(self.supply.point_id, self.month, revision).quarters()
+            quarters = replace(quarters, use=first[quarters_of(self.month, days)])
+        amounts = PRICING[agreed.product](quarters, Terms(cap=from_ore(agreed.cap_ore)))
+        if "cap_credit" in amounts:
+            self._add("cap_credit", amounts["cap_credit"])
 
     def add_management_fee(self, portfolio: Portfolio, fee_ore: Decimal, days: Days) -> None:
         for part in days.split(edges(self.supply.products.all())):
@@ -69,21 +92,23 @@ class Statement:
                 kwh = quarters.agreed_kwh if period.has_volume else quarters.metered_kwh
                 self._add("management_fee", Amount.at(kwh, from_ore(fee_ore)))
 
-    def intervals(self, period: ProductPeriod, days: Days) -> Intervals:
+    def intervals(self, period: Agreed, days: Days) -> Intervals:
         span = quarters_of(self.month, days)
         agreed = per_quarter(period.annual_volume_kwh or 0, period.shares, self.month)
         return Intervals(self.metered.use[span], self.book.spot(self.area).quarters[span], agreed)
 
     def lines(self) -> list[Line]:
+        source = {"area": self.area, "spot": self.book.spot(self.area).version}
         lines = [
             amount.line(
                 key[0],
                 NAMES[key[0]],
                 self.vat,
-                {"parts": self._parts[key]} if self._parts[key] else None,
+                {"parts": self._parts[key], **source} if self._parts[key] else None,
             )
             for key, amount in self._amounts.items()
         ]
+        lines.sort(key=lambda line: line.code not in PRODUCT_CODES)
         return lines + [
             monthly_line(
                 code=code,
@@ -116,17 +141,13 @@ class Statement:
             price=from_ore(price),
             cap=None if cap is None else from_ore(cap),
             premium=from_ore(period.premium_ore),
-            positions=tuple(
-                (Fraction(hedge.kwh, 4 * self.month.hours), from_ore(hedge.price_ore))
-                for hedge in self.supply.hedges.all()
-                if hedge.month == self.month.start
-            ),
         )
         quarters, span = self.intervals(period, days), quarters_of(self.month, days)
         for code, amount in PRICING[period.product](quarters, terms).items():
-            self._add(
-                code, amount, [span.start, span.stop, str(quarters.agreed), str(terms.markup)]
-            )
+            # Hedges have days of their own, and come through `add_hedge`.
+            if code not in HEDGE_CODES:
+                part = [span.start, span.stop, str(quarters.agreed), str(terms.markup)]
+                self._add(code, amount, part)
 
     def _price(self, days: Days) -> Any:
         price = self.supply.price_on(days.start)
@@ -153,11 +174,12 @@ class Statement:
             fee := self.book.add_on(Kind.LIVE_READINGS, days, self.usages)
         ):
             self._monthly[Kind.LIVE_READINGS.value, fee] += days.length
-        # Any day of it is billed as the whole month, once.
-        billed = any(code == Kind.EXTENDED_REPORT for code, _fee in self._monthly)
-        if Kind.EXTENDED_REPORT in chosen and not billed:
-            fee = self.book.add_on(Kind.EXTENDED_REPORT, days, self.usages)
-            self._monthly[Kind.EXTENDED_REPORT.value, fee or Decimal(0)] = self.month.days.length
+        if Kind.EXTENDED_REPORT in chosen and self.report_fee is None:
+            self.report_fee = self.book.add_on(Kind.EXTENDED_REPORT, days, self.usages) or ZERO
+
+    def add_report_fee(self) -> None:
+        """§ 13.1: any day of the extended report is billed as the whole month."""
+        self._monthly[Kind.EXTENDED_REPORT.value, self.report_fee or ZERO] = self.month.days.length
 
     @staticmethod
     def _per_kwh_add_ons(product: str, chosen: set[str]) -> Iterator[str]:

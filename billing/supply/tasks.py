@@ -8,4 +8,4 @@ from billing.supply import exits, ordering, trading
 def keep_up() -> None:
     ordering.join_new_meters(timezone.now())
     trading.record_index_slices(timezone.localdate())
-    exits.value_waiting()
+    exits.note_which_wait()

@@ -1,6 +1,7 @@
 """Keeping a portfolio's record of trades. The product does not trade."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date
 from fractions import Fraction
 
@@ -9,15 +10,14 @@ from django.utils.translation import gettext as _
 
 from billing.invoicing.models import Invoice
 from billing.supply.charges import KIND
-from billing.supply.settlements import members
+from billing.supply.members import Members
 from tariffs import formats
-from tariffs.core.models import overlapping
-from tariffs.errors import Refused
+from tariffs.errors import Held, Refused
 from tariffs.market.models import SYSTEM_PRICE
 from tariffs.money import QUANTITY_STEP, rounded
 from tariffs.periods import Days, Month
 from tariffs.supply.models import ClosingPrice, Portfolio, Trade
-from tariffs.supply.parts import to_decimal, volume_in
+from tariffs.supply.parts import to_decimal
 from tariffs.supply.portfolios import trading_days_for
 
 HORIZON_YEARS = 2
@@ -32,26 +32,15 @@ def year_of(year: int) -> Days:
 def check_trade(trade: Trade) -> None:
     if trade.days.last.year > trade.trade_date.year + HORIZON_YEARS:
         raise Refused(_("Delivery can be at most two calendar years after the year of the trade."))
-    settled = trade.portfolio.settlements.filter(
-        month__gte=Month.of(trade.start_date).start, month__lt=trade.days.stop
-    )
-    if settled.exists():
-        raise Refused(_("A month in its delivery period is settled already, and stays so."))
 
 
-def expected_kwh(portfolio: Portfolio, days: Days) -> dict[int, Fraction]:
-    """By site: its agreed volume, or else its expected use."""
-    expected: dict[int, Fraction] = {}
-    for period, own in members(portfolio, days):
-        yearly = period.annual_volume_kwh or period.supply.annual_kwh or 0
-        kwh = volume_in(yearly, period.shares or portfolio.shares, own)
-        expected[period.supply_id] = expected.get(period.supply_id, Fraction(0)) + kwh
-    return expected
-
-
-def _target_kwh(portfolio: Portfolio, year: int) -> Fraction:
-    whole = sum(expected_kwh(portfolio, year_of(year)).values(), Fraction(0))
-    return whole * Fraction(portfolio.target_percent) / 100
+def _target_kwh(members: Members, year: int, today: date) -> Fraction:
+    """A site with neither an estimate nor metered months cannot be counted yet."""
+    whole = Fraction(0)
+    for key, spans in members.during(year_of(year)).items():
+        with suppress(Held):
+            whole += members.expected_kwh(members.supplies[key], spans, on=today)
+    return whole * Fraction(members.portfolio.target_percent) / 100
 
 
 @transaction.atomic
@@ -60,10 +49,11 @@ def record_index_slices(today: date) -> int:
     made = []
     for portfolio in Portfolio.objects.exclude(buys_from=None):
         known = set(portfolio.trades.values_list("reference", flat=True))
+        members = Members(portfolio)
         for year in range(today.year + 1, today.year + HORIZON_YEARS + 1):
             days, delivery = trading_days_for(year), year_of(year)
             mwh = rounded(
-                to_decimal(_target_kwh(portfolio, year) / len(days) / 1000), QUANTITY_STEP
+                to_decimal(_target_kwh(members, year, today) / len(days) / 1000), QUANTITY_STEP
             )
             closes = ClosingPrice.objects.filter(
                 area=SYSTEM_PRICE,
@@ -98,11 +88,20 @@ def warnings(portfolio: Portfolio, today: date) -> Iterator[str]:
     ):
         text = _("%(portfolio)s lost more than 10 øre/kWh in %(month)s.")
         yield text % {"portfolio": portfolio, "month": formats.month_name(Month.of(last.month))}
-    for year in range(today.year, today.year + HORIZON_YEARS + 1) if portfolio.is_index else ():
+    if not portfolio.is_index:
+        return
+    members = Members(portfolio)
+    for year in range(today.year, today.year + HORIZON_YEARS + 1):
         days = trading_days_for(year)
-        target = _target_kwh(portfolio, year) * sum(day < today for day in days) / len(days)
-        trades = portfolio.trades.filter(overlapping(year_of(year)))
-        hedged = sum((trade.position.kwh_in(year_of(year)) for trade in trades), Fraction(0))
+        target = _target_kwh(members, year, today) * sum(day < today for day in days) / len(days)
+        try:
+            held = [
+                p.kwh_in(m.days) for m in year_of(year).months() for p in members.positions_in(m)
+            ]
+        except Held as missing:
+            yield str(missing)
+            return
+        hedged = sum(held, Fraction(0))
         if abs(hedged - target) > target * TOLERANCE:
             text = _(
                 "%(portfolio)s has hedged %(hedged)s MWh for %(year)s. The target is %(target)s."

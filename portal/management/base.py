@@ -15,6 +15,7 @@ from django.utils import translation
 from tqdm import tqdm
 
 from billing.customers.models import Customer
+from billing.invoicing.models import Upgrade
 from tariffs import parsing
 from tariffs.core.database import acting_as
 from tariffs.errors import Refused
@@ -103,5 +104,5 @@ class Command(BaseCommand):
 
 def _require_setup() -> None:
     executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()) or Upgrade.objects.exists():
         raise Refused("The database is not set up for this version. Run “kundeportal setup”.")

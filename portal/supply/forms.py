@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from billing.grid.facts import FactBook, facts_on
 from billing.grid.models import GridContract
 from billing.supply.models import PowerContract, Supply
 from tariffs import formats
@@ -51,7 +52,7 @@ class OrderForm(StartForm):
         for site in sites if with_volume else ():
             label = _("Agreed kWh a year: %(site)s") % {"site": site.point.address}
             self.fields[f"volume_{site.pk}"] = CountField(
-                label=label, required=False, initial=site.annual_kwh
+                label=label, required=False, initial=facts_on(site, timezone.localdate()).annual_kwh
             )
 
     def clean(self) -> dict[str, Any]:
@@ -76,7 +77,9 @@ class ChangeForm(StartForm):
         super().__init__(*args)
         offers = ProductOffer.objects.filter(on_sale=True).exclude(product=Product.PROSUMER)
         field: Any = self.fields["offer"]
-        field.queryset, self.initial["volume"] = offers, supply.annual_kwh
+        facts = FactBook([supply.point_id])
+        today = facts.on(supply.customer_id, supply.point_id, timezone.localdate())
+        field.queryset, self.initial["volume"] = offers, today.annual_kwh
 
     def clean(self) -> dict[str, Any]:
         values = self.cleaned_data
@@ -94,7 +97,7 @@ class NoticeForm(forms.Form):
     def __init__(self, *args: Any, contract: PowerContract) -> None:
         super().__init__(*args)
         today = timezone.localdate()
-        running = contract.sites.exclude(stop_date__lte=today).filter(settled_until=None)
+        running = contract.sites.exclude(stop_date__lte=today)
         self.fields = {
             "sites": SitesField(running.select_related("point").order_by("pk")),
             **self.fields,

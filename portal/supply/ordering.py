@@ -151,13 +151,15 @@ def change_product(request: HttpRequest, pk: int) -> HttpResponse:
     title, back = _("Change product"), reverse("power_contract", args=[supply.contract_id])
 
     def describe(offer: ProductOffer, start_date: date, volume: int | None) -> Content:
-        start = ordering.period_of(offer, start_date, volume).start_date
+        period = ordering.period_of(offer, start_date, volume)
+        start = period.start_date
         content = Content(title).facts(
             (_("Site"), supply),
             (_("First day"), formats.day(start)),
             *_offer_facts(offer, start, volume),
         )
-        cost = exits.cost_of(supply, exits.Leaving(start, timezone.localdate(), ends_supply=False))
+        change = exits.Leaving(start, timezone.localdate(), ends_supply=False, new_product=period)
+        cost = exits.cost_of(supply, change)
         letters.with_cost(content.heading(_("Leaving the present product")), cost)
         return with_effect(content, supply.customer_id, lambda: act(offer, start_date, volume))
 

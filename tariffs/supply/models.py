@@ -1,6 +1,7 @@
 from decimal import Decimal
 from typing import Any
 
+import pgtrigger
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
@@ -162,7 +163,7 @@ class Trade(Dated):
     area = models.CharField(_("price area"), max_length=3, choices=PRICE_AREAS)
     mwh = models.DecimalField("MWh", max_digits=15, decimal_places=6)
     nok_per_mwh = models.DecimalField("kr/MWh", max_digits=14, decimal_places=6)
-    # A leaving site takes its part of the positions with it. That is no trade in the market.
+    # Release 1.0 recorded what a leaving site took with it as a trade. It is none in the market.
     is_transfer = models.BooleanField(default=False, editable=False)
 
     class Meta:
@@ -172,7 +173,17 @@ class Trade(Dated):
             *Dated.Meta.constraints,
             models.UniqueConstraint(fields=["portfolio", "reference"], name="trade_once"),
         ]
-        triggers = permanent()
+        triggers = [
+            *permanent(),
+            # Its fee falls in the month of the trade, and its result in those of delivery.
+            notes_change(
+                "portfolio",
+                key="ROW.portfolio_id",
+                days="daterange(least(ROW.trade_date, ROW.start_date), NULL)",
+                operation=pgtrigger.Insert,
+                dated=False,
+            ),
+        ]
 
     def __str__(self) -> str:
         return self.reference

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from billing.supply import changes, exits, leaving, ordering
+from billing.supply import changes, exits, leaving, ordering, transfers
 from billing.supply.exits import Leaving
 from billing.supply.models import Exit, PowerContract, Supply
 from tariffs.errors import Refused
@@ -160,5 +160,5 @@ def test_a_transfer_hands_over_the_product_mid_month():
     supply, buyer = supplied("capped_spot"), world.business(2, tariff="").customer
     start = day("2026-11-16")
     move_in(supply.point.grid_contracts.get(), customer=buyer, start_date=start, use="business")
-    leaving.transfer(supply.contract, to=buyer, start_date=start, consent="x.pdf", now=NOW)
+    transfers.transfer(supply.contract, to=buyer, start_date=start, consent="x.pdf", now=NOW)
     assert [amounts(invoice)["cap_credit"] for invoice in bill("2026-11")] == ["-432.00"] * 2

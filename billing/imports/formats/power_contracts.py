@@ -22,7 +22,7 @@ from tariffs.core.database import lock_named
 from tariffs.errors import Refused
 from tariffs.market.models import VolumeProfile
 from tariffs.market.profiles import FLAT
-from tariffs.periods import DAY
+from tariffs.periods import DAY, oslo_date
 from tariffs.supply.models import PHYSICAL_MARKUP_ORE, PHYSICAL_MONTHLY_FEE, Portfolio
 from tariffs.supply.products import Product
 
@@ -75,7 +75,7 @@ def load(table: Table, options: Options) -> Counter[str]:
     for row, values in parsed:
         try:
             with transaction.atomic():
-                counts[register.take_in(**values)] += 1
+                counts[register.take_in(**values, on=oslo_date(options.now))] += 1
         except Refused as refusal:
             row.fault(refusal)
     return counts

@@ -81,6 +81,7 @@ def load_trades(table: Table, options: Options) -> Counter[str]:
                 row.fault(refusal)
             Trade.objects.create(**key, **values)
             counts["new"] += 1
+    exits.note_which_wait()
     return counts
 
 
@@ -101,5 +102,5 @@ def load_closing_prices(table: Table, options: Options) -> Counter[str]:
         )
     table.problems.check()
     trading.record_index_slices(oslo_date(options.now))
-    exits.value_waiting()
+    exits.note_which_wait()
     return counts

@@ -8,11 +8,35 @@ import tariffs.core.fields
 
 class Migration(migrations.Migration):
     dependencies = [
+        ("core", "0002_initial"),
         ("customers", "0001_initial"),
         ("invoicing", "0001_initial"),
     ]
 
+    # Those that convert data come after this one, which notes where the earlier changes end.
+    run_before = [("metering", "0002_dated_facts")]
+
     operations = [
+        migrations.CreateModel(
+            name="Upgrade",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("last_change", models.BigIntegerField(null=True)),
+            ],
+        ),
+        migrations.RunSQL(
+            """
+            INSERT INTO invoicing_upgrade (last_change)
+            SELECT coalesce((SELECT max(id) FROM core_change), 0)
+            WHERE EXISTS (SELECT FROM customers_customer)
+            """,
+            migrations.RunSQL.noop,
+        ),
         migrations.CreateModel(
             name="OldError",
             fields=[

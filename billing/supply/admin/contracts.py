@@ -13,7 +13,7 @@ from billing.customers.admin import CustomerRowsAdmin
 from billing.letters.models import Terms
 from billing.metering.models import MeteringPoint
 from billing.presentation import attachments
-from billing.supply import changes, exits, leaving, letters, sites
+from billing.supply import changes, exits, leaving, letters, sites, transfers
 from billing.supply.admin import forms
 from billing.supply.models import Event, PowerContract, ProductPeriod, Supply
 from tariffs import parsing
@@ -39,10 +39,10 @@ class EndsSupplies(SupplierAdmin):
             supplies[0].contract, ground, registered=timezone.localdate(), **values
         )
         if self.confirmed(request):
-            leaving.end(supplies, how, now=timezone.now(), reason=reason)
+            leaving.end(supplies, how, now=timezone.now(), reason=reason, may_move=True)
             return None
         for supply in supplies:
-            leaving.check_end(supply, how.stop_date)
+            leaving.check_end(supply, how.stop_date, may_move=True)
         rows = [[str(s), *row] for s in supplies for row in exits.cost_of(s, how).rows()]
         return self.preview(request, [_("Site"), "", _("Amount")], rows)
 
@@ -102,6 +102,7 @@ class PowerContractAdmin(EndsSupplies, CustomerRowsAdmin):
             point,
             period,
             start_date=period.start_date,
+            on=timezone.localdate(),
             markup_ore=markup_ore,
             monthly_fee=monthly_fee,
         )
@@ -148,7 +149,7 @@ class PowerContractAdmin(EndsSupplies, CustomerRowsAdmin):
     def transfer(
         self, request: HttpRequest, row: PowerContract, consent: Any, **values: Any
     ) -> PowerContract:
-        return leaving.transfer(
+        return transfers.transfer(
             row, consent=attachments.store(consent), now=timezone.now(), **values
         )
 

@@ -11,7 +11,7 @@ from billing.supply.models import Exit
 from tariffs import formats
 from tariffs.core.admin_base import tool
 from tariffs.money import kwh
-from tariffs.periods import Month
+from tariffs.periods import DAY, Month
 from tariffs.supply.admin import SupplierAdmin
 from tariffs.supply.models import Portfolio, VariablePrice
 
@@ -68,14 +68,25 @@ class VariablePriceAdmin(SupplierAdmin):
 class ExitAdmin(SupplierAdmin):
     position = 30
     can_add = can_change = False
-    fields = list_display = ("supply", "valued_date", "settled")
+    fields = list_display = (
+        "supply",
+        "kind",
+        "last_day_before",
+        "registered_date",
+        "valued_date",
+        "settled",
+    )
     list_select_related = ("supply__point",)
     list_filter = ("settled",)
+
+    @admin.display(description=_("last day"), ordering="stop_date")
+    def last_day_before(self, row: Exit) -> str:
+        return formats.day(row.stop_date - DAY)
 
     @tool(
         _("Pay the gain at once"),
         _("Otherwise it is paid month by month, as the positions mature."),
-        when=lambda left: left.charges.filter(invoice=None, withdrawn=False, amount__lt=0).exists(),
+        when=lambda left: exits.has_gain_to_come(left, timezone.localdate()),
         moves_money=True,
     )
     def pay(self, request: HttpRequest, left: Exit) -> None:

@@ -10,10 +10,10 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.customers.admin import CustomerRowsAdmin
 from billing.invoicing.charges import add_charge
-from billing.invoicing.models import Charge, Claim
+from billing.invoicing.models import Charge
 from billing.presentation import spreadsheets
 from billing.presentation.downloads import download
-from billing.supply import exits, leaving, ordering, pass_through
+from billing.supply import exits, leaving, ordering, pass_through, sites
 from billing.supply.admin import forms
 from billing.supply.admin.contracts import EndsSupplies
 from billing.supply.charges import KIND
@@ -22,7 +22,6 @@ from tariffs.core.admin_base import ReadOnlyInline, StaffInline, tool
 from tariffs.core.asking import about_invoice_date
 from tariffs.core.price_admin import FromDayForm
 from tariffs.core.staff import Role
-from tariffs.errors import Refused
 from tariffs.periods import Month
 from tariffs.supply.products import Product
 
@@ -77,7 +76,6 @@ class SupplyAdmin(EndsSupplies, CustomerRowsAdmin):
         "point",
         "start_date",
         "last_day",
-        "annual_kwh",
         "start_reported",
         "end_reported",
     )
@@ -144,7 +142,9 @@ class SupplyAdmin(EndsSupplies, CustomerRowsAdmin):
                 supply, period, markup_ore=markup_ore, monthly_fee=monthly_fee, now=timezone.now()
             )
             return None
-        change = exits.Leaving(period.start_date, timezone.localdate(), ends_supply=False)
+        change = exits.Leaving(
+            period.start_date, timezone.localdate(), ends_supply=False, new_product=period
+        )
         return self.preview(request, ["", _("Amount")], exits.cost_of(supply, change).rows())
 
     @tool(
@@ -155,10 +155,7 @@ class SupplyAdmin(EndsSupplies, CustomerRowsAdmin):
         moves_money=True,
     )
     def hedge(self, request: HttpRequest, supply: Supply, month: Month, **values: Any) -> None:
-        billed = Claim.standing(KIND).filter(contract_id=supply.pk, month=month.start).exists()
-        if billed or supply.product_on(month.days.last).product != Product.ADVISORY:
-            raise Refused(_("The month must have advisory hedging, and not be billed."))
-        Hedge.objects.create(supply=supply, month=month.start, **values)
+        sites.record_position(supply, month=month, **values)
 
     @tool(
         _("End the hedge"),

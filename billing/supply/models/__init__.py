@@ -1,13 +1,25 @@
 from billing.supply.models.contracts import Event, PowerContract
-from billing.supply.models.settlement import Exit, PassThrough, Settlement, Share
-from billing.supply.models.sites import AddOn, Hedge, ProductPeriod, SitePrice, Supply
+from billing.supply.models.exits import Exit, LeftProduct
+from billing.supply.models.settlement import PassThrough, Settlement, Share
+from billing.supply.models.sites import (
+    KIND,
+    AddOn,
+    Hedge,
+    Position,
+    ProductPeriod,
+    SitePrice,
+    Supply,
+)
 
 __all__ = [
+    "KIND",
     "AddOn",
     "Event",
     "Exit",
     "Hedge",
+    "LeftProduct",
     "PassThrough",
+    "Position",
     "PowerContract",
     "ProductPeriod",
     "Settlement",

@@ -1,67 +1,52 @@
-"""What is settled once and then stands: portfolio shares, exits and collected grid invoices."""
+"""What is fixed once and then stands: how a portfolio is shared, and collected grid invoices."""
 
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
 from billing.invoicing.models import Charge, Invoice
 from billing.ledger.models import Entry
 from billing.supply.models.sites import Supply
-from tariffs.core.fields import MoneyField
-from tariffs.core.triggers import audited, permanent
+from tariffs.core.fields import MoneyField, PercentField
+from tariffs.core.triggers import permanent
 from tariffs.supply.models import OreField, Portfolio
 
 
 class Settlement(models.Model):
+    """A portfolio's month, with the fees that held when it was first shared."""
+
     portfolio = models.ForeignKey(Portfolio, models.PROTECT, related_name="settlements")
     month = models.DateField()
-    # What the hedging cost against spot. A gain is negative.
+    # For reports: what the hedging cost against spot (a gain is negative), and on how much use.
     cost = MoneyField()
     wh = models.BigIntegerField()
     fee_ore = OreField()
+    success_percent = PercentField(default=0)
+    trade_fee = MoneyField(default=0)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["portfolio", "month"], name="settled_once")]
-        triggers = permanent()
+        triggers = permanent(may_change=("cost", "wh"))
 
     def __str__(self) -> str:
         return f"{self.portfolio} {self.month:%Y-%m}"
 
 
 class Share(models.Model):
+    """The use by which a site takes part in a settlement. Corrected values leave it (§ 2.2)."""
+
     settlement = models.ForeignKey(Settlement, models.PROTECT, related_name="shares")
     supply = models.ForeignKey(Supply, models.PROTECT)
     wh = models.BigIntegerField()
-    hedge = MoneyField()
-    success_fee = MoneyField()
-    trade_fee = MoneyField()
+    # The days that `wh` is for, each a first day and a stop day. Release 1.0 did not keep them.
+    days = models.JSONField(null=True)
+    # What gave it, and gives the use of other days: a revision of the values, or an estimate.
+    revision = models.PositiveIntegerField(null=True)
+    annual_kwh = models.PositiveBigIntegerField(null=True)
 
     class Meta:
         triggers = permanent()
 
     def __str__(self) -> str:
-        return str(self.hedge)
-
-
-class Exit(models.Model):
-    """A site's hedges that were left before delivery, to be settled at their market value."""
-
-    supply = models.ForeignKey(
-        Supply, models.PROTECT, related_name="exits", verbose_name=_("supplied site")
-    )
-    stop_date = models.DateField()
-    valued_date = models.DateField(_("valued at the close of"))
-    # Each is a month, an area, kWh and a price in kr/kWh.
-    positions = models.JSONField()
-    settled = models.BooleanField(_("valued and charged"), default=False)
-    charges = models.ManyToManyField(Charge, related_name="+")
-
-    class Meta:
-        verbose_name = _("hedge that was left")
-        verbose_name_plural = _("hedges that were left")
-        triggers = [audited()]
-
-    def __str__(self) -> str:
-        return str(self.supply)
+        return str(self.wh)
 
 
 class PassThrough(models.Model):

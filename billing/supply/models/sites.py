@@ -1,27 +1,38 @@
 """A site's supply under a contract, with its products, prices and add-ons over time."""
 
 from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator
 from django.db import models
+from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
 from billing.customers.models import Customer
+from billing.grid.models import GridContract
 from billing.metering.models import Direction, MeteringPoint
 from billing.supply.models.contracts import PowerContract
 from tariffs import formats
 from tariffs.core.fields import MoneyField
 from tariffs.core.models import Dated, no_overlap
 from tariffs.core.triggers import audited, notes_change
+from tariffs.periods import Days, Month
 from tariffs.supply.models import AddOnRate, OreField, ProductTerms
 from tariffs.supply.products import Product
 
+# What invoicing calls this kind of contract.
+KIND = "supply"
 PART_TRIGGERS = [audited(), notes_change("supply", key="ROW.supply_id")]
 
 
 class Supply(Dated):
-    """What one invoice covers."""
+    """What one invoice covers.
+
+    Its days are not entered. `billing.supply.spans` sets them from what is agreed, from any
+    notice, and from the customer's stay at the site. One that never began has none.
+    """
 
     contract = models.ForeignKey(
         PowerContract, models.PROTECT, related_name="sites", verbose_name=_("power contract")
@@ -35,8 +46,16 @@ class Supply(Dated):
     direction = models.CharField(
         _("direction"), max_length=11, choices=Direction, default=Direction.CONSUMPTION
     )
-    annual_kwh = models.PositiveBigIntegerField(_("expected kWh a year"), null=True, blank=True)
-    # A physical fixed price that was left early is settled against spot up to this day.
+    site = models.ForeignKey(
+        GridContract, models.SET_NULL, null=True, editable=False, related_name="supplies"
+    )
+    agreed_start_date = models.DateField(editable=False)
+    agreed_stop_date = models.DateField(null=True, editable=False)
+    # The supply that this one took over by a transfer. The stay says on which day.
+    continues = models.OneToOneField(
+        "self", models.PROTECT, null=True, editable=False, related_name="successor"
+    )
+    # After the supply has ended, hedges are still settled against spot up to this day.
     settled_until = models.DateField(null=True, editable=False)
     start_reported = models.BooleanField(_("start reported to Elhub"), default=False)
     end_reported = models.BooleanField(_("end reported to Elhub"), default=False)
@@ -44,7 +63,13 @@ class Supply(Dated):
     class Meta:
         verbose_name = _("supplied site")
         verbose_name_plural = _("supplied sites")
-        constraints = [*Dated.Meta.constraints, no_overlap("one_supply", "point", "direction")]
+        constraints = [
+            models.CheckConstraint(
+                name="supply_does_not_end_before_it_starts",
+                condition=Q(stop_date__gte=F("start_date")) | Q(stop_date=None),
+            ),
+            no_overlap("one_supply", "point", "direction"),
+        ]
         triggers = [audited(), notes_change("supply", key="ROW.id")]
 
     def __str__(self) -> str:
@@ -52,6 +77,13 @@ class Supply(Dated):
             f" ({self.get_direction_display()})" if self.direction == Direction.PRODUCTION else ""
         )
         return self.point.address + sold
+
+    def clean(self) -> None:
+        """No form sets its days, and it may have none."""
+
+    @property
+    def period_text(self) -> str:
+        return str(_("Never begun")) if self.stop_date == self.start_date else super().period_text
 
     def product_on(self, day: date) -> "ProductPeriod":
         """Where no product is agreed, supply goes on at spot."""
@@ -78,6 +110,13 @@ class ProductPeriod(ProductTerms, Dated):
 
     def __str__(self) -> str:
         return str(self.portfolio or self.get_product_display())
+
+    @property
+    def positions(self) -> list["Position"]:
+        """The advisory positions that this product settles."""
+        if self.product != Product.ADVISORY:
+            return []
+        return [hedge.position for hedge in self.supply.hedges.all()]
 
     def clean(self) -> None:
         super().clean()
@@ -137,6 +176,14 @@ class SitePrice(models.Model):
         ]
 
 
+class Position(NamedTuple):
+    """An advisory position. Its kWh lie evenly over the whole month, and `days` are still held."""
+
+    days: Days
+    kwh: int
+    price_ore: Decimal
+
+
 class Hedge(models.Model):
     """An advisory position for one month, taken on the customer's order."""
 
@@ -144,15 +191,30 @@ class Hedge(models.Model):
     month = models.DateField(_("month"))
     kwh = models.PositiveBigIntegerField("kWh")
     price_ore = OreField(_("price, øre/kWh"))
+    # A change of product closed the position from this day in its month.
+    closed_date = models.DateField(null=True, editable=False)
 
     class Meta:
         verbose_name = _("advisory position")
         verbose_name_plural = _("advisory positions")
         ordering = ["month", "pk"]
-        triggers = [audited()]
+        triggers = [
+            audited(),
+            notes_change(
+                "supply",
+                key="ROW.supply_id",
+                days="daterange(ROW.month, ROW.month + 1)",
+                dated=False,
+            ),
+        ]
 
     def __str__(self) -> str:
         return ""
+
+    @property
+    def position(self) -> Position:
+        days = Days(self.month, self.closed_date or Month.of(self.month).stop)
+        return Position(days, self.kwh, self.price_ore)
 
 
 class AddOn(Dated):

@@ -4,6 +4,7 @@ from typing import Any
 from django.conf import settings
 
 from billing.customers.models import User
+from billing.invoicing import old_errors
 from portal import installation
 from portal.management import base
 
@@ -16,8 +17,14 @@ class Command(base.Command):
         parser.add_argument("--example", action="store_true", help="add three made-up sellers")
 
     def run(self, **options: Any) -> None:
-        installation.migrate()
+        with self.progress("Checking what is billed", " months") as report:
+            installation.migrate(report)
         installation.install_bundled(example=options["example"])
         self.stdout.write(f"Ready. The data folder is {settings.DATA_DIR}.")
+        if count := old_errors.undecided().count():
+            self.stdout.write(
+                f"{count} amounts were billed otherwise than today's rules give. None is corrected "
+                "until staff decide, under “Errors from before an upgrade” in the admin."
+            )
         if not User.objects.filter(is_superuser=True).exists():
             self.stdout.write("To use the admin, run “kundeportal createsuperuser”.")

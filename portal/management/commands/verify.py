@@ -1,19 +1,33 @@
+from argparse import ArgumentParser
 from typing import Any
 
-from billing.runs.verification import CHECKS, snapshot
+from django.utils import timezone
+
+from billing.invoicing import old_errors
+from billing.runs.verification import CHECKS, repricing_checks, snapshot
 from portal.management import base
 
 
 class Command(base.Command):
     help = "Check number series, ledger balance, invoice sums and stored documents."
 
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument(
+            "--reprice", action="store_true", help="also work out every contract from today's facts"
+        )
+
     def run(self, **options: Any) -> int | None:
         sound = True
         with snapshot():
-            for name, check in CHECKS.items():
+            checks = CHECKS | (repricing_checks(timezone.localdate()) if options["reprice"] else {})
+            for name, check in checks.items():
                 faults = list(check())
                 sound &= not faults
                 self.stdout.write(f"{name}: {'FAILED' if faults else 'ok'}")
                 for fault in faults:
                     self.stderr.write(fault)
+            for error in old_errors.undecided() if options["reprice"] else ():
+                self.stdout.write(
+                    f"Waits for staff: {error.meter_id or error.place}: {error.reason}"
+                )
         return None if sound else base.REFUSED
