@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from django import forms
 from django.contrib import admin, messages
@@ -24,7 +24,7 @@ from tariffs.core.fields import CountField, DayField, NumberField
 from tariffs.core.models import AuditEntry, Dated
 from tariffs.core.previews import Act, Preview, preview_of
 from tariffs.core.ranges import check_ranges
-from tariffs.core.rehearsal import is_rehearsal, rehearsal
+from tariffs.core.rehearsal import is_rehearsal
 from tariffs.core.staff import Role, Section, Service, Staff
 from tariffs.errors import Refused
 
@@ -71,12 +71,13 @@ class Tool:
         return not (self.direct or self.reads) if self.moves_money is None else self.moves_money
 
 
-class OwnRows(NamedTuple):
-    """What a tool itself lists before it acts."""
+class OwnRows(HttpResponse):
+    """What a tool itself lists before it acts. It goes on the page that asks."""
 
-    headings: list[Any]
-    rows: list[list[str]]
-    length: int
+    def __init__(self, headings: list[Any], rows: Sequence[Any]) -> None:
+        super().__init__()
+        self.headings, self.length = headings, len(rows)
+        self.rows = [[str(cell) for cell in row] for row in rows[:ROWS_PREVIEWED]]
 
 
 def tool(
@@ -325,8 +326,7 @@ class StaffAdmin(ShowsLastDay, admin.ModelAdmin[Any], ChecksRanges):
         self, request: HttpRequest, headings: list[Any], rows: Sequence[Any]
     ) -> HttpResponse:
         """What a tool returns until it is `confirmed`, to list rows of its own above the effect."""
-        shown = [[str(cell) for cell in row] for row in rows[:ROWS_PREVIEWED]]
-        return _Listing(OwnRows(headings, shown, len(rows)))
+        return OwnRows(headings, rows)
 
     def _scope_choices(self, request: HttpRequest, form: forms.Form) -> None:
         """A choice in a tool reaches no further than the lists do, and a seller needs the role."""
@@ -399,50 +399,43 @@ class StaffAdmin(ShowsLastDay, admin.ModelAdmin[Any], ChecksRanges):
     def _use_tool(
         self, request: HttpRequest, name: str, form: forms.Form, row: Any
     ) -> HttpResponse | None:
-        spec, listed = self._tools()[name], []
+        """Act, or give the page that asks first."""
+        spec, answered = self._tools()[name], self.confirmed(request)
+        own: list[OwnRows] = []
 
         def call(request: HttpRequest) -> object:
-            # A fresh row, since a trial may have changed the last one in memory.
+            # A row of its own, since a trial changes it in memory too.
             rows = [] if spec.on_list else [self._row(request, row.pk)]
             result = getattr(self, name)(request, *rows, **form.cleaned_data)
-            if isinstance(result, _Listing):
-                listed.append(result.own)
+            if isinstance(result, OwnRows):
+                own.append(result)
             return result
 
-        def whole_act() -> None:
-            if isinstance(call(request), _Listing):
+        def trial() -> None:
+            if isinstance(call(request), OwnRows):
                 call(asking.answered(request, asking.YES))
 
-        questions = [] if self.confirmed(request) else list(spec.asks(row, form.cleaned_data))
+        questions = [] if answered else list(spec.asks(row, form.cleaned_data))
         preview = Preview()
-        if spec.shows_effect and not self.confirmed(request):
-            preview = self._effect_of(request, whole_act)
-        elif questions:
-            # What would be refused anyway is not worth a question.
-            with rehearsal():
-                call(request)
-        else:
+        if spec.shows_effect and not answered:
+            preview = self._effect_of(request, trial)
+        elif not questions:
             with transaction.atomic():
                 result = call(request)
-            if not listed:
+            if not own:
                 kept_files.forget(request)
-                is_row = isinstance(result, models.Model)
-                return redirect(admin_url(cast(Any, result))) if is_row else cast(Any, result)
+                if isinstance(result, models.Model):
+                    return redirect(admin_url(result))
+                return cast(HttpResponse | None, result)
         preview.questions = questions + preview.questions
         context = {
             "preview": preview,
-            "own": next(iter(listed), None),
+            "own": next(iter(own), None),
             "facts": asking.answers_in(form),
             "can_change": bool(form.fields),
             "kept_files": kept_files.keep(request, form.files),
         }
         return self._question_page(request, row, spec.label, context)
-
-
-class _Listing(HttpResponse):
-    def __init__(self, own: OwnRows) -> None:
-        super().__init__()
-        self.own = own
 
 
 class StaffInline(ShowsLastDay, admin.TabularInline[Any, Any], ChecksRanges):

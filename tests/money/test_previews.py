@@ -265,3 +265,45 @@ def test_the_customer_sees_the_cost_of_notice_with_vat(clock):
     page = text_of(client.post(reverse("power_notice", args=[supply.contract_id]), form))
     assert "Total 4,506.00 kr" in page
     assert Supply.objects.get().stop_date is None
+
+
+def test_a_one_off_charge_shows_with_vat():
+    firm()
+    url = admin_url(Supply.objects.get(), "one_off")
+    form = {"text": "Befaring", "amount": "1 000", "taxed": "on"}
+    page = text_of(staff("billing", service="supply").post(url, form))
+    assert "Other amounts 0.00 kr 1,250.00 kr 1,250.00 kr" in page
+
+
+def test_a_write_off_shows_under_its_invoices_month():
+    invoice = billed(site(), "2026-01")
+    url = reverse("admin:dunning_overdue_write_off", args=[invoice.pk])
+    page = text_of(staff("billing").post(url, {"reason": "Konkurs"}))
+    assert "January 2026 −377.51 kr 0.00 kr" in page
+    assert world.remaining(invoice) == "377.51"
+
+
+def test_an_estimate_shows_the_held_month_that_it_frees():
+    contract = site()
+    world.use(contract, "2026-01", 2, skip=[400])
+    world.spot("2026-01", 1)
+    assert world.bill("2026-01") == []
+    form = {"month": "2026-01", "direction": "consumption"}
+    page = text_of(staff("billing").post(admin_url(contract.point, "estimate"), form))
+    assert "January 2026 0.00 kr 377.51 kr" in page
+    assert "left held" not in page
+
+
+def test_a_reissue_shows_only_the_difference():
+    invoice = billed(site(), "2026-01")
+    raise_tax()
+    form = {"reason": "Feil", "reissue": "on"}
+    page = text_of(staff("billing").post(admin_url(invoice, "credit"), form))
+    assert "January 2026 18.60 kr −18.60 kr 0.00 kr" in page
+
+
+def test_a_refusal_is_shown_on_the_form_and_not_after_the_yes():
+    page = staff("billing").post(admin_url(site(), "move_out"), {"stop_date": "15.01.2025"})
+    assert not world.asks(page)
+    assert page.context["form"].errors
+    assert world.filled_in(page)["stop_date"] == ["15.01.2025"]
