@@ -64,7 +64,7 @@ class HandlesCase(StaffAdmin):
         user = cast(User, request.user)
         operations.write_from_staff(case_of(row), user=user, now=timezone.now(), **values)
 
-    @tool(_("Decline"), form=DeclineForm, when=lambda row: case_of(row).is_open, moves_money=False)
+    @tool(_("Decline"), form=DeclineForm, when=lambda row: case_of(row).is_open, moves_money=True)
     def decline(self, request: HttpRequest, row: Any, reason: str) -> None:
         operations.decline(case_of(row), reason=reason, now=timezone.now())
 

@@ -74,6 +74,10 @@ class CaseKind:
     def dropped(self, case: Case, now: datetime) -> None:
         """It is being declined or withdrawn. Raise `Refused` if it is too late for that."""
 
+    def withdrawn(self, case: Case, now: datetime) -> None:
+        """The same, where it is the customer who takes it back."""
+        self.dropped(case, now)
+
     def record(self, case: Case) -> Model | None:
         """The row that staff work on, if it is not the case itself."""
         return None

@@ -145,7 +145,7 @@ def decline(case: Case, *, reason: str, now: datetime) -> None:
 @transaction.atomic
 def withdraw(case: Case, *, now: datetime) -> None:
     case = lock_open(case)
-    case.handler.dropped(case, now)
+    case.handler.withdrawn(case, now)
     case.status = Case.Status.WITHDRAWN
     case.save()
 

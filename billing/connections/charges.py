@@ -7,11 +7,11 @@ from typing import Any
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from billing.connections.models import Connection
-from billing.invoicing.billers import Biller, Priced, Subject
+from billing.connections.models import Connection, ConnectionOffer
+from billing.invoicing.billers import Biller, DerivedCharge, Priced, Subject
 from tariffs.core.staff import Service
 from tariffs.errors import Held
-from tariffs.periods import Month
+from tariffs.periods import Month, oslo_date
 from tariffs.use import is_private
 
 KIND = "connection"
@@ -27,6 +27,7 @@ class ConnectionBiller(Biller[Connection]):
         "connection_prepaid": _("Paid in advance"),
         "connection_refund": _("Refund, since another customer now shares the works"),
     }
+    derived_codes = ("connection_prepaid",)
 
     def contracts(self) -> QuerySet[Connection]:
         return Connection.objects.select_related("case__customer")
@@ -46,6 +47,31 @@ class ConnectionBiller(Biller[Connection]):
 
     def ended(self, month: Month) -> Q:
         return Q(pk__isnull=False)
+
+    def with_derived_charges(self) -> Q:
+        prepaid = ConnectionOffer.objects.filter(prepaid=True, accepted_at__isnull=False)
+        return Q(pk__in=prepaid.values("connection"))
+
+    def derived_charges(
+        self, contracts: Sequence[Connection], on: date
+    ) -> dict[int, list[DerivedCharge] | Held]:
+        """A prepayment comes off the final invoice, or goes back if the work is called off."""
+        standing = ConnectionOffer.objects.filter(
+            connection__in=contracts, prepaid=True, withdrawn=False
+        )
+        found: dict[int, list[DerivedCharge] | Held] = {}
+        code = "connection_prepaid"
+        for offer in standing.select_related("connection"):
+            if offer.accepted_at:
+                accepted, finished = oslo_date(offer.accepted_at), offer.connection.finished_date
+                dated = [
+                    (offer.amount, accepted),
+                    *([(-offer.amount, finished)] if finished else []),
+                ]
+                found[offer.connection_id] = [
+                    DerivedCharge(code, self.line_names[code], *each) for each in dated
+                ]
+        return found
 
     def price(
         self,

@@ -2,9 +2,9 @@
 
 from datetime import date, datetime
 from decimal import Decimal
+from typing import NoReturn
 
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils import translation
 from django.utils.translation import gettext as _
 
@@ -18,7 +18,6 @@ from billing.customers.models import User
 from billing.customers.queries import require_signatory
 from billing.invoicing import charges
 from billing.invoicing.drafting import bill_now
-from billing.invoicing.models import Charge
 from tariffs import formats
 from tariffs.core.database import lock_billing
 from tariffs.errors import Refused
@@ -80,7 +79,6 @@ def accept(offer: ConnectionOffer, *, user: User, now: datetime) -> None:
     offer.save()
     cases.answer(case, lambda: letters.accepted(offer), status=Case.Status.WITH_STAFF, now=now)
     if offer.prepaid:
-        _charge(connection, "connection_prepaid", offer.amount, today)
         bill_now(KIND, connection.pk, month=Month.of(today), on=today)
 
 
@@ -90,7 +88,7 @@ def start(connection: Connection, *, guarantee: str, on: date) -> None:
     offer = connection.offer
     if offer is None or not offer.accepted_at or connection.started_date:
         raise Refused(_("The work starts once, after the customer has accepted an offer."))
-    if offer.prepaid and not charges.is_paid(KIND, connection.pk):
+    if offer.prepaid and not charges.is_paid(KIND, connection.pk, on):
         raise Refused(_("The payment in advance has not been received."))
     if offer.amount and not (offer.prepaid or guarantee):
         raise Refused(_("The security has not been received."))
@@ -111,8 +109,6 @@ def finish(connection: Connection, *, on: date, now: datetime) -> None:
     basis = _basis(connection, on, actual=True)
     for text, amount in basis.rows:
         _charge(connection, "connection", amount, on, text)
-    for prepaid in list(own_charges(connection).filter(code="connection_prepaid")):
-        _charge(connection, "connection_prepaid", -prepaid.amount, on)
     connection.finished_date, connection.joined_share = on, basis.joined_share
     connection.shared_cost, connection.own_share = basis.shared_cost, basis.own_share
     connection.save()
@@ -128,12 +124,26 @@ def finish(connection: Connection, *, on: date, now: datetime) -> None:
         bill_now(KIND, member.pk, month=Month.of(today), on=today)
 
 
-def own_charges(connection: Connection) -> QuerySet[Charge]:
-    return Charge.objects.filter(contract_kind=KIND, contract_id=connection.pk, withdrawn=False)
-
-
-def drop(connection: Connection) -> None:
-    if connection.started_date or own_charges(connection).exclude(invoice=None).exists():
-        raise Refused(_("The work is begun or invoiced. Write a message about it instead."))
-    own_charges(connection).update(withdrawn=True)
+def drop(connection: Connection, *, on: date) -> None:
+    """Staff call off work that has not begun. A prepayment goes back."""
+    if connection.started_date:
+        _refuse_as_too_late()
+    prepaid = _is_prepaid(connection)
     connection.offers.update(withdrawn=True)
+    if prepaid:
+        bill_now(KIND, connection.pk, month=Month.of(on), on=on)
+
+
+def withdraw(connection: Connection, *, on: date) -> None:
+    """The customer can call it off only until it is invoiced."""
+    if _is_prepaid(connection):
+        _refuse_as_too_late()
+    drop(connection, on=on)
+
+
+def _is_prepaid(connection: Connection) -> bool:
+    return connection.offers.filter(prepaid=True, accepted_at__isnull=False).exists()
+
+
+def _refuse_as_too_late() -> NoReturn:
+    raise Refused(_("The work is begun or invoiced. Write a message about it instead."))

@@ -43,7 +43,10 @@ class Application(CaseKind):
         Connection.objects.create(case=case, **{name: values[name] for name in names})
 
     def dropped(self, case: Case, now: datetime) -> None:
-        operations.drop(case.connection)
+        operations.drop(case.connection, on=oslo_date(now))
+
+    def withdrawn(self, case: Case, now: datetime) -> None:
+        operations.withdraw(case.connection, on=oslo_date(now))
 
     def record(self, case: Case) -> Model:
         return case.connection

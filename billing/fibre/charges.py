@@ -1,6 +1,6 @@
 """Fibre leases as charges. Each month is claimed by itself, whatever invoice it goes on."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -11,17 +11,17 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from billing.fibre.models import Lease
-from billing.invoicing.billers import Biller, Priced, Subject
+from billing.invoicing.billers import Biller, DerivedCharge, Priced, Subject
 from billing.invoicing.models import Claim
 from tariffs import formats
 from tariffs.core.operations import Usage, usage
 from tariffs.core.staff import Service
 from tariffs.errors import Held
 from tariffs.fibre.models import FibrePriceList, IndexAdjustment
-from tariffs.fibre.pricing import quote, rent_for
+from tariffs.fibre.pricing import ENDS_PER_PAIR, quote, rent_for
 from tariffs.levies.queries import MonthRates
 from tariffs.money import PRICE_STEP, QUANTITY_STEP, Line, rounded
-from tariffs.periods import Days, Month
+from tariffs.periods import Days, Month, oslo_date
 
 KIND = "fibre"
 
@@ -38,12 +38,17 @@ class RentBook:
 
     def rent_on(self, lease: Lease, day: date) -> tuple[Decimal, FibrePriceList | None]:
         """The yearly rent, and the newer price list that set it, if one did."""
-        binding = [b for b in lease.bindings.all() if b.start_date <= day][-1]
-        rent, since, line = binding.annual_rent, binding.priced_date, lease.line
-        newer = next((p for p in reversed(self.lists) if since < p.start_date <= day), None)
+        begun = [b for b in lease.bindings.all() if b.start_date <= day]
+        binding, line = begun[-1], lease.line
+        rent, since = binding.annual_rent, binding.priced_date
+        # An offer freezes the first term's price. A renewal goes by the list that holds as it
+        # begins, whenever that list was entered.
+        frozen_until = since if len(begun) == 1 else date.min
+        newer = next((p for p in reversed(self.lists) if frozen_until < p.start_date <= day), None)
         if newer:
             terms = {"metres": line.metres, "pairs": line.pairs, "years": binding.years}
-            rent, since = quote(newer.prices, oslo=line.oslo, **terms).annual_rent, newer.start_date
+            rent = quote(newer.prices, oslo=line.oslo, **terms).annual_rent
+            since = max(since, newer.start_date)
         for adjustment in self.adjustments if line.offer.indexed else ():
             if since < adjustment.start_date <= day:
                 rent = rounded(rent * (100 + adjustment.percent) / 100)
@@ -58,7 +63,9 @@ class FibreBiller(Biller[Lease]):
         "fibre_rent": _("Rent"),
         "fibre_establishment": _("Establishment"),
         "fibre_extra": _("Extras"),
+        "fibre_early_end": _("Agreed for ending the lease early"),
     }
+    derived_codes = ("fibre_establishment", "fibre_early_end")
 
     def contracts(self) -> QuerySet[Lease]:
         return Lease.objects.select_related("customer", "line__offer").prefetch_related("bindings")
@@ -89,6 +96,14 @@ class FibreBiller(Biller[Lease]):
     def ended(self, month: Month) -> Q:
         return super().ended(month) | Q(delivered=False)
 
+    def with_derived_charges(self) -> Q:
+        return Q(pk__isnull=False)
+
+    def derived_charges(
+        self, contracts: Sequence[Lease], on: date
+    ) -> dict[int, list[DerivedCharge] | Held]:
+        return {lease.pk: [*_establishment(lease), *_early_end(lease)] for lease in contracts}
+
     def affected_by(self, topic: str, keys: Collection[str], days: Days) -> Q | None:
         if topic in ("all", "fibre"):
             # A price list or an index adjustment is carried on by what comes after it.
@@ -104,6 +119,32 @@ class FibreBiller(Biller[Lease]):
     ) -> dict[int, Priced | Held]:
         book, rates = RentBook(), MonthRates(month)
         return self.price_each(contracts, lambda lease: _price(lease, month, book, rates))
+
+
+def _establishment(lease: Lease) -> Iterator[DerivedCharge]:
+    """Paying in advance changes when it is paid (§ 2), so a lease that is called off owes none."""
+    offer = lease.line.offer
+    if offer.in_advance and offer.accepted_at and (lease.delivered or not lease.stop_date):
+        day = oslo_date(offer.accepted_at)
+    elif lease.delivered:
+        day = lease.start_date
+    else:
+        return
+    yield DerivedCharge(
+        "fibre_establishment",
+        _("Establishment, per end and pair"),
+        lease.line.establishment,
+        day,
+        quantity=Decimal(lease.line.pairs * ENDS_PER_PAIR),
+    )
+
+
+def _early_end(lease: Lease) -> Iterator[DerivedCharge]:
+    if lease.early_end_amount:
+        code = "fibre_early_end"
+        yield DerivedCharge(
+            code, FibreBiller.line_names[code], lease.early_end_amount, lease.days.last
+        )
 
 
 def _price(lease: Lease, month: Month, book: RentBook, rates: MonthRates) -> Priced:

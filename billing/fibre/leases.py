@@ -8,7 +8,6 @@ from functools import partial
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
 from billing.customers.models import Customer, User
 from billing.customers.queries import require_signatory, seller_of
@@ -16,16 +15,19 @@ from billing.fibre import defaults, letters
 from billing.fibre.charges import KIND, RentBook
 from billing.fibre.models import Binding, Lease, Security
 from billing.invoicing.charges import add_charge, is_paid
+from billing.invoicing.drafting import bill_now
 from billing.invoicing.models import Charge
 from billing.letters import operations as post
 from billing.letters.content import Content
 from billing.presentation import attachments
 from tariffs import formats
+from tariffs.core.database import lock_billing
 from tariffs.core.staff import Service
 from tariffs.errors import Refused
 from tariffs.fibre.network import price_list_on
-from tariffs.fibre.pricing import ENDS_PER_PAIR, quote, with_markup
-from tariffs.periods import DAY, add_months, oslo_date
+from tariffs.fibre.pricing import quote, rent_for, with_markup
+from tariffs.money import ZERO
+from tariffs.periods import DAY, Days, Month, add_months, oslo_date
 
 RENEWAL_OPENS_MONTHS = 12
 RENT_NOTICE = timedelta(days=60)
@@ -37,19 +39,6 @@ def _locked(lease: Lease) -> Lease:
 
 def _tell(lease: Lease, compose: Callable[[], Content], now: datetime) -> None:
     lease.letters.add(post.write(lease.customer, seller_of(Service.FIBRE), compose, now=now))
-
-
-def charge_establishment(lease: Lease, on: date) -> Charge:
-    ends = lease.line.pairs * ENDS_PER_PAIR
-    return add_charge(
-        KIND,
-        lease,
-        code="fibre_establishment",
-        text=gettext_lazy("Establishment, per end and pair"),
-        amount=lease.line.establishment,
-        quantity=Decimal(ends),
-        on=on,
-    )
 
 
 @transaction.atomic
@@ -71,7 +60,7 @@ def deliver(
         raise Refused(_("Delivery cannot be before the acceptance."))
     if Security.objects.filter(offer=offer, state=Security.State.REQUIRED).exists():
         raise Refused(_("The security has not been received."))
-    if offer.in_advance and not is_paid(KIND, lease.pk):
+    if offer.in_advance and not is_paid(KIND, lease.pk, on):
         raise Refused(_("The payment in advance has not been received."))
     lease.delivered, lease.start_date = True, on
     lease.measured_metres, lease.attenuation_db = metres, attenuation_db
@@ -85,8 +74,6 @@ def deliver(
         annual_rent=lease.line.annual_rent,
         priced_date=offer.date,
     )
-    if not offer.in_advance:
-        charge_establishment(lease, on)
     _tell(lease, lambda: letters.delivery(lease, binding), now)
 
 
@@ -110,6 +97,8 @@ def renewal(lease: Lease, years: int, today: date) -> Binding:
     current = lease.bindings.last()
     if current is None or lease.days.stop <= today:
         raise Refused(_("Only a lease that is running can be renewed."))
+    if lease.early_end_amount is not None:
+        raise Refused(_("The lease has been ended by agreement. Send a new request."))
     if today < (opens := add_months(current.days.stop, -RENEWAL_OPENS_MONTHS)):
         raise Refused(_("You can renew from %(day)s.") % {"day": formats.day(opens)})
     start, line = max(current.days.stop, today), lease.line
@@ -160,14 +149,53 @@ def give_notice(lease: Lease, *, user: User, now: datetime) -> None:
     _tell(lease, lambda: letters.ending(lease), now)
 
 
+def rent_left(lease: Lease, stop_date: date) -> Decimal:
+    """The rent from a day to the end of the binding, at the prices that are known now."""
+    book, binding = RentBook(), lease.bindings.last()
+    days = Days(stop_date, binding.days.stop) if binding else None
+    if days is None or days.length <= 0 or stop_date < lease.start_date:
+        return ZERO
+    turns = book.turns | {month.start for month in days.months()}
+    parts = days.split(turns | {each.start_date for each in lease.bindings.all()})
+    return sum((rent_for(book.rent_on(lease, part.start)[0], part) for part in parts), ZERO)
+
+
+@transaction.atomic
+def end_early(lease: Lease, *, stop_date: date, amount: Decimal, now: datetime) -> None:
+    """By agreement, whatever the binding. `amount` is owed on top of the rent to the last day.
+
+    A wrong day or amount is mended by doing it again.
+    """
+    lease = _locked(lease)
+    if not lease.delivered:
+        raise Refused(_("The lease is not delivered. Call it off instead."))
+    if stop_date <= lease.start_date:
+        raise Refused(_("The last day is before the first."))
+    if lease.early_end_amount is None and stop_date >= lease.days.stop:
+        raise Refused(
+            _("The lease ends on %(day)s already.") % {"day": formats.day(lease.days.last)}
+        )
+    left = rent_left(lease, stop_date)
+    if not 0 <= amount <= left:
+        cause = _("The amount can be from 0 to the rent for the rest of the binding, %(most)s.")
+        raise Refused(cause % {"most": formats.kroner(left)})
+    lease.stop_date, lease.early_end_amount = stop_date, amount
+    lease.save()
+    _tell(lease, lambda: letters.early_end(lease, left), now)
+
+
 @transaction.atomic
 def call_off(lease: Lease, *, now: datetime) -> None:
-    """For a lease that will never be delivered. Its pairs are free again."""
-    lease = _locked(lease)
-    if lease.delivered:
+    """For a lease that will never be delivered. Its pairs are free, and a prepayment goes back."""
+    # Billing takes this lock first, so it must come before the lease's here too.
+    lock_billing()
+    lease, today = _locked(lease), oslo_date(now)
+    if lease.delivered or lease.stop_date:
         raise Refused(_("That can no longer be done."))
-    lease.start_date, lease.stop_date = oslo_date(now) - DAY, oslo_date(now)
+    lease.start_date, lease.stop_date = today - DAY, today
     lease.save()
+    if lease.line.offer.in_advance:
+        bill_now(KIND, lease.pk, month=Month.of(today), on=today)
     _tell(lease, lambda: letters.called_off(lease), now)
 
 

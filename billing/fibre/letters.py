@@ -70,10 +70,14 @@ def invoicing(lease: Lease, monthly: bool, in_advance: bool) -> Content:
 
 
 def renewal(lease: Lease, binding: Binding, user: User) -> Content:
-    return Content(_("Renewed: %(lease)s") % {"lease": lease}).facts(
-        (_("Binding"), binding.period_text),
-        (_("Rent a year"), kroner(binding.annual_rent)),
-        (_("Accepted by"), user),
+    return (
+        Content(_("Renewed: %(lease)s") % {"lease": lease})
+        .facts(
+            (_("Binding"), binding.period_text),
+            (_("Rent a year"), kroner(binding.annual_rent)),
+            (_("Accepted by"), user),
+        )
+        .say(_("If the price list changes before the new term begins, the new list sets the rent."))
     )
 
 
@@ -82,9 +86,25 @@ def ending(lease: Lease) -> Content:
     return content.facts((_("Last day"), day(lease.days.last)))
 
 
+def early_end(lease: Lease, rent_left: Decimal) -> Content:
+    content = Content(_("Ended by agreement: %(lease)s") % {"lease": lease}).facts(
+        (_("Last day"), day(lease.days.last)),
+        (_("Rent for the rest of the binding, which falls away"), kroner(rent_left)),
+        (_("Agreed for ending the lease early"), kroner(lease.early_end_amount or Decimal(0))),
+    )
+    return content.say(
+        _(
+            "You owe the rent through the last day, and the agreed amount. VAT comes on top. "
+            "Rent that is invoiced for later days is given back on the final invoice."
+        )
+    )
+
+
 def called_off(lease: Lease) -> Content:
     content = Content(_("Called off: %(lease)s") % {"lease": lease})
-    return content.say(_("The stretch will not be delivered, and no rent is due."))
+    content.say(_("The stretch will not be delivered, and no rent is due."))
+    prepaid = lease.line.offer.in_advance
+    return content.say(_("What you have paid in advance is owed back to you.") if prepaid else "")
 
 
 def new_rent(lease: Lease, start: date, old: Decimal, new: Decimal) -> Content:

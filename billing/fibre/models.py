@@ -9,7 +9,7 @@ from billing.cases.models import Case
 from billing.customers.models import Customer, User
 from billing.letters.models import Letter, Terms
 from tariffs import formats
-from tariffs.core.fields import MoneyField
+from tariffs.core.fields import MoneyField, OptionalMoneyField
 from tariffs.core.models import Dated, no_overlap
 from tariffs.core.triggers import audited, notes_change, permanent
 from tariffs.fibre.models import Segment, Station
@@ -117,6 +117,8 @@ class Lease(Dated):
     report = models.CharField(max_length=100, blank=True)
     monthly = models.BooleanField(_("invoiced monthly"), default=False)
     in_advance = models.BooleanField(_("paid in advance"), default=False)
+    # Set when the lease is ended early by agreement: what is owed besides the rent to that day.
+    early_end_amount = OptionalMoneyField(_("agreed for ending early"), null=True)
     letters = models.ManyToManyField(Letter, related_name="+")
 
     class Meta(Dated.Meta):
@@ -134,7 +136,8 @@ class Binding(Dated):
     lease = models.ForeignKey(Lease, models.PROTECT, related_name="bindings")
     years = models.PositiveSmallIntegerField(_("binding, years"))
     annual_rent = MoneyField(_("rent a year"))
-    # Price lists and index adjustments from after this day apply on top.
+    # Price lists and index adjustments from after this day apply on top. For a renewal it is the
+    # first day, and the rent is only what the list for that day gave when the lease was renewed.
     priced_date = models.DateField()
 
     class Meta:

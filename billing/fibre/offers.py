@@ -11,7 +11,7 @@ from billing.cases import operations as cases
 from billing.cases.models import Case
 from billing.customers.models import User
 from billing.customers.queries import require_signatory
-from billing.fibre import capacity, leases, letters
+from billing.fibre import capacity, letters
 from billing.fibre.charges import KIND
 from billing.fibre.models import FibreRequest, Lease, Offer, OfferLine, Security, Stretch
 from billing.invoicing.drafting import bill_now
@@ -118,7 +118,6 @@ def accept(offer: Offer, *, user: User, now: datetime) -> list[Lease]:
         lease.letters.add(*filter(None, (offer.letter, contract)))
         capacity.reserve(lease, network)
         if offer.in_advance:
-            leases.charge_establishment(lease, today)
             bill_now(KIND, lease.pk, month=Month.of(today), on=today)
         made.append(lease)
     return made

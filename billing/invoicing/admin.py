@@ -1,3 +1,4 @@
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -6,6 +7,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.html import format_html
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from billing.customers.admin import CustomerRowsAdmin
@@ -15,10 +17,12 @@ from billing.invoicing import (
     display,
     documents,
     drafting,
+    old_errors,
     operations,
     queries,
 )
-from billing.invoicing.models import Charge, Invoice, LateCorrection
+from billing.invoicing.billers import biller_of
+from billing.invoicing.models import Charge, Invoice, LateCorrection, OldError
 from billing.presentation.downloads import download
 from tariffs import formats
 from tariffs.core.admin_base import StaffAdmin, column, tool
@@ -158,3 +162,68 @@ class LateCorrectionAdmin(StaffAdmin):
     )
     def waive(self, request: HttpRequest, late: LateCorrection) -> None:
         corrections.decide(late, approve=False)
+
+
+@admin.register(OldError)
+class OldErrorAdmin(CustomerRowsAdmin):
+    section = Section.BILLING
+    position = 60
+    seller_path = "seller"
+    editors = (Role.BILLING,)
+    can_add = can_change = False
+    fields = ("customer", "place", "meter_id", "period", "amount", "state")
+    list_display = (
+        "place",
+        "customer",
+        "period",
+        column(_("amount"), "amount", formats.kroner),
+        "state",
+    )
+    list_filter = ("state",)
+    list_select_related = ("customer",)
+    ordering = ("pk",)
+
+    @admin.display(description=_("month"), ordering="month")
+    def period(self, error: OldError) -> str:
+        return (
+            formats.month_name(Month.of(error.month)) if error.month else gettext("one-off charges")
+        )
+
+    def panel_context(self, request: HttpRequest, row: OldError) -> dict[str, Any]:
+        names = biller_of(row.contract_kind).line_names
+        return {
+            "panel": "admin/panels/table.html",
+            "headings": ["", _("Amount without VAT, kr")],
+            "rows": [
+                [names.get(code, code), formats.kroner(Decimal(amount))]
+                for code, _vat_percent, amount in row.lines
+            ],
+        }
+
+    @tool(
+        _("Correct it"),
+        _("It goes on the next invoice."),
+        when=lambda error: error.state != OldError.State.APPROVED,
+        moves_money=True,
+    )
+    def approve(self, request: HttpRequest, error: OldError) -> None:
+        old_errors.decide(error, approve=True)
+
+    @tool(
+        _("Let it stand"),
+        _("The amount stays as it was billed. You can still correct it later."),
+        when=lambda error: error.state == OldError.State.OPEN,
+        moves_money=False,
+    )
+    def waive(self, request: HttpRequest, error: OldError) -> None:
+        old_errors.decide(error, approve=False)
+
+    @tool(
+        _("Correct all"),
+        _("Every amount that is still to be decided goes on its contract's next invoice."),
+        on_list=True,
+        moves_money=True,
+    )
+    def approve_all(self, request: HttpRequest) -> None:
+        for error in old_errors.undecided().filter(seller__in=self.sellers(request, self.editors)):
+            old_errors.decide(error, approve=True)

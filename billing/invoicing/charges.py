@@ -5,13 +5,15 @@ from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Sum
 from django.utils import translation
 from django.utils.translation import gettext as _
 
 from billing.customers.queries import seller_of
 from billing.invoicing.billers import biller_of
-from billing.invoicing.models import Charge
-from billing.ledger.models import Item
+from billing.invoicing.derived import DerivedCharges
+from billing.invoicing.models import Charge, Invoice
+from billing.ledger.models import Allocation, Entry, Item
 from billing.letters.content import Content
 from tariffs import formats
 from tariffs.core.database import lock_billing
@@ -53,11 +55,15 @@ def add_charge(
     )
 
 
-def is_paid(kind: str, contract_id: int) -> bool:
-    """Whether every one-off charge of a contract is invoiced and settled."""
-    charges = Charge.objects.filter(contract_kind=kind, contract_id=contract_id, withdrawn=False)
-    open_items = Item.objects.filter(entry__invoice__charges__in=charges, remaining__gt=0)
-    return not (charges.filter(invoice=None).exists() or open_items.exists())
+def is_paid(kind: str, contract_id: int, on: date) -> bool:
+    """Whether every one-off charge of a contract is invoiced and paid, not written off."""
+    derived = DerivedCharges(biller_of(kind), [contract_id], on).due(contract_id, before=date.max)
+    waiting = Charge.waiting(kind).filter(contract_id=contract_id)
+    invoices = Invoice.objects.filter(contract_kind=kind, contract_id=contract_id)
+    debts = Item.objects.filter(entry__invoice__in=invoices, amount__gt=0)
+    given_up = Allocation.objects.filter(debt__in=debts, credit__entry__kind=Entry.Kind.WRITE_OFF)
+    lost = given_up.aggregate(net=Sum("amount", default=0))["net"]
+    return not (derived.lines or waiting.exists() or debts.filter(remaining__gt=0).exists() or lost)
 
 
 @transaction.atomic

@@ -112,11 +112,11 @@ class Drafter:
             for due in self.due[key]:
                 self._add_month(worked, due, biller.in_arrears(contract))
             self._add_corrections(worked)
+            for charge in self.charges[key]:
+                draft.add_charge(charge)
             self._add_derived(worked)
         except Held as held:
             return held.with_traceback(None)
-        for charge in self.charges[key]:
-            draft.add_charge(charge)
         if doubt := corrections.doubt_about_size(biller.kind, key, worked.corrections):
             self._note_doubts(worked, [doubt])
         return worked

@@ -22,7 +22,7 @@ from billing.fibre.models import Lease
 from billing.grid.models import Agreement
 from billing.grid_services.models import Disconnection, Sms
 from billing.imports.models import Import
-from billing.invoicing.models import Invoice, LateCorrection
+from billing.invoicing.models import Invoice, LateCorrection, OldError
 from billing.letters.models import Letter
 from billing.metering.models import Reading
 from billing.norgespris.models import ElhubContract, ElhubMessage
@@ -80,6 +80,7 @@ QUEUES = [
     Queue(gettext_lazy("Letters to print"), Letter, {"state__exact": "to_print"}),
     Queue(gettext_lazy("Held contracts"), Hold, {}),
     Queue(gettext_lazy("Late corrections to decide"), LateCorrection, {"state__exact": "open"}),
+    Queue(gettext_lazy("Errors from before an upgrade"), OldError, {"state__exact": "open"}),
     Queue(gettext_lazy("Uploads waiting for a yes"), Import, {"state__exact": "previewed"}),
 ]
 SHORTCUTS: list[tuple[type[Model], str]] = [

@@ -1,3 +1,5 @@
+from datetime import date
+from decimal import Decimal
 from typing import Any, cast
 
 from django import forms
@@ -13,8 +15,9 @@ from billing.fibre.models import Binding, Default, Lease
 from billing.fibre.requests import ExtraCostForm
 from billing.invoicing.models import Charge
 from billing.presentation import attachments
+from tariffs import formats
 from tariffs.core.admin_base import StaffInline, tool
-from tariffs.core.fields import CountField, DayField, NumberField, not_in_future
+from tariffs.core.fields import CountField, DayField, LastDayField, NumberField, not_in_future
 from tariffs.core.staff import Role
 from tariffs.fibre.admin import FibreAdmin
 
@@ -38,6 +41,17 @@ class InvoicingForm(forms.Form):
     in_advance = forms.BooleanField(label=_("Require payment in advance"), required=False)
 
 
+class EarlyEndForm(forms.Form):
+    stop_date = LastDayField(label=_("Last day"))
+    amount = NumberField(
+        label=_("Agreed for ending early, kr without VAT"),
+        min_value=0,
+        max_digits=12,
+        decimal_places=2,
+        help_text=_("It comes on top of the rent through the last day. Enter 0 for nothing."),
+    )
+
+
 def _awaited(lease: Lease) -> bool:
     return not (lease.delivered or lease.stop_date)
 
@@ -48,7 +62,7 @@ class LeaseAdmin(FibreAdmin, CustomerRowsAdmin):
     can_add = can_change = False
     fields = (
         *("customer", "delivered", "start_date", "stop_date"),
-        *("measured_metres", "attenuation_db", "monthly", "in_advance"),
+        *("measured_metres", "attenuation_db", "monthly", "in_advance", "early_end_amount"),
     )
     list_display = ("__str__", "customer", "delivered", "start_date", "last_day")
     list_select_related = ("customer", "line")
@@ -119,6 +133,29 @@ class LeaseAdmin(FibreAdmin, CustomerRowsAdmin):
     )
     def give_notice(self, request: HttpRequest, lease: Lease) -> None:
         leases.give_notice(lease, user=cast(User, request.user), now=timezone.now())
+
+    @tool(
+        _("End early by agreement"),
+        _("You see what is owed before anything is changed. The customer gets it in writing."),
+        form=EarlyEndForm,
+        when=lambda lease: lease.delivered,
+        moves_money=True,
+    )
+    def end_early(
+        self, request: HttpRequest, lease: Lease, stop_date: date, amount: Decimal
+    ) -> HttpResponse | None:
+        if self.confirmed(request):
+            leases.end_early(lease, stop_date=stop_date, amount=amount, now=timezone.now())
+            return None
+        rows = [
+            (
+                _("Rent for the rest of the binding, which falls away"),
+                leases.rent_left(lease, stop_date),
+            ),
+            (_("Agreed for ending the lease early"), amount),
+        ]
+        shown = [[text, formats.kroner(kroner)] for text, kroner in rows]
+        return self.preview(request, ["", _("Amount without VAT, kr")], shown)
 
     @tool(
         _("Send a notice of default"),
