@@ -79,9 +79,10 @@ def test_reinforcement():
     assert billed == ["377217.35"]
 
 
-def test_sharing_by_recalculation_refunds_for_ten_years():
+def test_sharing_by_recalculation_refunds_for_ten_years(clock):
     first, billed = connect(1, [("materials", 300_000, True), ("labour", 10_000, False)])
     assert billed == ["310000.00"]
+    clock.move_to(at("2036-06-16"))
     assert connect(2, kw=20, joins=first, on="2028-01-10")[1] == ["200000.00", "-200000.00"]
     third = connect(3, kw=30, joins=first, on="2036-06-15")[1]
     assert third == ["150000.00", "-50000.00", "-100000.00"]
