@@ -9,8 +9,10 @@ from billing.grid.models import GridContract
 from billing.invoicing.models import Invoice
 from billing.ledger.models import Entry
 from billing.payments.models import PayoutBatch
+from billing.supply.models import PowerContract, Supply
 from tariffs.core.models import AuditEntry
 from tests import world
+from tests.supply.steps import contract_row
 from tests.world import balance, billed, command, day, site
 
 pytestmark = pytest.mark.usefixtures("installed")
@@ -94,6 +96,7 @@ def test_a_dry_load_prints_the_effect(january, tmp_path):
         (["move_out", world.meter_id(2), "--last-day", "2026-01-15"], "no metering point"),
         (["move_out", "12", "--last-day", "2026-01-15"], "digits"),
         (["move_out", METER, "--last-day", "2025-01-15"], "Nobody had this site"),
+        (["end_supply", METER, "--last-day", "2026-01-15"], "do not supply"),
         (["credit", "grid", 2, "--reason", "Feil"], "no grid invoice 2"),
         (["credit", "fibre", 1, "--reason", "Feil"], "no fibre invoice 1"),
         (["credit", "grid", 1, "--reason", " "], "Give a reason"),
@@ -114,3 +117,33 @@ def test_a_refusal_is_one_message_and_status_1(january, arguments, message):
 def test_an_amount_that_is_no_number_is_wrong_usage():
     with pytest.raises(CommandError, match="is not a number"):
         command("pay", "grid", 1, "mye")
+
+
+def firm_billed_for_january():
+    """10 kWh an hour at 1.04 and 49 a month, in a site that is expected to use 100,000 a year."""
+    contract = world.business(tariff="", annual_kwh=100_000)
+    world.load(world.table(contract_row("spot", start_date="2026-01-01")))
+    world.use(contract, "2026-01", 10)
+    world.spot("2026-01", 1)
+    world.bill("2026-01")
+
+
+def test_end_supply_shows_the_exit_charges_and_leaves_the_stay():
+    """Bound through 14 April: 3,000 + 0.056 × 100,000 × 73/365 = 4,120, and VAT."""
+    firm_billed_for_january()
+    PowerContract.objects.update(binding="from_start", bound_until="2026-04-15")
+    when = ("--last-day", "2026-01-31", "--date", "2026-02-10")
+    figures, _said = tried_and_done("end_supply", METER, *when)
+    assert "Total 0.00 kr 5150.00 kr 5150.00 kr" in figures
+    assert (Supply.objects.get().last_date, GridContract.objects.get().last_date) == (
+        day("2026-01-31"),
+        None,
+    )
+    assert [str(invoice.total) for invoice in world.bill("2026-02")] == ["5150.00"]
+
+
+def test_a_move_out_shows_the_power_that_it_ends():
+    """January was 9,733.25, and fifteen days of it are 4,709.64."""
+    firm_billed_for_january()
+    figures, _said = tried_and_done("move_out", METER, "--last-day", "2026-01-15")
+    assert "2026-01 0.00 kr -5023.61 kr" in figures
