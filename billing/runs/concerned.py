@@ -17,6 +17,8 @@ from tariffs.periods import Month
 
 # A topic, a key, and the days that it is about.
 NotedChange = tuple[str, str, date, date | None]
+# The topics that are about one site or contract. Any other is about prices.
+OWN_TOPICS = ("point", "grid_contract", "supply", "lease", "temporary")
 
 
 class Concerned(NamedTuple):
@@ -53,7 +55,7 @@ def by(
     for claims in corrections.claims_touched_by(changes):
         repriced.update(claims.values_list("invoice__customer", flat=True).distinct())
     prices_changed = any(model.__module__.startswith("tariffs.") for model in models)
-    if prices_changed or any(not key for _topic, key, _start, _stop in changes):
+    if prices_changed or any(topic not in OWN_TOPICS for topic, *_rest in changes):
         return Concerned(directly, repriced, reckoning.customers_waiting())
     return Concerned(directly, repriced, set())
 
