@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint messages bench
+.PHONY: install demo test upgrade-test lint messages bench
 
 install: .venv/installed
 	@scripts/system-packages run
@@ -19,6 +19,10 @@ demo: install
 test: install
 	@scripts/system-packages test
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+upgrade-test: install
+	@scripts/system-packages test
+	$(BIN)/pytest tests/upgrade $(ARGS)
 
 bench: install
 	$(BIN)/pip install --quiet --requirement benchmarks/requirements.txt

@@ -29,7 +29,9 @@ def _the_books_stay_right(installed, clock):
 
 def accept(**terms):
     buyer, signatory = company()
-    (lease,) = offers.accept(offer_to(buyer, years=2, **terms), user=signatory, now=at("2026-08-19"))
+    (lease,) = offers.accept(
+        offer_to(buyer, years=2, **terms), user=signatory, now=at("2026-08-19")
+    )
     return lease, signatory
 
 
