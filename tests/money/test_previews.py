@@ -25,6 +25,7 @@ from tariffs.core.models import AuditEntry
 from tariffs.formats import kroner
 from tariffs.levies.models import PublicRate
 from tests import world
+from tests.norgespris.steps import standing
 from tests.portal.test_admin import upload
 from tests.supply.steps import contract_row
 from tests.world import at, billed, day, site, staff, text_of
@@ -89,7 +90,7 @@ def test_a_credit_note_shows_what_is_posted_and_what_comes_anew():
     invoice, client = billed(site(), "2026-01"), staff("billing")
     page = client.post(admin_url(invoice, "credit"), {"reason": "Feil"})
     assert "January 2026 −377.51 kr 377.51 kr 0.00 kr" in text_of(page)
-    assert "is credited" not in text_of(client.get("/admin/"))
+    assert "is credited" not in text_of(page) + text_of(client.get("/admin/"))
     assert "is credited" in text_of(world.confirm(client, page))
     assert [i.number for i in Invoice.objects.order_by("pk")] == [1, 2]
 
@@ -307,3 +308,27 @@ def test_a_refusal_is_shown_on_the_form_and_not_after_the_yes():
     assert not world.asks(page)
     assert page.context["form"].errors
     assert world.filled_in(page)["stop_date"] == ["15.01.2025"]
+
+
+def test_the_customer_sees_a_billed_month_that_an_order_of_norgespris_reaches(clock):
+    """31 January, 48 kWh: Norgespris gives 36.00 with VAT, where strømstøtte gave 12.42."""
+    contract = site(national_id=world.NATIONAL_ID)
+    billed(contract, "2026-01", on="2026-01-31")
+    clock.move_to(at("2026-01-31 20:00"))
+    client = world.identified(world.user(customer=contract.customer), world.NATIONAL_ID)
+    form = {"keys": standing(contract).offers[0].key, "phone": "99999999"}
+    page = text_of(client.post(reverse("norgespris_order", args=[contract.customer_id]), form))
+    assert "January 2026 −23.58 kr" in page
+    assert not Agreement.objects.exists()
+
+
+def test_the_customer_sees_what_a_late_homes_report_changes(clock):
+    """Strømstøtte for January was 385.02 with VAT, and half of the area is used by others."""
+    contract = site(use="housing_company", dwellings=2)
+    billed(contract, "2026-01")
+    clock.move_to(at("2026-02-10 12:00"))
+    client = world.client_of(world.user(customer=contract.customer))
+    form = {"dwellings": 2, "holiday_homes": 0, "other_use_percent": 50, "fuse_amperes": 63}
+    form |= {"addresses": "A\nB", "start_date": "01.01.2026"}
+    page = text_of(client.post(reverse("report_homes", args=[contract.pk]), form))
+    assert "January 2026 192.51 kr" in page
