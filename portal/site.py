@@ -7,11 +7,13 @@ from typing import Any, cast
 from django.conf import settings
 from django.http import HttpRequest
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.functional import SimpleLazyObject
 from django.utils.translation import gettext as _
 
 from billing.customers.models import Seller, User
 from billing.customers.queries import customers_of
+from billing.grid.facts import use_column
 from billing.grid.models import GridContract
 from portal.demo import people
 from tariffs.core.staff import Service
@@ -68,7 +70,8 @@ def _own_pages(request: HttpRequest, site: Site) -> list[tuple[str, str]]:
         (_("My contracts"), "contracts"),
     ]
     sites = GridContract.objects.filter(customer__in=customers_of(user_of(request)))
-    uses = set(sites.values_list("use", flat=True).distinct())
+    sites = sites.with_days().annotate(current=use_column(timezone.localdate()))
+    uses = set(sites.values_list("current", flat=True).distinct())
     if uses:
         entries.append((_("My use"), "use"))
     if Service.GRID in site.sellers and any(map(is_private, uses)):

@@ -1,5 +1,6 @@
 """Numbers and dates as people read them, in the active language."""
 
+from collections.abc import Sequence
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -74,3 +75,9 @@ def ore(value: Decimal) -> str:
 
 def period_until(stop: date) -> str:
     return translation.gettext("through %(day)s") % {"day": day(stop - DAY)}
+
+
+def with_period(text: str, parts: Sequence[Days], whole: Days) -> str:
+    """A line's text, which names its days where they are not all of the invoice's."""
+    days = Days(parts[0].start, parts[-1].stop)
+    return text if days == whole else f"{text} {period(days)}"

@@ -8,23 +8,24 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from billing.grid import details, feed_in
+from billing.grid.facts import Stretch
 from billing.grid.hours import hours_behind
 from billing.grid.models import GridContract, TariffChange
 from billing.grid.month_book import MonthBook
-from billing.grid.schemes import scheme_spans
+from billing.grid.schemes import price_site_schemes
 from billing.invoicing.billers import Biller, Priced, Subject
 from billing.invoicing.models import Invoice
 from billing.metering import plausibility
 from billing.metering import queries as metering
+from billing.metering.models import PointChange
 from tariffs.core.operations import Usage
 from tariffs.core.staff import Service
 from tariffs.errors import Held
 from tariffs.grid.models import TariffVersion
 from tariffs.grid.prices import Method
-from tariffs.grid.pricing import price_grid_rent
-from tariffs.levies.pricing import price_levies, vat_percent
+from tariffs.grid.pricing import SiteSpan, price_changing_site
+from tariffs.levies.pricing import LevySpan, price_levies, vat_percent
 from tariffs.periods import Days, Integers, Month
-from tariffs.schemes.pricing import price_schemes
 from tariffs.use import is_private
 
 KIND = "grid"
@@ -52,7 +53,8 @@ class GridBiller(Biller[GridContract]):
 
     def subject(self, contract: GridContract) -> Subject:
         point = contract.point
-        return Subject(contract.customer, point.address, point.meter_id, contract.is_consumer)
+        consumer = is_private(contract.use) and not contract.customer.org_number
+        return Subject(contract.customer, point.address, point.meter_id, consumer)
 
     def price(
         self,
@@ -82,9 +84,11 @@ class GridBiller(Biller[GridContract]):
         if topic == "point":
             contracts = contracts.filter(point__in=keys)
         elif topic == "area":
-            contracts = contracts.filter(point__price_area__in=keys)
+            moved = PointChange.objects.filter(price_area__in=keys).values("point")
+            contracts = contracts.filter(Q(point__price_area__in=keys) | Q(point__in=moved))
         elif topic == "grid_contract":
-            contracts = contracts.filter(pk__in=keys)
+            # Reported homes and plants also hold for a later contract at the site.
+            contracts = contracts.filter(point__in=contracts.filter(pk__in=keys).values("point"))
         elif topic == "tariff":
             contracts = contracts.filter(_has_tariff(keys))
         elif topic != "all":
@@ -108,91 +112,77 @@ def _has_tariff(tariffs: Any) -> Q:
     return Q(tariff__in=tariffs) | Q(pk__in=changed)
 
 
-def facts_of(book: MonthBook, contract: GridContract) -> dict[str, Any]:
-    point = contract.point
-    return {
-        "use": contract.use,
-        "reduced_tax": contract.reduced_tax,
-        "municipality": point.municipality,
-        "area": point.price_area,
-        "fuse_amperes": point.fuse_amperes,
-        "manual_meter": point.manual_meter,
-        # A decision to stop credits reaches no month that was billed before it came.
-        "decisions": [decision.pk for decision in book.decisions[point.pk]],
-    }
-
-
 def price_days(
-    book: MonthBook, contract: GridContract, days: Days, facts: dict[str, Any] | None = None
+    book: MonthBook, contract: GridContract, days: Days, frozen: dict[str, Any] | None = None
 ) -> Priced:
-    """Price some of a contract's days in the book's month."""
+    """Price some of a contract's days in the book's month. `frozen` is from its first billing."""
     month, point = book.month, contract.point
-    facts = facts or facts_of(book, contract)
-    use, private = facts["use"], is_private(facts["use"])
+    # A decision to stop credits reaches no month that was billed before it came.
+    known = frozen["decisions"] if frozen else [d.pk for d in book.decisions[point.pk]]
+    decisions = [d for d in book.decisions[point.pk] if d.repay or d.pk in known]
     usages: list[Usage] = []
     rate_of = book.rates.recording(usages)
-    vat = vat_percent(private=private, municipality=facts["municipality"], rate_of=rate_of)
-    spans = book.tariff_spans(contract, days, use, usages)
+    stretches = book.facts.stretches(contract, days)
+    taxed = [
+        (
+            own,
+            facts,
+            vat_percent(private=facts.private, municipality=facts.municipality, rate_of=rate_of),
+        )
+        for own, facts in stretches
+    ]
+    spans = book.tariff_spans(contract, stretches, usages)
     if any(span.prices.feed_in_price is not None for span in spans):
-        return feed_in.price(book, contract, spans, facts, usages)
+        return feed_in.price(book, contract, spans, {"decisions": known}, usages)
     hours, revision = book.metered[point.pk]
     metering.require_values(hours, month, days)
-    used = hours.wh[month.hours_of(days)]
-    rent = price_grid_rent(
+    rent = price_changing_site(
         month=month,
         hourly=hours.wh,
         spans=spans,
-        vat=vat,
-        fuse_amperes=facts["fuse_amperes"],
-        manual_meter=facts["manual_meter"],
+        sites=[SiteSpan(own, vat, f.fuse_amperes, f.manual_meter) for own, f, vat in taxed],
         history=lambda: last_twelve_months(contract, days),
     )
-    lines = rent.lines + price_levies(
-        month=month,
-        days=days,
-        watt_hours=int(used.sum()),
-        private=private,
-        municipality=facts["municipality"],
-        reduced_tax=facts["reduced_tax"],
-        vat=vat,
-        rate_of=rate_of,
-    )
+    levies = [LevySpan(own, f.private, f.municipality, f.reduced_tax, vat) for own, f, vat in taxed]
+    lines = rent.lines + price_levies(month=month, hourly=hours.wh, spans=levies, rate_of=rate_of)
+    stops = [stop for decision in decisions if (stop := decision.within(days))]
+    scheme_lines, spot = price_site_schemes(book, contract, taxed, usages=usages, stops=stops)
     sources = {"point": point.pk, "revision": revision, "days": [str(day) for day in days]}
-    decisions = [d for d in book.decisions[point.pk] if d.repay or d.pk in facts["decisions"]]
-    if private:
-        stops = [stop for decision in decisions if (stop := decision.within(days))]
-        schemes = scheme_spans(
-            book, contract, days, use=use, area=facts["area"], usages=usages, stops=stops
-        )
-        if schemes:
-            spot = book.spot(facts["area"])
-            lines += price_schemes(hourly=hours.wh, spot=spot.hourly, spans=schemes, vat=vat)
-            sources |= {"area": spot.area, "spot": spot.version}
+    _own, last, last_vat = taxed[-1]
     return Priced(
         days=days,
-        lines=lines,
+        lines=lines + scheme_lines,
         details=details.describe(
             tariff=book.tariff_on(contract, days.last),
-            area=facts["area"],
-            use=contract.use_on(days.last, use),
-            vat=vat,
-            used=used,
+            area=last.price_area,
+            use=last.use,
+            vat=last_vat,
+            used=hours.wh[month.hours_of(days)],
             estimated=hours.estimated[month.hours_of(days)],
             capacity=rent.capacity,
             prices=spans[-1].prices,
         ),
-        facts=facts,
-        sources=sources,
+        facts={"decisions": known},
+        sources=sources | spot,
         usages=usages,
-        doubts=plausibility.doubts(
-            month=month,
-            used=used,
-            fuse_amperes=point.fuse_amperes,
-            volts=point.volts,
-            earlier_totals=book.earlier_totals.get(point.pk, {}).values(),
-        ),
+        doubts=_doubts(book, contract, stretches),
         no_time_limit=any(decision.repay for decision in decisions),
     )
+
+
+def _doubts(book: MonthBook, contract: GridContract, stretches: Sequence[Stretch]) -> list[Held]:
+    month, point = book.month, contract.point
+    hourly = book.metered[point.pk].hours.wh
+    by_fuse: dict[int | None, list[Integers]] = {}
+    for days, facts in stretches:
+        by_fuse.setdefault(facts.fuse_amperes, []).append(hourly[month.hours_of(days)])
+    found, total = [], 0
+    for amperes, parts in by_fuse.items():
+        peak = max(int(part.max()) for part in parts)
+        found += plausibility.above_fuse(month, peak, amperes, point.volts)
+        total += sum(int(part.sum()) for part in parts)
+    earlier = book.earlier_totals.get(point.pk, {}).values()
+    return found + plausibility.above_earlier_use(month, total, earlier)
 
 
 def last_twelve_months(

@@ -117,7 +117,6 @@ def present(invoice: Invoice) -> dict[str, Any]:
         return {"details_template": None, "estimated_kwh": kwh(details["estimated_wh"])}
     history = details["history"]
     lines = [line for line in invoice.lines.all() if not line.is_correction]
-    with_vat = 1 + Decimal(details["vat"]) / 100
     return {
         "chart": year_chart(invoice.month.year, history),
         "kwh": kwh(details["wh"]),
@@ -125,7 +124,11 @@ def present(invoice: Invoice) -> dict[str, Any]:
         "estimated_kwh": kwh(details["estimated_wh"]),
         "capacity": present_capacity(details.get("capacity")),
         "schemes": [
-            {"line": line, "price_ore": Decimal(line.basis["price"]) * 100 * with_vat}
+            {
+                "line": line,
+                "price_ore": Decimal(line.basis["price"])
+                * (100 + Decimal(line.basis.get("vat", details["vat"]))),
+            }
             for line in lines
             if line.code in SCHEMES and line.basis
         ],

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from datetime import date
+from decimal import Decimal
 from typing import NamedTuple
 
 from django.db.models.functions import Coalesce
@@ -10,6 +11,7 @@ from billing.grid.models import ContractChange, GridContract
 from billing.metering.dated import column_on, value_on
 from billing.metering.models import MeteringPoint, PointChange
 from tariffs.grouping import grouped_by
+from tariffs.levies.queries import vat_on
 from tariffs.periods import Days
 from tariffs.use import Use, is_private
 
@@ -26,6 +28,14 @@ class SiteFacts(NamedTuple):
     @property
     def private(self) -> bool:
         return is_private(self.use)
+
+    def vat_on(self, day: date) -> Decimal:
+        return vat_on(day, private=self.private, municipality=self.municipality)
+
+
+class Stretch(NamedTuple):
+    days: Days
+    facts: SiteFacts
 
 
 class FactBook:
@@ -67,14 +77,14 @@ class FactBook:
                 days.add(contract.permanent_home_date)
         return days
 
-    def stretches(self, contract: GridContract, days: Days) -> list[tuple[Days, SiteFacts]]:
+    def stretches(self, contract: GridContract, days: Days) -> list[Stretch]:
         """These days, cut wherever a fact changes."""
-        found: list[tuple[Days, SiteFacts]] = []
+        found: list[Stretch] = []
         for part in days.split(self.turns(contract.point_id)):
             facts = self.of(contract, part.start)
-            if found and found[-1][1] == facts:
-                part = Days(found.pop()[0].start, part.stop)
-            found.append((part, facts))
+            if found and found[-1].facts == facts:
+                part = Days(found.pop().days.start, part.stop)
+            found.append(Stretch(part, facts))
         return found
 
 

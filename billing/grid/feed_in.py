@@ -19,6 +19,7 @@ from tariffs.core.operations import Usage
 from tariffs.errors import Held
 from tariffs.grid.feed_in import chargeable_kwh
 from tariffs.grid.prices import TariffSpan
+from tariffs.market.prices import SpotMonth
 from tariffs.market.queries import require_prices, spot_month
 from tariffs.money import PRICE_STEP, Line, kwh, monthly_line, rounded
 from tariffs.periods import Days, Month
@@ -34,15 +35,20 @@ def price(
 ) -> Priced:
     month, days = book.month, Days(spans[0].days.start, spans[-1].days.stop)
     vat = book.rates.recording(usages)("vat")
-    plants = list(Plant.objects.filter(contract=contract))
+    # A plant that was entered before a closure holds after it, unless the contract has its own.
+    own = Plant.objects.filter(
+        contract__point=contract.point_id, contract__customer=contract.customer_id
+    )
+    plants = sorted(own.order_by("-start_date"), key=lambda plant: plant.contract_id != contract.pk)
     fed = metering.quarters_of([contract.point_id], month, Direction.PRODUCTION)[contract.point_id]
-    spot = book.spot(facts["area"])
+    last = book.facts.of(contract, days.last)
+    spot = book.spot(last.price_area)
     fixed: dict[Decimal, int] = {}
-    losses: dict[Decimal, list[slice]] = {}
+    losses: dict[tuple[Decimal, str], list[slice]] = {}
     for span in spans:
         if span.prices.feed_in_price is None:
             raise Held(_("A feed-in tariff can only begin or end with a month. Mend the date."))
-        for part in span.days.split(edges(plants)):
+        for part in span.days.split(edges(plants) | book.facts.turns(contract.point_id)):
             plant = covering(plants, part.start)
             if plant is None:
                 raise Held(
@@ -52,9 +58,10 @@ def price(
             volume = chargeable_kwh(plant.installed_kw, plant.mean_annual_kwh)
             yearly = volume * span.prices.feed_in_price
             fixed[yearly] = fixed.get(yearly, 0) + part.length
-            losses.setdefault(plant.loss_percent, []).append(quarters_of(month, part))
+            area = book.facts.of(contract, part.start).price_area
+            require_prices(book.spot(area), month, part)
+            losses.setdefault((plant.loss_percent, area), []).append(quarters_of(month, part))
     metering.require_values(fed.hours, month, days)
-    require_prices(spot, month, days)
     lines = [
         monthly_line(
             code="feed_in_fixed",
@@ -66,7 +73,10 @@ def price(
         )
         for yearly, length in fixed.items()
     ]
-    lines += [_loss_line(fed, spot.quarters, *item, vat) for item in losses.items()]
+    lines += [
+        _loss_line(fed, book.spot(area), percent, parts, vat)
+        for (percent, area), parts in losses.items()
+    ]
     hours = month.hours_of(days)
     wh, estimated = fed.hours.wh[hours], fed.hours.estimated[hours]
     return Priced(
@@ -75,7 +85,7 @@ def price(
         details={
             "feed_in": True,
             "area": spot.area,
-            "use": facts["use"],
+            "use": last.use,
             "wh": int(wh.sum()),
             "estimated_wh": int(wh[estimated].sum()),
             "estimated_hours": int(estimated.sum()),
@@ -93,16 +103,22 @@ def price(
 
 
 def _loss_line(
-    fed: metering.Quarters, spot: Any, percent: Decimal, parts: list[slice], vat: Decimal
+    fed: metering.Quarters, spot: SpotMonth, percent: Decimal, parts: list[slice], vat: Decimal
 ) -> Line:
-    values = [Intervals(fed.use[part], spot[part]).metered_at_spot() for part in parts]
+    values = [Intervals(fed.use[part], spot.quarters[part]).metered_at_spot() for part in parts]
     value = sum(values[1:], values[0])
     text = gettext("Feed-in, area price × loss rate %(percent)s %%")
     return Amount(value.kwh, value.kroner * Fraction(percent) / 100).line(
         "feed_in_energy",
         text % {"percent": formats.number(percent, 0, 3)},
         vat,
-        {"kind": "feed_in", "percent": str(percent), "parts": [[p.start, p.stop] for p in parts]},
+        {
+            "kind": "feed_in",
+            "percent": str(percent),
+            "parts": [[p.start, p.stop] for p in parts],
+            "area": spot.area,
+            "spot": spot.version,
+        },
     )
 
 

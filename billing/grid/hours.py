@@ -20,6 +20,8 @@ from tariffs.schemes.pricing import covered_wh, credit_units, in_kroner
 def hours_behind(
     code: str, month: Month, price: Decimal, basis: dict[str, Any], sources: dict[str, Any]
 ) -> Iterator[HourRow]:
+    # In a month with two price areas, each line names its own.
+    sources = sources | {name: basis[name] for name in ("area", "spot") if name in basis}
     if basis["kind"] == "feed_in":
         yield from feed_in.hours_behind(month, basis, sources)
         return

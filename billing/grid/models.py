@@ -1,4 +1,3 @@
-from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
@@ -134,10 +133,6 @@ class GridContract(Dated):
     def nearest_day(self, day: date) -> date:
         return max(self.start_date, min(day, self.held.stop - DAY))
 
-    @property
-    def is_consumer(self) -> bool:
-        return is_private(self.use) and not self.customer.org_number
-
     def is_consumer_on(self, day: date) -> bool:
         return is_private(self.use_on(day)) and not self.customer.org_number
 
@@ -145,18 +140,21 @@ class GridContract(Dated):
         changes = [change for change in self.tariff_changes.all() if change.start_date <= day]
         return changes[-1].tariff if changes else self.tariff
 
-    def turns(self, reports: Iterable["HomesReport"] = ()) -> set[date]:
-        days = {report.start_date for report in reports}
-        return days | {self.permanent_home_date} if self.permanent_home_date else days
+    def reported_homes(self) -> "models.QuerySet[HomesReport]":
+        """A customer's report holds until their next at the site, also past a reopening."""
+        own = HomesReport.objects.filter(
+            contract__customer=self.customer_id, contract__point=self.point_id
+        )
+        return own.order_by("start_date", "contract__start_date")
 
     def uses(self) -> set[str]:
         """Every use that it has had, or will have."""
         changes = self.changes.all() if self.pk else ()
         return {self.use, *(change.use for change in changes if change.use)}
 
-    def use_on(self, day: date, use: str = "") -> str:
+    def use_on(self, day: date) -> str:
         day = self.nearest_day(day)
-        return self.counted_use(use or value_on(self, self.changes.all(), "use", day), day)
+        return self.counted_use(value_on(self, self.changes.all(), "use", day), day)
 
     def counted_use(self, use: str, day: date) -> str:
         """An approved holiday home counts as a household (Norgespris regulation § 18)."""

@@ -5,6 +5,7 @@ from datetime import date
 
 from django.utils.translation import gettext_lazy as _
 
+from billing.grid.facts import FactBook, Stretch
 from billing.grid.models import Agreement, GridContract, HomesReport, RmeDecision, TariffChange
 from billing.metering import queries as metering
 from tariffs.core.models import covering, edges, overlapping
@@ -17,7 +18,7 @@ from tariffs.grouping import grouped_by
 from tariffs.levies.queries import MonthRates
 from tariffs.market.prices import SpotMonth
 from tariffs.market.queries import spot_month
-from tariffs.periods import Days, Month
+from tariffs.periods import Month
 from tariffs.schemes.models import NorgesprisPrice, SupportRate
 
 
@@ -29,11 +30,11 @@ class MonthBook:
         begun = {"contract__in": [c.pk for c in contracts], "start_date__lt": month.stop}
         self.metered = metering.month_of(points, month)
         self.earlier_totals = metering.complete_totals(points, before=month)
-        self.site_contracts = grouped_by(
-            "point_id", GridContract.objects.filter(point__in=points).order_by("start_date")
-        )
+        self.facts = FactBook(points)
+        self.site_contracts = self.facts.contracts
         self.tariff_changes = grouped_by("contract_id", TariffChange.objects.filter(**begun))
-        self.reports = grouped_by("contract_id", HomesReport.objects.filter(**begun))
+        reports = HomesReport.objects.filter(contract__point__in=points, start_date__lt=month.stop)
+        self._reports = grouped_by("contract_id", reports)
         agreements = Agreement.objects.filter(during, point__in=points, cancelled=False)
         self.agreements = grouped_by("point_id", agreements.prefetch_related("period"))
         self.decisions = grouped_by(
@@ -54,31 +55,42 @@ class MonthBook:
             self._spot[area] = spot_month(area, self.month)
         return self._spot[area]
 
+    def reports_of(self, contract: GridContract) -> list[HomesReport]:
+        """As `GridContract.reported_homes`."""
+        own = (
+            c
+            for c in self.site_contracts[contract.point_id]
+            if c.customer_id == contract.customer_id
+        )
+        return sorted((r for c in own for r in self._reports[c.pk]), key=lambda r: r.start_date)
+
     def tariff_on(self, contract: GridContract, day: date) -> Tariff:
         changes = [c for c in self.tariff_changes[contract.pk] if c.start_date <= day]
         return self.tariffs[changes[-1].tariff_id if changes else contract.tariff_id]
 
     def tariff_spans(
-        self, contract: GridContract, days: Days, use: str, usages: list[Usage]
+        self, contract: GridContract, stretches: Sequence[Stretch], usages: list[Usage]
     ) -> tuple[TariffSpan, ...]:
-        changes = self.tariff_changes[contract.pk]
-        turns = {change.start_date for change in changes} | contract.turns()
+        turns = {change.start_date for change in self.tariff_changes[contract.pk]}
         spans: list[TariffSpan] = []
-        for stretch in days.split(turns):
-            tariff = self.tariff_on(contract, stretch.start)
-            group = grid_tariffs.group_of(contract.use_on(stretch.start, use))
+        for stretch, use in ((s, f.use) for days, f in stretches for s in days.split(turns)):
+            tariff, group = self.tariff_on(contract, stretch.start), grid_tariffs.group_of(use)
             versions = [v for v in self.versions[tariff.pk] if getattr(v, group)]
             for part in stretch.split(edges(versions)):
                 version = covering(versions, part.start)
                 if version is None:
-                    raise Held(
-                        _(
-                            "The tariff %(tariff)s has no prices for this kind of customer on "
-                            "%(day)s. Add a tariff version, or change the contract's tariff."
-                        ),
-                        tariff=tariff.code,
-                        day=part.start,
-                    )
+                    raise no_prices(tariff.code, part.start)
                 spans.append(TariffSpan(part, self.prices[version]))
                 usages.append(usage(version, part.stop))
         return tuple(spans)
+
+
+def no_prices(tariff_code: str, day: date) -> Held:
+    return Held(
+        _(
+            "The tariff %(tariff)s has no prices for this kind of customer on "
+            "%(day)s. Add a tariff version, or change the contract's tariff."
+        ),
+        tariff=tariff_code,
+        day=day,
+    )

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from billing.grid import details
 from billing.grid.charges import price_days
+from billing.grid.facts import Stretch
 from billing.grid.models import GridContract
 from billing.grid.month_book import MonthBook
 from billing.invoicing.billers import Priced
@@ -14,7 +15,6 @@ from billing.metering.queries import months_of
 from billing.metering.series import Hours
 from tariffs.errors import Held
 from tariffs.grid.energy import hourly_prices
-from tariffs.levies.queries import vat_on
 from tariffs.market.prices import to_kroner
 from tariffs.money import amounts_with_vat, kwh, total_of
 from tariffs.periods import DAY, Days, Month
@@ -55,11 +55,13 @@ def hours_of_day(contract: GridContract, day: date) -> list[HourOfUse]:
         return []
     month, days = Month.of(day), Days(day, day + DAY)
     book = MonthBook(month, [contract])
-    hours, spot = book.metered[contract.point_id].hours, book.spot(contract.point.price_area)
-    vat = vat_on(day, private=True, municipality=contract.point.municipality)
-    ore = 100 + (vat if contract.is_consumer else 0)
+    facts = book.facts.of(contract, day)
+    hours, spot = book.metered[contract.point_id].hours, book.spot(facts.price_area)
+    ore = 100 + (facts.vat_on(day) if contract.is_consumer_on(day) else Decimal(0))
     try:
-        spans = book.tariff_spans(contract, days, contract.use, []) if contract.tariff_id else ()
+        spans = (
+            book.tariff_spans(contract, [Stretch(days, facts)], []) if contract.tariff_id else ()
+        )
     except Held:
         spans = ()
     grid = hourly_prices(month, spans) if spans else {}
@@ -79,6 +81,7 @@ def hours_of_day(contract: GridContract, day: date) -> list[HourOfUse]:
 @dataclass
 class SoFar:
     days: Days
+    with_vat: bool
     lines: list[tuple[str, Decimal]]
     total: Decimal
     capacity: dict[str, Any] | None
@@ -98,7 +101,10 @@ def month_so_far(contract: GridContract, today: date) -> SoFar | None:
     book = MonthBook(month, [contract])
     hours = book.metered[contract.point_id].hours
     # Prices may lag behind the values, and matter only to those who have a scheme.
-    for usable in (hours.known, hours.known & book.spot(contract.point.price_area).final):
+    priced = hours.known.copy()
+    for part, facts in book.facts.stretches(contract, own):
+        priced[month.hours_of(part)] &= book.spot(facts.price_area).final[month.hours_of(part)]
+    for usable in (hours.known, priced):
         days = month.whole_days(own, usable)
         try:
             if days:
@@ -109,20 +115,21 @@ def month_so_far(contract: GridContract, today: date) -> SoFar | None:
 
 
 def _so_far(contract: GridContract, days: Days, priced: Priced, hours: Hours) -> SoFar:
-    lines = priced.lines
-    amounts = amounts_with_vat(lines) if contract.is_consumer else [line.amount for line in lines]
+    lines, consumer = priced.lines, contract.is_consumer_on(days.last)
+    amounts = amounts_with_vat(lines) if consumer else [line.amount for line in lines]
     capacity = details.present_capacity(priced.details.get("capacity"))
     room = price = None
     if capacity and capacity["peaks"] and "next" in capacity:
         threshold, yearly = map(Decimal, capacity["next"])
-        vat = Decimal(priced.details["vat"]) if contract.is_consumer else 0
+        vat = Decimal(priced.details["vat"]) if consumer else 0
         room, price = threshold - Decimal(capacity["measure"]), yearly / 12 * (100 + vat) / 100
     caps = [line.basis["cap"] for line in lines if line.code in SCHEMES and line.basis]
     used = int(hours.wh[: Month.of(days.start).hours_of(days).stop].sum())
     return SoFar(
         days=days,
+        with_vat=consumer,
         lines=[(line.text, amount) for line, amount in zip(lines, amounts, strict=True)],
-        total=total_of(lines) if contract.is_consumer else sum(amounts, Decimal(0)),
+        total=total_of(lines) if consumer else sum(amounts, Decimal(0)),
         capacity=capacity,
         room=room,
         next_step_price=price,

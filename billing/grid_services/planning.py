@@ -10,6 +10,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing.grid.charges import last_twelve_months
+from billing.grid.facts import FactBook
 from billing.grid.models import GridContract
 from billing.grid_services.models import Effect, Study
 from billing.grid_services.price_notices import contracts_on
@@ -20,7 +21,7 @@ from tariffs.core.operations import copy_of
 from tariffs.errors import Held, Refused
 from tariffs.grid.models import GROUPS, TariffVersion
 from tariffs.grid.prices import GridPrices, TariffSpan
-from tariffs.grid.pricing import price_grid_rent
+from tariffs.grid.pricing import SiteSpan, price_changing_site
 from tariffs.grid.queries import prices_of
 from tariffs.money import ZERO, rounded
 from tariffs.periods import Days, Integers, Month
@@ -89,7 +90,8 @@ def advance_study() -> bool:
     if study is None:
         return False
     keys, study.waiting = study.waiting[:CONTRACTS_AT_A_TIME], study.waiting[CONTRACTS_AT_A_TIME:]
-    contracts = list(GridContract.objects.filter(pk__in=keys).select_related("point"))
+    contracts = list(GridContract.objects.filter(pk__in=keys))
+    book = FactBook({contract.point_id for contract in contracts})
     rents: dict[int, list[list[Decimal]]] = defaultdict(list)
     last = Month.of(study.last_month)
     for month in Days(last.plus(-11).start, last.stop).months():
@@ -100,7 +102,9 @@ def advance_study() -> bool:
             days, hours = contract.within(month.days), metered[contract.point_id].hours
             if days and hours.known[month.hours_of(days)].all():
                 with suppress(Held):
-                    rents[contract.pk].append([_rent(contract, days, hours.wh, p) for p in both])
+                    rents[contract.pk].append(
+                        [_rent(book, contract, days, hours.wh, p) for p in both]
+                    )
     Effect.objects.bulk_create(
         Effect(
             study=study,
@@ -115,14 +119,17 @@ def advance_study() -> bool:
     return True
 
 
-def _rent(contract: GridContract, days: Days, hourly: Integers, prices: GridPrices) -> Decimal:
-    rent = price_grid_rent(
+def _rent(
+    book: FactBook, contract: GridContract, days: Days, hourly: Integers, prices: GridPrices
+) -> Decimal:
+    rent = price_changing_site(
         month=Month.of(days.start),
         hourly=hourly,
         spans=(TariffSpan(days, prices),),
-        vat=ZERO,
-        fuse_amperes=contract.point.fuse_amperes,
-        manual_meter=contract.point.manual_meter,
+        sites=[
+            SiteSpan(own, ZERO, facts.fuse_amperes, facts.manual_meter)
+            for own, facts in book.stretches(contract, days)
+        ],
         history=partial(last_twelve_months, contract, days),
     )
     return sum((line.amount for line in rent.lines), ZERO)

@@ -5,13 +5,13 @@ from decimal import Decimal
 from functools import partial
 
 from django.conf import settings
-from django.db.models import BigIntegerField, OuterRef, QuerySet, Subquery
+from django.db.models import BigIntegerField, Case, OuterRef, Q, QuerySet, Subquery, Value, When
 from django.db.models.functions import Coalesce
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from billing.customers.queries import seller_of
-from billing.grid.charges import GridBiller
+from billing.grid.facts import facts_on, use_column
 from billing.grid.models import GridContract, TariffChange
 from billing.letters import operations as post
 from billing.letters.content import Content
@@ -21,7 +21,6 @@ from tariffs.core.staff import Service
 from tariffs.grid import price_list
 from tariffs.grid.models import TariffVersion
 from tariffs.grid.queries import group_of
-from tariffs.levies.queries import vat_on
 from tariffs.periods import DAY, oslo_date
 from tariffs.use import Use
 
@@ -38,8 +37,16 @@ def contracts_on(version: TariffVersion, day: date) -> QuerySet[GridContract]:
         output_field=BigIntegerField(),
     )
     uses = [use for use in Use.values if getattr(version, group_of(use))]
-    contracts = GridContract.objects.filter(in_force(day), use__in=uses).alias(current=current)
-    return contracts.filter(current=version.tariff_id).order_by("pk")
+    approved = Q(permanent_home_date__lte=day, stated_use=Use.HOLIDAY_HOME)
+    counted = Case(When(approved, then=Value(Use.HOUSEHOLD.value)), default="stated_use")
+    contracts = GridContract.objects.filter(in_force(day)).alias(
+        current=current, stated_use=use_column(day)
+    )
+    return (
+        contracts.alias(counted=counted)
+        .filter(current=version.tariff_id, counted__in=uses)
+        .order_by("pk")
+    )
 
 
 def tell_of_new_prices(now: datetime) -> int:
@@ -47,6 +54,7 @@ def tell_of_new_prices(now: datetime) -> int:
     coming = TariffVersion.standing().filter(start_date__range=(today + DAY, today + TOLD_AHEAD))
     for version in coming:
         contracts = contracts_on(version, version.start_date).select_related("customer", "point")
+        contracts = contracts.prefetch_related("changes", "point__changes")
         rows: Rows = {}
         letters = (
             post.Once(f"prices {version.pk} {c.pk}", c.customer, partial(_notice, c, version, rows))
@@ -62,10 +70,11 @@ def with_prices(
 ) -> Content:
     """With VAT to a consumer. `known` keeps the rows between letters."""
     known = {} if known is None else known
-    zone, group = GridBiller().vat_zone(contract), group_of(contract.use)
-    key = get_language(), contract.is_consumer, group, *zone.values()
+    facts = facts_on(contract, day)
+    consumer, group = facts.private and not contract.customer.org_number, group_of(facts.use)
+    key = get_language(), consumer, group, facts.municipality
     if key not in known:
-        vat = vat_on(day, **zone) if contract.is_consumer else Decimal(0)
+        vat = facts.vat_on(day) if consumer else Decimal(0)
         versions = TariffVersion.standing().filter(in_force(day), tariff=tariff_id, **{group: True})
         known[key] = [
             (price.text, f"{formats.number(price.with_vat(vat), 2)} {price.unit}")
@@ -74,7 +83,7 @@ def with_prices(
         ]
     return content.amounts(known[key]).say(
         _("Any VAT is included. Public levies come on top.")
-        if contract.is_consumer
+        if consumer
         else _("VAT and public levies come on top."),
         _("Today's prices are at %(address)s.") % {"address": f"{settings.SITE_URL}/prices/"},
     )

@@ -14,6 +14,7 @@ from billing.imports.operations import load_file
 from billing.imports.problems import Options
 from billing.imports.source import Source
 from billing.metering.models import MeteringPoint
+from billing.metering.queries import areas_in
 from tariffs.core import web
 from tariffs.core.models import Poll
 from tariffs.errors import Refused
@@ -57,9 +58,7 @@ def _wanted(days: Days, source: str) -> list[tuple[str, date]]:
         if None not in day.quarters
         and (day.final or source != "entsoe" or day.date not in own_rate)
     }
-    areas = (
-        MeteringPoint.objects.order_by("price_area").values_list("price_area", flat=True).distinct()
-    )
+    areas = areas_in(days, MeteringPoint.objects.all())
     return [(area, day) for area in areas for day in days.each() if (area, day) not in done]
 
 

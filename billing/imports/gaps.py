@@ -6,11 +6,11 @@ from datetime import date
 from itertools import islice
 
 import numpy as np
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, F, OuterRef, QuerySet
 
 from billing.grid.models import GridContract
 from billing.metering import queries as metering
-from billing.metering.models import Direction, MeterMonth
+from billing.metering.models import Direction, MeteringPoint, MeterMonth
 from tariffs.core.models import overlapping
 from tariffs.market.queries import spot_month
 from tariffs.periods import DAY, Days, Month
@@ -30,7 +30,8 @@ def gaps_in(month: Month, contracts: QuerySet[GridContract], today: date) -> Gap
     gaps, past = Gaps(), month.days.clip(month.start, today)
     if past is None:
         return gaps
-    running = contracts.filter(overlapping(past)).select_related("point").order_by("pk")
+    running = contracts.filter(overlapping(past)).exclude(stop_date=F("start_date"))
+    running = running.select_related("point").order_by("pk")
     plants = running.filter(tariff__versions__feed_in_ore__isnull=False).values("pk")
     for direction, own in (
         (Direction.CONSUMPTION, running.exclude(pk__in=plants)),
@@ -50,7 +51,9 @@ def gaps_in(month: Month, contracts: QuerySet[GridContract], today: date) -> Gap
                     gaps.sites_by_day.update(
                         month.start + n * DAY for n in np.unique(missing).tolist()
                     )
-    for area in sorted(running.order_by().values_list("point__price_area", flat=True).distinct()):
+    for area in metering.areas_in(
+        past, MeteringPoint.objects.filter(pk__in=running.values("point"))
+    ):
         spot = spot_month(area, month)
         for day in past.each():
             span = month.hours_of(Days(day, day + DAY))

@@ -21,8 +21,15 @@ def doubts(
     volts: int | None,
     earlier_totals: Iterable[int],
 ) -> list[Held]:
+    return [
+        *above_fuse(month, int(used.max()), fuse_amperes, volts),
+        *above_earlier_use(month, int(used.sum()), earlier_totals),
+    ]
+
+
+def above_fuse(month: Month, peak: int, fuse_amperes: int | None, volts: int | None) -> list[Held]:
+    """`peak` is the highest hour, in Wh."""
     found = []
-    peak, total = int(used.max()), int(used.sum())
     # Three phases carry √3 × U × I. Squaring keeps the comparison in integers.
     if fuse_amperes and peak**2 > 3 * ((volts or HIGHEST_VOLTS) * fuse_amperes) ** 2:
         found.append(
@@ -37,6 +44,11 @@ def doubts(
                 amperes=fuse_amperes,
             )
         )
+    return found
+
+
+def above_earlier_use(month: Month, total: int, earlier_totals: Iterable[int]) -> list[Held]:
+    found = []
     highest = max(earlier_totals, default=None)
     if highest is not None and total > settings.IMPLAUSIBLE_USE_FACTOR * highest:
         found.append(

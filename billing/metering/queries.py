@@ -6,7 +6,15 @@ from django.contrib.postgres.aggregates import ArrayAgg
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from billing.metering.models import Direction, EarlierValues, MeterMonth, StoredValues
+from billing.metering.dated import column_on
+from billing.metering.models import (
+    Direction,
+    EarlierValues,
+    MeteringPoint,
+    MeterMonth,
+    PointChange,
+    StoredValues,
+)
 from billing.metering.series import Hours, hours_from
 from tariffs.errors import Held
 from tariffs.periods import Days, Integers, Month
@@ -84,6 +92,14 @@ def complete_totals(point_ids: Collection[int], before: Month) -> dict[int, dict
         .values_list("point", "months", "totals")
     )
     return {point: dict(zip(months, totals, strict=True)) for point, months, totals in rows}
+
+
+def areas_in(days: Days, points: QuerySet[MeteringPoint]) -> list[str]:
+    """The price areas that some metering points are in on any of these days."""
+    first = points.annotate(area=column_on(PointChange, "point", "price_area", days.start))
+    later = PointChange.objects.filter(point__in=points, start_date__range=(days.start, days.last))
+    areas = {*first.order_by().values_list("area", flat=True).distinct()}
+    return sorted(areas.union(later.exclude(price_area="").values_list("price_area", flat=True)))
 
 
 def require_values(hours: Hours, month: Month, days: Days) -> None:

@@ -1,17 +1,18 @@
 """Norgespris against strømstøtte on a customer's own hours, by the code that bills them."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 
+from billing.grid.facts import FactBook, Stretch
 from billing.grid.models import GridContract
 from billing.grid.schemes import homes_on, norgespris_span, support_span
 from billing.metering.queries import months_of
 from tariffs.core.models import covering, edges, overlapping
 from tariffs.errors import Held
-from tariffs.levies.queries import vat_on
 from tariffs.market.queries import spot_months
 from tariffs.money import ZERO
-from tariffs.periods import Days, Month
+from tariffs.periods import Days, Integers, Month
 from tariffs.schemes.models import NorgesprisPrice, SupportRate
 from tariffs.schemes.pricing import price_schemes
 
@@ -39,36 +40,40 @@ def compare(
     own = contract.within(days)
     if own is None:
         return []
-    point = contract.point
-    metered, spot = months_of(point.pk, own), spot_months(point.price_area, own)
+    book = FactBook([contract.point_id])
+    areas = {facts.price_area for _days, facts in book.stretches(contract, own)}
+    spot = {area: spot_months(area, own) for area in areas}
     prices = list(NorgesprisPrice.standing().filter(overlapping(own)))
     rates = list(SupportRate.standing().filter(overlapping(own)))
-    reports = list(contract.homes_reports.all())
-    turns = edges([*prices, *rates]) | contract.turns(reports)
-    vat = vat_on(own.last, private=True, municipality=point.municipality)
-    compared = []
-    for month, hours in metered.items():
-        usable = month.whole_days(own, hours.known & spot[month].known)
-        if usable is None:
-            continue
+    reports = list(contract.reported_homes())
+    turns = edges([*prices, *rates]) | {report.start_date for report in reports}
+
+    def received(month: Month, hourly: Integers, stretch: Stretch) -> list[Decimal]:
+        """With Norgespris, and without."""
         with_it, without = [], []
-        try:
-            for part in usable.split(turns):
-                homes = homes_on(reports, contract, part.start, contract.use)
-                price = at_price or covering(prices, part.start)
-                with_it.append(norgespris_span(month, part, homes, price, []))
-                if homes.dwellings:
-                    without.append(
-                        support_span(month, part, homes, covering(rates, part.start), [])
-                    )
-        except Held:
-            continue
-        received = (
-            -sum((line.amount for line in lines), ZERO)
-            for spans in (with_it, without)
-            for lines in [
-                price_schemes(hourly=hours.wh, spot=spot[month].hourly, spans=spans, vat=vat)
-            ]
+        for part in stretch.days.split(turns):
+            homes = homes_on(reports, part.start, stretch.facts.use)
+            price = at_price or covering(prices, part.start)
+            with_it.append(norgespris_span(month, part, homes, price, []))
+            if homes.dwellings:
+                without.append(support_span(month, part, homes, covering(rates, part.start), []))
+        hours, vat = spot[stretch.facts.price_area][month].hourly, stretch.facts.vat_on(month.start)
+        both = (
+            price_schemes(hourly=hourly, spot=hours, spans=s, vat=vat) for s in (with_it, without)
         )
-        compared.append(Compared(month, usable, *received))
+        return [-sum((line.amount for line in lines), ZERO) for lines in both]
+
+    compared = []
+    for month, hours in months_of(contract.point_id, own).items():
+        known = hours.known.copy()
+        for part, facts in book.stretches(contract, month.days):
+            if facts.price_area in spot:
+                span = month.hours_of(part)
+                known[span] &= spot[facts.price_area][month].known[span]
+        usable = month.whole_days(own, known)
+        private = [s for s in book.stretches(contract, usable) if s.facts.private] if usable else []
+        if usable and private:
+            with suppress(Held):
+                amounts = zip(*(received(month, hours.wh, s) for s in private), strict=True)
+                compared.append(Compared(month, usable, *(sum(a, ZERO) for a in amounts)))
     return compared

@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from django.db.models import Exists, OuterRef, QuerySet, Subquery
+from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -16,14 +16,13 @@ from billing.letters.content import Content
 from billing.letters.models import Terms
 from billing.letters.operations import Once, write_once
 from billing.metering.models import MeteringPoint
-from billing.norgespris.queries import Offer, with_vat
+from billing.norgespris.queries import Offer, private_contracts, with_vat
 from tariffs import formats
 from tariffs.core.models import in_force
 from tariffs.core.staff import Service
 from tariffs.periods import DAY, Days, oslo_date
 from tariffs.schemes.deadlines import TIME_TO_CANCEL
 from tariffs.schemes.queries import Calendar
-from tariffs.use import Use
 
 CONFIRMATIONS = {
     "is_customer": gettext_lazy("I am the registered grid customer at the metering point."),
@@ -131,21 +130,25 @@ def _send(letters: Iterator[Once], now: datetime) -> int:
     return write_once(letters, seller, now=now) if seller else 0
 
 
-def _private_contracts() -> QuerySet[GridContract]:
-    contracts = GridContract.objects.exclude(tariff=None).exclude(use=Use.BUSINESS)
-    return contracts.select_related("customer", "point")
-
-
 def _to_occupants(
     key: str, agreements: QuerySet[Agreement], today: date, compose: Any
 ) -> Iterator[Once]:
-    contracts = _private_contracts().filter(in_force(today), point__in=agreements.values("point"))
+    contracts = private_contracts(today).filter(
+        in_force(today), point__in=agreements.values("point")
+    )
     for contract in contracts.iterator(1000):
         yield Once(f"{key} {contract.pk}", contract.customer, partial(compose, contract))
 
 
 def _inherited(today: date) -> Iterator[Once]:
-    moved_in = _private_contracts().filter(start_date__range=(today - RECENT_MOVE, today))
+    same_stay = GridContract.objects.filter(
+        Q(stop_date=OuterRef("start_date")) | Q(closed_until=OuterRef("start_date")),
+        point=OuterRef("point"),
+        customer=OuterRef("customer"),
+    )
+    moved_in = private_contracts(today).filter(
+        ~Exists(same_stay), start_date__range=(today - RECENT_MOVE, today)
+    )
     agreements = Agreement.objects.filter(
         point=OuterRef("point"),
         cancelled=False,
@@ -167,8 +170,8 @@ def _inheritance(contract: GridContract, last: date) -> Content:
 def _price_change(day: date, old: Decimal, new: Decimal, contract: GridContract) -> Content:
     content = Content(_("The Norgespris price changes")).facts(
         *site_facts(contract.point),
-        (_("Price until now"), price_text(with_vat(old, contract))),
-        (_("New price"), price_text(with_vat(new, contract))),
+        (_("Price until now"), price_text(with_vat(old, contract, day - DAY))),
+        (_("New price"), price_text(with_vat(new, contract, day))),
         (_("Applies from"), formats.day(day)),
         (_("Last day to cancel"), formats.day(day + TIME_TO_CANCEL)),
     )
@@ -181,7 +184,7 @@ def _expiry(period: Days, price: Decimal, contract: GridContract) -> Content:
     return content.facts(
         *site_facts(contract.point),
         (_("The next period"), formats.period(period)),
-        (_("Reference price"), price_text(with_vat(price, contract))),
+        (_("Reference price"), price_text(with_vat(price, contract, period.start))),
     )
 
 

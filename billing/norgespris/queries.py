@@ -9,7 +9,9 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from billing.customers.models import Customer
+from billing.grid.facts import facts_on, use_column
 from billing.grid.models import Agreement, GridContract
+from billing.grid.stays import held_days
 from tariffs import formats
 from tariffs.core.models import in_force
 from tariffs.levies.queries import vat_on
@@ -46,8 +48,9 @@ class Standing:
     obstacle: str
 
 
-def with_vat(price_ore: Decimal, contract: GridContract) -> Decimal:
-    vat = vat_on(date.max, private=True, municipality=contract.point.municipality)
+def with_vat(price_ore: Decimal, contract: GridContract, day: date) -> Decimal:
+    """By the VAT rate and the municipality of the day that the price is for."""
+    vat = vat_on(day, private=True, municipality=facts_on(contract, day).municipality)
     return price_ore * (100 + vat) / 100
 
 
@@ -59,7 +62,13 @@ def standing_agreements(point_id: int) -> QuerySet[Agreement]:
 def current_contracts(customers: Iterable[Customer], today: date) -> QuerySet[GridContract]:
     """Those that run today or begin later."""
     contracts = GridContract.objects.filter(customer__in=customers).exclude(stop_date__lte=today)
-    return contracts.select_related("point", "customer").order_by("customer", "pk")
+    return contracts.with_days().select_related("point", "customer").order_by("customer", "pk")
+
+
+def private_contracts(day: date) -> QuerySet[GridContract]:
+    """Those in our own grid whose use is private on a day."""
+    contracts = GridContract.objects.with_days().exclude(tariff=None).alias(current=use_column(day))
+    return contracts.exclude(current=Use.BUSINESS).select_related("point", "customer")
 
 
 def contract_on(point_id: int, day: date) -> GridContract | None:
@@ -74,7 +83,8 @@ def standing_of(contract: GridContract, on: date, calendar: Calendar) -> Standin
     current = [
         agreement
         for agreement in agreements
-        if agreement.days.stop > on and contract.within(agreement.days) and is_private(contract.use)
+        if agreement.days.stop > on and contract.within(agreement.days)
+        if is_private(contract.use_on(max(on, agreement.start_date)))
     ]
     if not (obstacle or offers or current):
         obstacle = _("Ordering opens when the authorities have set the price for a new period.")
@@ -95,28 +105,31 @@ def _offers(
         start, cancel_until = deadlines.dates_of_order(on, period.days)
         # The January rule reaches neither an earlier occupant's days nor an earlier agreement's.
         days = Days(max(start, contract.start_date, *earlier), period.days.stop)
-        yield Offer(contract, period, days, cancel_until, with_vat(price.price_ore, contract))
+        yield Offer(
+            contract, period, days, cancel_until, with_vat(price.price_ore, contract, first)
+        )
 
 
 def _obstacle(contract: GridContract, on: date) -> str:
     if contract.tariff_id is None:
         return _("This site is in another company's grid. Order from them, or in Elhub.")
-    if not is_private(contract.use):
+    use = contract.use_on(on)
+    if not is_private(use):
         return _("Norgespris is only for homes and holiday homes, and this site is a business.")
     if not contract.covers(on):
         return _("Only the registered grid customer can order. You are that from %(day)s.") % {
             "day": formats.day(contract.start_date)
         }
-    if contract.use not in SHARED_USES:
+    if use not in SHARED_USES:
         return ""
-    report = contract.homes_reports.filter(start_date__lte=on).last()
+    report = contract.reported_homes().filter(start_date__lte=on).last()
     if report is None:
         return _("Report the number of homes behind the meter first.")
-    if contract.use == Use.FARM_GRID and not (report.addresses and report.fuse_amperes):
+    if use == Use.FARM_GRID and not (report.addresses and report.fuse_amperes):
         return _("A farm grid must first report each address and its total fuse capacity.")
-    if contract.use == Use.FARM_GRID and (report.fuse_amperes or 0) > FARM_GRID_MAX_AMPERES:
+    if use == Use.FARM_GRID and (report.fuse_amperes or 0) > FARM_GRID_MAX_AMPERES:
         return _("A farm grid with more than 200 A in all cannot have Norgespris.")
-    if contract.use == Use.HOUSING_COMPANY and not contract.customer.org_number:
+    if use == Use.HOUSING_COMPANY and not contract.customer.org_number:
         return _("We need the housing company's organisation number first. Contact us.")
     return ""
 
@@ -132,7 +145,7 @@ def is_inherited(agreement: Agreement, contract: GridContract) -> bool:
     order = getattr(agreement, "order", None)
     if order and order.customer_id:
         return bool(order.customer_id != contract.customer_id)
-    return contract.start_date > agreement.start_date
+    return held_days(contract).start > agreement.start_date
 
 
 def right_to_cancel(

@@ -13,18 +13,22 @@ from tariffs.use import is_private
 
 def contracts(request: HttpRequest) -> HttpResponse:
     customers, today = list(own_customers(request)), timezone.localdate()
-    sites = GridContract.objects.filter(customer__in=customers).exclude(tariff=None)
-    sites = sites.select_related("point", "tariff").prefetch_related("tariff_changes__tariff")
+    sites = GridContract.objects.filter(customer__in=customers).with_days().exclude(tariff=None)
+    sites = sites.select_related("point", "tariff").prefetch_related(
+        "tariff_changes__tariff", "changes"
+    )
     agreements = Agreement.objects.filter(point__in=sites.values("point"), cancelled=False)
     by_point = grouped_by("point_id", agreements.filter(stop_date__gt=today))
     current = list(sites.order_by("-stop_date", "pk"))
     context = {
-        "grid": [(site, site.tariff_on(today)) for site in current],
+        "grid": [(site, site.tariff_on(site.nearest_day(today))) for site in current],
         "agreements": [
             (site, agreement)
             for site in current
             for agreement in by_point[site.point_id]
-            if is_private(site.use) and site.days.stop > today and site.within(agreement.days)
+            if is_private(site.use_on(today))
+            and site.days.stop > today
+            and site.within(agreement.days)
         ],
         "power": PowerContract.objects.filter(customer__in=customers)
         .prefetch_related("sites__point")

@@ -40,7 +40,7 @@ def archive(customer: Customer, today: date) -> bytes:
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as bundle:
         text = json.dumps(data, cls=DjangoJSONEncoder, ensure_ascii=False, indent=1)
         bundle.writestr("data.json", text)
-        for contract in customer.grid_contracts.select_related("point"):
+        for contract in customer.grid_contracts.with_days().select_related("point"):
             values = as_csv(("meter_id", "start", "kwh", "quality"), _values(contract, today))
             bundle.writestr(f"values-{contract.point.meter_id}-{contract.start_date}.csv", values)
     return file.getvalue()

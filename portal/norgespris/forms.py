@@ -91,9 +91,9 @@ class HomesForm(forms.Form):
 
     def __init__(self, *args: Any, contract: GridContract, today: date) -> None:
         super().__init__(*args)
-        self.initial = dict(contract.homes_reports.values().last() or ()) | {"start_date": today}
+        self.initial = dict(contract.reported_homes().values().last() or ()) | {"start_date": today}
         self.earliest = max(contract.start_date, add_months(today, -REPORT_BACK_MONTHS))
-        if contract.use != Use.FARM_GRID:
+        if contract.use_on(today) != Use.FARM_GRID:
             del self.fields["addresses"], self.fields["fuse_amperes"]
 
     def clean(self) -> dict[str, Any]:

@@ -36,8 +36,7 @@ from tariffs.use import SHARED_USES, Use
 
 
 def _contract(request: HttpRequest, pk: int) -> GridContract:
-    contracts = GridContract.objects.exclude(tariff=None).exclude(use=Use.BUSINESS)
-    return own(request, contracts.select_related("point", "customer"), pk)
+    return own(request, queries.private_contracts(timezone.localdate()), pk)
 
 
 def _summary(months: Sequence[Compared]) -> dict[str, Any]:
@@ -61,20 +60,24 @@ def status(request: HttpRequest) -> HttpResponse:
     for contract in queries.current_contracts(own_customers(request), today):
         standing = queries.standing_of(contract, today, calendar)
         agreements = [_shown(a, contract, today, calendar) for a in standing.agreements]
-        sites.append({"standing": standing, "contract": contract, "agreements": agreements})
+        use = Use(contract.use_on(today))
+        sites.append(
+            {"standing": standing, "contract": contract, "use": use, "agreements": agreements}
+        )
     return render(request, "norgespris/status.html", {"sites": sites, "shared_uses": SHARED_USES})
 
 
 def _shown(
     agreement: Agreement, contract: GridContract, today: date, calendar: Calendar
 ) -> dict[str, Any]:
-    price = calendar.price_on(max(today, agreement.start_date))
+    day = max(today, agreement.start_date)
+    price = calendar.price_on(day)
     inherited = queries.is_inherited(agreement, contract)
     unsent = agreement.elhub_messages.filter(state__in=("waiting", "failed"))
     return {
         "agreement": agreement,
         "running": agreement.covers(today),
-        "price": queries.with_vat(price.price_ore, contract) if price else None,
+        "price": queries.with_vat(price.price_ore, contract, day) if price else None,
         "right": queries.right_to_cancel(agreement, contract, today, calendar),
         "deadline": None if inherited else queries.first_deadline(agreement),
         "why_bound": queries.why_bound(agreement, contract),
@@ -91,9 +94,11 @@ def comparison(request: HttpRequest, pk: int) -> HttpResponse:
     today, calendar = timezone.localdate(), Calendar()
     standing = queries.standing_of(contract, today, calendar)
     start = standing.offers[0].period.start_date if standing.offers else today
-    price = calendar.price_on(max(today, start)) or (
-        calendar.prices[-1] if calendar.prices else None
-    )
+    day = max(today, start)
+    price = calendar.price_on(day)
+    if price is None and calendar.prices:
+        price = calendar.prices[-1]
+        day = max(price.start_date, min(day, price.days.last))
     this_month = Month.of(today)
     year = Days(this_month.plus(-12).start, this_month.start)
     running = next((a for a in standing.agreements if a.covers(today)), None)
@@ -105,7 +110,7 @@ def comparison(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "contract": contract,
         "standing": standing,
-        "price": queries.with_vat(price.price_ore, contract) if price else None,
+        "price": queries.with_vat(price.price_ore, contract, day) if price else None,
     }
     return render(request, "norgespris/comparison.html", context | sections)
 
@@ -160,7 +165,7 @@ def cancel(request: HttpRequest, pk: int, agreement_id: int) -> HttpResponse:
 
 def report_homes(request: HttpRequest, pk: int) -> HttpResponse:
     contract = _contract(request, pk)
-    if contract.use not in SHARED_USES:
+    if contract.use_on(timezone.localdate()) not in SHARED_USES:
         raise Http404
     require_manager(request, contract.customer_id)
 

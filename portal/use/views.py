@@ -5,7 +5,7 @@ from decimal import Decimal
 from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
@@ -21,17 +21,20 @@ from portal.scope import own, own_customers, posted, require_manager
 from portal.use.charts import VIEWS
 from tariffs import formats, parsing
 from tariffs.errors import Refused
-from tariffs.periods import DAY
+from tariffs.periods import DAY, add_months
+from tariffs.use import Use
 
-CONTRACTS = GridContract.objects.select_related("point", "customer")
+CONTRACTS = GridContract.objects.with_days().select_related("point", "customer")
 
 
 def sites(request: HttpRequest) -> HttpResponse:
     contracts = CONTRACTS.filter(customer__in=own_customers(request)).order_by("-stop_date", "pk")
-    page = Paginator(contracts, 50).get_page(request.GET.get("page"))
+    page = Paginator(contracts.prefetch_related("changes"), 50).get_page(request.GET.get("page"))
     if page.paginator.count == 1:
         return redirect("site_use", page[0].pk)
-    return render(request, "use/sites.html", {"page": page})
+    today = timezone.localdate()
+    rows = [(contract, Use(contract.use_on(today)).label) for contract in page]
+    return render(request, "use/sites.html", {"page": page, "sites": rows})
 
 
 def site_use(request: HttpRequest, pk: int) -> HttpResponse:
@@ -47,6 +50,8 @@ def site_use(request: HttpRequest, pk: int) -> HttpResponse:
     view = VIEWS[by](contract, day)
     context = {
         "contract": contract,
+        "consumer": contract.is_consumer_on(day),
+        "manual": _is_read_manually(contract, today),
         "by": by,
         "day": day,
         "tabs": {"hour": _("Hours"), "day": _("Days"), "month": _("Months"), "year": _("Years")},
@@ -58,8 +63,16 @@ def site_use(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "use/site.html", context)
 
 
+def _is_read_manually(contract: GridContract, today: date) -> bool:
+    """A meter that was replaced lately may still lack its final reading."""
+    day = contract.nearest_day(today)
+    return contract.point.is_manual_on(day) or contract.point.is_manual_on(add_months(day, -1))
+
+
 def reading(request: HttpRequest, pk: int) -> HttpResponse:
-    contract = own(request, CONTRACTS.filter(point__manual_meter=True), pk)
+    contract = own(request, CONTRACTS, pk)
+    if not _is_read_manually(contract, timezone.localdate()):
+        raise Http404
     require_manager(request, contract.customer_id)
     title, back = _("Enter a reading"), reverse("site_use", args=[pk])
 

@@ -28,8 +28,15 @@ class PricedHours:
 
 
 def price_energy(
-    *, month: Month, hourly: Integers, spans: tuple[TariffSpan, ...], vat: Decimal, language: str
+    *,
+    month: Month,
+    hourly: Integers,
+    spans: tuple[TariffSpan, ...],
+    whole: Days,
+    vat: Decimal,
+    language: str,
 ) -> list[Line]:
+    """A line names its period where that is not the `whole` of the invoice's."""
     return [
         metered_line(
             code="energy",
@@ -39,12 +46,12 @@ def price_energy(
             vat_percent=vat,
             basis={"kind": "metered", "hours": group.packed},
         )
-        for group in _hours_by_price(month, spans, language)
+        for group in _hours_by_price(month, spans, whole, language)
     ]
 
 
 def hourly_prices(month: Month, spans: tuple[TariffSpan, ...]) -> dict[int, Decimal]:
-    groups = _hours_by_price(month, spans, translation.get_language())
+    groups = _hours_by_price(month, spans, month.days, translation.get_language())
     return {
         hour: group.price for group in groups for hour in np.flatnonzero(group.weights).tolist()
     }
@@ -52,7 +59,7 @@ def hourly_prices(month: Month, spans: tuple[TariffSpan, ...]) -> dict[int, Deci
 
 @lru_cache(maxsize=512)
 def _hours_by_price(
-    month: Month, spans: tuple[TariffSpan, ...], language: str
+    month: Month, spans: tuple[TariffSpan, ...], whole: Days, language: str
 ) -> tuple[PricedHours, ...]:
     masks: dict[Decimal, Mask] = {}
     names: dict[Decimal, str] = {}
@@ -68,7 +75,6 @@ def _hours_by_price(
                 masks[rule.price] = masks.get(rule.price, taken) | taken
                 names[rule.price] = rule.name
                 periods[rule.price] = Days(periods.get(rule.price, days).start, days.stop)
-    whole = Days(spans[0].days.start, spans[-1].days.stop)
     texts = {}
     for price, mask in masks.items():
         texts[price] = _text(month, mask, periods[price])

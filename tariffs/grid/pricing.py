@@ -40,6 +40,15 @@ class GridRent:
     capacity: Capacity | None
 
 
+class SiteSpan(NamedTuple):
+    """What holds for the site on some days."""
+
+    days: Days
+    vat: Decimal
+    fuse_amperes: int | None = None
+    manual_meter: bool = False
+
+
 class _Monthly(NamedTuple):
     code: str
     text: str
@@ -58,14 +67,34 @@ def price_grid_rent(
     manual_meter: bool = False,
     history: History = list,
 ) -> GridRent:
-    """Price the days that `spans` cover. `hourly` has every hour of the month, in Wh."""
+    """Price the days that `spans` cover, for a site that is the same on all of them."""
+    site = SiteSpan(Days(spans[0].days.start, spans[-1].days.stop), vat, fuse_amperes, manual_meter)
+    return price_changing_site(
+        month=month, hourly=hourly, spans=spans, sites=[site], history=history
+    )
+
+
+def price_changing_site(
+    *,
+    month: Month,
+    hourly: Integers,
+    spans: tuple[TariffSpan, ...],
+    sites: Sequence[SiteSpan],
+    history: History = list,
+) -> GridRent:
+    """`spans` and `sites` cover the same days. `hourly` has every hour of the month, in Wh.
+
+    There is one peak for all the days, and one line per price and VAT rate.
+    """
     days = Days(spans[0].days.start, spans[-1].days.stop)
     capacity, language = None, translation.get_language()
-    charged: dict[_Monthly, list[Days]] = {}
-    for span_days, prices in spans:
+    charged: dict[tuple[_Monthly, Decimal], list[Days]] = {}
+    spans_by_vat: dict[Decimal, list[TariffSpan]] = {}
+    for span, site in _shared_days(spans, sites):
+        prices = span.prices
         charges, texts = [], texts_of(prices, language)
         if prices.method != Method.NONE:
-            capacity = _capacity(month, hourly, days, prices, fuse_amperes, history)
+            capacity = _capacity(month, hourly, days, prices, site.fuse_amperes, history)
             index = capacity.step or 0
             charges.append(
                 _Monthly("capacity", texts.steps[index], prices.steps[index].yearly_price)
@@ -77,21 +106,24 @@ def price_grid_rent(
                 capacity = Capacity(Method.HIGHEST_HOUR, peaks, peaks[0].kw)
         if prices.fixed_monthly:
             charges.append(_Monthly("fixed", texts.fixed, prices.fixed_monthly * 12))
-        if manual_meter and prices.manual_meter_monthly:
+        if site.manual_meter and prices.manual_meter_monthly:
             text = _("Manually read meter")
             charges.append(_Monthly("manual_meter", text, prices.manual_meter_monthly * 12))
         for charge in charges:
-            charged.setdefault(charge, []).append(span_days)
-    lines = price_energy(month=month, hourly=hourly, spans=spans, vat=vat, language=language)
-    for charge, periods in charged.items():
-        length = sum(period.length for period in periods)
-        when = Days(periods[0].start, periods[-1].stop)
+            charged.setdefault((charge, site.vat), []).append(span.days)
+        spans_by_vat.setdefault(site.vat, []).append(span)
+    lines = []
+    for vat, own in spans_by_vat.items():
+        lines += price_energy(
+            month=month, hourly=hourly, spans=tuple(own), whole=days, vat=vat, language=language
+        )
+    for (charge, vat), periods in charged.items():
         lines.append(
             monthly_line(
                 code=charge.code,
-                text=charge.text if when == days else f"{charge.text} {formats.period(when)}",
+                text=formats.with_period(charge.text, periods, days),
                 yearly_price=charge.yearly_price,
-                days=length,
+                days=sum(period.length for period in periods),
                 days_in_month=month.days.length,
                 vat_percent=vat,
                 units=charge.units,
@@ -99,6 +131,19 @@ def price_grid_rent(
             )
         )
     return GridRent(lines, capacity)
+
+
+def _shared_days(
+    spans: Sequence[TariffSpan], sites: Sequence[SiteSpan]
+) -> list[tuple[TariffSpan, SiteSpan]]:
+    if len(sites) == 1:
+        return [(span, sites[0]) for span in spans]
+    return [
+        (TariffSpan(days, span.prices), site)
+        for span in spans
+        for site in sites
+        if (days := span.days.clip(*site.days))
+    ]
 
 
 def step_index(steps: Sequence[Step], measure: Decimal, *, threshold_goes_up: bool) -> int:

@@ -109,7 +109,8 @@ def _take_readings(series: Node, key: int) -> Counter[str]:
         series.one("ObservationPeriodTimeSeriesPeriod"),
         MeteringPoint.objects.get(pk=key),
     )
-    if _is_production(series) or not point.manual_meter:
+    first_day = oslo_date(period.one("Start").value(time_series.quarter_of))
+    if _is_production(series) or not point.is_manual_on(first_day):
         series.refuse(
             _("It holds readings, but the metering point is not marked as read manually.")
         )

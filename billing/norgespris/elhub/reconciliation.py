@@ -120,7 +120,7 @@ def _create(
     price = calendar.price_on(days.start)
     # Old orders, as in a first load, were confirmed long ago.
     if contract and price and oslo_date(now) <= order.cancel_until:
-        price_ore = queries.with_vat(price.price_ore, contract)
+        price_ore = queries.with_vat(price.price_ore, contract, days.start)
         offer = queries.Offer(contract, period, days, order.cancel_until, price_ore)
         order.letter = letters.write(
             contract.customer,
