@@ -1,14 +1,15 @@
 """Grid contracts as charges."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from billing.grid import details, feed_in
-from billing.grid.facts import Stretch
+from billing.grid.facts import Stretch, facts_on
 from billing.grid.hours import hours_behind
 from billing.grid.models import GridContract, TariffChange
 from billing.grid.month_book import MonthBook
@@ -76,8 +77,12 @@ class GridBiller(Biller[GridContract]):
 
         return self.price_each(contracts, price)
 
-    def vat_zone(self, contract: GridContract) -> dict[str, Any]:
-        return {"private": is_private(contract.use), "municipality": contract.point.municipality}
+    def vat_rate(self, contract: GridContract, day: date) -> Decimal:
+        return facts_on(contract, day).vat_on(day)
+
+    def unbilled(self, month: Month) -> Iterable[int]:
+        undone = self.contracts().filter(stop_date=F("start_date")).values_list("pk", flat=True)
+        return set(super().unbilled(month)) - set(undone)
 
     def affected_by(self, topic: str, keys: Collection[str], days: Days) -> Q | None:
         contracts = GridContract.objects.all()
@@ -166,6 +171,7 @@ def price_days(
         sources=sources | spot,
         usages=usages,
         doubts=_doubts(book, contract, stretches),
+        consumer=last.private and not contract.customer.org_number,
         no_time_limit=any(decision.repay for decision in decisions),
     )
 

@@ -21,6 +21,7 @@ from billing.ledger.accounts import Account
 from tariffs.core.models import overlapping
 from tariffs.core.operations import Usage
 from tariffs.errors import Held
+from tariffs.levies.queries import vat_on
 from tariffs.money import Line
 from tariffs.periods import Days, Month
 
@@ -78,6 +79,8 @@ class Priced:
     doubts: list[Held] = field(default_factory=list)
     # An authority has ordered this month corrected, however old it is.
     no_time_limit: bool = False
+    # Set where being a consumer goes by the month, and not by the contract.
+    consumer: bool | None = None
 
 
 class DerivedCharge(NamedTuple):
@@ -96,6 +99,8 @@ class DerivedCharge(NamedTuple):
     taxed: bool = True
     # The price versions that it rests on, which booking it freezes.
     usages: Sequence[Usage] = ()
+    # Its VAT rate, where the biller has read that in bulk. Else `Biller.vat_rate` is asked.
+    vat_percent: Decimal | None = None
 
 
 class Biller(ABC, Generic[C]):
@@ -198,6 +203,10 @@ class Biller(ABC, Generic[C]):
     def vat_zone(self, contract: C) -> dict[str, Any]:
         """Where and for what use a one-off charge is delivered, if that can free it from VAT."""
         return {}
+
+    def vat_rate(self, contract: C, day: date) -> Decimal:
+        """For a one-off charge that is dated on this day."""
+        return vat_on(day, **self.vat_zone(contract))
 
     def in_arrears(self, contract: C) -> bool:
         return True

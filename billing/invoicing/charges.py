@@ -18,7 +18,6 @@ from billing.letters.content import Content
 from tariffs import formats
 from tariffs.core.database import lock_billing
 from tariffs.errors import Refused
-from tariffs.levies.queries import vat_on
 from tariffs.money import rounded, weighted_price
 
 
@@ -51,7 +50,7 @@ def add_charge(
         unit=unit,
         unit_price=weighted_price(rounded(amount), quantity),
         amount=rounded(amount),
-        vat_percent=vat_on(on, **biller.vat_zone(contract)) if taxed else None,
+        vat_percent=biller.vat_rate(contract, on) if taxed else None,
     )
 
 

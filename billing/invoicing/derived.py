@@ -17,7 +17,6 @@ from billing.invoicing.differences import Difference, Withheld
 from billing.invoicing.models import Invoice, InvoiceLine
 from tariffs.core.operations import Usage
 from tariffs.errors import Held
-from tariffs.levies.queries import vat_on
 from tariffs.money import Line, rounded, weighted_price
 from tariffs.periods import Month, add_months
 
@@ -81,7 +80,9 @@ class DerivedCharges:
         return due
 
     def _line(self, contract_id: int, charge: DerivedCharge) -> Line:
-        zone = self.biller.vat_zone(self.contracts[contract_id])
+        vat = charge.vat_percent
+        if vat is None and charge.taxed:
+            vat = self.biller.vat_rate(self.contracts[contract_id], charge.date)
         amount = rounded(charge.amount)
         return Line(
             charge.code,
@@ -90,7 +91,7 @@ class DerivedCharges:
             charge.unit,
             weighted_price(amount, charge.quantity),
             amount,
-            vat_on(charge.date, **zone) if charge.taxed else None,
+            vat,
         )
 
     def _too_old(self, difference: Difference) -> bool:

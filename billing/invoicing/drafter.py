@@ -190,6 +190,8 @@ class Drafter:
         result = self.priced[month][draft.contract_id]
         if isinstance(result, Held):
             raise result
+        if result.consumer is not None and not draft.claims:
+            draft.subject = draft.subject._replace(consumer=result.consumer)
         return result
 
     def _note_doubts(self, worked: Worked, doubts: Sequence[Held]) -> None:
