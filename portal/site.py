@@ -70,8 +70,9 @@ def _own_pages(request: HttpRequest, site: Site) -> list[tuple[str, str]]:
         (_("My contracts"), "contracts"),
     ]
     sites = GridContract.objects.filter(customer__in=customers_of(user_of(request)))
-    sites = sites.with_days().annotate(current=use_column(timezone.localdate()))
-    uses = set(sites.values_list("current", flat=True).distinct())
+    uses = set(
+        sites.with_days().values_list(use_column(timezone.localdate()), flat=True).distinct()
+    )
     if uses:
         entries.append((_("My use"), "use"))
     if Service.GRID in site.sellers and any(map(is_private, uses)):

@@ -7,8 +7,5 @@ class GridConfig(AppConfig):
     def ready(self) -> None:
         from billing.cases import kinds
         from billing.grid import requests
-        from billing.grid.charges import GridBiller
-        from billing.invoicing import billers
 
-        billers.register(GridBiller())
         kinds.register(requests.Move(), requests.PermanentHome())

@@ -1,6 +1,6 @@
 """Grid contracts as charges."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -10,11 +10,12 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.grid import details, feed_in
 from billing.grid.facts import Stretch, facts_on
+from billing.grid.fees import fee_name
 from billing.grid.hours import hours_behind
 from billing.grid.models import GridContract, TariffChange
 from billing.grid.month_book import MonthBook
 from billing.grid.schemes import price_site_schemes
-from billing.invoicing.billers import Biller, Priced, Subject
+from billing.invoicing.billers import Biller, DerivedCharge, Priced, Subject
 from billing.invoicing.models import Invoice
 from billing.metering import plausibility
 from billing.metering import queries as metering
@@ -30,6 +31,10 @@ from tariffs.periods import Days, Integers, Month
 from tariffs.use import is_private
 
 KIND = "grid"
+REOPENING_FEES = ("reopening", "reopening_manual")
+
+# Gives the charges of reopened contracts, by key.
+ReopeningCharges = Callable[[Sequence[GridContract]], dict[int, list[DerivedCharge] | Held]]
 
 
 class GridBiller(Biller[GridContract]):
@@ -47,7 +52,13 @@ class GridBiller(Biller[GridContract]):
         "feed_in_energy": _("Feed-in, energy charge"),
         "norgespris": "Norgespris",
         "stromstotte": _("Electricity support (strømstøtte)"),
+        "short_term": _("Fixed charge while closed"),
+        **{name: fee_name(name) for name in REOPENING_FEES},
     }
+    derived_codes = ("short_term", *REOPENING_FEES)
+
+    def __init__(self, reopening_charges: ReopeningCharges = lambda contracts: {}) -> None:
+        self._reopening_charges = reopening_charges
 
     def contracts(self) -> QuerySet[GridContract]:
         return GridContract.objects.exclude(tariff=None).select_related("customer", "point")
@@ -76,6 +87,14 @@ class GridBiller(Biller[GridContract]):
             return priced
 
         return self.price_each(contracts, price)
+
+    def with_derived_charges(self) -> Q:
+        return Q(continues__isnull=False)
+
+    def derived_charges(
+        self, contracts: Sequence[GridContract], on: date
+    ) -> dict[int, list[DerivedCharge] | Held]:
+        return self._reopening_charges(contracts)
 
     def vat_rate(self, contract: GridContract, day: date) -> Decimal:
         return facts_on(contract, day).vat_on(day)

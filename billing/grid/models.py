@@ -111,7 +111,8 @@ class GridContract(Dated):
         return f"{self.point.address}, {self.customer}"
 
     def clean(self) -> None:
-        super().clean()
+        if self.has_days or not self.continues_id:
+            super().clean()
         if self.permanent_home_date and Use.HOLIDAY_HOME not in self.uses():
             raise ValidationError({"permanent_home_date": _("This is only for holiday homes.")})
 
@@ -129,6 +130,9 @@ class GridContract(Dated):
             self.stop_date, self.closed_until = self.closed_date, stop
         else:
             self.stop_date, self.closed_until = None if stop == OPEN else stop, None
+
+    def is_closed_on(self, day: date) -> bool:
+        return self.days.stop <= day < self.held.stop
 
     def nearest_day(self, day: date) -> date:
         return max(self.start_date, min(day, self.held.stop - DAY))
@@ -162,6 +166,15 @@ class GridContract(Dated):
         return Use.HOUSEHOLD if use == Use.HOLIDAY_HOME and approved else use
 
 
+class Vacancy(GridContract):
+    """A contract after which nobody had the site. See `vacancies`."""
+
+    class Meta:
+        proxy = True
+        verbose_name = _("site with no customer")
+        verbose_name_plural = _("sites with no customer")
+
+
 class ContractChange(FactChange):
     contract = models.ForeignKey(GridContract, models.CASCADE, related_name="changes")
     use = models.CharField(_("use"), max_length=20, choices=Use, blank=True)
@@ -189,12 +202,13 @@ class ContractChange(FactChange):
         ]
 
 
-class TariffChange(models.Model):
+class TariffChange(FactChange):
     """From this day the contract has another tariff than the one it began with."""
 
     contract = models.ForeignKey(GridContract, models.CASCADE, related_name="tariff_changes")
-    start_date = models.DateField(_("first day"))
     tariff = models.ForeignKey(Tariff, models.PROTECT, verbose_name=_("grid tariff"))
+
+    facts = ("tariff_id",)
 
     class Meta:
         verbose_name = _("change of tariff")

@@ -1,234 +1,259 @@
 """Bringing customers, sites and contracts in line with a list of them, in bulk.
 
-A value that a row leaves out keeps what is stored.
+A value that a row leaves out keeps what is stored. One that it gives takes effect, or is said.
 """
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
-from typing import Any
 
-from django.db import models, transaction
+from django.db import transaction
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.customers.models import Customer, Seller
-from billing.grid.charges import KIND
-from billing.grid.models import Agreement, GridContract, HomesReport
-from billing.grid.operations import service_of
-from billing.invoicing.models import Claim
-from billing.metering.models import MeteringPoint
-from tariffs.core.database import assign_ids, copy_rows, lock_named
-from tariffs.core.models import covering
+from billing.grid import flexible_tariffs, operations
+from billing.grid.models import OPEN, GridContract
+from billing.grid.register_agreements import Agreements
+from billing.grid.register_facts import Facts
+from billing.grid.register_rows import Edits, Placed, RegisterRow, Tell
+from billing.grid.stays import (
+    END_FIELDS,
+    Stay,
+    continuations,
+    end_closure_for,
+    stays_among,
+    tell_followers,
+)
+from billing.metering.models import POINT_FACTS, MeteringPoint
+from tariffs import formats
+from tariffs.core.database import assign_ids, lock_named
 from tariffs.core.staff import Service
 from tariffs.grouping import grouped_by
-from tariffs.schemes.models import NorgesprisPeriod
-from tariffs.use import SHARED_USES, is_private
 
-
-@dataclass
-class RegisterRow:
-    line: int
-    number: str
-    meter_id: str
-    start_date: date
-    customer: dict[str, Any]
-    point: dict[str, Any]
-    contract: dict[str, Any]
-    homes: dict[str, Any]
-    norgespris_from: date | None
-
-
-# Told the row, the cause and the column.
-Fault = Callable[[RegisterRow, str, str], None]
+__all__ = ["RegisterRow", "update_register"]
 
 
 @transaction.atomic
 def update_register(
-    rows: Sequence[RegisterRow], *, fault: Fault, before_writing: Callable[[], None]
+    rows: Sequence[RegisterRow],
+    *,
+    fault: Tell,
+    before_writing: Callable[[], None],
+    note: Tell = lambda row, text, column: None,
+    on: date | None = None,
 ) -> Counter[str]:
     """`before_writing` is the caller's chance to refuse, once every fault has been told."""
     lock_named("register")
-    register = _Register(rows, fault)
-    counts = Counter(register.take(row) for row in rows)
+    on = on or timezone.localdate()
+    rows = sorted(rows, key=lambda row: (row.start_date, row.changed_from or date.min))
+    edits = Edits(fault, note)
+    reopenings = _reopen(rows, edits, on)
+    register = _Register(rows, edits)
+    placed = [register.place(row) for row in rows]
     register.check_overlaps()
+    facts = Facts(register.contracts, register.known, edits)
+    agreements = Agreements(register.contracts, register.known, edits)
+    for each in placed:
+        each.is_new |= id(each.row) in reopenings
+        register.choose_tariff(each)
+        each.changed |= facts.take(each)
+        each.changed |= agreements.take(each, facts)
+        register.link(each)
     before_writing()
     register.write()
-    return counts
+    facts.write()
+    tell_followers(register.moved, on)
+    return Counter("new" if p.is_new else "changed" if p.changed else "same" for p in placed)
+
+
+def _reopen(rows: Sequence[RegisterRow], edits: Edits, on: date) -> set[int]:
+    """A row that begins while its customer's site is closed reopens it. Returns those rows' ids."""
+    closed = GridContract.objects.filter(closed_until__isnull=False)
+    sites = set(closed.values_list("customer__number", "point__meter_id"))
+    reopenings = set()
+    for row in (row for row in rows if (row.number, row.meter_id) in sites):
+        own = GridContract.objects.filter(customer__number=row.number, point__meter_id=row.meter_id)
+        contract = own.filter(stop_date__lt=row.start_date, closed_until__gt=row.start_date).first()
+        if contract and not own.filter(start_date__gte=row.start_date).with_days().exists():
+            operations.reopen(contract, start_date=row.start_date, on=on)
+            reopenings.add(id(row))
+            text = _("The site was closed, and is reopened. Add any fee under closed sites.")
+            edits.note(row, text, "start_date")
+    return reopenings
 
 
 class _Register:
-    def __init__(self, rows: Sequence[RegisterRow], fault: Fault) -> None:
-        self.fault = fault
+    """The customers and sites of a list, and who holds which."""
+
+    def __init__(self, rows: Sequence[RegisterRow], edits: Edits) -> None:
+        self.edits = edits
         self.sellers = dict(Seller.objects.values_list("service", "pk"))
-        self.periods = list(NorgesprisPeriod.objects.all())
         self.customers = Customer.objects.in_bulk({r.number for r in rows}, field_name="number")
         self.points = MeteringPoint.objects.in_bulk(
             {r.meter_id for r in rows}, field_name="meter_id"
         )
-        known = {"point__in": [point.pk for point in self.points.values()]}
-        self.contracts = grouped_by("point_id", GridContract.objects.filter(**known))
-        self.agreements = grouped_by("point_id", Agreement.objects.filter(**known))
-        reports = HomesReport.objects.filter(contract__point__in=known["point__in"])
-        self.reports = grouped_by("contract_id", reports)
-        self.new: dict[type[models.Model], list[Any]] = {
-            Customer: [Customer(number=n) for n in self._absent(rows, "number", self.customers)],
-            MeteringPoint: [
-                MeteringPoint(meter_id=m) for m in self._absent(rows, "meter_id", self.points)
-            ],
-            GridContract: [],
-            HomesReport: [],
-            Agreement: [],
-        }
-        assign_ids(self.new[Customer])
-        assign_ids(self.new[MeteringPoint])
-        self.customers |= {customer.number: customer for customer in self.new[Customer]}
-        self.points |= {point.meter_id: point for point in self.new[MeteringPoint]}
-        self.unsaved = {id(row) for added in self.new.values() for row in added}
-        self.changed: dict[int, tuple[models.Model, set[str]]] = {}
-        self.said: dict[tuple[int, str], tuple[Any, int]] = {}
+        self.known = known = [point.pk for point in self.points.values()]
+        self.contracts = grouped_by("point_id", GridContract.objects.filter(point__in=known))
+        self.agreed = flexible_tariffs.agreed_at(known)
+        numbers = dict.fromkeys(r.number for r in rows if r.number not in self.customers)
+        meter_ids = dict.fromkeys(r.meter_id for r in rows if r.meter_id not in self.points)
+        customers = [edits.add(Customer(number=number)) for number in numbers]
+        points = [edits.add(MeteringPoint(meter_id=meter_id)) for meter_id in meter_ids]
+        assign_ids(customers)
+        assign_ids(points)
+        self.customers |= {customer.number: customer for customer in customers}
+        self.points |= {point.meter_id: point for point in points}
+        self.listed: dict[tuple[str, str, date], set[date | None]] = {}
+        for row in rows:
+            self.listed.setdefault((row.number, row.meter_id, row.start_date), set()).add(
+                row.changed_from
+            )
         self.row_of: dict[int, RegisterRow] = {}
         self.links: set[tuple[int, int]] = set()
+        # The known sites that change hands.
+        self.moved: set[int] = set()
 
-    @staticmethod
-    def _absent(rows: Sequence[RegisterRow], key: str, known: dict[str, Any]) -> list[str]:
-        return [
-            value for value in dict.fromkeys(getattr(r, key) for r in rows) if value not in known
-        ]
-
-    def take(self, row: RegisterRow) -> str:
+    def place(self, row: RegisterRow) -> Placed:
+        """Take a row's customer, site and days."""
         customer, point = self.customers[row.number], self.points[row.meter_id]
-        changed = self._assign(row, customer, row.customer)
-        changed |= self._assign(row, point, row.point)
+        changed = self.edits.assign(row, customer, row.customer)
+        undated = {name: value for name, value in row.point.items() if name not in POINT_FACTS}
+        changed |= self.edits.assign(row, point, undated)
         if not point.address:
             point.address = f"{customer.address}, {customer.postcode} {customer.city}"
-        key = customer.pk, row.start_date
-        same = (c for c in self.contracts[point.pk] if (c.customer_id, c.start_date) == key)
-        contract = next(same, None)
-        is_new = contract is None
-        if contract is None:
-            contract = self._add(GridContract(customer=customer, point=point, start_date=key[1]))
-            self.contracts[point.pk].append(contract)
-        self.row_of[id(contract)] = row
-        changed |= self._assign(row, contract, self._terms(row, contract))
-        changed |= self._take_homes(row, contract)
-        changed |= self._take_agreement(row, contract)
-        if seller := self.sellers.get(service_of(contract)):
-            self.links.add((customer.pk, seller))
-        elif service_of(contract) == Service.GRID:
-            cause = _("There is no grid company. Add it as a seller, or run “setup --example”.")
-            self.fault(row, cause, "tariff")
-        return "new" if is_new else "changed" if changed else "same"
+        contracts, key = self.contracts[point.pk], (customer.pk, row.start_date)
+        same = [c for c in contracts if (c.customer_id, c.start_date) == key]
+        if same:
+            contract = max(same, key=lambda contract: contract.has_days)
+            span = self._span(row, contract)
+            changed |= self._take_end(row, span)
+        else:
+            span = [self._begin(row, customer, point)]
+        self.row_of[id(span[0])] = row
+        dated = self.listed[row.number, row.meter_id, row.start_date]
+        return Placed(row, point, span, is_new=not same, changed=changed, dated_rows=dated)
 
-    def _add(self, row: Any) -> Any:
-        self.new[type(row)].append(row)
-        self.unsaved.add(id(row))
-        return row
+    def _begin(self, row: RegisterRow, customer: Customer, point: MeteringPoint) -> GridContract:
+        contract = GridContract(customer=customer, point=point, start_date=row.start_date)
+        contract.stop_date = row.contract.get("stop_date")
+        if contract.stop_date:
+            self.edits.agrees(row, contract, "stop_date", contract.stop_date)
+        if closed := end_closure_for(contract, self.contracts[point.pk]):
+            self.edits.changed(closed, END_FIELDS)
+        if not self.edits.is_new(point):
+            self.moved.add(point.pk)
+        self.contracts[point.pk].append(self.edits.add(contract))
+        return contract
 
-    def _assign(self, row: RegisterRow, target: Any, values: dict[str, Any]) -> bool:
-        """Set a row's values on a record, unless an earlier row said something else."""
-        changed = set()
-        for column, value in values.items():
-            earlier, line = self.said.setdefault((id(target), column), (value, row.line))
-            field = "address" if column == "site_address" else column
-            if earlier != value:
-                cause = _("Line %(line)s says something else.") % {"line": line}
-                self.fault(
-                    row, cause, {"tariff_id": "tariff", "stop_date": "end_date"}.get(column, column)
-                )
-            elif column == "national_id":
-                if not target.has_national_id(value):
-                    target.set_national_id(value)
-                    changed |= {"national_id_encrypted", "national_id_hash"}
-            elif getattr(target, field) != value:
-                setattr(target, field, value)
-                changed.add(field)
-        if changed and id(target) not in self.unsaved:
-            self.changed.setdefault(id(target), (target, set()))[1].update(changed)
+    def _span(self, row: RegisterRow, contract: GridContract) -> list[GridContract]:
+        """A row also speaks for its contract's reopenings, up to one that has its own row."""
+        span = [contract]
+        for later in continuations(contract, self.contracts[contract.point_id]):
+            if (row.number, row.meter_id, later.start_date) in self.listed:
+                break
+            span.append(later)
+        return span
+
+    def _take_end(self, row: RegisterRow, span: list[GridContract]) -> bool:
+        stop: date | None = row.contract.get("stop_date")
+        first, last = span[0], (_with_days(span) or span)[-1]
+        if stop is None:
+            if row.open_ended and last.held.stop != OPEN and not self._goes_on(last):
+                text = _("The contract has ended, and an empty cell does not undo that.")
+                self.edits.note(row, text, "end_date")
+            return False
+        if not self.edits.agrees(row, first, "stop_date", stop):
+            return False
+        if stop == first.stop_date and first.closed_until and self._goes_on(first):
+            # It is the day of a closure, after which the customer has reopened the site.
+            return False
+        changed = Stay(span).end_at(stop)
+        for contract in changed:
+            self.edits.changed(contract, END_FIELDS)
+            self.moved.add(contract.point_id)
         return bool(changed)
 
-    def _terms(self, row: RegisterRow, contract: GridContract) -> dict[str, Any]:
-        """A billed contract's tariff is changed from a date, never by a row that has none."""
-        tariff_id = row.contract.get("tariff_id", contract.tariff_id)
-        if contract.pk is None or tariff_id == contract.tariff_id:
-            return row.contract
-        if not Claim.standing(KIND).filter(contract_id=contract.pk).exists():
-            return row.contract
-        if not contract.tariff_changes.filter(tariff=tariff_id).exists():
-            cause = _(
-                "The contract has been billed on another tariff. "
-                "Enter the change and its date on the contract in the admin."
-            )
-            self.fault(row, cause, "tariff")
-        return row.contract | {"tariff_id": contract.tariff_id}
-
-    def _take_homes(self, row: RegisterRow, contract: GridContract) -> bool:
-        if not row.homes or contract.use not in SHARED_USES:
-            return False
-        # A contract that is not saved yet has no key, so it goes by the object.
-        reports = self.reports[contract.pk or -id(contract)]
-        if not reports:
-            reports.append(self._add(HomesReport(contract=contract, start_date=row.start_date)))
-        elif any(all(getattr(r, k) == v for k, v in row.homes.items()) for r in reports[1:]):
-            return False
-        return self._assign(row, reports[0], row.homes)
-
-    def _take_agreement(self, row: RegisterRow, contract: GridContract) -> bool:
-        start = row.norgespris_from
-        agreements = self.agreements[contract.point_id]
-        # A cancelled one counts here, so that an old list does not bring it back.
-        if start is None or any(agreement.start_date == start for agreement in agreements):
-            return False
-        period = covering(self.periods, start)
-        standing = [
-            a for a in agreements if not a.cancelled and period and a.period_id == period.pk
-        ]
-        if not is_private(contract.use):
-            cause = _("Norgespris is only for private use.")
-        elif period is None:
-            cause = _("No Norgespris period covers %(day)s.") % {"day": start}
-        elif covering(standing, start):
-            return False
-        elif later := next((a for a in standing if a.start_date > start), None):
-            return self._assign(row, later, {"start_date": start})
-        else:
-            agreement = Agreement(point_id=contract.point_id, period=period, start_date=start)
-            agreement.stop_date = period.stop_date
-            agreements.append(self._add(agreement))
-            return True
-        self.fault(row, cause, "norgespris_from")
-        return False
+    def _goes_on(self, contract: GridContract) -> bool:
+        following = contract.customer_id, contract.held.stop
+        at_site = _with_days(self.contracts[contract.point_id])
+        return any((other.customer_id, other.start_date) == following for other in at_site)
 
     def check_overlaps(self) -> None:
         for contracts in self.contracts.values():
             contracts.sort(key=lambda contract: contract.start_date)
-            for first, second in pairwise(contracts):
-                if first.covers(second.start_date):
-                    row = self.row_of.get(id(second)) or self.row_of[id(first)]
-                    cause = _(
-                        "Customer %(first)s has this metering point from %(start)s, and still on "
-                        "%(day)s, when customer %(second)s begins. Give the first an end_date."
-                    ) % {
-                        "first": first.customer.number,
-                        "start": first.start_date,
-                        "second": second.customer.number,
-                        "day": second.start_date,
-                    }
-                    self.fault(row, cause, "start_date")
+            for first, second in pairwise(_with_days(contracts)):
+                if second.start_date < first.held.stop:
+                    row = self.row_of.get(id(second)) or self.row_of.get(id(first))
+                    row = row or next(self.row_of[id(c)] for c in contracts if id(c) in self.row_of)
+                    self.edits.fault(row, self._why_not_both(first, second), "start_date")
+
+    def _why_not_both(self, first: GridContract, second: GridContract) -> str:
+        stored = [c for c in (first, second) if id(c) not in self.row_of]
+        facts = {
+            "first": first.customer.number,
+            "start": formats.day(first.start_date),
+            "second": second.customer.number,
+            "day": formats.day(second.start_date),
+        }
+        if len(stored) == 1 and first.customer_id == second.customer_id:
+            return _(
+                "The customer has this metering point from %(day)s. Move a first day on the "
+                "contract in the admin, and date a change with changed_from."
+            ) % {"day": formats.day(stored[0].start_date)}
+        if len(stored) == 1 and first.start_date == second.start_date:
+            return _(
+                "Customer %(customer)s has this metering point from that day. "
+                "A wrong customer is mended on the contract in the admin."
+            ) % {"customer": stored[0].customer.number}
+        return (
+            _(
+                "Customer %(first)s has this metering point from %(start)s, and still on "
+                "%(day)s, when customer %(second)s begins. Give the first an end_date."
+            )
+            % facts
+        )
+
+    def choose_tariff(self, placed: Placed) -> None:
+        """A flexible tariff that an earlier occupant agreed to is not the site's to hand on."""
+        row, contract = placed.row, placed.span[0]
+        placed.tariff_id, contracts = row.contract.get("tariff_id"), self.contracts[placed.point.pk]
+        leaves_grid = placed.is_new and not (placed.tariff_id or contract.tariff_id)
+        if leaves_grid and any(other.tariff_id for other in contracts):
+            text = _("The site has been in our grid. With no tariff, it gets no grid invoice.")
+            self.edits.note(row, text, "tariff")
+        if agreed := self.agreed.get(placed.point.pk):
+            stays = stays_among(contracts)
+            earlier = flexible_tariffs.stays_before(contract, stays)
+            own = {c.pk for stay in stays if contract in stay.contracts for c in stay.contracts}
+            if any(a.contract_id in own and a.tariff_id == placed.tariff_id for a in agreed):
+                # Their own agreement has its own dates.
+                placed.tariff_id = None if contract.tariff_id else placed.tariff_id
+                return
+            ordinary = flexible_tariffs.for_newcomer(placed.tariff_id, agreed, earlier)
+            if ordinary != placed.tariff_id:
+                placed.tariff_id = ordinary
+                self.edits.note(row, str(flexible_tariffs.NOT_INHERITED), "tariff")
+
+    def link(self, placed: Placed) -> None:
+        contract = placed.span[0]
+        service = operations.service_of(contract)
+        if seller := self.sellers.get(service):
+            self.links.add((contract.customer_id, seller))
+        elif service == Service.GRID:
+            cause = _("There is no grid company. Add it as a seller, or run “setup --example”.")
+            self.edits.fault(placed.row, cause, "tariff")
 
     def write(self) -> None:
-        # Changes first: a contract must have ended before the next can begin.
-        for target, fields in self.changed.values():
-            target.save(update_fields=fields)
-        assign_ids(self.new[GridContract])
-        for report in self.new[HomesReport]:
-            report.contract_id = report.contract.pk
-        for rows in self.new.values():
-            copy_rows(rows)
+        self.edits.write()
         link = Customer.sellers.through
         link.objects.bulk_create(
             [link(customer_id=customer, seller_id=seller) for customer, seller in self.links],
             ignore_conflicts=True,
             batch_size=5000,
         )
+
+
+def _with_days(contracts: Sequence[GridContract]) -> list[GridContract]:
+    return [contract for contract in contracts if contract.has_days]

@@ -4,7 +4,8 @@ from datetime import date, datetime
 from typing import Any, cast
 
 from django import forms
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing import identifiers
@@ -12,10 +13,12 @@ from billing.cases.kinds import CaseForm, CaseKind
 from billing.cases.models import Case
 from billing.customers.models import Customer
 from billing.grid import operations
-from billing.grid.models import GridContract
+from billing.grid.facts import use_column
+from billing.grid.models import OPEN, GridContract
 from billing.presentation.attachments import AttachmentField
 from tariffs.core.fields import DayField, LastDayField, ParsedField
 from tariffs.core.staff import Service
+from tariffs.periods import oslo_date
 from tariffs.use import Use
 
 
@@ -37,7 +40,8 @@ class SiteForm(CaseForm):
 
     @classmethod
     def sites_of(cls, customer: Customer) -> QuerySet[GridContract]:
-        sites = customer.grid_contracts.exclude(tariff=None).filter(**cls.only)
+        sites = customer.grid_contracts.alias(current_use=use_column(timezone.localdate()))
+        sites = sites.exclude(tariff=None).filter(**cls.only)
         return sites.select_related("point").order_by("pk")
 
     def prepare(self) -> None:
@@ -74,6 +78,12 @@ class MoveForm(SiteForm):
     city = forms.CharField(label=_("City"), max_length=80)
     successor = forms.CharField(label=_("Who takes over"), max_length=200, required=False)
 
+    @classmethod
+    def sites_of(cls, customer: Customer) -> QuerySet[GridContract]:
+        """A closed site is the customer's too, until they move out."""
+        held = customer.grid_contracts.filter(Q(stop_date=None) | Q(closed_until=OPEN))
+        return held.exclude(tariff=None).select_related("point").order_by("pk")
+
     def clean(self) -> dict[str, Any]:
         contract, stop = self.cleaned_data.get("contract"), self.cleaned_data.get("stop_date")
         if contract and stop and stop <= contract.start_date:
@@ -89,7 +99,7 @@ class Move(SiteRequest):
 
     def approve(self, case: Case, *, now: datetime, **values: Any) -> None:
         stop_date = date.fromisoformat(case.data["stop_date"])
-        operations.move_out(self.contract_of(case), stop_date=stop_date)
+        operations.move_out(self.contract_of(case), stop_date=stop_date, on=oslo_date(now))
         for field in ("address", "postcode", "city"):
             setattr(case.customer, field, case.data[field])
         case.customer.save()
@@ -99,7 +109,7 @@ class PermanentHomeForm(SiteForm):
     start_date = DayField(label=_("Approved from"))
     attachment = AttachmentField(label=_("The municipality's approval"), required=True)
 
-    only = {"stop_date": None, "use": Use.HOLIDAY_HOME, "permanent_home_date": None}
+    only = {"stop_date": None, "current_use": Use.HOLIDAY_HOME, "permanent_home_date": None}
 
 
 class PermanentHomeApproval(forms.Form):
@@ -114,6 +124,4 @@ class PermanentHome(SiteRequest):
     approval = PermanentHomeApproval
 
     def approve(self, case: Case, *, now: datetime, **values: Any) -> None:
-        contract = self.contract_of(case)
-        contract.permanent_home_date = values["start_date"]
-        contract.save()
+        operations.approve_permanent_home(self.contract_of(case), start_date=values["start_date"])

@@ -91,6 +91,20 @@ def continuations(contract: GridContract, contracts: Sequence[GridContract]) -> 
     return [latest, *continuations(latest, contracts)]
 
 
+def end_closure_for(contract: GridContract, others: Sequence[GridContract]) -> GridContract | None:
+    """A closed site is free for whoever comes. Returns the closed contract, changed and unsaved."""
+    for other in others:
+        reopens = other.closed_until is not None and other.pk == contract.continues_id
+        if other.is_closed_on(contract.start_date) or (
+            reopens and other.days.stop <= contract.start_date
+        ):
+            other.hold_until(contract.start_date)
+            if other.customer_id == contract.customer_id:
+                contract.continues = other
+            return other
+    return None
+
+
 def next_start(stays: list[Stay], stay: Stay) -> date:
     """The day on which the stay after this one begins."""
     return min((s.days.start for s in stays if s.days.start > stay.days.start), default=OPEN)

@@ -6,9 +6,19 @@ class GridServicesConfig(AppConfig):
 
     def ready(self) -> None:
         from billing.cases import kinds
-        from billing.grid_services import closures, flexible_requests, permissions, temporary
+        from billing.grid import stays
+        from billing.grid.charges import GridBiller
+        from billing.grid_services import (
+            closure_charges,
+            closures,
+            flexible_requests,
+            permissions,
+            temporary,
+        )
         from billing.invoicing import billers
 
+        stays.followers.append(closures.follow_stays)
+        billers.register(GridBiller(closure_charges.charges_for))
         billers.register(temporary.TemporaryBiller())
         kinds.register(
             permissions.Equipment(),

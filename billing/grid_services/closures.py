@@ -1,12 +1,13 @@
 """Closing a site and reopening it, with the short-term subscription rule."""
 
+from collections.abc import Collection
 from datetime import date, datetime
-from decimal import Decimal
 from typing import Any, cast
 
 from django import forms
 from django.db import transaction
-from django.utils.text import format_lazy
+from django.db.models import QuerySet
+from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -14,25 +15,20 @@ from billing.cases.kinds import CaseForm, CaseKind
 from billing.cases.models import Case
 from billing.customers.models import Customer
 from billing.grid import operations as contracts
-from billing.grid.charges import KIND
-from billing.grid.fees import charge_fee
 from billing.grid.models import GridContract
-from billing.grid.month_book import MonthBook
 from billing.grid.requests import SiteForm, SiteRequest
+from billing.grid_services.closure_charges import charges_for
 from billing.grid_services.models import Closure
-from billing.invoicing.charges import add_charge, notice_of
-from billing.invoicing.models import Charge
+from billing.invoicing.billers import DerivedCharge
+from billing.invoicing.charges import notice_of
 from billing.letters.content import Content
 from billing.metering.estimates import fill_with_zero
 from tariffs import formats
+from tariffs.core.database import lock_named
 from tariffs.core.fields import DayField
-from tariffs.core.operations import Usage, freeze
 from tariffs.core.staff import Service
 from tariffs.errors import Held, Refused
-from tariffs.money import ZERO, rounded
-from tariffs.periods import Days, Month, add_months
-
-SHORT_TERM_MONTHS = 12
+from tariffs.periods import Month
 
 
 @transaction.atomic
@@ -40,57 +36,96 @@ def close(contract: GridContract, *, start_date: date, for_debt: bool = False) -
     if not contract.covers(start_date) or Closure.objects.filter(contract=contract).exists():
         raise Refused(gettext("The day must be within your contract."))
     contracts.close(contract, start_date=start_date)
-    return Closure.objects.create(
-        contract=contract, customer=contract.customer, start_date=start_date, for_debt=for_debt
+    closure = Closure.objects.create(
+        contract_id=contract.pk,
+        customer=contract.customer,
+        start_date=start_date,
+        for_debt=for_debt,
     )
+    _follow(closure)
+    return closure
 
 
 @transaction.atomic
-def reopen(closure: Closure, *, on: date, with_fee: bool) -> list[Charge]:
-    closure = Closure.objects.select_for_update().get(pk=closure.pk)
+def reopen(closure: Closure, *, on: date, with_fee: bool) -> list[DerivedCharge]:
+    """Returns what the reopening costs by today's facts."""
+    lock_named("register")
+    closure = Closure.objects.get(pk=closure.pk)
     if closure.stop_date or on <= closure.start_date:
         raise Refused(gettext("A site is reopened once, after the day that it was closed."))
-    old = closure.contract
-    contract = contracts.move_in(old, customer=old.customer, start_date=on, use=old.use)
-    for name in ("permanent_home_date", "reduced_tax", "annual_kwh", "industry_code"):
-        setattr(contract, name, getattr(old, name))
-    contract.save()
-    if report := old.homes_reports.last():
-        report.pk, report.contract, report.start_date = None, contract, on
-        report.save()
-    closure.stop_date = on
+    closure.with_fee = with_fee
     closure.save()
-    # The schemes' monthly cap needs every earlier hour of the month.
-    if closed := Month.of(on).days.clip(*closure.days):
-        fill_with_zero(old.point, closed, source=gettext("The site was closed"))
-    charges = []
-    if with_fee:
-        fee = "reopening_manual" if old.point.manual_meter else "reopening"
-        charges.append(charge_fee(KIND, contract, fee, on))
-    if on <= add_months(closure.start_date, SHORT_TERM_MONTHS):
-        text = format_lazy(_("Fixed charge while closed, {days}"), days=closure.period_text)
-        amount = _lowest_fixed_charge(old, closure.days)
-        charges.append(
-            add_charge(KIND, contract, code="short_term", text=text, amount=amount, on=on)
-        )
+    contract = contracts.reopen(closure.contract, start_date=on)
+    charges = charges_for([contract])[contract.pk]
+    if isinstance(charges, Held):
+        raise Refused(str(charges))
     return charges
 
 
-def _lowest_fixed_charge(contract: GridContract, days: Days) -> Decimal:
-    total, usages = ZERO, list[Usage]()
-    for month in days.months():
-        book, own = MonthBook(month, [contract]), month.days.clip(*days) or days
-        try:
-            spans = book.tariff_spans(contract, own, contract.use, usages)
-        except Held as held:
-            raise Refused(str(held)) from None
-        for part, prices in spans:
-            yearly = prices.fixed_monthly * 12 + (
-                prices.steps[0].yearly_price if prices.steps else 0
-            )
-            total += rounded(yearly * part.length / (12 * month.days.length))
-    freeze(usages)
-    return total
+@transaction.atomic
+def mend(
+    closure: Closure,
+    *,
+    start_date: date,
+    reopened_date: date | None,
+    for_debt: bool,
+    with_fee: bool,
+    with_fixed_charge: bool,
+) -> None:
+    """Put a closure's facts right. The next run corrects what was billed by the old ones."""
+    lock_named("register")
+    closure = Closure.objects.get(pk=closure.pk)
+    closure.for_debt, closure.with_fee = for_debt, with_fee
+    closure.with_fixed_charge = with_fixed_charge
+    closure.save()
+    reopened = _reopening_of(closure.contract)
+    if bool(reopened) != bool(reopened_date):
+        raise Refused(gettext("Give the day of reopening if the site is reopened, and only then."))
+    if reopened_date and reopened_date <= start_date:
+        raise Refused(gettext("A site is reopened once, after the day that it was closed."))
+    # The closed days widen before they narrow, so that some are left at each step.
+    if start_date < closure.start_date:
+        contracts.close(closure.contract, start_date=start_date)
+    if reopened and reopened_date and reopened_date != reopened.start_date:
+        if reopened_date >= reopened.days.stop:
+            raise Refused(gettext("The day must be within your contract."))
+        reopened.start_date = reopened_date
+        contracts.save_contract(reopened)
+    if start_date > closure.start_date:
+        contracts.close(closure.contract, start_date=start_date)
+
+
+def follow_stays(point_ids: Collection[int], on: date) -> None:
+    for closure in Closure.objects.filter(contract__point__in=point_ids).select_related("contract"):
+        _follow(closure)
+
+
+def _follow(closure: Closure) -> None:
+    contract = closure.contract
+    reopened = _reopening_of(contract)
+    closure.start_date = contract.closed_date or closure.start_date
+    closure.stop_date = reopened.start_date if reopened else None
+    closure.save()
+    if reopened and reopened.continues_id != contract.pk:
+        reopened.continues = contract
+        reopened.save(update_fields=["continues"])
+    until = contract.closed_until
+    if until and contract.point.grid_contracts.with_days().filter(start_date=until).exists():
+        # The schemes' monthly cap needs every earlier hour of the month.
+        closed = Month.of(until).days.clip(closure.start_date, until)
+        if closed:
+            fill_with_zero(contract.point, closed, source=gettext("The site was closed"))
+
+
+def _reopening_of(closed: GridContract) -> GridContract | None:
+    own = GridContract.objects.with_days().filter(
+        point=closed.point_id, customer=closed.customer_id
+    )
+    return own.filter(start_date=closed.closed_until).first() if closed.closed_until else None
+
+
+def still_closed(customer: Customer) -> QuerySet[Closure]:
+    return customer.closures.filter(stop_date=None, contract__closed_until__gt=timezone.localdate())
 
 
 class CloseForm(SiteForm):
@@ -124,7 +159,7 @@ class ReopenForm(CaseForm):
     on = DayField(label=_("Wanted from"))
 
     def prepare(self) -> None:
-        cast(Any, self.fields["closure"]).queryset = self.customer.closures.filter(stop_date=None)
+        cast(Any, self.fields["closure"]).queryset = still_closed(self.customer)
 
 
 class ReopenedForm(forms.Form):
@@ -132,7 +167,19 @@ class ReopenedForm(forms.Form):
     with_fee = forms.BooleanField(label=_("Charge the reopening fee"), required=False, initial=True)
 
 
-def reopened(closure: Closure, charges: list[Charge]) -> Content:
+class MendForm(forms.Form):
+    start_date = DayField(label=_("Closed from"))
+    reopened_date = DayField(label=_("Open from"), required=False)
+    for_debt = forms.BooleanField(label=_("Closed for unpaid grid rent"), required=False)
+    with_fee = forms.BooleanField(label=_("Charge the reopening fee"), required=False)
+    with_fixed_charge = forms.BooleanField(
+        label=_("Charge the fixed charge for a short closure"),
+        help_text=_("A site that is closed for debt never pays it."),
+        required=False,
+    )
+
+
+def reopened(closure: Closure, charges: list[DerivedCharge]) -> Content:
     return notice_of(gettext("Reopened: %(site)s") % {"site": closure}, *charges)
 
 
@@ -145,7 +192,7 @@ class Reopen(CaseKind):
     approval = ReopenedForm
 
     def offered_to(self, customer: Customer) -> bool:
-        return customer.closures.filter(stop_date=None).exists()
+        return still_closed(customer).exists()
 
     def approve(self, case: Case, *, now: datetime, **values: Any) -> Content:
         closure = Closure.objects.get(pk=case.data["closure"])

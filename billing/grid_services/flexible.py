@@ -4,12 +4,15 @@ from collections.abc import Callable, Sequence
 from datetime import date, datetime, timedelta
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import translation
 from django.utils.translation import gettext as _
 
 from billing.customers.queries import seller_of
-from billing.grid.models import GridContract, TariffChange
-from billing.grid.operations import change_tariff
+from billing.grid.facts import facts_on
+from billing.grid.models import GridContract
+from billing.grid.operations import change_tariff, terms_from
+from billing.grid.stays import Stay, Stays, held_days
 from billing.grid_services.models import Contact, Disconnection, FlexibleAgreement, Sms
 from billing.letters import operations as post
 from billing.letters.content import Content
@@ -18,8 +21,7 @@ from tariffs import formats
 from tariffs.core.staff import Service
 from tariffs.errors import Refused
 from tariffs.grid.models import Tariff
-from tariffs.periods import DAY, Month, midnight, oslo_date
-from tariffs.use import Use
+from tariffs.periods import DAY, Days, Month, midnight, oslo_date
 
 # The protection must be above this, by voltage.
 AMPERES_ABOVE = {230: 125, 400: 80}
@@ -27,15 +29,34 @@ QUARTER = timedelta(minutes=15)
 VALUES_AWAITED = timedelta(days=90)
 
 
-def require_eligible(contract: GridContract, *, known: bool = True) -> None:
+def require_eligible(contract: GridContract, day: date, *, known: bool = True) -> None:
     """Without `known`, a fuse or voltage that is not recorded yet passes."""
-    amperes, volts = contract.point.fuse_amperes, contract.point.volts
-    if contract.use != Use.BUSINESS or (amperes and amperes <= AMPERES_ABOVE[volts or 400]):
+    facts = facts_on(contract, day)
+    amperes, volts = facts.fuse_amperes, contract.point.volts
+    if facts.private or (amperes and amperes <= AMPERES_ABOVE[volts or 400]):
         raise Refused(
             _("It is for businesses with protection above 3×125 A at 230 V or 80 A at 400 V.")
         )
     if known and not (amperes and volts):
         raise Refused(_("Enter the main fuse and the voltage on the metering point first."))
+
+
+def stay_of(contract: GridContract) -> Stay:
+    return Stays([contract.point_id]).around(contract) or Stay([contract])
+
+
+def agreements_of(contract: GridContract) -> QuerySet[FlexibleAgreement]:
+    """An agreement is the stay's: it lasts through a closure, and ends with a move-out."""
+    return FlexibleAgreement.objects.filter(contract__in=stay_of(contract).contracts)
+
+
+def applies_on(agreement: FlexibleAgreement, day: date) -> bool:
+    """Whether the site may be disconnected by it. A closed site is off already."""
+    return agreement.covers(day) and stay_of(agreement.contract).contract_on(day).covers(day)
+
+
+def days_of(agreement: FlexibleAgreement) -> Days | None:
+    return agreement.within(held_days(agreement.contract))
 
 
 @transaction.atomic
@@ -47,11 +68,10 @@ def agree(
     ordinary_tariff: Tariff,
     contacts: Sequence[tuple[str, str]],
 ) -> FlexibleAgreement:
-    require_eligible(contract)
-    if contract.flexible.exclude(stop_date__lte=start_date).exists():
+    require_eligible(contract, start_date)
+    if agreements_of(contract).exclude(stop_date__lte=start_date).exists():
         raise Refused(_("The site has an agreement already."))
-    lost = Disconnection.objects.filter(agreement__contract=contract, asked_back=True)
-    if lost.filter(ended_at__year=start_date.year).exists():
+    if _has_lost_tariff(contract, start_date.year):
         raise Refused(
             _("The site has asked for power back, and has lost the tariff for that year.")
         )
@@ -63,6 +83,18 @@ def agree(
     return agreement
 
 
+def _has_lost_tariff(contract: GridContract, year: int) -> bool:
+    own = Disconnection.objects.filter(agreement__in=agreements_of(contract))
+    return own.filter(asked_back=True, ended_at__year=year).exists()
+
+
+def _set_tariff(contract: GridContract, tariff: Tariff, day: date) -> None:
+    """Also for a day after the stay, so that it holds if the last day is moved later."""
+    terms = terms_from(stay_of(contract).contract_on(day))
+    terms.set_from("tariff_id", tariff.pk, day)
+    terms.save()
+
+
 def set_contacts(agreement: FlexibleAgreement, contacts: Sequence[tuple[str, str]]) -> None:
     agreement.contacts.all().delete()
     Contact.objects.bulk_create(Contact(agreement=agreement, name=n, phone=p) for n, p in contacts)
@@ -70,19 +102,39 @@ def set_contacts(agreement: FlexibleAgreement, contacts: Sequence[tuple[str, str
 
 @transaction.atomic
 def end(agreement: FlexibleAgreement, *, stop_date: date) -> None:
+    """Or move its end, either way."""
+    agreement = FlexibleAgreement.objects.select_for_update(no_key=True).get(pk=agreement.pk)
     if stop_date <= agreement.start_date:
         raise Refused(_("The last day is before the first."))
-    agreement.stop_date, contract = stop_date, agreement.contract
+    contract, former = agreement.contract, agreement.days.stop
+    later = agreements_of(contract).filter(start_date__gt=agreement.start_date)
+    following = min((other.start_date for other in later), default=date.max)
+    if stop_date > following:
+        raise Refused(_("The site has an agreement already."))
+    agreement.stop_date = stop_date
     agreement.save()
-    contract.tariff_changes.filter(start_date__gte=stop_date, tariff=agreement.tariff).delete()
-    if contract.covers(stop_date):
-        change_tariff(contract, agreement.ordinary_tariff, start_date=stop_date)
+    if former < stop_date:
+        lost = _has_lost_tariff(contract, former.year)
+        if (resumes := date(former.year + 1, 1, 1) if lost else former) < stop_date:
+            _set_tariff(contract, agreement.tariff, resumes)
+    if stop_date < following:
+        _give_up_tariff(agreement, Days(stop_date, following))
+
+
+def _give_up_tariff(agreement: FlexibleAgreement, days: Days) -> None:
+    for contract in stay_of(agreement.contract).contracts:
+        terms = terms_from(contract)
+        if own := days.clip(contract.start_date, None):
+            for day, tariff_id in terms.during("tariff_id", own):
+                if tariff_id == agreement.tariff_id:
+                    terms.set_from("tariff_id", agreement.ordinary_tariff_id, day)
+        terms.save()
 
 
 @transaction.atomic
 def disconnect(agreement: FlexibleAgreement, *, at: datetime) -> Disconnection:
     agreement = FlexibleAgreement.objects.select_for_update(no_key=True).get(pk=agreement.pk)
-    if not (agreement.covers(oslo_date(at)) and agreement.contract.covers(oslo_date(at))):
+    if not applies_on(agreement, oslo_date(at)):
         raise Refused(_("The agreement does not apply then."))
     if agreement.disconnections.exclude(ended_at__lte=at).exists():
         raise Refused(_("The site is disconnected already."))
@@ -113,9 +165,7 @@ def give_power_back(disconnection: Disconnection, *, asked_at: datetime, now: da
     contract, new_year = agreement.contract, date(day.year + 1, 1, 1)
     change_tariff(contract, agreement.ordinary_tariff, start_date=day)
     if agreement.covers(new_year):
-        TariffChange.objects.get_or_create(
-            contract=contract, start_date=new_year, defaults={"tariff": agreement.tariff}
-        )
+        _set_tariff(contract, agreement.tariff, new_year)
 
     def compose() -> Content:
         text = _("You asked for power back, so %(tariff)s applies from %(first)s through %(last)s.")
@@ -135,8 +185,10 @@ def flag_use(now: datetime) -> None:
 
 
 def used_wh(disconnection: Disconnection, now: datetime) -> int:
-    """In the metered hours or quarters that lie wholly within it."""
+    """In the metered hours or quarters that lie wholly within it, and within the stay."""
     start, stop = disconnection.started_at, disconnection.ended_at or now
+    if (left := held_days(disconnection.agreement.contract).stop) <= oslo_date(stop):
+        stop = midnight(left)
     rows = MeterMonth.objects.filter(
         point=disconnection.agreement.contract.point_id,
         direction=Direction.CONSUMPTION,
@@ -154,6 +206,8 @@ def used_wh(disconnection: Disconnection, now: datetime) -> int:
 
 def _tell(disconnection: Disconnection, template: Callable[[], str], at: datetime) -> None:
     contract = disconnection.agreement.contract
+    if oslo_date(at) >= held_days(contract).stop:
+        return
     with translation.override(contract.customer.language):
         text = template() % {"site": contract.point.address, "time": formats.moment(at)}
     text = " ".join(f"{seller_of(Service.GRID)}: {text}".split())

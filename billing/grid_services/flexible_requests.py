@@ -54,7 +54,7 @@ class TermsForm(forms.Form):
 
 class ApplicationForm(ContactsForm, SiteForm):
     start_date = DayField(label=_("Wanted from"))
-    only = {"stop_date": None, "use": Use.BUSINESS}
+    only = {"stop_date": None, "current_use": Use.BUSINESS}
 
     def clean_start_date(self) -> date:
         return self.not_in_past("start_date")
@@ -82,15 +82,25 @@ class Application(SiteRequest):
     level = Membership.Level.SIGNATORY
 
     def opened(self, case: Case, values: dict[str, Any], now: datetime) -> None:
-        flexible.require_eligible(values["contract"], known=False)
+        flexible.require_eligible(values["contract"], values["start_date"], known=False)
 
     def approve(self, case: Case, *, now: datetime, **values: Any) -> Content:
         contacts = contacts_in(case.data)
         return agreement_letter(flexible.agree(self.contract_of(case), contacts=contacts, **values))
 
 
+def _sites_with(
+    agreements: QuerySet[FlexibleAgreement], sites: QuerySet[GridContract], customer: Customer
+) -> QuerySet[GridContract]:
+    own = agreements.filter(contract__customer=customer).select_related("contract")
+    return sites.filter(pk__in=[c.pk for a in own for c in flexible.stay_of(a.contract).contracts])
+
+
 class AgreedSiteForm(SiteForm):
-    only = {"stop_date": None, "flexible__isnull": False, "flexible__stop_date": None}
+    @classmethod
+    def sites_of(cls, customer: Customer) -> QuerySet[GridContract]:
+        running = FlexibleAgreement.objects.filter(stop_date=None)
+        return _sites_with(running, super().sites_of(customer), customer)
 
 
 class NewContactsForm(ContactsForm, AgreedSiteForm):
@@ -103,15 +113,17 @@ class NewContacts(SiteRequest):
     form = NewContactsForm
 
     def approve(self, case: Case, *, now: datetime, **values: Any) -> None:
-        for agreement in self.contract_of(case).flexible.exclude(stop_date__lte=oslo_date(now)):
+        agreements = flexible.agreements_of(self.contract_of(case))
+        for agreement in agreements.exclude(stop_date__lte=oslo_date(now)):
             flexible.set_contacts(agreement, contacts_in(case.data))
 
 
 class DisconnectedSiteForm(SiteForm):
     @classmethod
     def sites_of(cls, customer: Customer) -> QuerySet[GridContract]:
-        off = Disconnection.objects.filter(ended_at=None).values("agreement__contract")
-        return super().sites_of(customer).filter(pk__in=off)
+        off = Disconnection.objects.filter(ended_at=None).values("agreement")
+        agreements = FlexibleAgreement.objects.filter(pk__in=off)
+        return _sites_with(agreements, super().sites_of(customer), customer)
 
 
 class PowerBack(SiteRequest):
@@ -123,7 +135,9 @@ class PowerBack(SiteRequest):
     form = DisconnectedSiteForm
 
     def approve(self, case: Case, *, now: datetime, **values: Any) -> None:
-        own = Disconnection.objects.filter(agreement__contract=case.data["contract"])
+        own = Disconnection.objects.filter(
+            agreement__in=flexible.agreements_of(self.contract_of(case))
+        )
         during = own.filter(started_at__lte=case.created_at).order_by("started_at").last()
         if during is None:
             raise Refused(gettext("The site was not disconnected then."))

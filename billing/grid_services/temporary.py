@@ -15,10 +15,10 @@ from django.utils.translation import gettext_lazy as _
 from billing.cases.kinds import CaseForm, CaseKind
 from billing.cases.models import Case
 from billing.customers.models import Customer
-from billing.grid.fees import charge_fee
+from billing.grid.fees import Fees, fee_name
 from billing.grid.requests import PlaceForm
 from billing.grid_services.models import TemporarySupply
-from billing.invoicing.billers import Biller, Priced, Subject
+from billing.invoicing.billers import Biller, DerivedCharge, Priced, Subject
 from billing.invoicing.charges import notice_of
 from billing.letters.content import Content
 from tariffs.core.fields import CountField, DayField, LastDayField
@@ -36,13 +36,15 @@ from tariffs.use import is_private
 
 KIND = "temporary"
 SMALL_CABINET_AMPERES = 80
+FEES = ("temporary_supply", "temporary_out_of_hours")
 
 
 class TemporaryBiller(Biller[TemporarySupply]):
     kind = KIND
     service = Service.GRID
     heading = _("Temporary supply")
-    line_names = {"cabinet": _("Cabinet rent")}
+    line_names = {"cabinet": _("Cabinet rent"), **{name: fee_name(name) for name in FEES}}
+    derived_codes = FEES
 
     def contracts(self) -> QuerySet[TemporarySupply]:
         return TemporarySupply.objects.select_related("customer")
@@ -53,6 +55,21 @@ class TemporaryBiller(Biller[TemporarySupply]):
 
     def vat_zone(self, contract: TemporarySupply) -> dict[str, Any]:
         return {"private": is_private(contract.use), "municipality": contract.municipality}
+
+    def with_derived_charges(self) -> Q:
+        return Q(pk__isnull=False)
+
+    def derived_charges(
+        self, contracts: Sequence[TemporarySupply], on: date
+    ) -> dict[int, list[DerivedCharge] | Held]:
+        fees = Fees()
+        found: dict[int, list[DerivedCharge] | Held] = {}
+        for supply in contracts:
+            try:
+                found[supply.pk] = [_fee(supply, fees)] if supply.with_fee else []
+            except Held as held:
+                found[supply.pk] = held.with_traceback(None)
+        return found
 
     def affected_by(self, topic: str, keys: Collection[str], days: Days) -> Q | None:
         if topic == "temporary":
@@ -82,6 +99,13 @@ class TemporaryBiller(Biller[TemporarySupply]):
         return self.price_each(contracts, price)
 
 
+def _fee(supply: TemporarySupply, fees: Fees) -> DerivedCharge:
+    first = supply.start_date
+    vat = fees.vat_on(first, private=is_private(supply.use), municipality=supply.municipality)
+    name = "temporary_out_of_hours" if supply.out_of_hours else "temporary_supply"
+    return fees.charge(name, first, vat)
+
+
 def _weeks_begun(
     supply: TemporarySupply, days: Days, lists: list[FeeList], usages: list[Usage]
 ) -> Counter[Decimal]:
@@ -106,6 +130,16 @@ def end(supply: TemporarySupply, *, stop_date: date) -> None:
     supply.save()
 
 
+@transaction.atomic
+def mend(supply: TemporarySupply, *, start_date: date, out_of_hours: bool, with_fee: bool) -> None:
+    """The next run corrects the fee and the rent."""
+    supply = TemporarySupply.objects.select_for_update(no_key=True).get(pk=supply.pk)
+    if start_date >= supply.days.stop:
+        raise Refused(gettext("The last day is before the first."))
+    supply.start_date, supply.out_of_hours, supply.with_fee = start_date, out_of_hours, with_fee
+    supply.save()
+
+
 class OrderForm(PlaceForm, CaseForm):
     amperes = CountField(label=_("Fuse, A"), min_value=1, max_value=10_000)
     cabinet = forms.BooleanField(label=_("I want to rent a cabinet"), required=False)
@@ -119,6 +153,10 @@ class OrderForm(PlaceForm, CaseForm):
 class ConnectedForm(forms.Form):
     start_date = DayField(label=_("Connected"))
     out_of_hours = forms.BooleanField(label=_("Outside working hours"), required=False)
+
+
+class MendForm(ConnectedForm):
+    with_fee = forms.BooleanField(label=_("Charge the fee"), required=False)
 
 
 class Order(CaseKind):
@@ -135,10 +173,15 @@ class Order(CaseKind):
             n: case.data[n] for n in ("address", "municipality", "use", "amperes", "cabinet")
         }
         supply = TemporarySupply.objects.create(
-            customer=case.customer, start_date=values["start_date"], **ordered
+            customer=case.customer,
+            start_date=values["start_date"],
+            out_of_hours=values["out_of_hours"],
+            **ordered,
         )
-        fee = "temporary_out_of_hours" if values["out_of_hours"] else "temporary_supply"
-        charge = charge_fee(KIND, supply, fee, supply.start_date)
+        try:
+            charge = _fee(supply, Fees())
+        except Held as held:
+            raise Refused(str(held)) from None
         return notice_of(gettext("Your temporary supply is connected"), charge).say(
             gettext("The cabinet is rented for each week that is begun.") if supply.cabinet else ""
         )

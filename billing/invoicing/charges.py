@@ -10,7 +10,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from billing.customers.queries import seller_of
-from billing.invoicing.billers import biller_of
+from billing.invoicing.billers import DerivedCharge, biller_of
 from billing.invoicing.derived import DerivedCharges
 from billing.invoicing.models import Charge, Invoice
 from billing.ledger.models import Allocation, Entry, Item
@@ -72,7 +72,7 @@ def withdraw(charge: Charge) -> None:
         raise Refused(_("This charge is on an invoice. Credit the invoice first."))
 
 
-def notice_of(subject: object, *charges: Charge) -> Content:
+def notice_of(subject: object, *charges: Charge | DerivedCharge) -> Content:
     content = Content(subject).facts(*((c.text, formats.kroner(c.amount)) for c in charges))
     return content.say(
         _("The amount is without VAT, and comes on your next invoice.") if charges else ""

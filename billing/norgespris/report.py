@@ -51,7 +51,7 @@ def rows(month: Month) -> Iterator[list[object]]:
         amounts[contract_id] -= amount
         covered[contract_id] += Decimal(basis["kwh_moved"]) if corrects else quantity
     contracts = GridContract.objects.filter(pk__in=amounts).select_related("point")
-    contracts = contracts.annotate(last_use=use_column(month.days.last))
+    uses = dict(contracts.values_list("pk", use_column(month.days.last)))
     agreements = grouped_by(
         "point_id", Agreement.objects.filter(overlapping(month.days), cancelled=False)
     )
@@ -62,7 +62,7 @@ def rows(month: Month) -> Iterator[list[object]]:
         periods = [agreement.days for agreement in agreements[point_id]]
         if not (amount or volume or periods):
             continue
-        use = own[-1].counted_use(own[-1].last_use, month.days.last)
+        use = own[-1].counted_use(uses[own[-1].pk], month.days.last)
         yield [
             own[-1].point.meter_id,
             min((days.start for days in periods), default=None),

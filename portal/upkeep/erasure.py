@@ -16,7 +16,8 @@ from billing.connections.models import Connection
 from billing.customers.models import Customer, User
 from billing.delivery.models import PrintBatch
 from billing.dunning.models import Handover, Protection, Reminder
-from billing.grid.models import HomesReport
+from billing.grid.models import OPEN, HomesReport
+from billing.grid.operations import move_out
 from billing.grid_services.models import Contact, Sms
 from billing.invoicing.billers import billers_for
 from billing.invoicing.models import Charge, Claim, Document, Invoice
@@ -29,7 +30,7 @@ from tariffs.core.database import lock_billing
 from tariffs.core.models import AuditEntry
 from tariffs.core.staff import Service
 from tariffs.errors import Refused
-from tariffs.periods import Month
+from tariffs.periods import DAY, Month
 
 BOOKS_KEPT_YEARS = 5
 ERASED = "Slettet"
@@ -44,6 +45,9 @@ def erase(customer: Customer, *, today: date) -> date | None:
     lock_billing()
     if reason := next(_reasons_to_keep(customer, today), None):
         raise Refused(f"Customer {customer.number} cannot be erased: {reason}.")
+    # A closed site is still theirs until they are moved out.
+    for closed in customer.grid_contracts.filter(closed_until=OPEN):
+        move_out(closed, stop_date=today + DAY, on=today)
     kept_from = date(today.year - BOOKS_KEPT_YEARS, 1, 1)
     with _past_the_guards():
         _erase_access(customer)
@@ -61,7 +65,7 @@ def erase(customer: Customer, *, today: date) -> date | None:
 
 def _reasons_to_keep(customer: Customer, today: date) -> Iterator[str]:
     contracts = {
-        "grid": customer.grid_contracts.all(),
+        "grid": customer.grid_contracts.with_days(),
         "supply": customer.supplies.all(),
         "fibre": customer.leases.all(),
         "temporary": customer.temporary_supplies.all(),

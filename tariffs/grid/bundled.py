@@ -60,6 +60,8 @@ TARIFFS = (
     ("fore-nim1", "Føre NIM1, prisliste 2022", FORE, date(2022, 1, 1), NIM1),
     ("viermie-2026", "Viermie 2026", "Fri nettleie, CC BY 4.0", date(2026, 1, 1), VIERMIE),
 )
+# The tariffs that need a flexible-load agreement, each with the one that a site has without.
+ORDINARY_TARIFFS = {"fore-nt3ar": "fore-nt3a"}
 SIZES = {
     "fore-nu100": Tariff.Size.SMALL,
     "fore-nt3a": Tariff.Size.LARGE,

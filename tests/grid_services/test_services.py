@@ -70,7 +70,7 @@ def test_temporary_supply_is_billed_for_each_week_begun(amperes, late, june, jul
         ("yes", "2027-07-02", {"reopening_manual": "2000.00"}),
     ],
 )
-def test_closing_and_reopening(manual, reopened, charges):
+def test_closing_and_reopening(manual, reopened, charges, clock):
     world.extend_rates("2028-01-01")
     customer = site(manual_meter=manual).customer
     approve(ask(customer, "close", start_date="01.07.2026"), start_date="01.07.2026")
@@ -78,6 +78,7 @@ def test_closing_and_reopening(manual, reopened, charges):
     approve(case, on=reopened, with_fee="on")
     assert (bill("2026-08"), reasons()) == ([], [])
     month, contract = Month.of(day(reopened)), GridContract.objects.latest("pk")
+    clock.move_to(at(reopened))
     use(contract, str(month), 2, skip=range(24))
     spot(str(month), 1)
     billed = amounts(bill(str(month))[0])

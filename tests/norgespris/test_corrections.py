@@ -57,9 +57,8 @@ def test_changed_prices_and_superseded_rates_are_corrected(contract):
     assert corrected(contract, "2026-02") == {"electricity_tax": "12.95", "norgespris": "-186.00"}
 
 
-def test_a_fact_that_has_no_date_does_not_reach_back(contract):
-    contract.point.municipality = "5601"
-    contract.point.save()
+def test_a_fact_that_changes_from_a_date_does_not_reach_back(contract):
+    grid.change_facts(contract, {"municipality": "5601"}, start_date=day("2026-02-01"))
     spot("2026-01", "1.10")
     assert corrected(contract, "2026-02") == {"norgespris": "-186.00"}
 

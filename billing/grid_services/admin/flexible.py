@@ -67,6 +67,14 @@ class FlexibleAgreementAdmin(GridServiceAdmin):
     ordering = ("-pk",)
     inlines = (ContactInline,)
 
+    @admin.display(description=_("last day"))
+    def last_day(self, row: Any) -> str:
+        """The agreement ends with the customer's stay, at the latest."""
+        days = flexible.days_of(row)
+        if days is None:
+            return str(_("Moved out before it began"))
+        return "–" if days.stop == date.max else formats.day(days.last)
+
     @tool(_("Enter an agreement"), form=AgreementForm, on_list=True, moves_money=True)
     def enter(self, request: HttpRequest, point: MeteringPoint, **values: Any) -> FlexibleAgreement:
         contract = point.grid_contracts.exclude(tariff=None).filter(in_force(values["start_date"]))
@@ -96,8 +104,8 @@ class FlexibleAgreementAdmin(GridServiceAdmin):
     )
     def disconnect_all(self, request: HttpRequest, at: datetime) -> HttpResponse | None:
         off = Disconnection.objects.exclude(ended_at__lte=at).values("agreement")
-        running = FlexibleAgreement.objects.filter(in_force(oslo_date(at))).exclude(pk__in=off)
-        running = running.exclude(contract__stop_date__lte=oslo_date(at))
+        agreed = FlexibleAgreement.objects.filter(in_force(oslo_date(at))).exclude(pk__in=off)
+        running = [each for each in agreed if flexible.applies_on(each, oslo_date(at))]
         if not self.confirmed(request):
             return self.preview(request, [_("Site")], [[agreement] for agreement in running])
         for agreement in running:

@@ -2,6 +2,7 @@ from collections.abc import Collection
 from datetime import date
 from typing import Any
 
+from django import forms
 from django.contrib import admin
 from django.http import HttpRequest
 from django.utils import timezone
@@ -9,12 +10,16 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.customers.admin import CustomerRowsAdmin
 from billing.customers.queries import seller_of
-from billing.grid.models import Plant
+from billing.grid.models import OPEN, Plant
 from billing.grid_services import closures, temporary
 from billing.grid_services.models import Closure, TemporarySupply
 from billing.letters import operations as post
+from tariffs import formats
 from tariffs.core.admin_base import StaffAdmin, tool
 from tariffs.core.staff import Role, Section, Service
+from tariffs.periods import DAY
+
+MENDED = _("What is billed already is corrected on the next invoice.")
 
 
 class GridServiceAdmin(StaffAdmin):
@@ -27,7 +32,16 @@ class GridServiceAdmin(StaffAdmin):
 class TemporarySupplyAdmin(GridServiceAdmin, CustomerRowsAdmin):
     position = 20
     can_add = can_change = False
-    fields = ("customer", "address", "amperes", "cabinet", "start_date", "stop_date")
+    fields = (
+        "customer",
+        "address",
+        "amperes",
+        "cabinet",
+        "out_of_hours",
+        "with_fee",
+        "start_date",
+        "stop_date",
+    )
     list_display = ("address", "customer", "cabinet", "start_date", "last_day")
     ordering = ("-pk",)
 
@@ -35,21 +49,46 @@ class TemporarySupplyAdmin(GridServiceAdmin, CustomerRowsAdmin):
     def end(self, request: HttpRequest, supply: TemporarySupply, stop_date: date) -> None:
         temporary.end(supply, stop_date=stop_date)
 
+    def tool_form(self, request: HttpRequest, form: forms.Form, row: Any) -> None:
+        if isinstance(form, temporary.MendForm):
+            form.initial.update({name: getattr(row, name) for name in form.fields})
+
+    @tool(_("Put the details right"), MENDED, form=temporary.MendForm, moves_money=True)
+    def mend(self, request: HttpRequest, supply: TemporarySupply, **values: Any) -> None:
+        temporary.mend(supply, **values)
+
 
 @admin.register(Closure)
 class ClosureAdmin(GridServiceAdmin, CustomerRowsAdmin):
     position = 30
     can_add = can_change = False
-    fields = ("contract", "for_debt", "start_date", "stop_date")
-    list_display = ("__str__", "customer", "for_debt", "start_date", "last_day")
+    fields = ("contract", "state", "for_debt", "with_fee", "start_date", "stop_date")
+    list_display = ("__str__", "customer", "for_debt", "start_date", "state")
     list_select_related = ("customer", "contract__point")
     ordering = ("-pk",)
+
+    @admin.display(description=_("status"))
+    def state(self, closure: Closure) -> str:
+        until = closure.contract.held.stop
+        if closure.stop_date:
+            return _("Reopened %(day)s") % {"day": formats.day(closure.stop_date)}
+        if until == OPEN:
+            return str(_("Closed"))
+        return _("Moved out %(day)s") % {"day": formats.day(until - DAY)}
+
+    def tool_form(self, request: HttpRequest, form: forms.Form, row: Any) -> None:
+        if isinstance(form, closures.MendForm):
+            form.initial.update({name: getattr(row, name, row.stop_date) for name in form.fields})
+
+    @tool(_("Put the details right"), MENDED, form=closures.MendForm, moves_money=True)
+    def mend(self, request: HttpRequest, closure: Closure, **values: Any) -> None:
+        closures.mend(closure, **values)
 
     @tool(
         _("Reopen a site"),
         closures.Close.intro,
         form=closures.ReopenedForm,
-        when=lambda closure: not closure.stop_date,
+        when=lambda closure: closure.can_be_reopened,
         moves_money=True,
     )
     def reopen(self, request: HttpRequest, closure: Closure, **values: Any) -> None:

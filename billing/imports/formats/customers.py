@@ -3,9 +3,10 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -19,7 +20,7 @@ from billing.imports.tables import Layout, Row, Table, text_of
 from tariffs import parsing
 from tariffs.grid.models import Tariff
 from tariffs.money import rounded
-from tariffs.periods import DAY
+from tariffs.periods import DAY, oslo_date
 from tariffs.use import Use
 
 CUSTOMER_HEADINGS = "kundenummer kundenr"
@@ -54,6 +55,8 @@ LAYOUT = Layout(
         "annual_kwh": "årsforbruk årsforbruk_kwh",
         "fuse_amperes": "hovedsikring sikring hovudsikring sikring_ampere",
         "manual_meter": "manuell_måler manuell_målar",
+        "reduced_tax": "redusert_elavgift",
+        "changed_from": "endret_fra endra_frå",
         "industry_code": "næringskode",
         "language": "språk",
     },
@@ -66,6 +69,7 @@ USES = {
     **dict.fromkeys(("gårdsnett", "gårds- og grendeverk", "grendeverk"), Use.FARM_GRID),
     **dict.fromkeys(("næring", "bedrift"), Use.BUSINESS),
 }
+MOST_NOTES, MOST_LINES_NAMED = 200, 20
 LANGUAGES = {"nb": "nb", "en": "en", "no": "nb", "norsk": "nb", "engelsk": "en", "english": "en"}
 
 
@@ -81,7 +85,8 @@ def customer_number(text: str) -> str:
 def load(table: Table, options: Options) -> Counter[str]:
     table.source.require_at_most(200)
     tariffs = {tariff.code: tariff.pk for tariff in Tariff.objects.all()}
-    rows = [parsed for row in table.rows() if (parsed := _parse(row, tariffs))]
+    has_ends = "end_date" in table.positions
+    rows = [parsed for row in table.rows() if (parsed := _parse(row, tariffs, has_ends))]
     if "tariff" not in table.positions:
         table.source.notes.append(
             _("With no tariff, new sites count as in another company's grid.")
@@ -90,10 +95,32 @@ def load(table: Table, options: Options) -> Counter[str]:
     def fault(row: RegisterRow, cause: str, column: str) -> None:
         table.problems.add(cause, line=row.line, column=table.heading(column))
 
-    return update_register(rows, fault=fault, before_writing=table.problems.check)
+    notes: list[tuple[int, str, str]] = []
+    counts = update_register(
+        rows,
+        fault=fault,
+        note=lambda row, text, column: notes.append((row.line, table.heading(column), text)),
+        before_writing=table.problems.check,
+        on=oslo_date(options.now),
+    )
+    table.source.notes += _gathered(notes)
+    return counts
 
 
-def _parse(row: Row, tariffs: dict[str, int]) -> RegisterRow | None:
+def _gathered(notes: list[tuple[int, str, str]]) -> Iterator[str]:
+    """One note for all the lines that the same is said of."""
+    lines: dict[tuple[str, str], list[str]] = {}
+    for line, column, text in sorted(set(notes)):
+        lines.setdefault((column, text), []).append(str(line))
+    for (column, text), own in islice(lines.items(), MOST_NOTES):
+        where = ", ".join(own[:MOST_LINES_NAMED]) + (" …" if own[MOST_LINES_NAMED:] else "")
+        facts = {"lines": where, "column": column, "text": text}
+        yield _("Line %(lines)s, column %(column)s: %(text)s") % facts
+    if len(lines) > MOST_NOTES:
+        yield _("There are more notes than these %(count)s.") % {"count": MOST_NOTES}
+
+
+def _parse(row: Row, tariffs: dict[str, int], has_ends: bool) -> RegisterRow | None:
     def given(**parsers: Callable[[str], Any]) -> dict[str, Any]:
         read = {
             name: (row.required if name in LAYOUT.required else row.optional)(name, parse)
@@ -132,12 +159,15 @@ def _parse(row: Row, tariffs: dict[str, int]) -> RegisterRow | None:
         contract=given(
             use=partial(parsing.choice, choices=USES),
             annual_kwh=count(10**11),
+            reduced_tax=parsing.yes_or_no,
             industry_code=text_of(10),
         ),
         homes=given(
             dwellings=count(30_000), holiday_homes=count(30_000), other_use_percent=_percent
         ),
         norgespris_from=row.optional("norgespris_from", parsing.day),
+        changed_from=row.optional("changed_from", parsing.day),
+        open_ended=has_ends and end_date is None,
     )
     if tariff_id := row.optional("tariff", partial(_tariff, tariffs)):
         parsed.contract["tariff_id"] = tariff_id
