@@ -1,27 +1,39 @@
 from collections.abc import Collection
+from datetime import date
 from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.db import models
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.customers.admin import ChecksIdentifiers
+from billing.customers.forms import identifier_formfield
 from billing.customers.models import Seller
 from billing.metering import estimates, expected_use, readings
+from billing.metering.dated import value_on
 from billing.metering.forms import EstimateForm, ReadingForm
-from billing.metering.models import EarlierValues, MeteringPoint, MeterMonth, Reading
+from billing.metering.models import (
+    POINT_FACTS,
+    EarlierValues,
+    MeteringPoint,
+    MeterMonth,
+    PointChange,
+    Reading,
+)
 from billing.presentation.charts import Chart, Series
 from billing.presentation.forms import asked_month
 from tariffs import formats
-from tariffs.core.admin_base import StaffAdmin, column, tool
+from tariffs.core.admin_base import StaffAdmin, StaffInline, column, tool
 from tariffs.core.staff import Role, Section, Service
 from tariffs.money import kwh
 from tariffs.periods import DAY, Days, Month
 
 ELECTRICITY = (Service.GRID, Service.SUPPLY)
+FIRST_VALUE = _("From the start, so an edit corrects billed months. Date a later change below.")
 
 
 def includes_grid(sellers: list[int]) -> bool:
@@ -34,13 +46,49 @@ def supplied_points() -> QuerySet[Any]:
     return MeteringPoint.objects.filter(elsewhere | Q(supplies__isnull=False)).values("pk")
 
 
+def describe_point(point: MeteringPoint, day: date) -> str:
+    changes = list(point.changes.all())
+    municipality, area, amperes, manual = (value_on(point, changes, n, day) for n in POINT_FACTS)
+    parts = [
+        _("Municipality %(number)s") % {"number": municipality},
+        area,
+        f"{amperes} A" if amperes else "",
+        str(_("Manually read meter")) if manual else "",
+    ]
+    return " · ".join(filter(None, parts))
+
+
+class YesNoOrSame(forms.NullBooleanSelect):
+    def __init__(self, attrs: dict[str, str] | None = None) -> None:
+        super().__init__(attrs)
+        self.choices = [("unknown", _("No change")), ("true", _("Yes")), ("false", _("No"))]
+
+
+class FactChangeInline(StaffInline):
+    """The history of a record's facts. An empty cell is no change."""
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **options: Any) -> Any:
+        if db_field.name == "municipality":
+            return identifier_formfield(db_field, **options)
+        if isinstance(db_field, models.BooleanField):
+            options["widget"] = YesNoOrSame
+        elif db_field.choices:
+            options["choices"] = [("", _("No change")), *db_field.choices]
+        return super().formfield_for_dbfield(db_field, request, **options)
+
+
+class PointChangeInline(FactChangeInline):
+    model = PointChange
+    fields = ("start_date", *POINT_FACTS)
+
+
 @admin.register(MeteringPoint)
 class MeteringPointAdmin(ChecksIdentifiers):
     section = Section.CUSTOMERS
     position = 30
     services = ELECTRICITY
     editors = (Role.CUSTOMER_SERVICE, Role.BILLING)
-    list_display = ("meter_id", "address", "municipality", "price_area", "manual_meter")
+    list_display = ("meter_id", "address", "today")
     search_fields = ("meter_id__exact", "address")
     ordering = ("meter_id",)
 
@@ -56,12 +104,37 @@ class MeteringPointAdmin(ChecksIdentifiers):
         return super().may(request, roles, row)
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
-        return ("meter_id",) if obj else ()
+        return ("meter_id", "today") if obj else ()
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        return [
+            "meter_id",
+            "address",
+            *(["today"] if obj else []),
+            *POINT_FACTS,
+            "volts",
+            "profile",
+        ]
+
+    def get_inlines(self, request: HttpRequest, obj: Any) -> Any:
+        return [PointChangeInline] if obj else []
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        return super().get_queryset(request).prefetch_related("changes")
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **options: Any) -> Any:
+        if db_field.name in POINT_FACTS:
+            options["help_text"] = FIRST_VALUE
+        return super().formfield_for_dbfield(db_field, request, **options)
+
+    @admin.display(description=_("today"))
+    def today(self, point: MeteringPoint) -> str:
+        return describe_point(point, timezone.localdate())
 
     @tool(
         _("Enter a reading"),
         form=ReadingForm,
-        when=lambda point: point.manual_meter,
+        when=lambda point: point.manual_meter or any(c.manual_meter for c in point.changes.all()),
         moves_money=True,
         asks=lambda point, values: expected_use.questions(point, **values),
     )

@@ -19,7 +19,7 @@ from billing.cases.models import Case
 from billing.customers.models import Customer, Seller, StaffRole, User
 from billing.delivery.models import Delivery, PrintBatch
 from billing.fibre.models import Lease
-from billing.grid.models import Agreement
+from billing.grid.models import Agreement, Vacancy
 from billing.grid_services.models import Disconnection, Sms
 from billing.imports.models import Import
 from billing.invoicing.models import Invoice, LateCorrection, OldError
@@ -78,6 +78,7 @@ QUEUES = [
     Queue(gettext_lazy("Invoices waiting to be sent"), Delivery, {"state__exact": "waiting"}),
     Queue(gettext_lazy("Invoices to print"), Delivery, {"state__exact": "to_print"}),
     Queue(gettext_lazy("Letters to print"), Letter, {"state__exact": "to_print"}),
+    Queue(gettext_lazy("Sites with days that belong to nobody"), Vacancy, {}),
     Queue(gettext_lazy("Held contracts"), Hold, {}),
     Queue(gettext_lazy("Late corrections to decide"), LateCorrection, {"state__exact": "open"}),
     Queue(gettext_lazy("Errors from before an upgrade"), OldError, {"state__exact": "open"}),
