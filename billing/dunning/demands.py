@@ -93,7 +93,7 @@ class Demand:
             if main and late.debt.origin_id == main.origin_id:
                 notes = self._notes_before(main, late.debt.principal)
         credited = Invoice.objects.filter(entry__in=notes).values_list("credits", flat=True)
-        return [self.invoice.pk, *credited]
+        return [self.invoice.pk, *filter(None, credited)]
 
     @staticmethod
     def _notes_before(main: Item, principal: list[Item]) -> list[int]:

@@ -151,7 +151,8 @@ def align(items: Iterable[Item], *, on: date, even_plain: bool = False) -> list[
     # What is undone goes first, so that no item is overdrawn on the way.
     made = sorted((a for debt in debts for a in debt.unsaved), key=lambda a: a.amount > 0)
     copy_rows(made)
-    if freed := [allocation.credit_id for allocation in made if allocation.amount < 0]:
+    # A credit that is freed changes both its own debt and the one that it had paid.
+    if freed := [key for a in made if a.amount < 0 for key in (a.credit_id, a.debt_id)]:
         align(Item.objects.filter(pk__in=freed), on=on)
     return debts
 
