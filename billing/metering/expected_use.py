@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
+from billing.metering.dated import value_on
 from billing.metering.models import Direction, MeteringPoint, MeterMonth
 from tariffs import formats
 from tariffs.core.models import in_force
@@ -48,8 +49,8 @@ def questions(point: MeteringPoint, *, on: date, register_kwh: Decimal) -> Itera
 def _kwh_a_year(point: MeteringPoint, on: date) -> Decimal:
     """The grid company's estimate, else the site's latest twelve whole months."""
     contract = point.grid_contracts.filter(in_force(on)).first()
-    if contract and contract.annual_kwh:
-        return Decimal(contract.annual_kwh)
+    if contract and (estimate := value_on(contract, contract.changes.all(), "annual_kwh", on)):
+        return Decimal(estimate)
     months = MeterMonth.objects.filter(
         point=point, direction=Direction.CONSUMPTION, complete=True, month__lt=Month.of(on).start
     )

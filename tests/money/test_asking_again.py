@@ -5,6 +5,7 @@ from decimal import Decimal
 import pytest
 from django.urls import reverse
 
+from billing.grid.operations import change_facts
 from billing.grid_services.models import TariffDraft
 from billing.metering import expected_use, readings
 from billing.metering.models import Reading
@@ -129,3 +130,10 @@ def test_a_first_reading_is_measured_against_the_sites_metered_months():
     assert not any(expected_use.questions(contract.point, on=on, register_kwh=Decimal(45_000)))
     (question,) = expected_use.questions(contract.point, on=on, register_kwh=Decimal(450_000))
     assert "about 8,928 kWh a year" in question
+
+
+def test_a_reading_is_measured_against_the_estimate_of_its_own_day():
+    contract = read_manually()
+    change_facts(contract, {"annual_kwh": 91_250}, start_date=day("2026-05-01"))
+    shows = Decimal(50_000)
+    assert not any(expected_use.questions(contract.point, on=day("2026-05-21"), register_kwh=shows))
