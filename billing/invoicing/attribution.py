@@ -55,10 +55,14 @@ class _History:
     one_offs: dict[int, list[tuple[InvoiceLine, _Name]]] = field(default_factory=dict)
     # One-off lines of credited invoices, which have not been billed anew.
     freed: list[tuple[InvoiceLine, _Name]] = field(default_factory=list)
+    # What stands of one-off lines, by code and debt.
+    standing: dict[tuple[str, _Name], Decimal] = field(default_factory=lambda: defaultdict(Decimal))
 
     def add(self, invoice: Invoice, months: Collection[date], lines: Sequence[InvoiceLine]) -> None:
         if invoice.credits_id:
-            self.freed += self.one_offs[self.entries[invoice.credits_id]]
+            for line, name in self.one_offs[self.entries[invoice.credits_id]]:
+                self.freed.append((line, name))
+                self.standing[line.code, name] -= line.amount
             return
         new = [month for month in months if month not in self.months]
         own = _Name(invoice.entry_id, min(new, default=invoice.month))
@@ -67,18 +71,31 @@ class _History:
         self.months |= dict.fromkeys(new, own)
         self.entries[invoice.pk], self.own[invoice.entry_id] = invoice.entry_id, own
         same = [self._take_freed(line, by_text=True) for line in lines]
-        self.one_offs[invoice.entry_id] = [
-            (line, self._lessened(line) or name or self._take_freed(line, by_text=False) or own)
-            for line, name in zip(lines, same, strict=True)
-        ]
+        pieces = self.one_offs[invoice.entry_id] = []
+        for line, known in zip(lines, same, strict=True):
+            freed = known or self._take_freed(line, by_text=False)
+            for piece, name in self._spread(line, freed or own):
+                pieces.append((piece, name))
+                self.standing[line.code, name] += piece.amount
 
     def debt_of(self, entry_id: int, code: str) -> _Name | None:
         carried = (name for line, name in self.one_offs.get(entry_id, ()) if line.code == code)
         return next(carried, self.own.get(entry_id))
 
-    def _lessened(self, line: InvoiceLine) -> _Name | None:
+    def _spread(self, line: InvoiceLine, default: _Name) -> list[tuple[InvoiceLine, _Name]]:
+        """What a line lessens may have been billed on several invoices. The latest goes first."""
         entry_id = self.entries.get((line.basis or {}).get("lessens", 0))
-        return self.debt_of(entry_id, line.code) if entry_id else None
+        if entry_id is None:
+            return [(line, default)]
+        pieces, rest = [], line.amount
+        for (code, name), amount in reversed(self.standing.items()):
+            if code == line.code and amount * rest < 0:
+                part = min(rest, -amount, key=abs)
+                pieces.append((_piece(line, part), name))
+                rest -= part
+        if rest:
+            pieces.append((_piece(line, rest), self.debt_of(entry_id, line.code) or default))
+        return pieces
 
     def _take_freed(self, line: InvoiceLine, *, by_text: bool) -> _Name | None:
         for index, (old, name) in enumerate(self.freed):
@@ -138,7 +155,7 @@ def _is_line_of(charge: Charge, line: InvoiceLine) -> bool:
 
 
 def _piece(line: InvoiceLine, amount: Decimal) -> InvoiceLine:
-    return InvoiceLine(code=line.code, amount=amount, vat_percent=line.vat_percent)
+    return InvoiceLine(code=line.code, text=line.text, amount=amount, vat_percent=line.vat_percent)
 
 
 def _histories(drafts: Sequence[Draft], shares: Collection[int]) -> dict[tuple[str, int], _History]:

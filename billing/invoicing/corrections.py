@@ -154,7 +154,8 @@ def _past_norgespris_limit(claim: Claim, on: date) -> bool:
     if on <= add_months(invoice.date, NORGESPRIS_CORRECTED_FOR_MONTHS):
         return False
     paid = invoice.due_date
-    debt = invoice.entry.items.filter(kind=Item.Kind.NORGESPRIS, amount__gt=0).first()
+    own = invoice.entry.items.filter(period=claim.month)
+    debt = own.filter(kind=Item.Kind.NORGESPRIS, amount__gt=0).first()
     if debt and debt.remaining:
         return False
     if debt:
