@@ -120,6 +120,10 @@ def _parts(
     invoice: Invoice, draft: Draft, history: _History, shares: dict[int, list[Share]]
 ) -> list[Part]:
     months = [claim.month for claim in draft.claims if claim.month]
+    if months and not (history.own or draft.charges):
+        # All is the invoice's own, as in a clean run.
+        items = postings.items_of(invoice.total, draft.lines)
+        return [Part(invoice.entry_id, min(months), *item) for item in items if item[1]]
     history.add(invoice, months, [line for line in draft.lines if line.month is None])
     own = history.own[invoice.entry_id]
     lines: dict[_Name, list[InvoiceLine]] = defaultdict(list)

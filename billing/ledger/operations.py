@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from django.db.models import Q, Sum
+from django.db.models import Q, Sum, prefetch_related_objects
 
 from billing.ledger import debts
 from billing.ledger.accounts import Account
@@ -90,10 +90,10 @@ def lock_open_items(seller_id: int, customer_ids: Collection[int]) -> dict[int, 
     """Each customer's open items, oldest first."""
     items = Item.objects.filter(seller=seller_id, customer__in=customer_ids).exclude(remaining=0)
     by_customer: dict[int, list[Item]] = {customer: [] for customer in customer_ids}
-    locked = (
-        items.select_related("entry").order_by("pk").select_for_update(no_key=True, of=["self"])
-    )
-    for item in sorted(locked, key=_age):
+    locked = sorted(items.order_by("pk").select_for_update(no_key=True), key=_age)
+    # What a credit may be used for depends on its entry.
+    prefetch_related_objects([item for item in locked if item.remaining < 0], "entry")
+    for item in locked:
         by_customer[item.customer_id].append(item)
     return by_customer
 
