@@ -243,11 +243,11 @@ class VacancyAdmin(StaffAdmin):
     def empty_through(self, row: Any) -> str:
         return formats.day(row.next_start - DAY) if row.next_start else "–"
 
-    @admin.display(description=_("kWh that nobody is billed for"))
+    @admin.display(description=_("unbilled kWh"))
     def used(self, row: Any) -> str:
         days = Days(row.stop_date, row.next_start or timezone.localdate() + DAY)
         return formats.number(vacancies.metered_kwh(row.point_id, days))
 
-    @admin.display(description=_("last customer's contract"))
+    @admin.display(description=_("last customer"))
     def last_customer(self, row: Vacancy) -> str:
         return format_html('<a href="{}">{}</a>', admin_url(GridContract(pk=row.pk)), row.customer)

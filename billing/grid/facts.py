@@ -1,6 +1,6 @@
 """What holds for a site on a day: the metering point's facts, and those of its customer."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from typing import NamedTuple
 from django.db.models.functions import Coalesce
 
 from billing.grid.models import ContractChange, GridContract
-from billing.metering.dated import column_on, value_on
+from billing.metering.dated import column_on, values_on
 from billing.metering.models import MeteringPoint, PointChange
 from tariffs.grouping import grouped_by
 from tariffs.levies.queries import vat_on
@@ -17,6 +17,8 @@ from tariffs.use import Use, is_private
 
 
 class SiteFacts(NamedTuple):
+    """In the order of `POINT_FACTS`, and then of `CONTRACT_FACTS`."""
+
     municipality: str
     price_area: str
     fuse_amperes: int | None
@@ -41,8 +43,10 @@ class Stretch(NamedTuple):
 class FactBook:
     """The facts of some metering points on any day, read in four queries."""
 
-    def __init__(self, point_ids: Collection[int]) -> None:
-        self._points = MeteringPoint.objects.in_bulk(point_ids)
+    def __init__(self, point_ids: Collection[int], points: Iterable[MeteringPoint] = ()) -> None:
+        """`points` are those of them that the caller has read already."""
+        self._points = {point.pk: point for point in points}
+        self._points |= MeteringPoint.objects.in_bulk(set(point_ids) - self._points.keys())
         self._point_changes = grouped_by(
             "point_id", PointChange.objects.filter(point__in=point_ids)
         )
@@ -106,10 +110,10 @@ def _facts(
     contract_changes: Sequence[ContractChange],
     day: date,
 ) -> SiteFacts:
-    values = {name: value_on(point, point_changes, name, day) for name in PointChange.facts}
-    if contract is not None:
+    site = values_on(point, point_changes, PointChange.facts, day)
+    if contract is None:
+        return SiteFacts(*site)
+    if contract_changes or contract.permanent_home_date:
         day = contract.nearest_day(day)
-        for name in ContractChange.facts:
-            values[name] = value_on(contract, contract_changes, name, day)
-        values["use"] = contract.counted_use(values["use"], day)
-    return SiteFacts(**values)
+    use, *own = values_on(contract, contract_changes, ContractChange.facts, day)
+    return SiteFacts._make((*site, contract.counted_use(use, day), *own))

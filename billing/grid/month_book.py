@@ -30,7 +30,7 @@ class MonthBook:
         begun = {"contract__in": [c.pk for c in contracts], "start_date__lt": month.stop}
         self.metered = metering.month_of(points, month)
         self.earlier_totals = metering.complete_totals(points, before=month)
-        self.facts = FactBook(points)
+        self.facts = FactBook(points, (contract.point for contract in contracts))
         self.site_contracts = self.facts.contracts
         self.tariff_changes = grouped_by("contract_id", TariffChange.objects.filter(**begun))
         reports = HomesReport.objects.filter(contract__point__in=points, start_date__lt=month.stop)

@@ -1,6 +1,6 @@
 """Facts that change from a date. A record's own columns are the first values."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any, ClassVar
 
@@ -44,6 +44,14 @@ def value_on(record: models.Model, changes: Iterable[FactChange], name: str, day
         if change.start_date <= day and getattr(change, name) not in UNSTATED:
             value = getattr(change, name)
     return value
+
+
+def values_on(
+    record: models.Model, changes: Sequence[FactChange], names: Sequence[str], day: date
+) -> list[Any]:
+    if not changes:
+        return [getattr(record, name) for name in names]
+    return [value_on(record, changes, name, day) for name in names]
 
 
 def column_on(change: type[FactChange], owner: str, name: str, day: date) -> Coalesce:

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
-from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext, gettext_noop
 
 from tariffs import formats
 from tariffs.money import Line, metered_line, monthly_line
@@ -18,10 +18,10 @@ TAX_FREE_PREFIXES = ("56", "5534", "5536", "5538", "5540", "5542", "5544", "5546
 
 # The line's code and text for each kind of rate.
 LEVIES = {
-    "electricity_tax": ("electricity_tax", _("Electricity tax")),
-    "reduced_electricity_tax": ("electricity_tax", _("Electricity tax, reduced rate")),
-    "enova_private": ("enova", _("Enova levy")),
-    "enova_business": ("enova", _("Enova levy")),
+    "electricity_tax": ("electricity_tax", gettext_noop("Electricity tax")),
+    "reduced_electricity_tax": ("electricity_tax", gettext_noop("Electricity tax, reduced rate")),
+    "enova_private": ("enova", gettext_noop("Enova levy")),
+    "enova_business": ("enova", gettext_noop("Enova levy")),
 }
 
 # Gives the month's rate of a kind, so that a rate is only missed when it is needed.
@@ -58,7 +58,7 @@ def price_levies(
     for (kind, vat), periods in charged.items():
         code, name = LEVIES[kind]
         text, length = (
-            formats.with_period(str(name), periods, whole),
+            formats.with_period(gettext(name), periods, whole),
             sum(p.length for p in periods),
         )
         if kind == "enova_business":
