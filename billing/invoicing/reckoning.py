@@ -7,7 +7,6 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.conf import settings
-from django.db.models import Exists, OuterRef
 
 from billing.customers.models import Customer, Seller
 from billing.invoicing import corrections, drafting
@@ -47,18 +46,6 @@ def outstanding(on: date, customer_ids: Collection[int] | None = None) -> list[O
             for start in range(0, len(ids), settings.CHUNK_SIZE):
                 found += _of(biller, ids[start : start + settings.CHUNK_SIZE], months, on)
     return found
-
-
-def unsettled_contracts(customer_ids: Collection[int]) -> set[tuple[str, int]]:
-    """The kinds and keys of contracts with a credited month that no run has settled yet."""
-    anew = Claim.objects.filter(
-        contract_kind=OuterRef("contract_kind"),
-        contract_id=OuterRef("contract_id"),
-        month=OuterRef("month"),
-        released=False,
-    )
-    credited = Claim.objects.filter(invoice__customer__in=customer_ids, released=True, stale=True)
-    return set(credited.filter(~Exists(anew)).values_list("contract_kind", "contract_id"))
 
 
 def customers_waiting() -> set[int]:

@@ -7,6 +7,8 @@ from datetime import date
 from django.db import connection, transaction
 
 from billing.accounting import checks as accounting
+from billing.dunning.checks import debt_faults
+from billing.grid.checks import stay_faults
 from billing.invoicing import checks, repricing
 from billing.ledger import queries as ledger
 
@@ -23,6 +25,8 @@ def repricing_checks(on: date) -> dict[str, Callable[[], Iterator[str]]]:
     """What `--reprice` adds. These work everything out afresh, and so take longer."""
     return {
         "Contracts, priced afresh": lambda: repricing.faults(on),
+        "Stays": stay_faults,
+        "Debts and payouts": lambda: debt_faults(on),
     }
 
 
