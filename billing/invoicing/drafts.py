@@ -8,6 +8,7 @@ from typing import Any
 from billing.customers.models import Seller
 from billing.invoicing.billers import Subject
 from billing.invoicing.models import Charge, Claim, Invoice, InvoiceLine
+from tariffs.core.database import new_row
 from tariffs.core.operations import Usage
 from tariffs.money import ZERO, Line, vat_of
 from tariffs.periods import DAY, Days, Month
@@ -30,7 +31,8 @@ class Draft:
 
     def add(self, line: Line, month: Month | None, *, is_correction: bool = False) -> None:
         self.lines.append(
-            InvoiceLine(
+            new_row(
+                InvoiceLine,
                 position=len(self.lines) + 1,
                 code=line.code,
                 text=line.text,

@@ -11,7 +11,7 @@ from django.db.models import Q, Sum, prefetch_related_objects
 from billing.ledger import debts
 from billing.ledger.accounts import Account
 from billing.ledger.models import SCHEME_KINDS, Allocation, Entry, Item, Posting
-from tariffs.core.database import assign_ids, copy_rows
+from tariffs.core.database import assign_ids, copy_rows, new_row
 from tariffs.money import ZERO
 
 # Within one due date, money goes to what could get the power cut first.
@@ -39,7 +39,9 @@ class Booking:
 
     def post(self, account: int, amount: Decimal, vat_percent: Decimal | None = None) -> "Booking":
         if amount:
-            self.postings.append(Posting(account=account, amount=amount, vat_percent=vat_percent))
+            self.postings.append(
+                new_row(Posting, account=account, amount=amount, vat_percent=vat_percent)
+            )
         return self
 
     def owe(

@@ -47,7 +47,10 @@ class Statement:
         self.report_fee: Decimal | None = None
 
     def add_supply(self, days: Days) -> None:
-        require_values(self.metered.hours, self.month, days)
+        # A site that is closed draws nothing, and its meter may send nothing either.
+        for contract in self.book.facts.contracts[self.supply.point_id]:
+            if open_days := contract.within(days):
+                require_values(self.metered.hours, self.month, open_days)
         products = list(self.supply.products.all())
         for period_days in days.split(edges(products)):
             period = self.supply.product_on(period_days.start)

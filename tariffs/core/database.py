@@ -3,12 +3,29 @@
 import json
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import cache
 from operator import attrgetter
-from typing import Any
+from typing import Any, TypeVar
 
 from django.db import DatabaseError, InterfaceError, connection, models
+from django.db.models.base import ModelState
 
 from tariffs.core.triggers import BILLING_LOCK
+
+M = TypeVar("M", bound=models.Model)
+
+
+def new_row(model: type[M], **columns: object) -> M:
+    """An unsaved row for `copy_rows`, by attribute name. A bill run makes a dozen an invoice, and
+    this is several times faster than the model's constructor."""
+    row = model.__new__(model)
+    vars(row).update(_defaults(model), _state=ModelState(), **columns)
+    return row
+
+
+@cache
+def _defaults(model: type[models.Model]) -> dict[str, object]:
+    return {field.attname: field.get_default() for field in model._meta.concrete_fields}
 
 
 def assign_ids(rows: Sequence[models.Model]) -> None:

@@ -9,6 +9,7 @@ import pytest
 from django.db.models import Sum
 
 from billing.grid import operations as grid
+from billing.grid_services import closures
 from billing.invoicing import operations as invoicing
 from billing.invoicing import repricing
 from billing.invoicing.models import Invoice, InvoiceLine
@@ -430,3 +431,12 @@ def test_the_paper_fee_follows_how_the_month_was_first_sent():
     use(supply, "2026-01", 11)
     run("2026-02")
     assert billed("paper_invoice") == "30.00"
+
+
+def test_a_closed_site_is_still_supplied_and_needs_no_values():
+    site = world.business()
+    reload("spot")
+    use(site, "2026-01", 10, skip=range(360, 744))
+    closures.close(site, start_date=day("2026-01-16"))
+    run("2026-01", "2026-02")
+    assert (billed("spot"), billed("monthly_fee"), reasons()) == ("3600.00", "98.00", [])

@@ -89,7 +89,7 @@ GRID_DESK = (
     "gridcontract meteringpoint agreement elhubmessage connection temporarysupply closure plant "
     "flexibleagreement disconnection sms misplaced protection"
 )
-MONEY = "run hold invoice charge payment payoutbatch payout overdue handover books import"
+MONEY = "olderror run hold invoice charge payment payoutbatch payout overdue handover books import"
 SUPPLY = "powercontract supply portfolio variableprice exit productoffer addonrate"
 FIBRE = "fibrerequest lease default security segment station fibrepricelist indexadjustment"
 RATES = "publicrate lateterms case letter delivery printbatch"
