@@ -21,7 +21,7 @@ from billing.invoicing.models import Invoice
 from billing.letters import operations as post
 from billing.letters.models import Letter
 from billing.presentation import mail
-from tariffs.core.database import copy_rows
+from tariffs.core.database import copy_rows, new_row
 from tariffs.core.outbox import Rejected, send_waiting
 
 Channel, State = Customer.Delivery, Delivery.State
@@ -40,7 +40,9 @@ def queue(invoices: Sequence[Invoice]) -> None:
             chosen[invoice.customer_id], buyer["org_number"], buyer["email"]
         )
         state = State.DROPPED if invoice.details.get("collected_by") else _first_state(channel)
-        deliveries.append(Delivery(invoice_id=invoice.pk, channel=channel.value, state=state.value))
+        deliveries.append(
+            new_row(Delivery, invoice_id=invoice.pk, channel=channel.value, state=state.value)
+        )
     copy_rows(deliveries)
 
 

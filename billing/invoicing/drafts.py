@@ -72,7 +72,8 @@ class Draft:
         self, *, month: Month | None = None, key: str = "", facts: dict[str, Any] | None = None
     ) -> None:
         self.claims.append(
-            Claim(
+            new_row(
+                Claim,
                 contract_kind=self.contract_kind,
                 contract_id=self.contract_id,
                 month=month.start if month else None,
@@ -91,7 +92,8 @@ class Draft:
         days = self.days or self._days_without_recurring_charges()
         vat = vat_of(self.lines)
         total: Decimal = sum((line.amount for line in self.lines), vat)
-        return Invoice(
+        return new_row(
+            Invoice,
             seller_id=seller.pk,
             customer_id=customer.pk,
             contract_kind=self.contract_kind,

@@ -18,7 +18,7 @@ from billing.invoicing.set_off import set_off_new
 from billing.ledger import debts
 from billing.ledger import operations as ledger
 from billing.ledger.models import Item
-from tariffs.core.database import assign_ids, copy_rows, lock_billing
+from tariffs.core.database import assign_ids, copy_rows, lock_billing, new_row
 from tariffs.core.operations import freeze
 from tariffs.errors import Refused
 from tariffs.money import ZERO
@@ -121,7 +121,7 @@ def _store(invoices: Sequence[Invoice], lines: Sequence[InvoiceLine]) -> None:
         listener(invoices)
     copy_rows(invoices)
     copy_rows(lines)
-    copy_rows([Document(invoice_id=invoice.pk) for invoice in invoices])
+    copy_rows([new_row(Document, invoice_id=invoice.pk) for invoice in invoices])
     for listener in billers.after_storing:
         listener(invoices)
 

@@ -8,11 +8,13 @@ from billing.invoicing.models import Invoice, InvoiceLine
 from billing.ledger.accounts import Account
 from billing.ledger.models import Entry, Item
 from billing.ledger.operations import Booking
+from tariffs.core.database import new_row
 from tariffs.money import ZERO, vat_by_rate
 
 
 def booking_for(invoice: Invoice, lines: Sequence[InvoiceLine]) -> Booking:
-    entry = Entry(
+    entry = new_row(
+        Entry,
         seller_id=invoice.seller_id,
         customer_id=invoice.customer_id,
         kind=Entry.Kind.CREDIT_NOTE if invoice.credits_id else Entry.Kind.INVOICE,

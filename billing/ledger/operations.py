@@ -56,7 +56,8 @@ class Booking:
             raise ValueError("Only an entry with a customer has items.")
         if amount:
             self.items.append(
-                Item(
+                new_row(
+                    Item,
                     seller_id=self.entry.seller_id,
                     customer_id=self.entry.customer_id,
                     kind=kind,

@@ -16,8 +16,11 @@ M = TypeVar("M", bound=models.Model)
 
 
 def new_row(model: type[M], **columns: object) -> M:
-    """An unsaved row for `copy_rows`, by attribute name. A bill run makes a dozen an invoice, and
-    this is several times faster than the model's constructor."""
+    """An unsaved row for `copy_rows`, with its columns by attribute name.
+
+    A bill run makes about twenty for each invoice, and the model's constructor is several times
+    slower. Rows share their defaults, so pass any column whose default is a list or a dict.
+    """
     row = model.__new__(model)
     vars(row).update(_defaults(model), _state=ModelState(), **columns)
     return row
