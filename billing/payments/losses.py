@@ -10,7 +10,7 @@ from billing.ledger import operations as ledger
 from billing.ledger.accounts import Account
 from billing.ledger.debts import Debt
 from billing.ledger.models import Entry, Item
-from billing.payments.models import WriteOff
+from billing.payments.models import Payment, WriteOff
 from tariffs.grouping import grouped_by
 from tariffs.money import ZERO
 
@@ -26,15 +26,18 @@ def decisions(of: Sequence[Debt]) -> dict[int, list[WriteOff]]:
     return found
 
 
-def right_loss(debt: Debt, decided: Sequence[WriteOff]) -> Decimal:
-    """What was given up and not paid after all, and never more than is owed and unpaid."""
+def right_loss(debt: Debt, decided: Sequence[WriteOff], coming: Decimal = ZERO) -> Decimal:
+    """What was given up and not paid after all, and never more than is owed and unpaid.
+
+    `coming` is what invoices that are not issued yet will add to the debt.
+    """
     recovered = (
         link.amount
         for link in debt.links
         if link.owed.is_loss and link.credit.entry.kind == Entry.Kind.PAYMENT
     )
     given_up = sum((row.amount for row in decided), ZERO) - sum(recovered, ZERO)
-    return max(ZERO, min(given_up, debt.open + debt.loss))
+    return max(ZERO, min(given_up, debt.open + debt.loss + coming))
 
 
 def follow(of: Sequence[Debt], on: date) -> None:
@@ -43,7 +46,24 @@ def follow(of: Sequence[Debt], on: date) -> None:
     for debt in of:
         rows = decided[debt.origin_id]
         if rows and (change := right_loss(debt, rows) - debt.loss):
-            post(debt, rows[-1].invoice, change, on=on)
+            lost = post(debt, rows[-1].invoice, change, on=on)
+            if change > 0:
+                _recover_from_earlier_payments(debt, lost, rows[-1].invoice, on)
+
+
+def _recover_from_earlier_payments(debt: Debt, lost: Item, invoice: Invoice, on: date) -> None:
+    """Money that was paid for the debt while it was smaller counts as if it had come now."""
+    documents = {item.entry_id for item in debt.principal}
+    paid = Payment.objects.filter(invoice__entry__in=documents, state=Payment.State.PLACED)
+    unused = Item.objects.filter(entry__in=paid.values("entry"), remaining__lt=0).order_by("pk")
+    not_lost, left = max(debt.open, ZERO), -lost.amount
+    for payment in unused.select_related("entry"):
+        spare = max(ZERO, -payment.remaining - not_lost)
+        not_lost = max(ZERO, not_lost + payment.remaining)
+        if amount := min(spare, left):
+            owed = post(debt, invoice, -amount, on=on)
+            debt.allocate(payment, owed, amount, owed.entry.date)
+            left -= amount
 
 
 def give_up(debt: Debt, invoice: Invoice, items: Sequence[Item], *, reason: str, on: date) -> None:

@@ -236,3 +236,27 @@ def test_a_proposal_is_not_paid_once_its_credit_has_lost_its_ground(contract, ja
     reverse_payment(january.payment_set.get(), on=day("2026-03-06"))
     with pytest.raises(Refused, match="has changed since"):
         payouts.approve(proposal, user=world.staff_user("billing"), now=now)
+
+
+@pytest.mark.parametrize("order", ["pay credit bill", "credit pay bill", "credit bill pay"])
+def test_a_written_off_debt_that_is_paid_is_neither_lost_nor_paid_out(january, order):
+    write_off(january, "2026-03-01")
+    steps = {
+        "pay": lambda on: pay(january, "377.51", on),
+        "credit": lambda on: credit(january, on),
+        "bill": lambda on: bill("2026-01", on),
+    }
+    for number, step in enumerate(order.split(), 2):
+        steps[step](f"2026-03-0{number}")
+    assert (pay_out("2026-03-09"), loss()) == ([], "0.00")
+
+
+def test_a_payment_waits_for_the_part_of_a_written_off_debt_that_comes_back(january):
+    last_day("2026-01-31")
+    write_off(january, "2026-02-06")
+    last_day("2026-01-15")
+    bill("2026-02")
+    pay(january, "377.51", "2026-03-06")
+    last_day("2026-01-31")
+    bill("2026-02", "2026-03-08")
+    assert (pay_out("2026-03-09"), loss()) == ([], "0.00")
