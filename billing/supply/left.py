@@ -97,19 +97,31 @@ def left_by(supply: Supply) -> list[Left]:
     return sorted(found, key=lambda left: left.exit.pk)
 
 
+def standing_spans(supply: Supply) -> list[Span]:
+    return [Span(left.agreed, days) for left in left_by(supply) if (days := left.settled)]
+
+
+def overridden(period: ProductPeriod, standing: Iterable[Span]) -> list[Days]:
+    """The days on which a hedge that stands has fixed the price, so that this product may not."""
+    if period.product == Product.PHYSICAL_FIXED:
+        return [span.days for span in standing]
+    if period.product == Product.CAPPED_SPOT:
+        return [span.days for span in standing if span.agreed.product != Product.CAPPED_SPOT]
+    return []
+
+
 def hedged_spans(supply: Supply) -> list[Span]:
     """The days on which a hedge is settled against spot, in order. No day has two.
 
     A hedge that stands by § 4.4 goes before the product that has since taken its days.
     """
-    standing = [Span(left.agreed, days) for left in left_by(supply) if (days := left.settled)]
     running = [
         Span(period, days)
         for period in supply.products.all()
         if period.product in HEDGES and (days := period.within(supply.days))
     ]
     spans: list[Span] = []
-    for agreed, days in [*standing, *running]:
+    for agreed, days in [*standing_spans(supply), *running]:
         spans += [Span(agreed, part) for part in _without(days, [span.days for span in spans])]
     return _joined(sorted(spans, key=lambda span: span.days))
 

@@ -11,6 +11,7 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from billing.metering.queries import at_revision, require_values
+from billing.supply import left
 from billing.supply.left import Agreed
 from billing.supply.models import AddOn, ProductPeriod, Supply
 from billing.supply.month_book import MonthBook
@@ -52,6 +53,7 @@ class Statement:
             if open_days := contract.within(days):
                 require_values(self.metered.hours, self.month, open_days)
         products = list(self.supply.products.all())
+        standing = left.standing_spans(self.supply)
         for period_days in days.split(edges(products)):
             period = self.supply.product_on(period_days.start)
             if period.product != Product.VARIABLE:
@@ -59,8 +61,11 @@ class Statement:
             # A cap goes by the whole period's weighted price. The rest may be cut anywhere.
             whole = period.product not in (Product.VARIABLE, Product.PROSUMER)
             parts = period_days.split(self._turns())
+            hedged = left.overridden(period, standing)
             for part in [period_days] if whole else parts:
-                self._add_product(period, part)
+                for own in part.split({day for span in hedged for day in span}):
+                    at_spot = any(span.clip(*own) for span in hedged)
+                    self._add_product(period, Product.SPOT if at_spot else period.product, own)
             for part in parts:
                 self._add_prices(period, part)
 
@@ -135,7 +140,7 @@ class Statement:
         if part:
             self._parts[key].append(part)
 
-    def _add_product(self, period: ProductPeriod, days: Days) -> None:
+    def _add_product(self, period: ProductPeriod, product: str, days: Days) -> None:
         price, cap = period.fixed_price_ore, period.cap_ore
         if period.product == Product.VARIABLE:
             price, cap = self.book.variable(self.area, days, self.usages)
@@ -146,7 +151,7 @@ class Statement:
             premium=from_ore(period.premium_ore),
         )
         quarters, span = self.intervals(period, days), quarters_of(self.month, days)
-        for code, amount in PRICING[period.product](quarters, terms).items():
+        for code, amount in PRICING[product](quarters, terms).items():
             # Hedges have days of their own, and come through `add_hedge`.
             if code not in HEDGE_CODES:
                 part = [span.start, span.stop, str(quarters.agreed), str(terms.markup)]

@@ -440,3 +440,18 @@ def test_a_closed_site_is_still_supplied_and_needs_no_values():
     closures.close(site, start_date=day("2026-01-16"))
     run("2026-01", "2026-02")
     assert (billed("spot"), billed("monthly_fee"), reasons()) == ("3600.00", "98.00", [])
+
+
+@pytest.mark.parametrize(
+    ("product", "code"), [("physical_fixed", "fixed_price"), ("capped_spot", "cap_premium")]
+)
+def test_days_whose_hedge_stands_are_not_fixed_a_second_time(product, code):
+    firm("financial_fixed", end_date="2026-03-31")
+    run("2026-01")
+    reload(product, end_date="2026-03-31")
+    run("2026-02")
+    january = InvoiceLine.objects.filter(month=day("2026-01-01"))
+    net = dict(january.order_by().values_list("code").annotate(Sum("amount")))
+    # 7,440 kWh at a spot of 1.00, with the hedge as it was billed.
+    assert (code in net, net["spot"], net["hedge"] < 0) == (False, 7440, True)
+    assert billed(code) != "0.00"
