@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from django.db import transaction
 from django.db.models import F, Max, Min, QuerySet
 from django.db.models.functions import Abs
+from django.utils.functional import lazy
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -77,9 +78,20 @@ def billed_lines(
             invoice__contract_id__in={contract for contract, _month in months},
             month__in={month for _contract, month in months},
         )
-        for line in lines.annotate(contract=F("invoice__contract_id")):
+        lines = lines.annotate(contract=F("invoice__contract_id"), credits=F("invoice__credits"))
+        for line in lines:
             found[line.contract, line.month].append(line)  # type: ignore[index]
     return found
+
+
+def before_credit_notes(billed: Sequence[InvoiceLine]) -> list[InvoiceLine]:
+    """A month's `billed_lines` as they stood before the credit notes that end them."""
+    last = max((line.invoice_id for line in billed if not _is_credited(line)), default=0)
+    return [line for line in billed if line.invoice_id <= last]
+
+
+def _is_credited(line: InvoiceLine) -> bool:
+    return getattr(line, "credits", None) is not None
 
 
 def lines_for(
@@ -118,7 +130,9 @@ def within_time_limits(
 ) -> InTime:
     if priced.no_time_limit or not lines:
         return InTime(lines, None)
-    too_old = on > add_months(claim.invoice.date, CORRECTED_FOR_MONTHS)
+    # The limits run from a month's first invoice. A re-issue does not start them again.
+    first = _claims_of_month(claim).earliest("pk") if any(map(_is_credited, billed)) else claim
+    too_old = on > add_months(first.invoice.date, CORRECTED_FOR_MONTHS)
     # When hours move between the schemes, one half of the correction alone would be wrong.
     moved = [_kwh(priced.lines, code) - _kwh(billed, code) for code in (NORGESPRIS, SUPPORT)]
     bound = SCHEMES if moved[0] * moved[1] < 0 else (NORGESPRIS,)
@@ -126,15 +140,36 @@ def within_time_limits(
     others = [] if too_old else [line for line in lines if line.code not in bound]
     if not scheme:
         return InTime(others, None)
-    if not too_old and not _past_norgespris_limit(claim, on):
+    if not too_old and not _past_norgespris_limit(first, on):
         return InTime(lines, None)
     amount = differences.amount_of(scheme)
-    decided = claim.late_corrections.filter(amount=amount).order_by("pk").last()
+    same = LateCorrection.objects.filter(claim__in=_claims_of_month(claim), amount=amount)
+    decided = same.order_by("pk").last()
     if decided and decided.state == LateCorrection.State.APPROVED:
         return InTime(others + scheme, None)
     if decided and decided.state == LateCorrection.State.WAIVED:
         return InTime(others, None)
     return InTime(others, LateCorrection(claim=claim, amount=amount))
+
+
+def _claims_of_month(claim: Claim) -> QuerySet[Claim]:
+    return Claim.objects.filter(
+        contract_kind=claim.contract_kind, contract_id=claim.contract_id, month=claim.month
+    )
+
+
+def as_booked(line: Line) -> InvoiceLine:
+    """A correction line as it would stand once booked. It is not for saving."""
+    return InvoiceLine(
+        code=line.code,
+        quantity=line.quantity,
+        unit=line.unit,
+        unit_price=line.unit_price,
+        amount=line.amount,
+        vat_percent=line.vat_percent,
+        basis=line.basis,
+        is_correction=True,
+    )
 
 
 def _kwh(lines: Sequence[Any], code: str) -> Decimal:
@@ -186,7 +221,12 @@ def doubt_about_size(kind: str, contract_id: int, lines: Sequence[Line]) -> Held
             "invoice, %(largest)s kr. Mend its cause, or release the contract."
         ),
         release_key=f"correction {total}",
-        amount=total,
+        amount=in_words(total),
         factor=LARGE_CORRECTION_FACTOR,
-        largest=largest,
+        largest=in_words(largest),
     )
+
+
+def in_words(amount: Decimal) -> object:
+    """An amount in a hold's reason, which is written out once for each language."""
+    return lazy(formats.number, str)(amount, 2)

@@ -138,14 +138,32 @@ class Drafter:
         draft.claim(month=month, facts=priced.facts)
         draft.details |= priced.details | {"sources": priced.sources}
         draft.usages += priced.usages
-        self._take_back(draft, month)
+        claim = draft.claims[-1]
+        # What waits for staff is put before them when the new claim is priced again.
+        claim.stale = self._follow_credit_note(worked, month, priced) is not None
 
-    def _take_back(self, draft: Draft, month: Month) -> None:
-        """A credit note cancels one invoice. Corrections made to its month must go too."""
-        if billed := self.billed.get((draft.contract_id, month.start)):
-            withheld = self.withheld.get((draft.contract_id, month.start))
-            lines = corrections.lines_for(self.biller, month, NOTHING, billed, withheld)
-            draft.correct(month, lines, len(billed))
+    def _follow_credit_note(
+        self, worked: Worked, month: Month, priced: Priced
+    ) -> LateCorrection | None:
+        """A credit note cancels one invoice. Corrections made to its month must go too.
+
+        What the month then differs by is a correction, with the same time limits and holds.
+        """
+        draft, key = worked.draft, (worked.draft.contract_id, month.start)
+        if not (billed := self.billed.get(key)):
+            return None
+        before, withheld = corrections.before_credit_notes(billed), self.withheld.get(key)
+        changes = corrections.lines_for(self.biller, month, priced, before, withheld)
+        in_time = corrections.InTime(changes, None)
+        if changes:
+            claims = Claim.objects.filter(contract_kind=self.biller.kind, contract_id=key[0])
+            first = claims.filter(month=month.start).earliest("pk")
+            in_time = corrections.within_time_limits(first, changes, priced, before, self.on)
+        worked.corrections += in_time.lines
+        too_late = [corrections.as_booked(line) for line in changes if line not in in_time.lines]
+        lines = corrections.lines_for(self.biller, month, NOTHING, [*billed, *too_late], withheld)
+        draft.correct(month, lines, len(billed))
+        return in_time.for_staff
 
     def _add_corrections(self, worked: Worked) -> None:
         draft = worked.draft
@@ -159,7 +177,9 @@ class Drafter:
                 if isinstance(priced, Held) or priced.days:
                     # It is still to be issued anew, on an invoice of its own.
                     continue
-                self._take_back(draft, month)
+                if for_staff := self._follow_credit_note(worked, month, priced):
+                    for_staff.claim = claim
+                    worked.late.append(for_staff)
                 settled.add(month)
             worked.checked.append(claim.pk)
 

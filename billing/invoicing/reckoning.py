@@ -7,12 +7,13 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.conf import settings
+from django.utils.translation import gettext_lazy as _
 
 from billing.customers.models import Customer, Seller
 from billing.invoicing import corrections, drafting
 from billing.invoicing.billers import Biller, billers_for
 from billing.invoicing.drafter import Drafter
-from billing.invoicing.models import Charge, Claim, InvoiceLine
+from billing.invoicing.models import Charge, Claim, InvoiceLine, LateCorrection
 from tariffs.errors import Held
 from tariffs.money import ZERO, total_of
 from tariffs.periods import Month
@@ -97,3 +98,17 @@ def _of(
             by_month[Month.of(line.month) if line.month else None].append(line)
         for month, lines in by_month.items():
             yield Outstanding(*whose, month, total_of(lines), next(iter(result.doubts), None))
+        for late in result.late:
+            yield Outstanding(*whose, late.claim.billed_month, ZERO, _left_to_staff(late))
+
+
+def _left_to_staff(late: LateCorrection) -> Held:
+    return Held(
+        _(
+            "%(amount)s kr of Norgespris for %(month)s is past its six months. It is left out, "
+            "and waits for staff under late corrections."
+        ),
+        release_key="late",
+        amount=corrections.in_words(late.amount),
+        month=str(late.claim.billed_month),
+    )

@@ -13,7 +13,6 @@ from billing.customers.models import Seller
 from billing.invoicing import corrections, differences, old_errors
 from billing.invoicing.billers import Biller, Subject, billers_for
 from billing.invoicing.derived import DerivedCharges
-from billing.invoicing.drafter import NOTHING
 from billing.invoicing.models import Charge, Claim, LateCorrection, Upgrade
 from tariffs.core.database import lock_billing
 from tariffs.core.models import Change
@@ -161,22 +160,22 @@ def _findings(biller: Biller[Any], claims: Sequence[Claim], on: date) -> Iterato
     priced = biller.price(month, list(contracts.values()), _frozen(biller, ids, month), on)
     billed = corrections.billed_lines(biller.kind, {(key, month.start) for key in ids})
     withheld = old_errors.withheld(biller.kind, ids)
-    with_staff = LateCorrection.objects.filter(claim__in=claims, state=LateCorrection.State.OPEN)
-    deciding = set(with_staff.values_list("claim", "amount"))
+    with_staff = LateCorrection.objects.filter(
+        claim__contract_kind=biller.kind, claim__month=month.start, state=LateCorrection.State.OPEN
+    )
+    deciding = set(with_staff.values_list("claim__contract_id", "amount"))
     for claim in claims:
         key, right = (claim.contract_id, month.start), priced[claim.contract_id]
         lines: list[Line] | Held = right if isinstance(right, Held) else []
-        if claim.released:
+        if claim.released and (isinstance(right, Held) or right.days):
             # A month that is still owed is issued anew by the next run.
-            gone = not isinstance(right, Held) and right.days is None
-            own = billed[key] if gone else []
-            lines = corrections.lines_for(biller, month, NOTHING, own, withheld.get(key))
-        elif not isinstance(right, Held):
+            continue
+        if not isinstance(right, Held):
             lines = corrections.lines_for(biller, month, right, billed[key], withheld.get(key))
             in_time = corrections.within_time_limits(claim, lines, right, billed[key], on)
             late = in_time.for_staff
             # What is past its time limit is for staff to decide, if it has been put before them.
-            if not late or (claim.pk, late.amount) in deciding:
+            if not late or (claim.contract_id, late.amount) in deciding:
                 lines = in_time.lines
         if isinstance(lines, Held) or lines:
             yield Finding(claim, biller.subject(contracts[claim.contract_id]), lines)
