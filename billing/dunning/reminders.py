@@ -107,6 +107,8 @@ def _claim(
             may = (
                 step != Step.DISCONNECTION_NOTICE
                 and len(earlier) < terms.most_fees
+                # A debt on two invoices gets two letters, but one fee for each step.
+                and all(reminder.deadline <= today for reminder in earlier)
                 and (today - demand.due_date).days >= terms.fee_days
             )
             fee = terms.fee if may else ZERO

@@ -252,3 +252,12 @@ def test_a_credited_invoices_kid_pays_its_reissue_before_older_debt(contract, ja
     new = reissue(february, "2026-03-06")
     pay(february)
     assert (remaining(january), remaining(new)) == ("377.51", "0.00")
+
+
+def test_a_debt_on_two_invoices_gets_one_fee_for_each_step(january):
+    last_day("2026-01-15")
+    bill("2026-02")
+    last_day("2026-01-31")
+    bill("2026-02", "2026-03-06")
+    assert [step for _number, step, _amount in remind("2026-04-20")] == ["reminder"] * 2
+    assert interest_and_fees()[1] == "38.00"
