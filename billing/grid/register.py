@@ -169,6 +169,9 @@ class _Register:
         if stop == first.stop_date and first.closed_until and self._goes_on(first):
             # It is the day of a closure, after which the customer has reopened the site.
             return False
+        if last.held.stop < stop:
+            text = _("The last day was %(day)s, and is moved later. Check that the file is new.")
+            self.edits.note(row, text % {"day": formats.day(last.held.last)}, "end_date")
         changed = Stay(span).end_at(stop)
         for contract in changed:
             self.edits.changed(contract, END_FIELDS)

@@ -157,3 +157,9 @@ def test_what_cannot_be_told_from_a_mistake_is_refused(row, cause):
     site()
     with pytest.raises(FileRefused, match=cause):
         load(row)
+
+
+def test_an_old_file_that_undoes_a_move_out_says_so():
+    contract = site(end_date="2026-12-31")
+    grid.move_out_of(contract.point, stop_date=day("2026-01-16"), on=day("2026-02-10"))
+    assert "is moved later" in load(customer_row(end_date="2026-12-31"))
