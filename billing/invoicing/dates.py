@@ -1,4 +1,4 @@
-"""Which dates an invoice may have."""
+"""Which dates an invoice, or anything else that is posted, may have."""
 
 from datetime import date
 
@@ -17,7 +17,14 @@ def require_sane_invoice_date(on: date) -> None:
 
     It reads the clock itself, since the date that a caller passes in is what it doubts.
     """
-    latest = add_months(timezone.localdate(), MOST_MONTHS_AHEAD)
-    if on > latest:
-        cause = _("The invoice date %(day)s is more than a year ahead. Check the year.")
+    _require_near(on, _("The invoice date %(day)s is more than a year ahead. Check the year."))
+
+
+def require_sane_date(on: date) -> None:
+    """As `require_sane_invoice_date`, for a payment, write-off, payout or reminder."""
+    _require_near(on, _("The date %(day)s is more than a year ahead. Check the year."))
+
+
+def _require_near(on: date, cause: str) -> None:
+    if on > add_months(timezone.localdate(), MOST_MONTHS_AHEAD):
         raise Refused(cause % {"day": formats.day(on)})

@@ -1,7 +1,7 @@
 """What an act does to customers' accounts, found by doing it and rolling it back."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -14,6 +14,9 @@ from billing.customers.models import Customer, Seller
 from billing.grid import late_moves
 from billing.invoicing import corrections, reckoning
 from billing.invoicing.reckoning import Outstanding
+from billing.ledger import debts
+from billing.ledger.models import Entry, Item
+from billing.payments import losses
 from billing.runs import concerned
 from billing.runs.posted import Key, Posted
 from tariffs.core import large_changes
@@ -112,7 +115,27 @@ def _outstanding(on: date, customer_ids: Collection[int]) -> list[Outstanding]:
         # Marking everybody's months, as a run does, would take a wide act far too long.
         for claims in corrections.claims_touched_by(Change.take_all()):
             claims.filter(invoice__customer__in=customer_ids, stale=False).update(stale=True)
-        return reckoning.outstanding(on, customer_ids)
+        rows = reckoning.outstanding(on, customer_ids)
+        return [*rows, *_coming_losses(rows)]
+
+
+def _coming_losses(rows: Sequence[Outstanding]) -> Iterator[Outstanding]:
+    """A write-off follows its debt, so what is billed on that debt moves the loss with it."""
+    lost = Item.objects.filter(
+        customer__in={row.customer.pk for row in rows}, entry__kind=Entry.Kind.WRITE_OFF
+    )
+    whose = dict(lost.values_list("origin", "customer"))
+    written_off = debts.load(set(whose.values()), whose)
+    decisions = losses.decisions(written_off)
+    for debt in written_off:
+        decided, periods = decisions[debt.origin_id], {item.period for item in debt.items}
+        contracts = {(row.invoice.contract_kind, row.invoice.contract_id) for row in decided}
+        own = [
+            r for r in rows if _contract(r) in contracts and r.month and r.month.start in periods
+        ]
+        if own:
+            loss = losses.right_loss(debt, decided, sum((row.amount for row in own), ZERO))
+            yield own[0]._replace(amount=debt.loss - loss)
 
 
 def _contract(row: Outstanding) -> tuple[str, int]:

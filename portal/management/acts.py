@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from billing import identifiers
 from billing.customers.queries import seller_of
+from billing.invoicing.dates import require_sane_date
 from billing.invoicing.models import Invoice
 from billing.metering.models import MeteringPoint
 from billing.runs import effects, previews
@@ -44,6 +45,7 @@ class Command(base.Command):
     def run(self, **options: Any) -> None:
         clock = timezone.localtime()
         now = datetime.combine(options["date"] or clock.date(), clock.time(), OSLO)
+        require_sane_date(now.date())
         try:
             with transaction.atomic():
                 effect = effects.of(

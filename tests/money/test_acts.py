@@ -147,3 +147,19 @@ def test_a_move_out_shows_the_power_that_it_ends():
     firm_billed_for_january()
     figures, _said = tried_and_done("move_out", METER, "--last-day", "2026-01-15")
     assert "2026-01 0.00 kr -5023.61 kr" in figures
+
+
+@pytest.mark.parametrize(
+    "act", [["pay", "grid", 1, "377.51"], ["write_off", "grid", 1, "--reason", "x"], ["remind"]]
+)
+def test_a_date_more_than_a_year_ahead_is_refused(january, act):
+    status, _out, err = command(*map(str, act), "--date", "2062-02-10")
+    assert (status != 0, "more than a year ahead" in err, balance()) == (True, True, "377.51")
+
+
+def test_a_preview_knows_that_a_write_off_comes_back_with_the_reissue(january):
+    command("write_off", "grid", "1", "--reason", "Bankrupt")
+    figures, _said = tried_and_done("move_out", METER, "--last-day", "15.01.2026")
+    assert "no customer's balance" in figures
+    _status, figures, _err = command("credit", "grid", "1", "--reason", "Wrong", "--dry-run")
+    assert "no customer's balance" in figures

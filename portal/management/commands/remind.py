@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from billing.dunning import reminders
 from billing.dunning.models import Reminder
+from billing.invoicing.dates import require_sane_date
 from portal.management import base
 from tariffs import parsing
 from tariffs.periods import OSLO
@@ -23,6 +24,7 @@ class Command(base.Command):
     def run(self, **options: Any) -> int | None:
         now, dry_run = timezone.localtime(), options["dry_run"]
         now = datetime.combine(options["date"] or now.date(), now.time(), OSLO)
+        require_sane_date(now.date())
         sent = held = 0
         with transaction.atomic() if dry_run else nullcontext():
             for result in reminders.remind(now):
