@@ -20,6 +20,7 @@ UNITS = {
 SET_OFF = {
     "earlier_credit": gettext_lazy("Credit from earlier"),
     "earlier_debt": gettext_lazy("Set against earlier amounts"),
+    "given_back": gettext_lazy("Back in your favour, as Norgespris or strømstøtte had paid it"),
     "written_off": gettext_lazy("Written off earlier"),
 }
 HEADINGS = {
@@ -75,8 +76,8 @@ def sums_of(invoice: Invoice, lines: list[InvoiceLine]) -> list[tuple[str, Decim
         rows = [(_("Sum without VAT"), invoice.total - invoice.vat, False), *vat, total]
     if invoice.credits_id:
         return rows
-    set_off = [(SET_OFF[name], -amount) for name, amount in _set_off_of(invoice) if amount]
-    rows += [(str(label), amount, False) for label, amount in set_off]
+    set_off = [(name, amount) for name, amount in _set_off_of(invoice) if amount]
+    rows += [(_set_off_label(invoice, name), -amount, False) for name, amount in set_off]
     if in_favour := in_favour_of(invoice):
         rows.append((_("In your favour, and not set against this"), in_favour, False))
         rows.append((_("To pay, kr"), to_pay_of(invoice), True))
@@ -85,9 +86,15 @@ def sums_of(invoice: Invoice, lines: list[InvoiceLine]) -> list[tuple[str, Decim
     return rows
 
 
+def _set_off_label(invoice: Invoice, name: str) -> str:
+    if name == "earlier_debt" and (numbers := invoice.details.get("lessens")):
+        return _("Taken off invoice %(numbers)s instead") % {"numbers": ", ".join(numbers)}
+    return str(SET_OFF[name])
+
+
 def _set_off_of(invoice: Invoice) -> list[tuple[str, Decimal]]:
     if parts := invoice.details.get("set_off"):
-        return [(name, Decimal(parts[name])) for name in SET_OFF]
+        return [(name, Decimal(parts.get(name, 0))) for name in SET_OFF]
     return [("earlier_credit" if invoice.set_off > 0 else "earlier_debt", invoice.set_off)]
 
 

@@ -1,27 +1,31 @@
 from collections.abc import Sequence
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet, Sum
 from django.db.models.fields.json import KT
 from django.utils.translation import gettext as _
 
 from billing.customers.models import Customer
 from billing.invoicing.models import Invoice, InvoiceLine
-from billing.ledger.models import Allocation, Entry
+from billing.ledger.models import Allocation, Entry, Item
 from billing.ledger.queries import remaining_of
 from tariffs.money import plain
 from tariffs.periods import Month
 
 
 def with_state(invoices: QuerySet[Invoice]) -> QuerySet[Any]:
-    """Adds `remaining` and `credited`, which `state_of` reads."""
+    """Adds what `state_of` reads, such as `remaining` and `credited`."""
     return invoices.annotate(
         remaining=remaining_of("entry"),
         written_off=Exists(
             Allocation.objects.filter(
                 debt__entry=OuterRef("entry"), credit__entry__kind=Entry.Kind.WRITE_OFF
             )
+        ),
+        has_payment=Exists(
+            Allocation.objects.filter(debt__entry=OuterRef("entry"), credit__kind=Item.Kind.PAYMENT)
         ),
         collected_by=KT("details__collected_by"),
         credited=Exists(Invoice.objects.filter(credits=OuterRef("pk"))),
@@ -39,10 +43,23 @@ def state_of(invoice: Any, today: date) -> tuple[str, str]:
     if invoice.remaining < 0:
         return "good", _("In your favour")
     if invoice.remaining == 0:
-        return ("good", _("Paid")) if invoice.total > 0 else ("neutral", _("Settled"))
+        return ("good", _("Paid")) if invoice.has_payment else ("neutral", _("Settled"))
     if invoice.due_date < today:
         return "bad", _("Overdue")
-    return "due", _("To pay") if invoice.remaining >= invoice.total else _("Partly paid")
+    partly = invoice.has_payment and invoice.remaining < invoice.total
+    return "due", _("Partly paid") if partly else _("To pay")
+
+
+def lessened_by(invoice: Invoice) -> list[tuple[Invoice, Decimal]]:
+    """The later invoices whose credits stand against this one, each with its negative amount."""
+    links = Allocation.objects.filter(
+        debt__entry=invoice.entry_id,
+        credit__entry__gt=invoice.entry_id,
+        credit__entry__kind=Entry.Kind.INVOICE,
+    )
+    sums = dict(links.values_list("credit__entry").annotate(net=Sum("amount")).exclude(net=0))
+    later = Invoice.objects.filter(entry__in=sums).defer("details").order_by("number")
+    return [(each, -sums[each.entry_id]) for each in later]
 
 
 def of_month(month: Month) -> QuerySet[Any]:

@@ -40,3 +40,15 @@ def unbacked(seller_id: int, customer_ids: Collection[int]) -> dict[int, Decimal
         for debt in awaited(seller_id, customer_ids)
     }
     return {origin: -level for origin, level in levels.items() if level < 0}
+
+
+def held_back(customer_ids: Collection[int]) -> Decimal:
+    """All that is `unbacked` for these customers, at any seller."""
+    notes = Invoice.objects.filter(customer__in=customer_ids, credits__isnull=False)
+    sellers = set(notes.values_list("seller", flat=True))
+    return sum((a for key in sellers for a in unbacked(key, customer_ids).values()), ZERO)
+
+
+def is_awaited(note: Invoice) -> bool:
+    waiting = awaited(note.seller_id, [note.customer_id])
+    return any(item.entry_id == note.entry_id for debt in waiting for item in debt.items)

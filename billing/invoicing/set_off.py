@@ -30,11 +30,18 @@ def set_off_new(
     seller_id = invoices[0].seller_id
     new = {item.pk: item for booking in bookings for item in booking.items}
     of_older = [item for item in new.values() if item.origin_id != item.entry_id]
+    scheme_credits = _scheme_credits(open_items) if of_older else {}
     links = {debt.origin_id: debt.links for debt in debts.align(of_older, on=on)}
     if of_older:
         _read_again(seller_id, {item.customer_id for item in of_older}, open_items, new)
+    # A correction can free a scheme credit that had paid the corrected month.
+    freed = {
+        key: amount - scheme_credits[key]
+        for key, amount in (_scheme_credits(open_items) if of_older else {}).items()
+    }
     reserved = _reserved(seller_id, open_items) - links.keys()
     allocations, moved = [], []
+    lessened: list[tuple[Invoice, set[int | None]]] = []
     for invoice, booking, customer in zip(invoices, bookings, customers, strict=True):
         items, earlier = booking.items, open_items[customer.pk]
         free = [item for item in earlier if item.origin_id not in reserved]
@@ -46,12 +53,26 @@ def set_off_new(
         own = [
             link for key in {item.origin_id for item in items} for link in links.get(key or 0, ())
         ]
-        _describe(invoice, items, made, own)
+        given_back = _describe(invoice, items, made, own, freed.get(customer.pk, ZERO))
+        if given_back:
+            freed[customer.pk] -= given_back
+        if documents := _lessened(invoice, made, own, earlier):
+            lessened.append((invoice, documents))
+        if unpaid := _earlier_unpaid(items, [i for i in earlier if i.pk not in new]):
+            invoice.details["earlier_unpaid"] = str(unpaid)
         if fees := _earlier_fees(invoice, earlier, on):
             invoice.details["earlier_fees"] = str(fees)
         earlier += items
     copy_rows(allocations)
+    _name_lessened(lessened)
     return moved
+
+
+def _scheme_credits(open_items: dict[int, list[Item]]) -> dict[int, Decimal]:
+    return {
+        key: -sum((min(i.remaining, ZERO) for i in items if i.kind in SCHEME_KINDS), ZERO)
+        for key, items in open_items.items()
+    }
 
 
 def _read_again(
@@ -99,24 +120,64 @@ def _set_off(
 
 
 def _describe(
-    invoice: Invoice, items: list[Item], made: list[Allocation], links: list[debts.Link]
-) -> None:
-    """One amount says it all, unless the invoice is set off both ways or meets a loss."""
+    invoice: Invoice,
+    items: list[Item],
+    made: list[Allocation],
+    links: list[debts.Link],
+    freed: Decimal,
+) -> Decimal:
+    """One amount says it all, unless the invoice is set off both ways or meets a loss.
+
+    Returns how much of the scheme credit that was `freed` came of this invoice.
+    """
     invoice.set_off = invoice.total - sum((item.remaining for item in items), ZERO)
     if len(items) == 1 and not links:
-        return
+        return ZERO
     keys = {item.pk for item in items}
     pairs = [(a.debt_id, a.credit_id, a.amount) for a in made]
     pairs += [(link.owed.pk, link.credit.pk, link.amount) for link in links]
     backward = sum((a for owed, credit, a in pairs if credit in keys and owed not in keys), ZERO)
     lost = sum((x.amount for x in links if x.owed.pk in keys and x.credit.is_loss), ZERO)
-    forward = invoice.set_off + backward - lost
-    if lost or (forward and backward):
-        parts = {"earlier_credit": forward, "earlier_debt": -backward, "written_off": lost}
+    forward, given_back = invoice.set_off + backward - lost, max(ZERO, min(freed, backward))
+    if lost or given_back or (forward and backward):
+        parts = {
+            "earlier_credit": forward,
+            "earlier_debt": given_back - backward,
+            "given_back": -given_back,
+            "written_off": lost,
+        }
         invoice.details["set_off"] = {name: str(amount) for name, amount in parts.items()}
     credit = -sum((item.remaining for item in items if item.remaining < 0), ZERO)
     if credit and any(item.remaining > 0 for item in items):
         invoice.details["in_favour"] = str(credit)
+    return given_back
+
+
+def _lessened(
+    invoice: Invoice, made: list[Allocation], links: list[debts.Link], earlier: list[Item]
+) -> set[int | None]:
+    """The entries of the earlier invoices that this one's credits were set against."""
+    met = {allocation.debt_id for allocation in made}
+    owed = [link.owed for link in links if link.credit.entry_id == invoice.entry_id]
+    owed += [item for item in earlier if item.pk in met]
+    return {item.document_id for item in owed} - {invoice.entry_id, None}
+
+
+def _name_lessened(lessened: Sequence[tuple[Invoice, set[int | None]]]) -> None:
+    entries = Entry.objects.filter(pk__in={key for _invoice, keys in lessened for key in keys})
+    numbers = dict(entries.values_list("pk", "reference"))
+    for invoice, keys in lessened:
+        invoice.details["lessens"] = [numbers[key] for key in sorted(filter(None, keys))]
+
+
+def _earlier_unpaid(items: list[Item], earlier: list[Item]) -> Decimal:
+    """It is named where this invoice could be taken to replace it, or to say that all is paid."""
+    unpaid = [item for item in earlier if item.remaining > 0 and item.kind != Item.Kind.FEES]
+    origins = {item.origin_id for item in items}
+    asks_nothing = all(item.remaining <= 0 for item in items)
+    if asks_nothing or any(item.origin_id in origins for item in unpaid):
+        return sum((item.remaining for item in unpaid), ZERO)
+    return ZERO
 
 
 def _earlier_fees(invoice: Invoice, earlier: list[Item], on: date) -> Decimal:

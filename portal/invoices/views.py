@@ -12,7 +12,7 @@ from billing.customers.queries import customers_of
 from billing.dunning.demands import Demand
 from billing.dunning.models import Dispute, Extension, Reminder
 from billing.dunning.statements import statement_of
-from billing.invoicing import display, documents, queries
+from billing.invoicing import display, documents, queries, reissues
 from billing.invoicing.explanations import Explanation, explain
 from billing.invoicing.models import Invoice
 from billing.ledger.models import Entry
@@ -21,6 +21,7 @@ from billing.presentation.downloads import download
 from portal.scope import membership
 from portal.site import user_of
 from tariffs import formats
+from tariffs.money import ZERO
 
 PER_PAGE = 24
 ON_HOME_PAGE = 5
@@ -39,9 +40,13 @@ def _rows(invoices: Iterable[Any]) -> list[tuple[Any, Any, tuple[str, str]]]:
 def home(request: HttpRequest) -> HttpResponse:
     customers = list(customers_of(user_of(request)))
     invoices = own_invoices(request).defer("details")
+    keys = [customer.pk for customer in customers]
+    standing = standing_of(keys, timezone.localdate())
+    if standing.credit:
+        standing = standing._replace(credit=max(ZERO, standing.credit - reissues.held_back(keys)))
     context = {
         "customers": customers,
-        "standing": standing_of([customer.pk for customer in customers], timezone.localdate()),
+        "standing": standing,
         "unpaid": _rows(invoices.filter(remaining__gt=0).order_by("due_date")[:ON_HOME_PAGE]),
         "rows": _rows(invoices[:ON_HOME_PAGE]),
     }
@@ -69,6 +74,8 @@ def invoice_page(request: HttpRequest, pk: int) -> HttpResponse:
     about = Q(invoice__in=demand.invoices)
     context = display.context_of(invoice) | {
         "state": queries.state_of(invoice, today),
+        "lessened_by": queries.lessened_by(invoice),
+        "awaits_reissue": invoice.credits_id and reissues.is_awaited(invoice),
         "reminders": Reminder.objects.filter(about),
         "disputes": Dispute.objects.filter(about).select_related("case"),
         "extension": Extension.objects.filter(about).order_by("through").last(),
