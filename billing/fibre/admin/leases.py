@@ -38,7 +38,13 @@ class DeliveryForm(forms.Form):
 
 class InvoicingForm(forms.Form):
     monthly = forms.BooleanField(label=_("Invoice monthly"), required=False)
-    in_advance = forms.BooleanField(label=_("Require payment in advance"), required=False)
+    in_advance = forms.BooleanField(
+        label=_("Require payment in advance"),
+        required=False,
+        help_text=_(
+            "For the rent, from delivery. The establishment is invoiced as the offer says."
+        ),
+    )
 
 
 class EarlyEndForm(forms.Form):
