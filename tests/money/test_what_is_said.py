@@ -1,6 +1,7 @@
 """Pages and letters say what is so, and ask about what looks mistyped. Today is 15 June 2026."""
 
 import pytest
+from django.urls import reverse
 
 from billing.fibre import leases, offers
 from tariffs.core.admin_base import admin_url
@@ -27,3 +28,19 @@ def test_a_switch_to_payment_in_advance_is_for_the_rent_and_says_so(clock):
     assert bill("2026-08") == []
     deliver(lease, "2026-09-01")
     assert world.amounts(bill("2026-09")[0])["fibre_establishment"] == "30000.00"
+
+
+def test_a_payment_with_an_odd_date_or_amount_is_asked_about():
+    invoice, client = world.billed(world.site(), "2026-04", on="2026-05-05"), staff("billing")
+    form = {"seller": invoice.seller_id, "invoice": invoice.kid, "amount": invoice.total * 10}
+
+    def enter(**typed):
+        url = reverse("admin:payments_payment_enter")
+        return text_of(client.post(url, form | {"on": "05.05.2026"} | typed))
+
+    assert "Nothing is changed yet" in enter()
+    assert "Is this right?" not in enter()
+    assert "4 May 2026, is before the invoice's, 5 May 2026" in enter(on="04.05.2026")
+    assert "more than ten times the invoice" in enter(amount=invoice.total * 10 + 1)
+    assert "more than a year back" in enter(invoice="", customer="1001", on="05.05.2016")
+    assert "This day has not come yet" in enter(on="16.06.2026")

@@ -1,3 +1,6 @@
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -18,6 +21,10 @@ from tariffs import formats
 from tariffs.core.admin_base import column, tool
 from tariffs.core.fields import DayField, NumberField, not_in_future
 from tariffs.core.staff import Role, Section
+from tariffs.periods import add_months
+
+# A forgotten decimal comma makes an amount a hundred times as large.
+MOST_TIMES_THE_INVOICE = 10
 
 
 class WhoseForm(SellerForm):
@@ -53,6 +60,21 @@ class PaymentForm(WhoseForm):
     amount = NumberField(label=_("Amount, kr"), max_digits=12, decimal_places=2)
     on = DayField(label=_("Date paid"), initial=timezone.localdate, validators=[not_in_future])
     text = forms.CharField(label=_("Note"), max_length=300, required=False)
+
+
+def _about_payment(invoice: Invoice | None, amount: Decimal, on: date) -> Iterator[str]:
+    if invoice is None:
+        if on < add_months(timezone.localdate(), -12):
+            yield _("The payment's date, %(day)s, is more than a year back.") % {
+                "day": formats.day(on)
+            }
+        return
+    if on < invoice.date:
+        text = _("The payment's date, %(day)s, is before the invoice's, %(invoiced)s.")
+        yield text % {"day": formats.day(on), "invoiced": formats.day(invoice.date)}
+    if amount > MOST_TIMES_THE_INVOICE * abs(invoice.total):
+        text = _("%(amount)s is more than ten times the invoice, which is for %(total)s.")
+        yield text % {"amount": formats.kroner(amount), "total": formats.kroner(invoice.total)}
 
 
 def _unmatched(payment: Payment) -> bool:
@@ -98,6 +120,7 @@ class PaymentAdmin(CustomerRowsAdmin):
         form=PaymentForm,
         on_list=True,
         moves_money=True,
+        asks=lambda row, values: _about_payment(values["invoice"], values["amount"], values["on"]),
     )
     def enter(self, request: HttpRequest, **values: Any) -> Payment:
         payment = operations.enter_payment(**values)
