@@ -2,6 +2,7 @@ from datetime import date
 from typing import Any
 
 from django.contrib import admin
+from django.core.exceptions import ValidationError
 from django.db.models import Exists, OuterRef, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -12,6 +13,7 @@ from billing.customers.admin import CustomerRowsAdmin
 from billing.customers.forms import SellerForm
 from billing.customers.models import Seller
 from billing.invoicing.billers import biller_of
+from billing.invoicing.dates import require_sane_invoice_date
 from billing.presentation.forms import last_month
 from billing.runs import operations, tasks
 from billing.runs.models import Chunk, Hold, Run
@@ -21,6 +23,7 @@ from tariffs.core.admin_base import StaffAdmin, admin_url, tool
 from tariffs.core.asking import about_invoice_date
 from tariffs.core.fields import DayField, MonthField
 from tariffs.core.staff import Role, Section
+from tariffs.errors import Refused
 from tariffs.periods import Month
 
 HOLDS_SHOWN = 50
@@ -29,6 +32,15 @@ HOLDS_SHOWN = 50
 class StartForm(SellerForm):
     month = MonthField(label=_("Month"), initial=last_month)
     invoice_date = DayField(label=_("Invoice date"), initial=timezone.localdate)
+
+    def clean_invoice_date(self) -> date:
+        """The run would refuse it too, but only after the page had asked for a yes."""
+        day: date = self.cleaned_data["invoice_date"]
+        try:
+            require_sane_invoice_date(day)
+        except Refused as refusal:
+            raise ValidationError(str(refusal)) from refusal
+        return day
 
 
 @admin.register(Run)

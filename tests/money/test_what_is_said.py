@@ -44,3 +44,10 @@ def test_a_payment_with_an_odd_date_or_amount_is_asked_about():
     assert "more than ten times the invoice" in enter(amount=invoice.total * 10 + 1)
     assert "more than a year back" in enter(invoice="", customer="1001", on="05.05.2016")
     assert "This day has not come yet" in enter(on="16.06.2026")
+
+
+def test_an_invoice_date_years_ahead_is_refused_without_asking():
+    form = {"seller": world.seller().pk, "month": "2026-05", "invoice_date": "05.02.2062"}
+    page = staff("billing").post(reverse("admin:runs_run_start"), form)
+    assert "more than a year ahead. Check the year." in text_of(page)
+    assert not world.asks(page)
