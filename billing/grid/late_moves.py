@@ -1,4 +1,4 @@
-"""Moves so far back that the year or the month may be mistyped."""
+"""Moves so far off that the year or the month may be mistyped."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -6,8 +6,10 @@ from datetime import date
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from billing.grid import odd_facts
 from billing.grid.models import GridContract
 from tariffs import formats
+from tariffs.core.asking import about_day_ahead
 from tariffs.core.models import AuditEntry
 from tariffs.periods import DAY, add_months
 
@@ -27,3 +29,8 @@ def questions(written: QuerySet[AuditEntry], today: date) -> Iterator[str]:
         if stop != old_stop and (last := min(filter(None, (stop, old_stop))) - DAY) < limit:
             text = _("A move out changes days more than two months back, after %(day)s.")
             yield text % {"day": formats.day(last)}
+        if start and start != old_start:
+            yield from about_day_ahead(start, today)
+        if stop and stop != old_stop:
+            yield from about_day_ahead(stop - DAY, today)
+    yield from odd_facts.questions(written, today)

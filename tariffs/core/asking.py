@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 
 from tariffs import formats
 from tariffs.core import kept_files
+from tariffs.periods import add_months
 
 # The two answers: go ahead, or show the form again as it was filled in.
 YES, CHANGE = "_confirmed", "_change"
@@ -53,3 +54,8 @@ def _shown(field: forms.BoundField) -> str:
 def about_invoice_date(day: date) -> Iterator[str]:
     if day > timezone.localdate():
         yield _("The invoice date, %(day)s, is after today.") % {"day": formats.day(day)}
+
+
+def about_day_ahead(day: date, today: date) -> Iterator[str]:
+    if day > add_months(today, 12):
+        yield _("%(day)s is more than a year ahead.") % {"day": formats.day(day)}

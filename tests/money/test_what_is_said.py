@@ -4,9 +4,11 @@ import pytest
 from django.urls import reverse
 
 from billing.fibre import leases, offers
+from billing.supply.models import Supply
 from tariffs.core.admin_base import admin_url
 from tests import world
 from tests.fibre.steps import company, deliver, offer_to
+from tests.supply.steps import contract_row
 from tests.world import at, bill, staff, text_of
 
 pytestmark = pytest.mark.usefixtures("installed")
@@ -51,3 +53,41 @@ def test_an_invoice_date_years_ahead_is_refused_without_asking():
     page = staff("billing").post(reverse("admin:runs_run_start"), form)
     assert "more than a year ahead. Check the year." in text_of(page)
     assert not world.asks(page)
+
+
+def supplied(product="spot", serial=1, **columns):
+    site = world.business(serial, tariff="", annual_kwh=100_000, language="en")
+    row = contract_row(product, serial, **{"start_date": "2026-01-01"} | columns)
+    world.load(world.table(row))
+    return Supply.objects.get(point=site.point)
+
+
+def ending(row, last_day):
+    form = {"ground": "notice", "stop_date": last_day}
+    return text_of(staff("sales", service="supply").post(admin_url(row, "end"), form))
+
+
+def test_a_supply_that_ends_far_from_today_is_asked_about():
+    supply = supplied()
+    assert "14 Apr 2026, is more than two months back" in ending(supply, "14.04.2026")
+    assert "16 Jun 2027 is more than a year ahead" in ending(supply.contract, "16.06.2027")
+    assert "Is this right?" not in ending(supply, "15.04.2026")
+
+
+@pytest.mark.parametrize(
+    ("tool", "typed", "question"),
+    [
+        ("move_out", {"stop_date": "20.12.2062"}, "20 Dec 2062 is more than a year ahead"),
+        ("move_out", {"stop_date": "15.06.2027"}, None),
+        ("change_from", {"start_date": "16.11.2062", "use": "business"}, "more than a year ahead"),
+        ("change_from", {"fuse_amperes": 6300}, "6,300 A is unusually large"),
+        ("change_from", {"annual_kwh": 22_000_000}, "22,000,000 kWh a year is unusually much"),
+        ("change_from", {"annual_kwh": 22_000_000, "use": "business"}, None),
+        ("change_from", {"annual_kwh": 22_000, "fuse_amperes": 63}, None),
+    ],
+)
+def test_odd_days_and_sizes_at_a_home_are_asked_about(tool, typed, question):
+    form = {"start_date": "01.06.2026"} | typed
+    page = staff("billing").post(admin_url(world.site(), tool), form)
+    assert world.asks(page)
+    assert (question in text_of(page)) if question else ("Is this right?" not in text_of(page))

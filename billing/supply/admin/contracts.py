@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
@@ -10,17 +10,27 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.customers.admin import CustomerRowsAdmin
+from billing.grid.late_moves import MONTHS_BACK
 from billing.letters.models import Terms
 from billing.metering.models import MeteringPoint
 from billing.presentation import attachments
 from billing.supply import changes, exits, leaving, letters, sites, transfers
 from billing.supply.admin import forms
 from billing.supply.models import Event, PowerContract, ProductPeriod, Supply
-from tariffs import parsing
+from tariffs import formats, parsing
 from tariffs.core.admin_base import tool
+from tariffs.core.asking import about_day_ahead
 from tariffs.core.staff import Role
 from tariffs.errors import Refused
+from tariffs.periods import DAY, add_months
 from tariffs.supply.admin import SupplierAdmin
+
+
+def about_last_day(stop_date: date) -> Iterator[str]:
+    last, today = stop_date - DAY, timezone.localdate()
+    if last < add_months(today, -MONTHS_BACK):
+        yield _("The last day, %(day)s, is more than two months back.") % {"day": formats.day(last)}
+    yield from about_day_ahead(last, today)
 
 
 class EndsSupplies(SupplierAdmin):
@@ -134,6 +144,7 @@ class PowerContractAdmin(EndsSupplies, CustomerRowsAdmin):
         _("You see the cost before anything is changed."),
         form=forms.EndForm,
         moves_money=True,
+        asks=lambda row, values: about_last_day(values["stop_date"]),
     )
     def end(self, request: HttpRequest, row: PowerContract, **values: Any) -> HttpResponse | None:
         return self.end_supplies(

@@ -15,7 +15,7 @@ from billing.presentation import spreadsheets
 from billing.presentation.downloads import download
 from billing.supply import exits, leaving, ordering, pass_through, sites
 from billing.supply.admin import forms
-from billing.supply.admin.contracts import EndsSupplies
+from billing.supply.admin.contracts import EndsSupplies, about_last_day
 from billing.supply.charges import KIND
 from billing.supply.models import AddOn, Hedge, ProductPeriod, SitePrice, Supply
 from tariffs.core.admin_base import ReadOnlyInline, StaffInline, tool
@@ -171,6 +171,7 @@ class SupplyAdmin(EndsSupplies, CustomerRowsAdmin):
         _("You see the cost before anything is changed."),
         form=forms.EndForm,
         moves_money=True,
+        asks=lambda row, values: about_last_day(values["stop_date"]),
     )
     def end(self, request: HttpRequest, supply: Supply, **values: Any) -> HttpResponse | None:
         return self.end_supplies(request, [supply], **values)
