@@ -58,6 +58,7 @@ def check_end(supply: Supply, stop_date: date, *, may_move: bool = False) -> Non
         others = [s.start_date for s in later.exclude(pk=supply.pk) if s.days.length]
         stop = min([supply.agreed_stop_date or date.max, stay.stop, *others])
     if not (supply.start_date < stop_date <= stop and (may_move or stop_date < stop)):
+        supply.require_days()
         cause = _("%(site)s is supplied %(days)s. Choose a last day within that.")
         raise Refused(cause % {"site": supply, "days": supply.period_text})
 

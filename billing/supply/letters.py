@@ -65,9 +65,14 @@ def with_cost(content: Content, cost: Cost) -> Content:
 
 
 def ending(supply: Supply, cost: Cost, reason: str) -> Content:
-    content = Content(_("The supply ends: %(site)s") % {"site": supply})
-    last_day = day(supply.days.last) if supply.days.length else supply.period_text
-    return with_cost(content.facts((_("Last day"), last_day)).say(reason), cost)
+    if supply.has_days:
+        content = Content(_("The supply ends: %(site)s") % {"site": supply})
+        content.facts((_("Last day"), day(supply.days.last)))
+    else:
+        content = Content(_("The supply is cancelled: %(site)s") % {"site": supply})
+        text = _("It was agreed from %(day)s, but ends before its first day.")
+        content.say(text % {"day": day(supply.agreed_start_date)})
+    return with_cost(content.say(reason), cost)
 
 
 def warning(about: PowerContract, deadline: date, reason: str) -> Content:

@@ -95,6 +95,7 @@ def change_product(
 ) -> None:
     """The product that is left is settled. The contract's binding goes on."""
     supply, start = leaving.locked(supply), period.start_date
+    supply.require_days()
     if not supply.covers(start):
         raise Refused(_("The day must be within your contract."))
     change = exits.Leaving(start, oslo_date(now), ends_supply=False, new_product=period)

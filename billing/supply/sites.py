@@ -145,6 +145,7 @@ def as_refusal(row: Model) -> Iterator[None]:
 def switch_add_ons(supply: Supply, wanted: set[str], *, today: date) -> None:
     """From today. One that is switched off on the day it began never counted."""
     supply = Supply.objects.select_for_update(no_key=True).get(pk=supply.pk)
+    supply.require_days()
     day = max(today, supply.start_date)
     running = {add_on.kind: add_on for add_on in supply.add_ons.filter(stop_date=None)}
     for add_on in (add_on for kind, add_on in running.items() if kind not in wanted):

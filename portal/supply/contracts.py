@@ -15,7 +15,7 @@ from billing.supply import exits, leaving, letters, sites
 from billing.supply.models import AddOn, PowerContract, Supply
 from billing.supply.month_book import with_terms
 from portal.checking import check_and_confirm, with_effect
-from portal.scope import form_page, own, posted, require_signatory
+from portal.scope import form_page, own, posted, refusal_page, require_signatory
 from portal.supply.forms import NoticeForm
 from tariffs import formats, parsing
 from tariffs.core.models import in_force
@@ -33,8 +33,9 @@ def contract_page(request: HttpRequest, pk: int) -> HttpResponse:
     for supply in with_terms(contract.sites.order_by("pk")):
         day = asked or max(supply.start_date, min(today, supply.days.last))
         later = [(p.start_date, str(p)) for p in supply.products.all() if p.start_date > day]
+        later = later if supply.has_days else []
         facts = letters.applied_on(supply, day) if supply.covers(day) else []
-        shown.append((supply, facts, later, supply.days.stop > today))
+        shown.append((supply, facts, later, supply.has_days and supply.days.stop > today))
     context = {
         "contract": contract,
         "on": asked,
@@ -53,6 +54,8 @@ def add_ons(request: HttpRequest, pk: int) -> HttpResponse:
     )
     require_signatory(request, supply.customer_id)
     back, kinds = reverse("power_contract", args=[supply.contract_id]), AddOnRate.Kind
+    if not supply.has_days:
+        return refusal_page(request, _("Add-ons"), _("That can no longer be done."), back)
     rates = dict(AddOnRate.standing().filter(in_force(today)).values_list("kind", "value"))
     chosen = set(supply.add_ons.filter(stop_date=None).values_list("kind", flat=True))
     chosen |= set() if AddOn.Kind.NO_GUARANTEES in chosen else {kinds.GUARANTEES}
@@ -84,6 +87,8 @@ def give_notice(request: HttpRequest, pk: int) -> HttpResponse:
     contract, title = own(request, PowerContract.objects.all(), pk), _("Give notice")
     require_signatory(request, contract.customer_id)
     back = reverse("power_contract", args=[pk])
+    if not contract.sites_from(timezone.localdate()).exists():
+        return refusal_page(request, title, _("That can no longer be done."), back)
 
     def how(stop_date: date, settle_monthly: bool = False) -> exits.Leaving:
         return exits.Leaving(stop_date, timezone.localdate(), settle_monthly=settle_monthly)

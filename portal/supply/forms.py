@@ -97,7 +97,7 @@ class NoticeForm(forms.Form):
     def __init__(self, *args: Any, contract: PowerContract) -> None:
         super().__init__(*args)
         today = timezone.localdate()
-        running = contract.sites.exclude(stop_date__lte=today)
+        running = contract.sites_from(today)
         self.fields = {
             "sites": SitesField(running.select_related("point").order_by("pk")),
             **self.fields,

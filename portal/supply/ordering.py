@@ -149,6 +149,8 @@ def change_product(request: HttpRequest, pk: int) -> HttpResponse:
     supply = own(request, Supply.objects.filter(direction=Direction.CONSUMPTION), pk)
     require_signatory(request, supply.customer_id)
     title, back = _("Change product"), reverse("power_contract", args=[supply.contract_id])
+    if not supply.has_days:
+        return refusal_page(request, title, _("That can no longer be done."), back)
 
     def describe(offer: ProductOffer, start_date: date, volume: int | None) -> Content:
         period = ordering.period_of(offer, start_date, volume)

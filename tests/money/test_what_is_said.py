@@ -4,12 +4,15 @@ import pytest
 from django.urls import reverse
 
 from billing.fibre import leases, offers
+from billing.grid import operations as grid
+from billing.supply import leaving, sites
 from billing.supply.models import Supply
 from tariffs.core.admin_base import admin_url
+from tariffs.errors import Refused
 from tests import world
 from tests.fibre.steps import company, deliver, offer_to
 from tests.supply.steps import contract_row
-from tests.world import at, bill, staff, text_of
+from tests.world import at, bill, day, staff, text_of
 
 pytestmark = pytest.mark.usefixtures("installed")
 
@@ -91,3 +94,42 @@ def test_odd_days_and_sizes_at_a_home_are_asked_about(tool, typed, question):
     page = staff("billing").post(admin_url(world.site(), tool), form)
     assert world.asks(page)
     assert (question in text_of(page)) if question else ("Is this right?" not in text_of(page))
+
+
+def never_begun():
+    supply = supplied(start_date="2026-08-01")
+    grid.move_out_of(supply.point, stop_date=day("2026-07-16"), on=day("2026-06-15"))
+    supply.refresh_from_db()
+    return supply
+
+
+def test_a_supply_that_never_began_says_so_to_the_customer_and_offers_nothing():
+    supply, said = never_begun(), "It was agreed from 1 Aug 2026, but ends before its first day."
+    assert any(said in text for text in world.letter_texts(supply.customer))
+    client = world.client_of(world.user(customer=supply.customer, level="signatory"))
+    page = client.get(reverse("power_contract", args=[supply.contract_id]))
+    assert said in text_of(page)
+    acts = {
+        "power_notice": supply.contract_id,
+        "power_change": supply.pk,
+        "power_add_ons": supply.pk,
+    }
+    for url in (reverse(name, args=[key]) for name, key in acts.items()):
+        assert url not in page.content.decode()
+        assert "That can no longer be done." in text_of(client.get(url))
+    with pytest.raises(Refused, match="never began"):
+        leaving.check_end(supply, day("2026-09-01"))
+    with pytest.raises(Refused, match="never began"):
+        sites.switch_add_ons(supply, set(), today=day("2026-06-15"))
+
+
+def test_a_supply_that_never_began_is_not_in_the_way_for_staff():
+    supply, client = never_begun(), staff("sales", service="supply")
+    listed = reverse("admin:supply_supply_changelist")
+    assert "Never begun" in text_of(client.get(listed))
+    assert "End the supply" not in text_of(client.get(admin_url(supply)))
+    for reported in (False, True):
+        Supply.objects.update(start_reported=reported)
+        assert ("Never begun" in text_of(client.get(listed, {"elhub": "report"}))) == reported
+    Supply.objects.filter(pk=supplied(serial=2).pk).update(contract=supply.contract)
+    assert "Nothing is changed yet" in ending(supply.contract, "30.06.2026")

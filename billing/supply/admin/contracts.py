@@ -147,9 +147,7 @@ class PowerContractAdmin(EndsSupplies, CustomerRowsAdmin):
         asks=lambda row, values: about_last_day(values["stop_date"]),
     )
     def end(self, request: HttpRequest, row: PowerContract, **values: Any) -> HttpResponse | None:
-        return self.end_supplies(
-            request, list(row.sites.exclude(stop_date__lte=values["stop_date"])), **values
-        )
+        return self.end_supplies(request, list(row.sites_from(values["stop_date"])), **values)
 
     @tool(
         _("Transfer"),

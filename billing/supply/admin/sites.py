@@ -3,7 +3,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -20,12 +20,17 @@ from billing.supply.charges import KIND
 from billing.supply.models import AddOn, Hedge, ProductPeriod, SitePrice, Supply
 from tariffs.core.admin_base import ReadOnlyInline, StaffInline, tool
 from tariffs.core.asking import about_invoice_date
+from tariffs.core.models import Dated
 from tariffs.core.price_admin import FromDayForm
 from tariffs.core.staff import Role
 from tariffs.periods import Month
 from tariffs.supply.products import Product
 
-TO_REPORT = Q(start_reported=False) | Q(stop_date__isnull=False, end_reported=False)
+# Elhub need not hear of a supply that never began, unless it was told of the start.
+NEVER_KNOWN = Q(stop_date__isnull=False, stop_date=F("start_date"), start_reported=False)
+TO_REPORT = (
+    Q(start_reported=False) | Q(stop_date__isnull=False, end_reported=False)
+) & ~NEVER_KNOWN
 
 
 class ProductInline(ReadOnlyInline):
@@ -94,6 +99,10 @@ class SupplyAdmin(EndsSupplies, CustomerRowsAdmin):
     ordering = ("-pk",)
     inlines = (ProductInline, PriceInline, HedgeInline, AddOnInline)
 
+    @admin.display(description=_("last day"), ordering="stop_date")
+    def last_day(self, row: Dated) -> str:
+        return super().last_day(row) if row.days.length else row.period_text
+
     @tool(_("Starts and ends for Elhub"), roles=Role.values, on_list=True, direct=True)
     def for_elhub(self, request: HttpRequest) -> HttpResponse:
         rows: list[list[object]] = []
@@ -107,11 +116,10 @@ class SupplyAdmin(EndsSupplies, CustomerRowsAdmin):
                 supply.customer.org_number,
             ]
             rows += [] if supply.start_reported else [[*who, _("First day"), supply.start_date]]
-            rows += (
-                [[*who, _("Last day"), supply.last_date]]
-                if supply.stop_date and not supply.end_reported
-                else []
-            )
+            if not supply.has_days:
+                rows.append([*who, supply.period_text, supply.start_date])
+            elif supply.stop_date and not supply.end_reported:
+                rows.append([*who, _("Last day"), supply.last_date])
         headings = [
             _("Meter ID"),
             _("Direction"),
@@ -126,6 +134,7 @@ class SupplyAdmin(EndsSupplies, CustomerRowsAdmin):
         _("Change product"),
         _("You see the cost before anything is changed."),
         form=forms.ProductForm,
+        when=lambda supply: supply.has_days,
         moves_money=True,
     )
     def change_product(
@@ -151,7 +160,7 @@ class SupplyAdmin(EndsSupplies, CustomerRowsAdmin):
         _("Record a position"),
         _("Taken on the customer's order."),
         form=forms.HedgeForm,
-        when=lambda s: s.products.filter(product=Product.ADVISORY),
+        when=lambda s: s.has_days and s.products.filter(product=Product.ADVISORY),
         moves_money=True,
     )
     def hedge(self, request: HttpRequest, supply: Supply, month: Month, **values: Any) -> None:
@@ -161,6 +170,7 @@ class SupplyAdmin(EndsSupplies, CustomerRowsAdmin):
         _("End the hedge"),
         _("With two weeks' notice. The site goes on at spot."),
         form=FromDayForm,
+        when=lambda supply: supply.has_days,
         moves_money=True,
     )
     def end_hedge(self, request: HttpRequest, supply: Supply, start_date: date) -> None:
@@ -170,6 +180,7 @@ class SupplyAdmin(EndsSupplies, CustomerRowsAdmin):
         _("End the supply"),
         _("You see the cost before anything is changed."),
         form=forms.EndForm,
+        when=lambda supply: supply.has_days,
         moves_money=True,
         asks=lambda row, values: about_last_day(values["stop_date"]),
     )

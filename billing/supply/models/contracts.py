@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import TYPE_CHECKING
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -14,6 +15,9 @@ from tariffs.core.fields import MoneyField, StopDateField
 from tariffs.core.triggers import audited
 from tariffs.periods import add_months
 from tariffs.supply.models import Binding, OreField
+
+if TYPE_CHECKING:
+    from billing.supply.models.sites import Supply
 
 
 class PowerContract(models.Model):
@@ -71,6 +75,10 @@ class PowerContract(models.Model):
         if self.binding == Binding.FROM_NOTICE:
             return str(_("%(months)s months from the notice") % {"months": self.notice_months})
         return str(self.get_binding_display())
+
+    def sites_from(self, day: date) -> models.QuerySet["Supply"]:
+        """Those that are supplied on this day or later."""
+        return self.sites.exclude(stop_date__lte=day).exclude(stop_date=models.F("start_date"))
 
     def terms_on(self, day: date) -> Terms | None:
         changes = self.events.filter(terms__isnull=False, date__lte=day).order_by("date", "pk")

@@ -18,6 +18,7 @@ from tariffs import formats
 from tariffs.core.fields import MoneyField
 from tariffs.core.models import Dated, no_overlap
 from tariffs.core.triggers import audited, notes_change
+from tariffs.errors import Refused
 from tariffs.periods import Days, Month
 from tariffs.supply.models import AddOnRate, OreField, ProductTerms
 from tariffs.supply.products import Product
@@ -82,8 +83,17 @@ class Supply(Dated):
         """No form sets its days, and it may have none."""
 
     @property
+    def has_days(self) -> bool:
+        return self.stop_date != self.start_date
+
+    @property
     def period_text(self) -> str:
-        return str(_("Never begun")) if self.stop_date == self.start_date else super().period_text
+        return super().period_text if self.has_days else str(_("Never begun"))
+
+    def require_days(self) -> None:
+        if not self.has_days:
+            cause = _("The supply of %(site)s never began, so there is nothing to change or end.")
+            raise Refused(cause % {"site": self})
 
     def product_on(self, day: date) -> "ProductPeriod":
         """Where no product is agreed, supply goes on at spot."""
