@@ -103,8 +103,11 @@ def early_end(lease: Lease, rent_left: Decimal) -> Content:
 def called_off(lease: Lease) -> Content:
     content = Content(_("Called off: %(lease)s") % {"lease": lease})
     content.say(_("The stretch will not be delivered, and no rent is due."))
-    prepaid = lease.line.offer.in_advance
-    return content.say(_("What you have paid in advance is owed back to you.") if prepaid else "")
+    prepaid = _(
+        "What you have paid in advance is credited to you. "
+        "It is set against any unpaid invoices first, and the rest is owed back to you."
+    )
+    return content.say(prepaid if lease.line.offer.in_advance else "")
 
 
 def new_rent(lease: Lease, start: date, old: Decimal, new: Decimal) -> Content:

@@ -1,3 +1,4 @@
+from datetime import date
 from decimal import Decimal
 
 from django.core.validators import MinValueValidator
@@ -128,6 +129,15 @@ class Lease(Dated):
 
     def __str__(self) -> str:
         return f"{self.line.name} #{self.pk}"
+
+    @property
+    def is_called_off(self) -> bool:
+        """Its dates then only say when its pairs were freed."""
+        return self.stop_date is not None and not self.delivered
+
+    @property
+    def shown_start_date(self) -> date:
+        return self.line.offer.planned_date if self.is_called_off else self.start_date
 
 
 class Binding(Dated):

@@ -133,3 +133,16 @@ def test_a_supply_that_never_began_is_not_in_the_way_for_staff():
         assert ("Never begun" in text_of(client.get(listed, {"elhub": "report"}))) == reported
     Supply.objects.filter(pk=supplied(serial=2).pk).update(contract=supply.contract)
     assert "Nothing is changed yet" in ending(supply.contract, "30.06.2026")
+
+
+def test_a_lease_that_is_called_off_says_so_and_keeps_its_planned_day(clock):
+    lease, signatory = accepted_lease(clock, in_advance=True)
+    leases.call_off(lease, now=at("2026-08-25"))
+    customer, sales = world.client_of(signatory), staff("sales", service="fibre")
+    pages = [customer.get(reverse("lease", args=[lease.pk])), sales.get(admin_url(lease))]
+    for page in map(text_of, pages):
+        assert "Called off" in page
+        assert "17 Sep 2026" in page
+        assert "24 Aug 2026" not in page
+    assert "Called off" in text_of(customer.get(reverse("contracts")))
+    assert any("unpaid invoices first" in text for text in world.letter_texts(lease.customer))

@@ -7,6 +7,7 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext
 
 from billing.customers.admin import CustomerRowsAdmin
 from billing.customers.models import User
@@ -18,6 +19,7 @@ from billing.presentation import attachments
 from tariffs import formats
 from tariffs.core.admin_base import StaffInline, tool
 from tariffs.core.fields import CountField, DayField, LastDayField, NumberField, not_in_future
+from tariffs.core.models import Dated
 from tariffs.core.staff import Role
 from tariffs.fibre.admin import FibreAdmin
 
@@ -67,15 +69,26 @@ class LeaseAdmin(FibreAdmin, CustomerRowsAdmin):
     position = 20
     can_add = can_change = False
     fields = (
-        *("customer", "delivered", "start_date", "stop_date"),
+        *("customer", "delivered", "first_day", "stop_date"),
         *("measured_metres", "attenuation_db", "monthly", "in_advance", "early_end_amount"),
     )
-    list_display = ("__str__", "customer", "delivered", "start_date", "last_day")
-    list_select_related = ("customer", "line")
+    list_display = ("__str__", "customer", "delivered", "first_day", "last_day")
+    list_select_related = ("customer", "line__offer")
     list_filter = ("delivered",)
     search_fields = ("customer__name", "line__name")
     ordering = ("-pk",)
+    readonly_fields = ("first_day",)
     inlines = (BindingInline,)
+
+    @admin.display(description=_("first day"), ordering="start_date")
+    def first_day(self, row: Lease) -> str:
+        return formats.day(row.shown_start_date)
+
+    @admin.display(description=_("last day"), ordering="stop_date")
+    def last_day(self, row: Dated) -> str:
+        if cast(Lease, row).is_called_off:
+            return pgettext("lease", "Called off")
+        return super().last_day(row)
 
     def lookup_allowed(self, lookup: str, value: str, request: Any = None) -> bool:
         return lookup == "stop_date__isnull" or super().lookup_allowed(lookup, value, request)
