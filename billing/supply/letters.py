@@ -6,6 +6,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from billing.customers.models import Customer
 from billing.customers.queries import seller_of
 from billing.letters import operations as post
 from billing.letters.content import Content
@@ -73,6 +74,22 @@ def ending(supply: Supply, cost: Cost, reason: str) -> Content:
         text = _("It was agreed from %(day)s, but ends before its first day.")
         content.say(text % {"day": day(supply.agreed_start_date)})
     return with_cost(content.say(reason), cost)
+
+
+def transferred(
+    old: PowerContract, to: Customer, supplies: Sequence[Supply], start: date
+) -> Content:
+    content = Content(_("The power contract is transferred: %(name)s") % {"name": old}).facts(
+        (_("Taken over by"), to.name),
+        (_("Applies from"), day(start)),
+        *((_("Site"), supply) for supply in supplies),
+    )
+    return content.say(
+        _(
+            "A transfer is not a notice. Any cost that we named when you moved out of these "
+            "sites falls away, and what is invoiced of it is taken back on a coming invoice."
+        )
+    )
 
 
 def warning(about: PowerContract, deadline: date, reason: str) -> Content:

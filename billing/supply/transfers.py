@@ -53,6 +53,7 @@ def transfer(
             text=f"{contract.customer} → {to}",
             attachment=consent,
         )
+    letters.send(contract, lambda: letters.transferred(contract, to, running, start_date), now)
     letters.send(new, lambda: letters.contract(new), now)
     return new
 

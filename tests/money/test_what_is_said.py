@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from billing.fibre import leases, offers
 from billing.grid import operations as grid
-from billing.supply import leaving, sites
+from billing.supply import leaving, sites, transfers
 from billing.supply.models import Supply
 from tariffs.core.admin_base import admin_url
 from tariffs.errors import Refused
@@ -146,3 +146,16 @@ def test_a_lease_that_is_called_off_says_so_and_keeps_its_planned_day(clock):
         assert "24 Aug 2026" not in page
     assert "Called off" in text_of(customer.get(reverse("contracts")))
     assert any("unpaid invoices first" in text for text in world.letter_texts(lease.customer))
+
+
+def test_the_former_customer_is_told_that_a_transfer_takes_back_the_cost_of_moving():
+    supply, start = supplied("financial_fixed"), day("2026-06-01")
+    buyer = world.business(9, tariff="").customer
+    site = supply.point.grid_contracts.get()
+    grid.move_in(site, customer=buyer, start_date=start, use="business", on=day("2026-06-10"))
+    transfers.transfer(
+        supply.contract, to=buyer, start_date=start, consent="x.pdf", now=at("2026-06-15")
+    )
+    (told,) = (text for text in world.letter_texts(supply.customer) if "falls away" in text)
+    assert "1 Jun 2026" in told
+    assert buyer.name in told
