@@ -9,6 +9,7 @@ from django.db.models import F
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from billing.customers.queries import seller_of
 from billing.grid.stays import Stays
 from billing.metering.models import Direction, MeteringPoint
 from billing.supply import exits, letters, spans
@@ -16,7 +17,9 @@ from billing.supply.exit_costs import Cost
 from billing.supply.exits import Leaving
 from billing.supply.models import Event, Exit, PowerContract, Supply
 from tariffs import formats
+from tariffs.core import previews
 from tariffs.core.database import lock_billing
+from tariffs.core.staff import Service
 from tariffs.errors import Refused
 from tariffs.periods import DAY, midnight, oslo_date
 
@@ -108,6 +111,18 @@ def follow_stays(point_ids: Collection[int], on: date) -> None:
     for supply in spans.follow(point_ids, on):
         cost = next((c for c in exits.costs_of(supply) if c.is_the_end), Cost([]))
         letters.send(supply.contract, partial(letters.ending, supply, cost, ""), midnight(on))
+        if cost.lines:
+            previews.add_table(partial(_cost_table, supply, cost))
+
+
+def _cost_table(supply: Supply, cost: Cost) -> previews.Table:
+    """Estimates and amounts that wait for closing prices are on no coming invoice yet."""
+    return previews.Table(
+        seller_of(Service.SUPPLY).pk,
+        _("The supply ends: %(site)s") % {"site": supply},
+        ["", _("Amount without VAT")],
+        [list(row) for row in cost.rows()],
+    )
 
 
 @transaction.atomic

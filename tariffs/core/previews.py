@@ -1,6 +1,7 @@
 """What a page shows before an act. Billing works it out, and registers itself here."""
 
 from collections.abc import Callable, Collection, Sequence
+from contextvars import ContextVar
 from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
@@ -47,6 +48,7 @@ class Preview:
 
 
 _previewers: list[Callable[[Act], Preview]] = []
+_added: ContextVar[list[Table] | None] = ContextVar("added_tables", default=None)
 
 
 def register(previewer: Callable[[Act], Preview]) -> None:
@@ -55,7 +57,21 @@ def register(previewer: Callable[[Act], Preview]) -> None:
 
 def preview_of(act: Act) -> Preview:
     """Do the act, measure it and roll it back. Raises whatever the act raises."""
-    return _previewers[0](act)
+    added: list[Table] = []
+    token = _added.set(added)
+    try:
+        preview = _previewers[0](act)
+    finally:
+        _added.reset(token)
+    preview.tables[:0] = added
+    preview.moves_money |= bool(added)
+    return preview
+
+
+def add_table(make: Callable[[], Table]) -> None:
+    """For an operation to show what no account holds yet. Outside a preview it does nothing."""
+    if (added := _added.get()) is not None:
+        added.append(make())
 
 
 def at_most(questions: Sequence[str], count: int = 10) -> list[str]:

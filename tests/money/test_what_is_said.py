@@ -159,3 +159,16 @@ def test_the_former_customer_is_told_that_a_transfer_takes_back_the_cost_of_movi
     (told,) = (text for text in world.letter_texts(supply.customer) if "falls away" in text)
     assert "1 Jun 2026" in told
     assert buyer.name in told
+
+
+def test_a_move_out_shows_the_same_cost_of_leaving_as_an_end_to_the_suppliers_staff_only():
+    supply, form = supplied("financial_fixed"), {"stop_date": "30.06.2026"}
+    url = admin_url(supply.point.grid_contracts.get(), "move_out")
+    moving = text_of(staff("billing", service="supply").post(url, form))
+    for page in (moving, ending(supply, "30.06.2026")):
+        assert "Amount without VAT" in page
+        assert "Open hedges, at market value" in page
+        assert "not known yet" in page
+    for_the_grid = text_of(staff("billing").post(url, form))
+    assert "another seller" in for_the_grid
+    assert "Open hedges" not in for_the_grid

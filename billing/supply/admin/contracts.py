@@ -54,7 +54,7 @@ class EndsSupplies(SupplierAdmin):
         for supply in supplies:
             leaving.check_end(supply, how.stop_date, may_move=True)
         rows = [[str(s), *row] for s in supplies for row in exits.cost_of(s, how).rows()]
-        return self.preview(request, [_("Site"), "", _("Amount")], rows)
+        return self.preview(request, [_("Site"), "", _("Amount without VAT")], rows)
 
 
 @admin.register(PowerContract)

@@ -154,7 +154,9 @@ class SupplyAdmin(EndsSupplies, CustomerRowsAdmin):
         change = exits.Leaving(
             period.start_date, timezone.localdate(), ends_supply=False, new_product=period
         )
-        return self.preview(request, ["", _("Amount")], exits.cost_of(supply, change).rows())
+        return self.preview(
+            request, ["", _("Amount without VAT")], exits.cost_of(supply, change).rows()
+        )
 
     @tool(
         _("Record a position"),
