@@ -1,5 +1,6 @@
 """Taking in power contracts that exist already, a product period at a time."""
 
+from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 
@@ -23,10 +24,12 @@ def take_in(
     markup_ore: Decimal,
     monthly_fee: Decimal,
     on: date,
+    mends_end: Callable[[], None] = lambda: None,
 ) -> str:
     """Returns "new", "changed" or "same". A row that begins as another ends continues it.
 
     A row never undoes a notice, a move-out or a change of product, so an old list is harmless.
+    `mends_end` is called if the row ends the supply earlier without counting as a notice.
     """
     start, prices = period.start_date, {"markup_ore": markup_ore, "monthly_fee": monthly_fee}
     supply = _supply_for(customer, point, period)
@@ -64,8 +67,11 @@ def take_in(
         if stored.product == Product.PHYSICAL_FIXED and (stored.stop_date or not same_terms):
             raise Refused(_("A physical fixed price cannot be changed before it runs out."))
         _keep_billed_hedge(stored, period, on)
+    stop = supply.days.stop
     sites.put_product(supply, period, markup_ore=markup_ore, monthly_fee=monthly_fee)
     _end_with_last_product(supply, on)
+    if stored and Supply.objects.filter(pk=supply.pk, stop_date__lt=stop).exists():
+        mends_end()
     return "changed" if stored else "new"
 
 

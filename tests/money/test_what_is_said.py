@@ -6,7 +6,7 @@ from django.urls import reverse
 from billing.fibre import leases, offers
 from billing.grid import operations as grid
 from billing.supply import leaving, sites, transfers
-from billing.supply.models import Supply
+from billing.supply.models import PowerContract, Supply
 from tariffs.core.admin_base import admin_url
 from tariffs.errors import Refused
 from tests import world
@@ -172,3 +172,17 @@ def test_a_move_out_shows_the_same_cost_of_leaving_as_an_end_to_the_suppliers_st
     for_the_grid = text_of(staff("billing").post(url, form))
     assert "another seller" in for_the_grid
     assert "Open hedges" not in for_the_grid
+
+
+def test_a_file_that_only_mends_a_last_day_says_so():
+    def notes(end_date):
+        row = contract_row("spot", start_date="2026-01-01", end_date=end_date)
+        return world.load(world.table(row)).notes
+
+    supplied()
+    (note,) = notes("2026-09-30")
+    assert "only mends the record" in note
+    assert note.endswith("Lines: 2")
+    assert notes("2026-09-30") == notes("2026-10-31") == []
+    PowerContract.objects.update(binding="from_start", bound_until=day("2027-01-01"))
+    assert notes("2026-08-31") == []

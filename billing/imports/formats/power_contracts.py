@@ -45,6 +45,7 @@ LAYOUT = Layout(
         "portfolio": "portefølje",
     },
 )
+LINES_LISTED = 20
 PRODUCTS = {
     **{product: product for product in Product.values},
     "fysisk fastpris": Product.PHYSICAL_FIXED,
@@ -72,13 +73,25 @@ def load(table: Table, options: Options) -> Counter[str]:
         )
     )
     counts: Counter[str] = Counter()
+    mended: list[int] = []
     for row, values in parsed:
+        note = partial(mended.append, row.line)
         try:
             with transaction.atomic():
-                counts[register.take_in(**values, on=oslo_date(options.now))] += 1
+                counts[register.take_in(**values, on=oslo_date(options.now), mends_end=note)] += 1
         except Refused as refusal:
             row.fault(refusal)
+    if mended:
+        table.source.notes.append(_about_mended_ends(sorted(mended)))
     return counts
+
+
+def _about_mended_ends(lines: list[int]) -> str:
+    listed = ", ".join(map(str, lines[:LINES_LISTED])) + (" …" if lines[LINES_LISTED:] else "")
+    return _(
+        "An earlier last day only mends the record, with no cost of leaving, since the contract "
+        "has no binding and was not signed here. Lines: %(lines)s"
+    ) % {"lines": listed}
 
 
 def _known(model: Any, field: str, parse: Callable[[str], str]) -> Callable[[str], Any]:
