@@ -104,7 +104,7 @@ def close(contract: GridContract, *, start_date: date, on: date | None = None) -
     """End a contract by closing the site, or move that day. The customer still holds the site."""
     contract = _as_stored(contract)
     if not contract.start_date < start_date < contract.held.stop:
-        raise Refused(_("The day must be within your contract, and after its first day."))
+        raise Refused(_("The day must be within the contract period, and after its first day."))
     until, contract.closed_date = contract.held.stop, start_date
     contract.hold_until(until)
     contract.save()
@@ -255,7 +255,7 @@ def change_facts(contract: GridContract, values: Mapping[str, object], *, start_
         raise Refused(_("Fill in what changes on this day."))
     stay = _stay_with(contract, _locked_stays(contract.point_id))
     if not stay.holds(start_date):
-        raise Refused(_("The day must be within your contract."))
+        raise Refused(_("The day must be within the contract period."))
     terms = terms_from(stay.contract_on(start_date))
     site = Timeline.read(MeteringPoint.objects.get(pk=contract.point_id))
     for name, value in values.items():

@@ -34,7 +34,7 @@ from tariffs.periods import Month
 @transaction.atomic
 def close(contract: GridContract, *, start_date: date, for_debt: bool = False) -> Closure:
     if not contract.covers(start_date) or Closure.objects.filter(contract=contract).exists():
-        raise Refused(gettext("The day must be within your contract."))
+        raise Refused(gettext("The day must be within the contract period."))
     contracts.close(contract, start_date=start_date)
     closure = Closure.objects.create(
         contract_id=contract.pk,
@@ -88,7 +88,7 @@ def mend(
         contracts.close(closure.contract, start_date=start_date)
     if reopened and reopened_date and reopened_date != reopened.start_date:
         if reopened_date >= reopened.days.stop:
-            raise Refused(gettext("The day must be within your contract."))
+            raise Refused(gettext("The day must be within the contract period."))
         reopened.start_date = reopened_date
         contracts.save_contract(reopened)
     if start_date > closure.start_date:

@@ -97,7 +97,7 @@ def change_product(
     supply, start = leaving.locked(supply), period.start_date
     supply.require_days()
     if not supply.covers(start):
-        raise Refused(_("The day must be within your contract."))
+        raise Refused(_("The day must be within the contract period."))
     change = exits.Leaving(start, oslo_date(now), ends_supply=False, new_product=period)
     cost = exits.record(supply, change)
     supply.prices.filter(start_date__gt=start).delete()

@@ -238,7 +238,7 @@ def test_a_tools_own_rows_stand_beside_the_effect():
     firm()
     form = {"ground": "notice", "stop_date": "15.01.2026"}
     page = world.tool(staff("sales", service="supply"), Supply.objects.get(), "end", **form)
-    assert "Rows:" in page
+    assert "Amount without VAT" in page
     assert "January 2026 0.00 kr −5,023.61 kr" in page
     assert Supply.objects.get().stop_date is None
 

@@ -186,3 +186,15 @@ def test_a_file_that_only_mends_a_last_day_says_so():
     assert notes("2026-09-30") == notes("2026-10-31") == []
     PowerContract.objects.update(binding="from_start", bound_until=day("2027-01-01"))
     assert notes("2026-08-31") == []
+
+
+def test_an_end_that_costs_nothing_says_so_and_counts_no_rows():
+    page = ending(supplied(), "30.06.2026")
+    assert "It costs nothing." in page
+    assert "Rows" not in page
+
+
+def test_staff_are_not_told_that_a_contract_is_theirs():
+    form = {"start_date": "01.01.2001", "use": "business"}
+    page = staff("billing").post(admin_url(world.site(), "change_from"), form)
+    assert "The day must be within the contract period." in text_of(page)

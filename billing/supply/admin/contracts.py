@@ -7,6 +7,7 @@ from typing import Any
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from billing.customers.admin import CustomerRowsAdmin
@@ -22,6 +23,7 @@ from tariffs.core.admin_base import tool
 from tariffs.core.asking import about_day_ahead
 from tariffs.core.staff import Role
 from tariffs.errors import Refused
+from tariffs.money import ZERO
 from tariffs.periods import DAY, add_months
 from tariffs.supply.admin import SupplierAdmin
 
@@ -31,6 +33,12 @@ def about_last_day(stop_date: date) -> Iterator[str]:
     if last < add_months(today, -MONTHS_BACK):
         yield _("The last day, %(day)s, is more than two months back.") % {"day": formats.day(last)}
     yield from about_day_ahead(last, today)
+
+
+def cost_rows(supply: Supply, how: exits.Leaving) -> list[tuple[str, str]]:
+    return exits.cost_of(supply, how).rows() or [
+        (gettext("It costs nothing."), formats.kroner(ZERO))
+    ]
 
 
 class EndsSupplies(SupplierAdmin):
@@ -53,7 +61,7 @@ class EndsSupplies(SupplierAdmin):
             return None
         for supply in supplies:
             leaving.check_end(supply, how.stop_date, may_move=True)
-        rows = [[str(s), *row] for s in supplies for row in exits.cost_of(s, how).rows()]
+        rows = [[str(s), *row] for s in supplies for row in cost_rows(s, how)]
         return self.preview(request, [_("Site"), "", _("Amount without VAT")], rows)
 
 

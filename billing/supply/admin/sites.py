@@ -15,7 +15,7 @@ from billing.presentation import spreadsheets
 from billing.presentation.downloads import download
 from billing.supply import exits, leaving, ordering, pass_through, sites
 from billing.supply.admin import forms
-from billing.supply.admin.contracts import EndsSupplies, about_last_day
+from billing.supply.admin.contracts import EndsSupplies, about_last_day, cost_rows
 from billing.supply.charges import KIND
 from billing.supply.models import AddOn, Hedge, ProductPeriod, SitePrice, Supply
 from tariffs.core.admin_base import ReadOnlyInline, StaffInline, tool
@@ -154,9 +154,7 @@ class SupplyAdmin(EndsSupplies, CustomerRowsAdmin):
         change = exits.Leaving(
             period.start_date, timezone.localdate(), ends_supply=False, new_product=period
         )
-        return self.preview(
-            request, ["", _("Amount without VAT")], exits.cost_of(supply, change).rows()
-        )
+        return self.preview(request, ["", _("Amount without VAT")], cost_rows(supply, change))
 
     @tool(
         _("Record a position"),
