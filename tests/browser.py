@@ -77,7 +77,7 @@ def use_tool(page, label, **fields):
     page.get_by_role("button", name=label, exact=True).click()
     page.wait_for_load_state()
     # A tool that lists rows of its own is confirmed by the test itself.
-    if page.locator("[name=_confirmed]").count() and "Rows:" not in page.inner_text("#content"):
+    if page.locator("[name=_confirmed]").count() and not page.locator("#own-rows").count():
         with page.expect_navigation():
             page.click("[name=_confirmed]")
     assert page.locator(".errorlist, .errornote").all_inner_texts() == []
