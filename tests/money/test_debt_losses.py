@@ -69,7 +69,7 @@ def test_nothing_is_paid_out_to_someone_who_never_paid(january):
     assert (str(correction.total), pay_out("2026-03-06")) == ("-194.83", [])
     assert (balance(), loss()) == ("0.00", "182.68")
     text = world.pdf_text(documents.pdf_of(correction))
-    assert "Set against earlier amounts 194.83" in text
+    assert "Taken off invoice 1 instead 194.83" in text
     assert "We pay the amount" not in text
 
 
