@@ -6,7 +6,6 @@ from datetime import date
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from billing.grid import odd_facts
 from billing.grid.models import GridContract
 from tariffs import formats
 from tariffs.core.asking import about_day_ahead
@@ -33,4 +32,3 @@ def questions(written: QuerySet[AuditEntry], today: date) -> Iterator[str]:
             yield from about_day_ahead(start, today)
         if stop and stop != old_stop:
             yield from about_day_ahead(stop - DAY, today)
-    yield from odd_facts.questions(written, today)

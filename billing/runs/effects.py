@@ -11,7 +11,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from billing.customers.models import Customer, Seller
-from billing.grid import late_moves
+from billing.grid import late_moves, odd_facts
 from billing.invoicing import corrections, reckoning
 from billing.invoicing.reckoning import Outstanding
 from billing.ledger import debts
@@ -78,7 +78,11 @@ def of(act: Act, *, on: date, most: int = MOST_MEASURED, takes_long: bool = Fals
     posted, noted = Posted(), Change.objects.filter(pk__gt=latest_key(Change))
     with rehearsal() as written:
         act()
-        questions = [*late_moves.questions(written, on), *large_changes.questions(written)]
+        questions = [
+            *late_moves.questions(written, on),
+            *odd_facts.questions(written, on),
+            *large_changes.questions(written),
+        ]
         posted_to = posted.read()
         whose = concerned.by(written, _distinct(noted), posted_to)
         sample = whose.sample(most)
