@@ -135,6 +135,17 @@ def reopen(closed: GridContract, *, start_date: date, on: date | None = None) ->
 
 
 @transaction.atomic
+def move_reopening(closed: GridContract, reopened: GridContract, *, start_date: date) -> None:
+    """Mend the day on which a site was reopened. Tariffs and facts keep their own dates."""
+    terms = terms_from(_as_stored(closed))
+    terms.move_reopening(start_date)
+    terms.save()
+    reopened = _as_stored(reopened)
+    reopened.start_date = start_date
+    save_contract(reopened)
+
+
+@transaction.atomic
 def save_contract(contract: GridContract, *, on: date | None = None) -> None:
     """Store a contract that staff have added or edited."""
     stays = _locked_stays(contract.point_id)

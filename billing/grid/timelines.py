@@ -10,8 +10,9 @@ from billing.metering.dated import FactChange, value_on
 from billing.metering.models import MeteringPoint, PointChange
 from tariffs.periods import DAY, Days
 
+DATED = (*CONTRACT_FACTS, "tariff_id")
 # What a reopened contract takes over from the one that was closed.
-HANDED_ON = (*CONTRACT_FACTS, "tariff_id", "permanent_home_date", "industry_code")
+HANDED_ON = (*DATED, "permanent_home_date", "industry_code")
 
 
 class Timeline:
@@ -114,6 +115,18 @@ class Terms:
                 timeline.set_from_start(name, value, contract.start_date)
             else:
                 timeline.set_from(name, value, day)
+
+    def move_reopening(self, start: date) -> None:
+        """Hand the dated changes over on another day, so that every day keeps its facts."""
+        (_closed, earlier), (reopened, later) = self._parts[:2]
+        first, last = sorted((reopened.start_date, start))
+        for name in DATED:
+            values = dict(self.during(name, Days(first, last + DAY)))
+            later.set_first(name, self.on(name, start))
+            for day, value in values.items():
+                own, other = (earlier, later) if day <= start else (later, earlier)
+                own.set_from(name, value, day)
+                other.set_from(name, other.on(name, day - DAY), day)
 
     def set_undated(self, name: str, value: object) -> None:
         with self._handing_on():

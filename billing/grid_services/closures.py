@@ -89,8 +89,7 @@ def mend(
     if reopened and reopened_date and reopened_date != reopened.start_date:
         if reopened_date >= reopened.days.stop:
             raise Refused(gettext("The day must be within the contract period."))
-        reopened.start_date = reopened_date
-        contracts.save_contract(reopened)
+        contracts.move_reopening(closure.contract, reopened, start_date=reopened_date)
     if start_date > closure.start_date:
         contracts.close(closure.contract, start_date=start_date)
 
