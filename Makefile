@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test upgrade-test lint messages bench
+.PHONY: install demo test soak upgrade-test lint messages bench
 
 install: .venv/installed
 	@scripts/system-packages run
@@ -19,6 +19,11 @@ demo: install
 test: install
 	@scripts/system-packages test
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+soak: install
+	@scripts/system-packages test
+	LIVES=$(LIVES) STEPS=$(STEPS) SEED=$(SEED) REPLAY=$(REPLAY) \
+		$(BIN)/pytest tests/lives/soak.py --numprocesses 2 --tb short $(ARGS)
 
 upgrade-test: install
 	@scripts/system-packages test
