@@ -96,6 +96,23 @@ class Debt:
                 if amount > 0 and credit.may_meet(owed):
                     self.allocate(credit, owed, amount, on)
 
+    def close_credited(self, on: date) -> None:
+        """A credit note that paid the re-issue goes back to its own invoice if that opens again.
+
+        Otherwise a reversed payment would be asked for under the KID of a cancelled invoice.
+        """
+        for link in reversed(self.links.copy()):
+            note, later = link.credit, link.owed
+            own = note.origin_id == later.origin_id and note.entry_id < later.entry_id
+            if not (own and note.is_principal and note.entry.kind == Entry.Kind.CREDIT_NOTE):
+                continue
+            for item in self.principal:
+                mirrored = item.entry_id < note.entry_id and item.amount == -note.amount
+                amount = min(item.remaining, link.amount)
+                if mirrored and amount > 0 and note.may_meet(item):
+                    self.undo(link, amount, on)
+                    self.allocate(note, item, amount, self.day_for(on))
+
     def free_scheme_credits(self, on: date) -> None:
         """A scheme credit that paid what has since fallen away is a scheme credit again.
 
@@ -143,6 +160,7 @@ def align(items: Iterable[Item], *, on: date, even_plain: bool = False) -> list[
         for link in debt.forbidden_links():
             debt.undo(link, link.amount, on)
         debt.meet(on, like_only=True)
+        debt.close_credited(on)
     for follow in followers:
         follow(debts, on)
     for debt in debts:
