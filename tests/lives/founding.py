@@ -18,10 +18,10 @@ from tests.lives.town import MUNICIPALITIES, PRIVATE, SPOT, by_turns, decimal, n
 
 # Every town has these. The members of a portfolio come three together.
 CAST = (
-    *("home", "home", "firm", "lessee", "lessee", "member", "member", "member", "flexible"),
+    *("debtor", "home", "firm", "lessee", "lessee", "member", "member", "member", "flexible"),
     *("shared", "manual", "plant", "prosumer", "firm", "builder", "home", "firm", "home"),
-    *("leaver", "leaver", "firm", "builder", "lessee", "flexible", "firm", "member", "member"),
-    *("member",),
+    *("leaver", "leaver", "firm", "builder", "lessee", "flexible", "firm", "home", "home"),
+    *("firm", "member", "member", "member"),
 )
 # A larger town goes on with these.
 OTHERS = (
@@ -93,8 +93,12 @@ def _site(town, kind, customer):
         "leaver": ("household", ["fore-nu100"]),
         "shared": ("housing_company", ["fore-nu100"]),
         "flexible": ("business", ["fore-nt3a"]),
+        "debtor": ("business", ["fore-nt3a"]),
         "plant": ("business", ["fore-nim1"]),
     }.get(kind, ("business", ["fore-nt3a", "fore-nu100", "", ""]))
+    # So that every town has one.
+    if kind == "home" and not any(site.kind == "home" for site in town.facts.sites):
+        use = "holiday_home"
     tariff = pick(tariffs) if use == "household" or kind != "home" else "fore-nu100"
     point = {
         "municipality": pick(MUNICIPALITIES),

@@ -55,18 +55,21 @@ class Story:
     def take_every_road(self):
         """A script in place of chance: keep trying each act until all its roads are taken."""
         town = self.town
-        for day in days(date(2026, 3, 6), FIRST + DAYS * DAY)[::3]:
+        for day in days(date(2026, 3, 6), FIRST + DAYS * DAY)[::6]:
             self.pass_time(day)
             town.dice = Random(f"{self.script['seed']} thorough {day}")
             for act in ACTS.values():
-                untaken = town.roads_known[act.name] - town.roads_taken[act.name]
-                if untaken or not town.tally[act.name, "accepted"]:
-                    self.fit(act)
+                for _try in range(3):
+                    untaken = town.roads_known[act.name] - town.roads_taken[act.name]
+                    if untaken or not town.tally[act.name, "accepted"]:
+                        self.fit(act)
 
     def fit(self, act):
         """Try an act in the first life that it fits, if need be after the act that leads to it."""
         town = self.town
-        for life in town.dice.sample(town.lives, 1 if act.every else len(town.lives)):
+        # The script leaves the first customer's debt alone, so that the site can be closed for it.
+        lives = town.lives[1:] if town.thorough and act.name != "close_for_debt" else town.lives
+        for life in town.dice.sample(lives, 1 if act.every else len(lives)):
             if self.attempt(act, life) is not None:
                 return life
         if act.after and (life := self.fit(ACTS[act.after])):

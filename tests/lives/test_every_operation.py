@@ -4,7 +4,7 @@ from tests.lives import machine, operations
 from tests.lives.acts import ACTS
 from tests.lives.story import Story
 
-SEED, SIZE = 1, 30
+SEED, SIZE = 1, 28
 
 
 def test_a_town_that_takes_every_road_of_every_act_calls_every_operation(installed):

@@ -140,7 +140,7 @@ class Town:
         return [stay for site in self.facts.sites for stay in site.stays if stay.customer in life]
 
     def stay(self, life, *kinds):
-        """A leaver had Norgespris for February, and is kept for a correction that comes too late."""
+        """A leaver had Norgespris for February, and is kept for a late correction."""
         own = (stay for stay in self.stays(life) if stay.site.kind != "leaver")
         return self.pick(stay for stay in own if not kinds or stay.site.kind in kinds)
 

@@ -10,6 +10,7 @@ from billing.cases.models import Case
 from billing.dunning import reminders
 from billing.dunning.demands import overdue
 from billing.dunning.models import Handover, Overdue, Reminder
+from billing.invoicing.models import Invoice
 from billing.ledger.accounts import Account
 from billing.letters.changes import change_details
 from billing.letters.models import Letter
@@ -129,6 +130,12 @@ def pay_out(town):
 def decide_on_proposed_payouts(town):
     waiting = models.PayoutBatch.objects.filter(state="proposed")
     if not waiting:
+        payable = Invoice.objects.filter(seller=town.sellers["grid"]).exclude(
+            customer__bank_account=""
+        )
+        invoice = town.row(payable.exclude(customer__number__in=town.habits["late"]))
+        note_payment(town, world.pay(invoice, 90_000, str(town.today)).pk, invoice, 90_000)
+        town.accepted_so_far()
         town.staff.use(
             "propose", models.PayoutBatch, seller=town.sellers["grid"], overpayments=True
         )
@@ -138,7 +145,7 @@ def decide_on_proposed_payouts(town):
     checks.payouts_within_the_limit(town)
 
 
-@act(3, after="pay_out")
+@act(3, after="decide_on_proposed_payouts")
 def have_a_payout_come_back(town, life):
     paid = models.Payout.objects.filter(customer__number__in=life, entry__isnull=False)
     town.staff.use("came_back", town.row(paid))

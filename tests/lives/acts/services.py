@@ -25,7 +25,7 @@ CONTACT = {"name": "Kari", "phone": "90000000", "second_name": "", "second_phone
 
 
 def closable(town, life):
-    stay = town.stay(life, "home", "firm", "flexible", "shared")
+    stay = town.stay(life, "home", "firm", "flexible", "shared", "debtor")
     only_if(stay.on("tariff", stay.start) and all(each.reopened for each in stay.closures))
     return stay
 
@@ -119,7 +119,8 @@ def disconnect(town, life):
     """It is reconnected, or the customer asks for power back and loses the tariff."""
     stay = town.stay(life, "flexible")
     row = models.FlexibleAgreement.objects.get(pk=only_if(stay.flexible).key)
-    only_if(stay.on("tariff", town.today) == "fore-nt3ar" and town.today < stay.stop)
+    only_if(stay.flexible.start <= town.today < min(stay.flexible.stop, stay.stop))
+    only_if(not stay.closures or stay.closures[-1].reopened)
     now, way = timezone.now(), town.road("reconnect", "power_back", "request")
     off = town.staff.use("disconnect", row, at=now - timedelta(hours=1))
     if way == "request":
