@@ -153,6 +153,8 @@ class Facts:
                 "The contract has been billed on another tariff. "
                 "Date the change with changed_from, or on the contract in the admin."
             )
+        elif not row.changed_from and contract.pk and contract.flexible.exists():
+            cause = _("The tariff follows a flexible-load agreement. End that in the admin.")
         else:
             return True
         self.edits.fault(row, cause, "tariff")
