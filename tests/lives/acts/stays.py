@@ -3,7 +3,6 @@
 from datetime import date
 
 from billing.grid import operations as grid
-from billing.grid.models import GridContract
 from billing.grid_services.models import Misplaced
 from tariffs.grid.models import Tariff
 from tests import world
@@ -195,14 +194,18 @@ def report_homes(town, life):
     stay.terms["homes"][day] = homes
 
 
-@act(4, whole=True)
+@act(1)
 def approve_a_permanent_home(town, life):
     stay = town.stay(life, "home")
-    only_if(stay.on("use", town.today) == "holiday_home")
+    only_if(stay.on("tariff", town.today) == "fore-nu100" and stay.permanent_home == OPEN)
+    only_if(stay.start <= town.today and stay.stop == OPEN and not stay.closures)
+    if stay.on("use", town.today) != "holiday_home":
+        grid.change_facts(contract_of(stay), {"use": "holiday_home"}, start_date=town.today)
+        set_fact(stay, "use", "holiday_home", town.today)
+        town.accepted_so_far()
     day = town.day()
     town.note(day)
-    contract = only_if(GridContract.objects.filter(pk__in=stay.keys, stop_date=None).first())
     approval = {"attachment": world.pdf_file()}
-    case = ask(stay.customer, "permanent_home", approval, contract=contract.pk, start_date=day)
+    case = ask(stay.customer, "permanent_home", approval, contract=stay.keys[0], start_date=day)
     town.staff.approve(case, start_date=day)
     stay.permanent_home = day
