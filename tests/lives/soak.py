@@ -15,7 +15,7 @@ from tests.lives import machine
 
 WORKERS, TOWN = 2, 100
 LIVES = int(os.environ.get("LIVES") or 5000)
-STEPS = int(os.environ.get("STEPS") or 130)
+STEPS = int(os.environ.get("STEPS") or 190)
 SEED = int(os.environ.get("SEED") or 1)
 REPLAY = os.environ.get("REPLAY")
 
