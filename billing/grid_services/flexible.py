@@ -126,7 +126,8 @@ def _give_up_tariff(agreement: FlexibleAgreement, days: Days) -> None:
         terms = terms_from(contract)
         if own := days.clip(contract.start_date, None):
             for day, tariff_id in terms.during("tariff_id", own):
-                if tariff_id == agreement.tariff_id:
+                # An earlier end's own change is dropped too, or it would outlive a later end.
+                if tariff_id in (agreement.tariff_id, agreement.ordinary_tariff_id):
                     terms.set_from("tariff_id", agreement.ordinary_tariff_id, day)
         terms.save()
 

@@ -1,0 +1,35 @@
+"""The tariff follows a flexible-load agreement, whatever else is entered."""
+
+import pytest
+
+from billing.grid_services import flexible
+from billing.metering.models import MeteringPoint
+from tariffs.errors import Refused
+from tariffs.grid.models import Tariff
+from tests import world
+
+
+@pytest.fixture
+def agreement(installed):
+    contract = world.business(fuse_amperes=200)
+    MeteringPoint.objects.update(volts=400)
+    contract.point.refresh_from_db()
+    agreed, ordinary = (Tariff.objects.get(code=code) for code in ("fore-nt3ar", "fore-nt3a"))
+    terms = {"tariff": agreed, "ordinary_tariff": ordinary, "contacts": []}
+    return flexible.agree(contract, start_date=contract.start_date, **terms)
+
+
+def fixed_charge(agreement):
+    return world.amounts(world.billed(agreement.contract, "2026-01"))["fixed"]
+
+
+def test_an_old_list_does_not_take_it_away_before_anything_is_billed(agreement):
+    with pytest.raises(Refused, match="follows a flexible-load agreement"):
+        world.business(fuse_amperes=200)
+    assert fixed_charge(agreement) == "600.00"
+
+
+def test_an_end_that_is_moved_earlier_and_then_later_leaves_nothing_behind(agreement):
+    for stop in ("2026-01-18", "2026-01-06", "2026-03-01"):
+        flexible.end(agreement, stop_date=world.day(stop))
+    assert fixed_charge(agreement) == "600.00"
