@@ -122,13 +122,15 @@ def _note_waiting(supply_ids: list[int], costs: list[Cost]) -> None:
 
 def _leave_products(supply: Supply, leaving: Leaving) -> Exit:
     stop = leaving.stop_date
+    # What an end that was dated back has let stand, a change cannot open again (§ 4.4).
+    billed = [spans.hedged_until(supply), *(e.hedged_until for e in left.endings_of(supply))]
     made = supply.exits.create(
         kind=Exit.Kind.CHANGE,
         stop_date=stop,
         registered_date=leaving.registered,
         valued_date=leaving.valued_date,
         waives_fees=leaving.waives_fees,
-        hedged_until=spans.hedged_until(supply),
+        hedged_until=max(filter(None, billed), default=None),
     )
     new, closed_from = leaving.new_product, stop
     for period in supply.products.exclude(stop_date__lte=stop):

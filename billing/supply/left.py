@@ -98,7 +98,9 @@ def left_by(supply: Supply) -> list[Left]:
 
 
 def standing_spans(supply: Supply) -> list[Span]:
-    return [Span(left.agreed, days) for left in left_by(supply) if (days := left.settled)]
+    """An end leaves today's products, so those that a change has replaced go before them."""
+    parts = sorted(left_by(supply), key=lambda left: left.exit.kind in Exit.ENDINGS)
+    return [Span(left.agreed, days) for left in parts if (days := left.settled)]
 
 
 def overridden(period: ProductPeriod, standing: Iterable[Span]) -> list[Days]:

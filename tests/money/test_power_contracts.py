@@ -192,6 +192,18 @@ def test_a_product_changed_back_in_time_has_one_hedge_on_each_day():
     assert (billed("hedge"), billed("exit")) == ("-2323.20", "3000.00")
 
 
+@pytest.mark.parametrize("product", ["spot", "financial_fixed"])
+def test_a_hedge_that_stands_after_an_end_survives_a_change_of_product(product):
+    supply = firm("financial_fixed", end_date="2026-02-28")
+    close("2026-03-10", 600)
+    run("2026-01", "2026-02")
+    end(supply, "2026-01-31", "2026-03-10")
+    terms = {"fixed_price_ore": 90, "annual_volume_kwh": 70_080, "stop_date": day("2026-03-01")}
+    change(supply, product, "2026-01-01", "2026-03-11", **({} if product == "spot" else terms))
+    run("2026-03")
+    assert (billed("hedge"), billed("exit")) == ("-3398.40", "0.00")  # −0.30 × (5,952 + 5,376)
+
+
 def test_a_cap_keeps_its_weights_but_follows_spot():
     supply = firm("capped_spot")
     use(supply, "2026-01", [5, 15])
