@@ -41,6 +41,6 @@ def pytest_terminal_summary(terminalreporter):
         write(f"{name:36}{_tally[name, 'accepted']:8} {_tally[name, 'refused']:8}")
     accepted = sum(_tally[name, "accepted"] for name in _acts())
     write(f"{lives} lives came out right, with {accepted} accepted acts.")
-    write(f"Each took {sum(_seconds) / lives:.2f} s of CPU, besides PostgreSQL's.")
+    write(f"The soak took {sum(_seconds) / lives:.2f} s of CPU for each, besides PostgreSQL's.")
     if missed := _never_accepted():
         write(f"Never accepted: {', '.join(missed)}", red=True)

@@ -5,7 +5,7 @@ from copy import copy
 
 from tests.lives.calculator.days import STOP, days, working_day_before
 from tests.lives.calculator.facts import Departure
-from tests.lives.calculator.hedges import HEDGES
+from tests.lives.calculator.hedges import HEDGES, endings_of
 from tests.lives.town import hedges_billed_until
 
 
@@ -47,6 +47,7 @@ def moving(town, stay, stop):
 
 def change(town, supply, start, billed_until, *, kind="change", new=None, until=STOP):
     """The hedges from a day on are left, but for those that the `new` terms go on with."""
+    billed_until = max([billed_until, *(ending.billed_until for ending in endings_of(supply))])
     made = departure(town, kind, start, billed_until)
     made.positions = [copy(position) for position in supply.positions]
     for day in days(start, min(supply.agreed_stop, STOP)):

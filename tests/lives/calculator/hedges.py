@@ -61,7 +61,7 @@ def left_by(supply):
 def settled(supply):
     """By day, the terms and positions of its one hedge. One that stands goes before a newer."""
     hedges = {}
-    for left in left_by(supply):
+    for left in sorted(left_by(supply), key=lambda left: left.departure in supply.endings):
         if left.stands and left.terms.product in HEDGES:
             hedges.setdefault(left.day, (left.terms, left.positions))
     for day in days(supply.start, min(supply.stop, STOP)):

@@ -20,7 +20,11 @@ def charges(facts):
 
 def _months(facts, supply):
     supplied, hedged = set(days(supply.start, min(supply.stop, STOP))), hedges.settled(supply)
+    # Where another kind of hedge stands, a cap that has taken its days is billed as plain spot.
+    fixed_already = set()
     for left in hedges.left_by(supply):
+        if left.stands and left.terms.product in ("financial_fixed", "advisory", "portfolio"):
+            fixed_already.add(left.day)
         if left.terms.product == "physical_fixed" and left.ground.monthly:
             hedged[left.day] = left.terms, []
     for month, own in by_month(sorted({*supplied, *hedged})).items():
@@ -28,6 +32,8 @@ def _months(facts, supply):
             zone, lines = list(alike), Lines()
             for day in (day for day in zone if day in supplied):
                 _product(facts, supply, area, day, lines)
+                if day not in fixed_already:
+                    _premium(facts, supply, day, lines)
                 _add_ons(facts, supply, day, lines)
             _hedges(facts, supply, area, [(d, *hedged[d]) for d in zone if d in hedged], lines)
             for day in (day for day in zone if day in supplied and day in hedged):
@@ -67,7 +73,10 @@ def _product(facts, supply, area, day, lines):
             lines.add(code, None, more * price / 1000)
     else:
         lines.add("spot", None, Fraction(sum(map(mul, site.used[day], spot)), 10**6))
-    if terms.product == "capped_spot":
+
+
+def _premium(facts, supply, day, lines):
+    if (terms := supply.products.on(day)).product == "capped_spot":
         kwh = hedges.agreed_per_hour(facts, terms, day) * hours(day)
         lines.add("cap_premium", terms.premium, kwh * terms.premium / 100)
 
