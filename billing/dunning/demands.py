@@ -113,8 +113,9 @@ class Demand:
         """The latest of each step. Those from before the debt was last paid up do not count."""
         starts = (late.lateness.unpaid_since for late, _unpaid in self.unpaid_debts())
         since = min(self.due_date, *starts) if self.unpaid_items else date.min
+        # What a credited invoice is sent after its re-issue is about its own fees alone.
         earlier = Q(invoice=self.invoice, date__gt=self.due_date) | Q(
-            invoice__in=self.invoices[1:], date__gt=since
+            invoice__in=self.invoices[1:], date__gt=since, date__lte=self.invoice.date
         )
         return {row.step: row for row in Reminder.objects.filter(earlier).select_related("letter")}
 
