@@ -38,6 +38,8 @@ OFTEN = ["fore-nu100", "fore-nt3a", "fees", "support", "norgespris", "fibre", "f
 
 def version_on(name, day):
     model, which, _fields = VERSIONS[name]
+    # A variable price is only ever announced.
+    only_if(model is not VariablePrice)
     return model.standing().get(in_force(day), **which)
 
 
@@ -65,8 +67,6 @@ def supersede_a_price(town):
 def continue_a_price(town):
     name, day = town.pick([*VERSIONS, *OFTEN]), town.day(month_of(town.today - 20 * DAY))
     day = month_of(day) if name in (*LEVIES, "paper_invoice") else day
-    # A new variable price is announced instead.
-    only_if(not name.startswith("variable"))
     only_if(day > FIRST and day not in town.facts.prices[name])
     only_if(name != "norgespris" or len(town.facts.prices[name]) == 1)
     edit(town, name, town.staff.use("new_version", version_on(name, day), start_date=day), day)
