@@ -71,7 +71,7 @@ def agree(
     require_eligible(contract, start_date)
     if agreements_of(contract).exclude(stop_date__lte=start_date).exists():
         raise Refused(_("The site has an agreement already."))
-    if _has_lost_tariff(contract, start_date.year):
+    if _tariff_lost_on(contract, start_date.year):
         raise Refused(
             _("The site has asked for power back, and has lost the tariff for that year.")
         )
@@ -83,9 +83,11 @@ def agree(
     return agreement
 
 
-def _has_lost_tariff(contract: GridContract, year: int) -> bool:
+def _tariff_lost_on(contract: GridContract, year: int) -> date | None:
+    """The day of that year on which the site first got power back at its own request."""
     own = Disconnection.objects.filter(agreement__in=agreements_of(contract))
-    return own.filter(asked_back=True, ended_at__year=year).exists()
+    ends = own.filter(asked_back=True, ended_at__year=year).values_list("ended_at", flat=True)
+    return min((oslo_date(moment) for moment in ends if moment), default=None)
 
 
 def _set_tariff(contract: GridContract, tariff: Tariff, day: date) -> None:
@@ -114,11 +116,21 @@ def end(agreement: FlexibleAgreement, *, stop_date: date) -> None:
     agreement.stop_date = stop_date
     agreement.save()
     if former < stop_date:
-        lost = _has_lost_tariff(contract, former.year)
-        if (resumes := date(former.year + 1, 1, 1) if lost else former) < stop_date:
-            _set_tariff(contract, agreement.tariff, resumes)
+        _resume_tariff(agreement, Days(former, stop_date))
     if stop_date < following:
         _give_up_tariff(agreement, Days(stop_date, following))
+
+
+def _resume_tariff(agreement: FlexibleAgreement, days: Days) -> None:
+    """But for the rest of a year in which the site asked for power back."""
+    contract = agreement.contract
+    lost = _tariff_lost_on(contract, days.start.year)
+    if lost is None or days.start < lost:
+        _set_tariff(contract, agreement.tariff, days.start)
+    if lost and days.start < lost < days.stop:
+        _set_tariff(contract, agreement.ordinary_tariff, lost)
+    if lost and (new_year := date(lost.year + 1, 1, 1)) < days.stop:
+        _set_tariff(contract, agreement.tariff, new_year)
 
 
 def _give_up_tariff(agreement: FlexibleAgreement, days: Days) -> None:

@@ -33,3 +33,12 @@ def test_an_end_that_is_moved_earlier_and_then_later_leaves_nothing_behind(agree
     for stop in ("2026-01-18", "2026-01-06", "2026-03-01"):
         flexible.end(agreement, stop_date=world.day(stop))
     assert fixed_charge(agreement) == "600.00"
+
+
+def test_an_end_that_is_moved_later_gives_the_tariff_back_until_power_was_asked_for(agreement):
+    asked = world.at("2026-02-01 12:00")
+    flexible.give_power_back(flexible.disconnect(agreement, at=asked), asked_at=asked, now=asked)
+    for stop in ("2026-01-10", "2026-04-01"):
+        flexible.end(agreement, stop_date=world.day(stop))
+    february = world.billed(agreement.contract, "2026-02")
+    assert (fixed_charge(agreement), world.amounts(february)["fixed"]) == ("600.00", "1000.00")
