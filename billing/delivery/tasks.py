@@ -4,7 +4,7 @@ from django.utils import timezone
 from billing.delivery import operations
 
 
-@shared_task
+@shared_task(name="billing.delivery.tasks.deliver")
 def deliver() -> None:
     if operations.send_due(timezone.now()) | operations.build_next_batch():
         deliver.delay()

@@ -9,7 +9,7 @@ from billing.dunning import reminders
 logger = logging.getLogger(__name__)
 
 
-@shared_task
+@shared_task(name="billing.dunning.tasks.remind")
 def remind() -> None:
     if settings.REMIND_DAILY:
         results = list(reminders.remind(timezone.now()))

@@ -5,7 +5,7 @@ from billing.imports import fetching, inbox, uploads
 from tariffs.core import kept_files
 
 
-@shared_task
+@shared_task(name="billing.imports.tasks.work_uploads")
 def work_uploads() -> None:
     while uploads.advance_next(timezone.now()):
         pass
@@ -13,11 +13,11 @@ def work_uploads() -> None:
     kept_files.forget_expired(timezone.now())
 
 
-@shared_task
+@shared_task(name="billing.imports.tasks.fetch_prices")
 def fetch_prices() -> None:
     fetching.fetch_prices(timezone.now())
 
 
-@shared_task
+@shared_task(name="billing.imports.tasks.take_inbox")
 def take_inbox() -> None:
     inbox.take_files(timezone.now())

@@ -7,7 +7,7 @@ from billing.invoicing import documents
 PDFS_PER_TASK = 20
 
 
-@shared_task
+@shared_task(name="billing.invoicing.tasks.make_pdfs")
 def make_pdfs() -> None:
     if all(documents.make_next(timezone.now()) for _ in range(PDFS_PER_TASK)):
         make_pdfs.delay()

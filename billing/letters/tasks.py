@@ -4,7 +4,7 @@ from django.utils import timezone
 from billing.letters import operations
 
 
-@shared_task
+@shared_task(name="billing.letters.tasks.send_letters")
 def send_letters() -> None:
     if operations.send_letters(timezone.now()):
         send_letters.delay()

@@ -12,7 +12,7 @@ from tariffs.core.tasks import wake
 HEARTBEAT = "workers"
 
 
-@shared_task
+@shared_task(name="billing.runs.tasks.work_chunks")
 def work_chunks() -> None:
     worked = False
     while operations.work_next():
@@ -25,7 +25,7 @@ def wake_workers() -> None:
     wake(work_chunks, settings.WORKERS)
 
 
-@shared_task
+@shared_task(name="billing.runs.tasks.sweep")
 def sweep() -> None:
     """Queue again whatever is unfinished, after a killed worker or an emptied broker."""
     cache.set(HEARTBEAT, True, 300)
@@ -35,7 +35,7 @@ def sweep() -> None:
         wake(make_pdfs, settings.WORKERS)
 
 
-@shared_task
+@shared_task(name="billing.runs.tasks.start_scheduled_runs")
 def start_scheduled_runs() -> None:
     if operations.start_scheduled(timezone.now()):
         wake_workers()

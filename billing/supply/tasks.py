@@ -4,7 +4,7 @@ from django.utils import timezone
 from billing.supply import exits, ordering, trading
 
 
-@shared_task
+@shared_task(name="billing.supply.tasks.keep_up")
 def keep_up() -> None:
     ordering.join_new_meters(timezone.now())
     trading.record_index_slices(timezone.localdate())
