@@ -29,7 +29,7 @@ from billing.norgespris.models import ElhubContract, ElhubMessage
 from billing.payments.models import Payment, PayoutBatch
 from billing.runs.models import Hold, Run
 from billing.supply import trading
-from billing.supply.admin.sites import TO_REPORT
+from billing.supply.elhub_report import TO_REPORT
 from billing.supply.models import Exit, Supply
 from portal.site import user_of
 from tariffs import formats

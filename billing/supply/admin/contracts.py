@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.contrib import admin
+from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext
@@ -15,9 +16,9 @@ from billing.grid.late_moves import MONTHS_BACK
 from billing.letters.models import Terms
 from billing.metering.models import MeteringPoint
 from billing.presentation import attachments
-from billing.supply import changes, exits, leaving, letters, sites, transfers
+from billing.supply import changes, entries, exits, leaving, letters, sites, transfers
 from billing.supply.admin import forms
-from billing.supply.models import Event, PowerContract, ProductPeriod, Supply
+from billing.supply.models import PowerContract, ProductPeriod, Supply
 from tariffs import formats, parsing
 from tariffs.core.admin_base import tool
 from tariffs.core.asking import about_day_ahead
@@ -135,9 +136,15 @@ class PowerContractAdmin(EndsSupplies, CustomerRowsAdmin):
 
     @tool(_("Make a record"), form=forms.EventForm, moves_money=False)
     def record(
-        self, request: HttpRequest, row: PowerContract, attachment: Any, **values: Any
+        self,
+        request: HttpRequest,
+        row: PowerContract,
+        kind: str,
+        date: date,
+        text: str,
+        attachment: UploadedFile | None,
     ) -> None:
-        Event.objects.create(contract=row, attachment=attachments.store(attachment), **values)
+        entries.record_event(row, kind=kind, on=date, text=text, attachment=attachment)
 
     @tool("", roles=Role.values, direct=True)
     def attachment(self, request: HttpRequest, row: PowerContract) -> HttpResponse:

@@ -3,20 +3,18 @@ from decimal import Decimal
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import F, Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.customers.admin import CustomerRowsAdmin
-from billing.invoicing.charges import add_charge
 from billing.invoicing.models import Charge
 from billing.presentation import spreadsheets
 from billing.presentation.downloads import download
-from billing.supply import exits, leaving, ordering, pass_through, sites
+from billing.supply import elhub_report, entries, exits, leaving, ordering, pass_through, sites
 from billing.supply.admin import forms
 from billing.supply.admin.contracts import EndsSupplies, about_last_day, cost_rows
-from billing.supply.charges import KIND
 from billing.supply.models import AddOn, Hedge, ProductPeriod, SitePrice, Supply
 from tariffs.core.admin_base import ReadOnlyInline, StaffInline, tool
 from tariffs.core.asking import about_invoice_date
@@ -25,12 +23,6 @@ from tariffs.core.price_admin import FromDayForm
 from tariffs.core.staff import Role
 from tariffs.periods import Month
 from tariffs.supply.products import Product
-
-# Elhub need not hear of a supply that never began, unless it was told of the start.
-NEVER_KNOWN = Q(stop_date__isnull=False, stop_date=F("start_date"), start_reported=False)
-TO_REPORT = (
-    Q(start_reported=False) | Q(stop_date__isnull=False, end_reported=False)
-) & ~NEVER_KNOWN
 
 
 class ProductInline(ReadOnlyInline):
@@ -68,7 +60,7 @@ class ElhubFilter(admin.SimpleListFilter):
         return [("report", _("To report"))]
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
-        return queryset.filter(TO_REPORT) if self.value() else queryset
+        return queryset.filter(elhub_report.TO_REPORT) if self.value() else queryset
 
 
 @admin.register(Supply)
@@ -105,30 +97,8 @@ class SupplyAdmin(EndsSupplies, CustomerRowsAdmin):
 
     @tool(_("Starts and ends for Elhub"), roles=Role.values, on_list=True, direct=True)
     def for_elhub(self, request: HttpRequest) -> HttpResponse:
-        rows: list[list[object]] = []
-        for supply in (
-            Supply.objects.filter(TO_REPORT).select_related("customer", "point").order_by("pk")
-        ):
-            who = [
-                supply.point.meter_id,
-                supply.get_direction_display(),
-                supply.customer.name,
-                supply.customer.org_number,
-            ]
-            rows += [] if supply.start_reported else [[*who, _("First day"), supply.start_date]]
-            if not supply.has_days:
-                rows.append([*who, supply.period_text, supply.start_date])
-            elif supply.stop_date and not supply.end_reported:
-                rows.append([*who, _("Last day"), supply.last_date])
-        headings = [
-            _("Meter ID"),
-            _("Direction"),
-            _("Customer"),
-            _("Organisation number"),
-            "",
-            _("Date"),
-        ]
-        return download(spreadsheets.as_xlsx(headings, rows), "elhub.xlsx")
+        content = spreadsheets.as_xlsx(elhub_report.HEADINGS, elhub_report.rows())
+        return download(content, "elhub.xlsx")
 
     @tool(
         _("Change product"),
@@ -193,9 +163,11 @@ class SupplyAdmin(EndsSupplies, CustomerRowsAdmin):
         form=forms.OneOffForm,
         moves_money=True,
     )
-    def one_off(self, request: HttpRequest, supply: Supply, **values: Any) -> Charge:
-        on = Month.of(timezone.localdate()).plus(-1).days.last
-        return add_charge(KIND, supply, code="one_off", on=on, **values)
+    def one_off(
+        self, request: HttpRequest, supply: Supply, text: str, amount: Decimal, taxed: bool
+    ) -> Charge:
+        today = timezone.localdate()
+        return entries.charge_amount(supply, text=text, amount=amount, taxed=taxed, today=today)
 
     @tool(
         _("Enter a grid invoice"),
