@@ -14,6 +14,7 @@ from billing.cases.kinds import answers_of
 from billing.cases.models import Case
 from billing.customers.admin import CustomerRowsAdmin
 from billing.customers.models import Customer, Membership, User
+from billing.customers.operations import confirm_signatory
 from billing.presentation import attachments
 from tariffs import formats
 from tariffs.core.admin_base import StaffAdmin, admin_url, tool
@@ -117,8 +118,7 @@ class CaseRecordAdmin(HandlesCase):
         moves_money=False,
     )
     def signatory(self, request: HttpRequest, row: Any, member: Membership) -> None:
-        member.level, member.source = Membership.Level.SIGNATORY, Membership.Source.STAFF
-        member.save()
+        confirm_signatory(member)
 
 
 @admin.register(Case)

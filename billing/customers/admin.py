@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing import identifiers
-from billing.customers import invitations
+from billing.customers import invitations, operations
 from billing.customers.forms import (
     PARSERS,
     EmailInvitationForm,
@@ -58,13 +58,11 @@ class UserAdmin(SuperuserAdmin):
     inlines = (StaffRoleInline,)
 
     def save_model(self, request: HttpRequest, obj: User, form: Any, change: bool) -> None:
-        obj.email = obj.email.lower() if obj.email else None
+        operations.save_user(obj)
         if not change:
-            obj.set_unusable_password()
             self.message_user(
                 request, _("The new user chooses a password under “Forgot password”.")
             )
-        obj.save()
 
     @tool(
         _("Reset two-step sign-in"),
@@ -72,7 +70,7 @@ class UserAdmin(SuperuserAdmin):
         moves_money=False,
     )
     def reset_totp(self, request: HttpRequest, user: User) -> None:
-        user.authenticator_set.all().delete()  # type: ignore[attr-defined]
+        operations.reset_second_factor(user)
         self.message_user(request, _("Two-step sign-in is reset."))
 
 
@@ -89,11 +87,6 @@ class CustomerForm(forms.ModelForm[Customer]):
     new_national_id = national_id_field(
         required=False, help_text=_("Leave it empty to keep the stored one.")
     )
-
-    def save(self, commit: bool = True) -> Customer:
-        if number := self.cleaned_data["new_national_id"]:
-            self.instance.set_national_id(number)
-        return super().save(commit)
 
 
 @admin.register(Customer)
@@ -136,10 +129,12 @@ class CustomerAdmin(ChecksIdentifiers):
             return queryset.filter(grid_contracts__point__meter_id=meter_id).distinct(), False
         return super().get_search_results(request, queryset, search_term)
 
-    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
-        super().save_related(request, form, formsets, change)
-        if not change:
-            form.instance.sellers.add(self.sellers(request, self.editors)[0])
+    def save_model(self, request: HttpRequest, obj: Customer, form: Any, change: bool) -> None:
+        operations.save_customer(
+            obj,
+            national_id=form.cleaned_data["new_national_id"],
+            seller_id=self.sellers(request, self.editors)[0],
+        )
 
     def panel_context(self, request: HttpRequest, row: Customer) -> dict[str, Any]:
         """Links to each list that holds rows of this customer and that the user may see."""

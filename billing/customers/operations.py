@@ -1,5 +1,6 @@
-"""What customers change for themselves."""
+"""Writes to customers, their users and who may sign for them."""
 
+from allauth.mfa.models import Authenticator
 from django.db import transaction
 from django.utils import translation
 
@@ -42,3 +43,37 @@ def register_newcomer(user: User, **details: str) -> Customer:
     customer.save(force_insert=True)
     Membership.objects.create(user=user, customer=customer, level=Membership.Level.MANAGER)
     return customer
+
+
+@transaction.atomic
+def save_customer(customer: Customer, *, national_id: str = "", seller_id: int) -> None:
+    """Store a customer that staff have added or edited.
+
+    An empty `national_id` keeps the stored one. A new customer is linked to `seller_id`, since
+    staff see only the customers of their own sellers.
+    """
+    is_new = customer.pk is None
+    if national_id:
+        customer.set_national_id(national_id)
+    customer.save()
+    if is_new:
+        customer.sellers.add(seller_id)
+
+
+def save_user(user: User) -> None:
+    """Store a user that an administrator has added or edited. A new one chooses a password."""
+    user.email = user.email.lower() if user.email else None
+    if user.pk is None:
+        user.set_unusable_password()
+    user.save()
+
+
+def reset_second_factor(user: User) -> None:
+    """For a lost phone. Staff must set up a new one before they can work again."""
+    Authenticator.objects.filter(user=user).delete()
+
+
+def confirm_signatory(member: Membership) -> None:
+    """Staff have seen in the company register that this person may sign for the company."""
+    member.level, member.source = Membership.Level.SIGNATORY, Membership.Source.STAFF
+    member.save()

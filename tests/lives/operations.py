@@ -34,7 +34,7 @@ EXEMPT = {
         billing.customers.invitations.invite_by_email,
         billing.customers.invitations.invite_by_letter, billing.customers.invitations.accept,
         billing.customers.operations.user_for_identity,
-        billing.customers.operations.register_newcomer
+        billing.customers.operations.register_newcomer, billing.customers.operations.save_customer
     """,
     "It writes or sends a message or a note, which nothing is priced by.": """
         tool DeliveryAdmin.send_again, tool OutgoingAdmin.try_again, tool PrintBatchAdmin.make,
