@@ -10,8 +10,8 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.accounting import reports
 from billing.accounting.models import Books
+from billing.accounting.operations import LEVIES, RME, SETTLED_OUTSIDE, record_settlement
 from billing.customers.models import Customer
-from billing.ledger import operations as ledger
 from billing.ledger.accounts import Account
 from billing.ledger.models import Entry
 from billing.presentation.downloads import download
@@ -25,9 +25,6 @@ from tariffs.errors import Refused
 from tariffs.money import ZERO
 from tariffs.periods import Days
 
-LEVIES = (Account.VAT, Account.ELECTRICITY_TAX, Account.ENOVA)
-RME = (Account.NORGESPRIS, Account.SUPPORT)
-SETTLED_OUTSIDE = (*RME, *LEVIES, Account.DUE_FROM_SUPPLIER, Account.DUE_TO_GRID)
 AGE_HEADINGS = [_("Not due"), "1–30", "31–60", "61–90", "91–", _("Credits")]
 EXCEL_ROWS = 1_000_000
 
@@ -143,6 +140,4 @@ class BooksAdmin(StaffAdmin):
         on: date,
         reference: str,
     ) -> Entry:
-        entry = Entry(seller_id=books.pk, kind=Entry.Kind.TRANSFER, date=on, reference=reference)
-        ledger.book([ledger.Booking(entry).post(Account.BANK, amount).post(account, -amount)])
-        return entry
+        return record_settlement(books, account=account, amount=amount, on=on, reference=reference)

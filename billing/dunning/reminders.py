@@ -58,6 +58,14 @@ def remind(now: datetime) -> Iterator[Sent | tuple[Invoice, Held]]:
 
 
 @transaction.atomic
+def dry_run(now: datetime) -> list[Sent | tuple[Invoice, Held]]:
+    """What `remind` would give, with nothing sent or posted."""
+    with transaction.atomic():
+        results = list(remind(now))
+        transaction.set_rollback(True)
+    return results
+
+
 def _use_credits(today: date) -> None:
     """Nobody is chased for what their own credit may cover."""
     lock_billing()

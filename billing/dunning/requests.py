@@ -10,7 +10,8 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.cases.kinds import CaseForm, CaseKind
 from billing.cases.models import Case
-from billing.dunning.models import Dispute, Extension
+from billing.dunning.extensions import give_more_time
+from billing.dunning.models import Dispute
 from billing.invoicing import drafting
 from billing.invoicing.billers import biller_of
 from billing.invoicing.charges import add_charge
@@ -123,6 +124,8 @@ class MoreTime(AboutInvoice):
     approval = GrantForm
 
     def approve(self, case: Case, *, now: datetime, **values: Any) -> Content:
-        given = Extension.objects.create(invoice_id=case.data["invoice"], through=values["through"])
+        given = give_more_time(
+            Invoice.objects.get(pk=case.data["invoice"]), through=values["through"]
+        )
         content = Content(gettext("More time for %(invoice)s") % {"invoice": given.invoice})
         return content.facts((_("Pay by"), given)).say(gettext("Interest runs from the due date."))

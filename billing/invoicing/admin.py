@@ -225,5 +225,4 @@ class OldErrorAdmin(CustomerRowsAdmin):
         moves_money=True,
     )
     def approve_all(self, request: HttpRequest) -> None:
-        for error in old_errors.undecided().filter(seller__in=self.sellers(request, self.editors)):
-            old_errors.decide(error, approve=True)
+        old_errors.approve_all(self.sellers(request, self.editors))

@@ -70,3 +70,10 @@ def decide(error: OldError, *, approve: bool) -> None:
         Claim.objects.filter(
             contract_kind=error.contract_kind, contract_id=error.contract_id, month=error.month
         ).update(stale=True)
+
+
+@transaction.atomic
+def approve_all(seller_ids: Collection[int]) -> None:
+    """Have every undecided error of these sellers corrected on its contract's next invoice."""
+    for error in undecided().filter(seller__in=seller_ids):
+        decide(error, approve=True)

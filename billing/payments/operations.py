@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from billing.customers.models import Customer, Seller
@@ -135,6 +136,12 @@ def unplace(payment: Payment, *, on: date) -> None:
     Payment.objects.filter(pk=payment.pk).update(
         state=State.UNMATCHED, customer=None, invoice=None, entry=entry
     )
+
+
+def dismiss_repeats(payments: QuerySet[Payment], *, like: Payment) -> None:
+    """Set aside those of these payments that came in the same file, and seem to have come before."""
+    repeats = payments.filter(file=like.file, state=Payment.State.DOUBTFUL)
+    repeats.update(state=Payment.State.DISMISSED)
 
 
 def _owe_back(

@@ -64,7 +64,7 @@ EXEMPT = {
     "It removes personal data, and leaves every amount as it is.": "command erase",
     "It needs the released version's data, which `make upgrade-test` has and a town has not.": """
         tool OldErrorAdmin.approve, tool OldErrorAdmin.approve_all, tool OldErrorAdmin.waive,
-        billing.invoicing.old_errors.decide
+        billing.invoicing.old_errors.decide, billing.invoicing.old_errors.approve_all
     """,
 }
 

@@ -4,7 +4,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -14,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.customers.admin import CustomerRowsAdmin
 from billing.dunning import checks, disconnection, reminders, write_offs
 from billing.dunning.demands import Demand, demanded, overdue
+from billing.dunning.extensions import give_more_time
 from billing.dunning.models import Extension, Overdue, Reminder
 from billing.dunning.requests import GrantForm
 from billing.invoicing.queries import search
@@ -95,9 +95,7 @@ class OverdueAdmin(CustomerRowsAdmin):
     )
     def dry_run(self, request: HttpRequest) -> HttpResponse:
         sellers = self.sellers(request)
-        with transaction.atomic():
-            results = [r for r in reminders.remind(timezone.now()) if r[0].seller_id in sellers]
-            transaction.set_rollback(True)
+        results = [r for r in reminders.dry_run(timezone.now()) if r[0].seller_id in sellers]
         rows = [
             [r.invoice, Reminder.Step(r.step).label, formats.kroner(r.amount)]
             if isinstance(r, reminders.Sent)
@@ -130,7 +128,7 @@ class OverdueAdmin(CustomerRowsAdmin):
         moves_money=False,
     )
     def extend(self, request: HttpRequest, invoice: Overdue, through: date) -> None:
-        invoice.extensions.create(through=through)
+        give_more_time(invoice, through=through)
 
     @tool(
         _("Write off"),

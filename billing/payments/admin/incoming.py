@@ -180,6 +180,4 @@ class PaymentAdmin(CustomerRowsAdmin):
     )
     def dismiss_file(self, request: HttpRequest, payment: Payment) -> None:
         own = self.scope(Payment.objects.all(), self.sellers(request, self.editors))
-        own.filter(file=payment.file, state=Payment.State.DOUBTFUL).update(
-            state=Payment.State.DISMISSED
-        )
+        operations.dismiss_repeats(own, like=payment)

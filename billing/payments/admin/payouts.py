@@ -1,26 +1,22 @@
-from datetime import timedelta
 from typing import Any, cast
 
 from django import forms
 from django.contrib import admin
-from django.db.models import Count, Exists, F, OuterRef, QuerySet, Sum
+from django.db.models import Count, QuerySet, Sum
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.customers.admin import CustomerRowsAdmin
 from billing.customers.forms import SellerForm
-from billing.customers.models import Customer, Seller, User
-from billing.payments import payouts
+from billing.customers.models import Seller, User
+from billing.payments import payouts, queries
 from billing.payments.models import Payout, PayoutBatch
 from billing.presentation.downloads import download
 from tariffs import formats
 from tariffs.core.admin_base import ROWS_PREVIEWED, StaffAdmin, column, tool
-from tariffs.core.models import AuditEntry
 from tariffs.core.staff import Role, Section
 from tariffs.money import ZERO
-
-NEW_ACCOUNT = timedelta(days=30)
 
 
 class ProposeForm(SellerForm):
@@ -56,19 +52,8 @@ class PayoutBatchAdmin(StaffAdmin):
         return super().get_queryset(request).defer("pain")
 
     def panel_context(self, request: HttpRequest, row: PayoutBatch) -> dict[str, Any]:
-        lines = row.payouts.all() if _proposed(row) else row.payouts.exclude(entry=None)
-        sums = lines.aggregate(count=Count("pk"), total=Sum("amount", default=ZERO))
-        changes = AuditEntry.objects.filter(
-            table_name=Customer._meta.db_table,
-            row_id=OuterRef("customer"),
-            changed_at__gte=row.proposed_at - NEW_ACCOUNT,
-            before__isnull=False,
-        ).exclude(before__bank_account=F("after__bank_account"))
-        # A newly changed account is how a payout is stolen, so those stand first.
-        shown = (
-            lines.annotate(new=Exists(changes))
-            .select_related("customer")
-            .order_by("-new", "-amount")
+        sums = queries.payouts_in(row).aggregate(
+            count=Count("pk"), total=Sum("amount", default=ZERO)
         )
         return {
             "panel": "admin/panels/table.html",
@@ -80,12 +65,12 @@ class PayoutBatchAdmin(StaffAdmin):
             "rows": [
                 [
                     payout.customer,
-                    _("New account number") if payout.new else "",
+                    _("New account number") if is_new else "",
                     formats.account_number(payout.account),
                     formats.day(payout.due_date),
                     payout,
                 ]
-                for payout in shown[:ROWS_PREVIEWED]
+                for payout, is_new in queries.riskiest_first(row, limit=ROWS_PREVIEWED)
             ],
         }
 
