@@ -40,8 +40,7 @@ class LetterAdmin(OutgoingAdmin, CustomerRowsAdmin):
         moves_money=False,
     )
     def by_post(self, request: HttpRequest, letter: Letter) -> None:
-        letter.state = Letter.State.TO_PRINT
-        letter.save()
+        letter.send_by_post()
 
 
 @admin.register(Terms)

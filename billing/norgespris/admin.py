@@ -201,8 +201,7 @@ class ElhubMessageAdmin(SchemeAdmin, OutgoingAdmin):
         moves_money=False,
     )
     def mark_sent(self, request: HttpRequest, message: ElhubMessage) -> None:
-        message.state, message.sent_at = message.State.SENT, timezone.now()
-        message.save()
+        message.mark_sent(timezone.now())
 
 
 @admin.register(ElhubContract)

@@ -52,6 +52,21 @@ class Outgoing(models.Model):
         self.state, self.retry_at = self.State.WAITING, None
         self.save()
 
+    def send_by_post(self) -> None:
+        """Put it in the next print batch instead."""
+        self.state = self.State.TO_PRINT
+        self.save()
+
+    def mark_sent(self, now: datetime) -> None:
+        """Staff have passed it on by hand."""
+        self.state, self.sent_at = self.State.SENT, now
+        self.save()
+
+    def drop(self) -> None:
+        """It is no longer needed, since the receiver was told in another way."""
+        self.state = self.State.DROPPED
+        self.save(update_fields=["state"])
+
 
 OUTGOING_FIELDS = ("state", "attempts", "retry_at", "sent_at", "error")
 

@@ -194,4 +194,4 @@ class SmsAdmin(OutgoingAdmin):
         _("Mark as told by phone"), when=lambda sms: sms.state != Sms.State.SENT, moves_money=False
     )
     def told(self, request: HttpRequest, sms: Sms) -> None:
-        Sms.objects.filter(pk=sms.pk).update(state=Sms.State.DROPPED)
+        sms.drop()
