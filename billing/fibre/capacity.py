@@ -9,7 +9,7 @@ from django.db import transaction
 from django.db.models import QuerySet, Sum
 from django.utils.translation import gettext as _
 
-from billing.fibre.models import Lease, Reservation, Stretch
+from billing.fibre.models import FibreRequest, Lease, Reservation, Stretch
 from tariffs.errors import Refused
 from tariffs.fibre.models import Segment
 from tariffs.fibre.network import Network
@@ -37,6 +37,16 @@ def pairs_by_segment(network: Network, stretches: Iterable[tuple[Stretch, int]])
         for segment in network.route(stretch.start, stretch.end, stretch.via).segments:
             wanted[segment.pk] += pairs
     return wanted
+
+
+def wanted_by(request: FibreRequest) -> Counter[int]:
+    """The pairs that a request needs, by segment."""
+    return pairs_by_segment(Network(), [(s, s.pairs) for s in request.stretches.all()])
+
+
+def enter_missing_pairs(request: FibreRequest, *, pairs: int) -> None:
+    """Give this number of pairs to each of a request's segments that has none entered yet."""
+    Segment.objects.filter(pk__in=wanted_by(request), pairs=None).update(pairs=pairs)
 
 
 def lock_segments(keys: Iterable[int]) -> None:

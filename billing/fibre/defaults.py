@@ -89,6 +89,16 @@ def _cases(default: Default) -> QuerySet[Case]:
     return default.customer.cases.filter(kind__in=("fibre", "fibre_extra"))
 
 
+def receive_security(security: Security, *, reference: str) -> None:
+    security.state, security.reference = Security.State.HELD, reference
+    security.save()
+
+
+def release_security(security: Security) -> None:
+    security.state = Security.State.RELEASED
+    security.save()
+
+
 @transaction.atomic
 def draw(security: Security, *, amount: Decimal, bankruptcy_date: date, on: date) -> None:
     """Only after bankruptcy, and for no more than is owed."""

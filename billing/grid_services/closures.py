@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.cases.kinds import CaseForm, CaseKind
 from billing.cases.models import Case
 from billing.customers.models import Customer
+from billing.customers.queries import seller_of
 from billing.grid import operations as contracts
 from billing.grid.models import GridContract
 from billing.grid.requests import SiteForm, SiteRequest
@@ -21,6 +22,7 @@ from billing.grid_services.closure_charges import charges_for
 from billing.grid_services.models import Closure
 from billing.invoicing.billers import DerivedCharge
 from billing.invoicing.charges import notice_of
+from billing.letters import operations as post
 from billing.letters.content import Content
 from billing.metering.estimates import fill_with_zero
 from tariffs import formats
@@ -60,6 +62,15 @@ def reopen(closure: Closure, *, on: date, with_fee: bool) -> list[DerivedCharge]
     if isinstance(charges, Held):
         raise Refused(str(charges))
     return charges
+
+
+@transaction.atomic
+def reopen_and_tell(closure: Closure, *, on: date, with_fee: bool, now: datetime) -> None:
+    """For a reopening with no request to answer. The customer gets a letter about the cost."""
+    charges = reopen(closure, on=on, with_fee=with_fee)
+    post.write(
+        closure.customer, seller_of(Service.GRID), lambda: reopened(closure, charges), now=now
+    )
 
 
 @transaction.atomic

@@ -7,6 +7,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import translation
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from billing.customers.queries import seller_of
 from billing.grid.facts import facts_on
@@ -16,8 +17,9 @@ from billing.grid.stays import Stay, Stays, held_days
 from billing.grid_services.models import Contact, Disconnection, FlexibleAgreement, Sms
 from billing.letters import operations as post
 from billing.letters.content import Content
-from billing.metering.models import Direction, MeterMonth
+from billing.metering.models import Direction, MeteringPoint, MeterMonth
 from tariffs import formats
+from tariffs.core.models import in_force
 from tariffs.core.staff import Service
 from tariffs.errors import Refused
 from tariffs.grid.models import Tariff
@@ -27,6 +29,15 @@ from tariffs.periods import DAY, Days, Month, midnight, oslo_date
 AMPERES_ABOVE = {230: 125, 400: 80}
 QUARTER = timedelta(minutes=15)
 VALUES_AWAITED = timedelta(days=90)
+
+# The request's page and the agreement's letter both say these.
+WHAT_IT_MEANS = gettext_lazy(
+    "You get a lower tariff, and we may disconnect the site. Your contacts get an SMS when "
+    "we do, and when we reconnect it. The site must use no power in between."
+)
+COST_OF_POWER_BACK = gettext_lazy(
+    "Asking for power back means the ordinary tariff from that day to the end of the year."
+)
 
 
 def require_eligible(contract: GridContract, day: date, *, known: bool = True) -> None:
@@ -81,6 +92,43 @@ def agree(
     )
     set_contacts(agreement, contacts)
     return agreement
+
+
+@transaction.atomic
+def enter_agreement(
+    point: MeteringPoint,
+    *,
+    start_date: date,
+    tariff: Tariff,
+    ordinary_tariff: Tariff,
+    contacts: Sequence[tuple[str, str]],
+    now: datetime,
+) -> FlexibleAgreement:
+    """An agreement that was made outside the portal. The customer gets it in writing."""
+    contract = point.grid_contracts.exclude(tariff=None).filter(in_force(start_date)).first()
+    if contract is None:
+        raise Refused(_("The metering point has no grid contract on that day."))
+    agreement = agree(
+        contract,
+        start_date=start_date,
+        tariff=tariff,
+        ordinary_tariff=ordinary_tariff,
+        contacts=contacts,
+    )
+    post.write(
+        contract.customer, seller_of(Service.GRID), lambda: agreement_letter(agreement), now=now
+    )
+    return agreement
+
+
+def agreement_letter(agreement: FlexibleAgreement) -> Content:
+    content = Content(_("Agreement on flexible load")).facts(
+        (_("Site"), agreement.contract.point),
+        (_("First day"), formats.day(agreement.start_date)),
+        (_("Flexible tariff"), agreement.tariff),
+        *((_("Contact"), contact) for contact in agreement.contacts.all()),
+    )
+    return content.say(WHAT_IT_MEANS, COST_OF_POWER_BACK)
 
 
 def _tariff_lost_on(contract: GridContract, year: int) -> date | None:
@@ -156,6 +204,25 @@ def disconnect(agreement: FlexibleAgreement, *, at: datetime) -> Disconnection:
     return disconnection
 
 
+def connected_at(at: datetime) -> list[FlexibleAgreement]:
+    """The agreements by which a site could be disconnected then."""
+    off = Disconnection.objects.exclude(ended_at__lte=at).values("agreement")
+    agreed = FlexibleAgreement.objects.filter(in_force(oslo_date(at))).exclude(pk__in=off)
+    return [agreement for agreement in agreed if applies_on(agreement, oslo_date(at))]
+
+
+@transaction.atomic
+def disconnect_all(*, at: datetime) -> None:
+    for agreement in connected_at(at):
+        disconnect(agreement, at=at)
+
+
+@transaction.atomic
+def reconnect_all(*, at: datetime) -> None:
+    for disconnection in Disconnection.objects.filter(ended_at=None):
+        reconnect(disconnection, at=at)
+
+
 @transaction.atomic
 def reconnect(disconnection: Disconnection, *, at: datetime) -> None:
     disconnection = Disconnection.objects.select_for_update().get(pk=disconnection.pk)
@@ -195,6 +262,11 @@ def flag_use(now: datetime) -> None:
         used = used_wh(disconnection, now)
         if used != disconnection.used_wh:
             Disconnection.objects.filter(pk=disconnection.pk).update(used_wh=used, flagged=used > 0)
+
+
+def clear_flag(disconnection: Disconnection) -> None:
+    """Staff have looked into the use. It is flagged again only if the values change."""
+    Disconnection.objects.filter(pk=disconnection.pk).update(flagged=False)
 
 
 def used_wh(disconnection: Disconnection, now: datetime) -> int:

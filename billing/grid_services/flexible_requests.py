@@ -17,7 +17,6 @@ from billing.grid.requests import SiteForm, SiteRequest
 from billing.grid_services import flexible, tasks
 from billing.grid_services.models import Disconnection, FlexibleAgreement
 from billing.letters.content import Content
-from tariffs import formats
 from tariffs.core.fields import DayField, ParsedField
 from tariffs.core.tasks import wake
 from tariffs.errors import Refused
@@ -60,23 +59,10 @@ class ApplicationForm(ContactsForm, SiteForm):
         return self.not_in_past("start_date")
 
 
-def agreement_letter(agreement: FlexibleAgreement) -> Content:
-    content = Content(gettext("Agreement on flexible load")).facts(
-        (_("Site"), agreement.contract.point),
-        (_("First day"), formats.day(agreement.start_date)),
-        (_("Flexible tariff"), agreement.tariff),
-        *((_("Contact"), contact) for contact in agreement.contacts.all()),
-    )
-    return content.say(Application.intro, PowerBack.intro)
-
-
 class Application(SiteRequest):
     name = "flexible"
     title = _("Apply for flexible load")
-    intro = _(
-        "You get a lower tariff, and we may disconnect the site. Your contacts get an SMS when "
-        "we do, and when we reconnect it. The site must use no power in between."
-    )
+    intro = flexible.WHAT_IT_MEANS
     form = ApplicationForm
     approval = TermsForm
     level = Membership.Level.SIGNATORY
@@ -86,7 +72,9 @@ class Application(SiteRequest):
 
     def approve(self, case: Case, *, now: datetime, **values: Any) -> Content:
         contacts = contacts_in(case.data)
-        return agreement_letter(flexible.agree(self.contract_of(case), contacts=contacts, **values))
+        return flexible.agreement_letter(
+            flexible.agree(self.contract_of(case), contacts=contacts, **values)
+        )
 
 
 def _sites_with(
@@ -129,9 +117,7 @@ class DisconnectedSiteForm(SiteForm):
 class PowerBack(SiteRequest):
     name = "power_back"
     title = _("Ask for power back")
-    intro = _(
-        "Asking for power back means the ordinary tariff from that day to the end of the year."
-    )
+    intro = flexible.COST_OF_POWER_BACK
     form = DisconnectedSiteForm
 
     def approve(self, case: Case, *, now: datetime, **values: Any) -> None:

@@ -19,6 +19,7 @@ from billing.letters.content import Content
 from billing.metering.models import Direction, MeterMonth
 from tariffs import formats
 from tariffs.core.staff import Service
+from tariffs.errors import Refused
 from tariffs.grid.models import Tariff
 from tariffs.periods import Month
 
@@ -54,7 +55,14 @@ def misplaced(contracts: QuerySet[Any], today: date) -> QuerySet[Any]:
 def move(
     contracts: Iterable[GridContract], tariff: Tariff, *, start_date: date, now: datetime
 ) -> None:
+    """Put misplaced sites on another tariff, and tell each customer.
+
+    Raises `Refused` if that tariff is for the same size of site as the one that they have.
+    """
     for contract in contracts:
+        current = contract.tariff_on(date.max)
+        if current and current.size == tariff.size:
+            raise Refused(_("That tariff is on the same side of the limit."))
         change_tariff(contract, tariff, start_date=start_date)
         compose = partial(_letter, contract, tariff, start_date)
         post.write(contract.customer, seller_of(Service.GRID), compose, now=now)

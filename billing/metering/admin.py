@@ -13,7 +13,8 @@ from django.utils.translation import gettext_lazy as _
 from billing.customers.admin import ChecksIdentifiers
 from billing.customers.forms import identifier_formfield
 from billing.customers.models import Seller
-from billing.metering import estimates, expected_use, readings
+from billing.grid import gap_filling
+from billing.metering import expected_use, readings
 from billing.metering.dated import value_on
 from billing.metering.forms import EstimateForm, ReadingForm
 from billing.metering.models import (
@@ -156,10 +157,9 @@ class MeteringPointAdmin(ChecksIdentifiers):
     def estimate(
         self, request: HttpRequest, point: MeteringPoint, month: Month, direction: str
     ) -> None:
-        past, count = month.days.clip(month.start, timezone.localdate()), 0
-        for contract in point.grid_contracts.all():
-            if days := past and contract.within(past):
-                count += estimates.fill_from_like_days(point, days, direction=direction)
+        count = gap_filling.fill_month(
+            point, month, direction=direction, today=timezone.localdate()
+        )
         self.message_user(request, _("Values that are estimated: %(count)s.") % {"count": count})
 
 

@@ -50,7 +50,8 @@ EXEMPT = {
         billing.grid_services.planning.advance_study
     """,
     "A disconnection costs nothing. Asking for power back does, and is drawn.": """
-        tool FlexibleAgreementAdmin.disconnect_all, tool DisconnectionAdmin.reconnect_all
+        tool FlexibleAgreementAdmin.disconnect_all, tool DisconnectionAdmin.reconnect_all,
+        billing.grid_services.flexible.disconnect_all, billing.grid_services.flexible.reconnect_all
     """,
     "It changes routes and free pairs. A lease is priced by the metres in its offer.": """
         tool FibreRequestAdmin.enter_pairs, format railway.load_stations,

@@ -59,8 +59,7 @@ class SecurityAdmin(FibreAdmin, CustomerRowsAdmin):
         moves_money=False,
     )
     def received(self, request: HttpRequest, security: Security, reference: str) -> None:
-        security.state, security.reference = Security.State.HELD, reference
-        security.save()
+        defaults.receive_security(security, reference=reference)
 
     @tool(
         _("Release the security"),
@@ -68,8 +67,7 @@ class SecurityAdmin(FibreAdmin, CustomerRowsAdmin):
         moves_money=False,
     )
     def release(self, request: HttpRequest, security: Security) -> None:
-        security.state = Security.State.RELEASED
-        security.save()
+        defaults.release_security(security)
 
     @tool(
         _("Draw on it"),

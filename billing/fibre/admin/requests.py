@@ -1,4 +1,3 @@
-from collections import Counter
 from typing import Any, cast
 
 from django import forms
@@ -17,7 +16,6 @@ from tariffs.core.fields import CountField, DayField, NumberField
 from tariffs.errors import Refused
 from tariffs.fibre.admin import FibreAdmin
 from tariffs.fibre.models import Segment
-from tariffs.fibre.network import Network
 
 
 class StretchInline(StaffInline):
@@ -42,10 +40,6 @@ class OfferForm(forms.Form):
     in_advance = forms.BooleanField(label=_("Require payment in advance"), required=False)
 
 
-def _wanted(request: FibreRequest) -> Counter[int]:
-    return capacity.pairs_by_segment(Network(), [(s, s.pairs) for s in request.stretches.all()])
-
-
 @admin.register(FibreRequest)
 class FibreRequestAdmin(CaseRecordAdmin, FibreAdmin):
     position = 10
@@ -58,7 +52,7 @@ class FibreRequestAdmin(CaseRecordAdmin, FibreAdmin):
         try:
             if row.case.is_open:
                 context["quotes"] = offers.quotes_for(row, timezone.localdate())
-                context["needs"] = capacity.needs(_wanted(row), timezone.localdate())
+                context["needs"] = capacity.needs(capacity.wanted_by(row), timezone.localdate())
         except Refused as refusal:
             context["problem"] = refusal
         return context
@@ -78,7 +72,7 @@ class FibreRequestAdmin(CaseRecordAdmin, FibreAdmin):
         moves_money=False,
     )
     def enter_pairs(self, request: HttpRequest, row: FibreRequest, pairs: int) -> None:
-        Segment.objects.filter(pk__in=_wanted(row), pairs=None).update(pairs=pairs)
+        capacity.enter_missing_pairs(row, pairs=pairs)
 
     @tool(
         _("Send an offer"),

@@ -3,37 +3,31 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.customers.forms import identifier_formfield
-from billing.customers.queries import seller_of
 from billing.grid_services import flexible, tasks
 from billing.grid_services.admin.sites import GridServiceAdmin
 from billing.grid_services.flexible_requests import (
     ContactsForm,
     TermsForm,
-    agreement_letter,
     contacts_in,
 )
 from billing.grid_services.models import Contact, Disconnection, FlexibleAgreement, Sms
 from billing.grid_services.temporary import LastDayForm
-from billing.letters import operations as post
 from billing.metering.forms import MeterField
 from billing.metering.models import MeteringPoint
 from tariffs import formats
 from tariffs.core.admin_base import ReadOnlyInline, StaffInline, column, tool
 from tariffs.core.fields import MomentField
-from tariffs.core.models import in_force
 from tariffs.core.outbox import OUTGOING_FIELDS
 from tariffs.core.outbox_admin import OutgoingAdmin
 from tariffs.core.staff import Section, Service
 from tariffs.core.tasks import wake
-from tariffs.errors import Refused
+from tariffs.grid.models import Tariff
 from tariffs.money import kwh
-from tariffs.periods import oslo_date
 
 
 class ContactInline(StaffInline):
@@ -76,15 +70,23 @@ class FlexibleAgreementAdmin(GridServiceAdmin):
         return "–" if days.stop == date.max else formats.day(days.last)
 
     @tool(_("Enter an agreement"), form=AgreementForm, on_list=True, moves_money=True)
-    def enter(self, request: HttpRequest, point: MeteringPoint, **values: Any) -> FlexibleAgreement:
-        contract = point.grid_contracts.exclude(tariff=None).filter(in_force(values["start_date"]))
-        if not contract:
-            raise Refused(_("The metering point has no grid contract on that day."))
-        terms = {name: values[name] for name in TermsForm.base_fields}
-        made = flexible.agree(contract[0], contacts=contacts_in(values), **terms)
-        seller, customer = seller_of(Service.GRID), made.contract.customer
-        post.write(customer, seller, lambda: agreement_letter(made), now=timezone.now())
-        return made
+    def enter(
+        self,
+        request: HttpRequest,
+        point: MeteringPoint,
+        start_date: date,
+        tariff: Tariff,
+        ordinary_tariff: Tariff,
+        **contacts: str,
+    ) -> FlexibleAgreement:
+        return flexible.enter_agreement(
+            point,
+            start_date=start_date,
+            tariff=tariff,
+            ordinary_tariff=ordinary_tariff,
+            contacts=contacts_in(contacts),
+            now=timezone.now(),
+        )
 
     @tool(
         _("Record a disconnection"), _("The contacts get an SMS."), form=TimeForm, moves_money=False
@@ -103,13 +105,11 @@ class FlexibleAgreementAdmin(GridServiceAdmin):
         moves_money=False,
     )
     def disconnect_all(self, request: HttpRequest, at: datetime) -> HttpResponse | None:
-        off = Disconnection.objects.exclude(ended_at__lte=at).values("agreement")
-        agreed = FlexibleAgreement.objects.filter(in_force(oslo_date(at))).exclude(pk__in=off)
-        running = [each for each in agreed if flexible.applies_on(each, oslo_date(at))]
         if not self.confirmed(request):
-            return self.preview(request, [_("Site")], [[agreement] for agreement in running])
-        for agreement in running:
-            flexible.disconnect(agreement, at=at)
+            return self.preview(
+                request, [_("Site")], [[each] for each in flexible.connected_at(at)]
+            )
+        flexible.disconnect_all(at=at)
         wake(tasks.send_sms)
         return None
 
@@ -162,13 +162,12 @@ class DisconnectionAdmin(GridServiceAdmin):
         moves_money=False,
     )
     def reconnect_all(self, request: HttpRequest, at: datetime) -> None:
-        still_off: QuerySet[Disconnection] = Disconnection.objects.filter(ended_at=None)
-        for row in still_off:
-            self.reconnect(request, row, at)
+        flexible.reconnect_all(at=at)
+        wake(tasks.send_sms)
 
     @tool(
         _("The customer asked for power back"),
-        _("Asking for power back means the ordinary tariff from that day to the end of the year."),
+        flexible.COST_OF_POWER_BACK,
         form=TimeForm,
         when=lambda row: not row.asked_back,
         moves_money=True,
@@ -179,7 +178,7 @@ class DisconnectionAdmin(GridServiceAdmin):
 
     @tool(_("Mark as looked into"), when=lambda row: row.flagged, moves_money=False)
     def seen(self, request: HttpRequest, row: Disconnection) -> None:
-        Disconnection.objects.filter(pk=row.pk).update(flagged=False)
+        flexible.clear_flag(row)
 
 
 @admin.register(Sms)

@@ -20,7 +20,6 @@ from tariffs.core.admin_base import StaffAdmin, tool
 from tariffs.core.fields import DayField, NumberField
 from tariffs.core.staff import Role, Section, Service
 from tariffs.core.tasks import wake
-from tariffs.errors import Refused
 from tariffs.grid.admin import TariffVersionAdmin
 from tariffs.grid.models import Tariff, TariffVersion
 from tariffs.money import ZERO, kwh
@@ -61,8 +60,6 @@ class MisplacedAdmin(GridServiceAdmin):
     def move(
         self, request: HttpRequest, row: Any, tariff: Tariff, start_date: date
     ) -> HttpResponse:
-        if tariff.size == row.size:
-            raise Refused(_("That tariff is on the same side of the limit."))
         placement.move([row], tariff, start_date=start_date, now=timezone.now())
         return redirect("admin:grid_services_misplaced_changelist")
 

@@ -9,11 +9,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.customers.admin import CustomerRowsAdmin
-from billing.customers.queries import seller_of
 from billing.grid.models import OPEN, Plant
 from billing.grid_services import closures, temporary
 from billing.grid_services.models import Closure, TemporarySupply
-from billing.letters import operations as post
 from tariffs import formats
 from tariffs.core.admin_base import StaffAdmin, tool
 from tariffs.core.staff import Role, Section, Service
@@ -91,14 +89,8 @@ class ClosureAdmin(GridServiceAdmin, CustomerRowsAdmin):
         when=lambda closure: closure.can_be_reopened,
         moves_money=True,
     )
-    def reopen(self, request: HttpRequest, closure: Closure, **values: Any) -> None:
-        charges = closures.reopen(closure, **values)
-        post.write(
-            closure.customer,
-            seller_of(Service.GRID),
-            lambda: closures.reopened(closure, charges),
-            now=timezone.now(),
-        )
+    def reopen(self, request: HttpRequest, closure: Closure, on: date, with_fee: bool) -> None:
+        closures.reopen_and_tell(closure, on=on, with_fee=with_fee, now=timezone.now())
 
 
 @admin.register(Plant)
