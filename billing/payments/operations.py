@@ -139,7 +139,7 @@ def unplace(payment: Payment, *, on: date) -> None:
 
 
 def dismiss_repeats(payments: QuerySet[Payment], *, like: Payment) -> None:
-    """Set aside those of these payments that came in the same file, and seem to have come before."""
+    """Set aside each of these that came in the same file as `like`, and may be a repeat."""
     repeats = payments.filter(file=like.file, state=Payment.State.DOUBTFUL)
     repeats.update(state=Payment.State.DISMISSED)
 
