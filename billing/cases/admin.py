@@ -10,12 +10,13 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.cases import operations
-from billing.cases.kinds import answers_of
+from billing.cases.kinds import Decision, answers_of, kind_of
 from billing.cases.models import Case
 from billing.customers.admin import CustomerRowsAdmin
 from billing.customers.models import Customer, Membership, User
 from billing.customers.operations import confirm_signatory
 from billing.presentation import attachments
+from portal.office.customers.approvals import APPROVAL_FORMS
 from tariffs import formats
 from tariffs.core.admin_base import StaffAdmin, admin_url, tool
 from tariffs.core.staff import Role, Section
@@ -136,13 +137,13 @@ class CaseAdmin(HandlesCase, CustomerRowsAdmin):
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> Any:
         case = self.get_object(request, object_id)
-        if case and request.method == "GET" and (record := case.handler.record(case)):
+        if case and request.method == "GET" and (record := kind_of(case).record(case)):
             return redirect(admin_url(record))
         return super().change_view(request, object_id, *args, **kwargs)
 
     def tool_form(self, request: HttpRequest, form: forms.Form, row: Any) -> None:
         if isinstance(form, ApproveForm):
-            form.fields = row.handler.approval().fields | form.fields
+            form.fields = APPROVAL_FORMS.get(row.kind, forms.Form)().fields | form.fields
             for name, field in form.fields.items():
                 if isinstance(field, forms.DateField) and name in row.data:
                     form.initial[name] = date.fromisoformat(row.data[name])
@@ -153,11 +154,12 @@ class CaseAdmin(HandlesCase, CustomerRowsAdmin):
         _("Approve"),
         _("The request is carried out, and the customer gets the answer in writing."),
         form=ApproveForm,
-        when=lambda case: case.is_open and case.handler.approval,
+        when=lambda case: case.is_open and kind_of(case).decision,
         moves_money=True,
     )
-    def approve(self, request: HttpRequest, case: Case, **values: Any) -> None:
-        operations.approve(case, now=timezone.now(), **values)
+    def approve(self, request: HttpRequest, case: Case, note: str, **decided: object) -> None:
+        decision_class = kind_of(case).decision or Decision
+        operations.approve(case, decision_class(**decided), note=note, now=timezone.now())
 
     @tool("", roles=Role.values, direct=True)
     def attachment(self, request: HttpRequest, case: Case) -> HttpResponse:

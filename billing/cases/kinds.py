@@ -1,73 +1,53 @@
-"""A kind of request is a form, and what happens when staff approve it."""
+"""A kind of request: what the customer is asked, and what happens when staff approve it.
 
-from collections.abc import Collection
-from datetime import date, datetime
-from typing import Any
+The forms are in `portal`: the customer's in `customer/cases/forms/`, and the one that staff fill
+in to approve in `office/customers/approvals.py`.
+"""
 
-from django import forms
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Generic, TypeVar
+
 from django.db.models import Model
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from billing.cases.models import Case
-from billing.customers.models import Customer, Membership
+from billing.cases.models import KIND_TITLES, Case
+from billing.customers.models import Customer
 from billing.letters.content import Content
-from billing.presentation.attachments import AttachmentField
 
 
-class CaseForm(forms.Form):
-    comment = forms.CharField(
-        label=_("Anything else we should know"),
-        required=False,
-        max_length=4000,
-        widget=forms.Textarea({"rows": 3}),
-    )
-    attachment = AttachmentField()
-
-    def __init__(self, *args: Any, customer: Customer, today: date, **options: Any) -> None:
-        super().__init__(*args, **options)
-        self.customer, self.today = customer, today
-        for name in CaseForm.base_fields:
-            self.fields[name] = self.fields.pop(name)
-        self.prepare()
-
-    def prepare(self) -> None:
-        """Limit the choices to the customer's own."""
-
-    def not_in_past(self, name: str) -> date:
-        day: date = self.cleaned_data[name]
-        if day < self.today:
-            raise forms.ValidationError(_("This day has passed."))
-        return day
+@dataclass(frozen=True)
+class Decision:
+    """What staff settle as they approve, such as a day or an amount. This one is a plain yes."""
 
 
-class CaseKind:
+D = TypeVar("D", bound=Decision)
+
+
+class CaseKind(Generic[D]):
+    # Stored on each case and part of the form's address, so it never changes.
     name: str
     title: StrOrPromise
     intro: StrOrPromise = ""
-    form: type[CaseForm] = CaseForm
-    # What staff fill in to approve. None where the kind has a page of its own in the admin.
-    approval: type[forms.Form] | None = forms.Form
+    # The label of each answer, by its key in `Case.data`, in the order that letters list them.
+    questions: Mapping[str, StrOrPromise]
     services: Collection[str]
-    level: str = Membership.Level.MANAGER
-    # Whether it stands in the portal's list of things to ask for.
-    listed = True
-    # The name of its URL, if it needs more than one plain form.
-    own_page = ""
-    # Whether someone who is not a customer yet may register in order to send it.
-    for_newcomers = False
     companies_only = False
+    # None where staff answer with an offer, from a page of the kind's own.
+    decision: type[D] | None
 
     def offered_to(self, customer: Customer) -> bool:
         return bool(customer.org_number) or not self.companies_only
 
-    def service_for(self, values: dict[str, Any]) -> str:
+    def service_for(self, data: Mapping[str, object]) -> str:
+        """The service whose seller handles a request with these answers."""
         return next(iter(self.services))
 
-    def opened(self, case: Case, values: dict[str, Any], now: datetime) -> None:
-        """Runs in the transaction that makes the case."""
+    def opened(self, case: Case) -> None:
+        """Runs in the transaction that makes the case. Raise `Refused` to stop it."""
 
-    def approve(self, case: Case, *, now: datetime, **values: Any) -> Content | None:
+    def approve(self, case: Case, decision: D, *, now: datetime) -> Content | None:
         """Carry the request out. May return the answer; the customer's language is active."""
         return None
 
@@ -83,21 +63,25 @@ class CaseKind:
         return None
 
 
-_kinds: dict[str, CaseKind] = {}
+AnyKind = CaseKind[Any]
+
+_kinds: dict[str, AnyKind] = {}
 
 
-def register(*kinds: CaseKind) -> None:
-    _kinds.update({kind.name: kind for kind in kinds})
+def register(*kinds: AnyKind) -> None:
+    for kind in kinds:
+        _kinds[kind.name], KIND_TITLES[kind.name] = kind, kind.title
 
 
-def kind_of(name: str) -> CaseKind:
-    return _kinds[name]
+def kind_of(case: Case) -> AnyKind:
+    return _kinds[case.kind]
 
 
-def all_kinds() -> list[CaseKind]:
+def all_kinds() -> list[AnyKind]:
     return list(_kinds.values())
 
 
-def answers_of(case: Case) -> list[tuple[Any, str]]:
-    fields = case.handler.form.base_fields
-    return [(field.label, case.shown[name]) for name, field in fields.items() if name in case.shown]
+def answers_of(case: Case) -> list[tuple[StrOrPromise, str]]:
+    """Each question that was answered, with the answer as the customer saw it."""
+    questions = kind_of(case).questions
+    return [(label, case.shown[key]) for key, label in questions.items() if key in case.shown]

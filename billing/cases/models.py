@@ -1,13 +1,12 @@
-from typing import TYPE_CHECKING
-
 from django.db import models
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from billing.customers.models import Customer, Seller, User
 from tariffs.core.triggers import audited
 
-if TYPE_CHECKING:
-    from billing.cases.kinds import CaseKind
+# By the name of the kind. `kinds.register` fills it in.
+KIND_TITLES: dict[str, StrOrPromise] = {}
 
 
 class Case(models.Model):
@@ -45,13 +44,7 @@ class Case(models.Model):
         triggers = [audited(hide=("data", "shown"))]
 
     def __str__(self) -> str:
-        return f"{self.handler.title} #{self.pk}"
-
-    @property
-    def handler(self) -> "CaseKind":
-        from billing.cases.kinds import kind_of
-
-        return kind_of(self.kind)
+        return f"{KIND_TITLES[self.kind]} #{self.pk}"
 
     @property
     def is_open(self) -> bool:

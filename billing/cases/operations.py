@@ -1,15 +1,13 @@
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from decimal import Decimal
 from typing import Any
 
-from django import forms
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
-from django.db.models import Model
 from django.utils.translation import gettext as _
 
-from billing.cases.kinds import CaseForm, CaseKind, answers_of
+from billing.cases.kinds import AnyKind, Decision, answers_of, kind_of
 from billing.cases.models import Case, Message
 from billing.customers.models import Customer, User
 from billing.customers.queries import seller_of
@@ -23,33 +21,40 @@ from tariffs.errors import Refused
 DOUBLE_CLICK = timedelta(minutes=1)
 
 
+@dataclass(frozen=True)
+class Submission:
+    """What a customer sends in."""
+
+    # The answers as plain JSON, and the same in the words that the customer saw.
+    data: Mapping[str, object]
+    shown: Mapping[str, str]
+    comment: str = ""
+    attachment: UploadedFile | None = None
+
+
 @transaction.atomic
 def open_case(
-    kind: CaseKind, form: CaseForm, *, user: User | None, now: datetime, **more: Any
+    kind: AnyKind, customer: Customer, sent: Submission, *, user: User | None, now: datetime
 ) -> Case:
-    """From a valid form. `more` are further values for the kind, as plain JSON."""
-    customer = Customer.objects.select_for_update(no_key=True).get(pk=form.customer.pk)
-    values = dict(form.cleaned_data)
-    comment, attachment = values.pop("comment"), values.pop("attachment")
-    data = {name: _plain(value) for name, value in values.items()} | more
+    """Make the case, and send a receipt. The same request twice in a minute gives one case."""
+    customer = Customer.objects.select_for_update(no_key=True).get(pk=customer.pk)
     recent = customer.cases.filter(kind=kind.name, created_at__gt=now - DOUBLE_CLICK)
-    if twin := recent.filter(data=data, status__in=Case.OPEN).first():
+    if twin := recent.filter(data=sent.data, status__in=Case.OPEN).first():
         return twin
-    seller = seller_of(kind.service_for(values))
-    shown = {name: _shown(form.fields[name], value) for name, value in values.items()}
+    seller = seller_of(kind.service_for(sent.data))
     case = Case.objects.create(
         seller=seller,
         customer=customer,
         kind=kind.name,
         created_at=now,
         created_by=user,
-        data=data,
-        shown={name: text for name, text in shown.items() if text},
+        data=sent.data,
+        shown=sent.shown,
     )
     customer.sellers.add(seller)
-    kind.opened(case, values | more, now)
-    if comment or attachment:
-        _add(case, now, author=user, from_staff=False, text=comment, file=attachment)
+    kind.opened(case)
+    if sent.comment or sent.attachment:
+        _add(case, now, author=user, from_staff=False, text=sent.comment, file=sent.attachment)
 
     def receipt() -> Content:
         content = Content(_("We have received your request: %(case)s") % {"case": case})
@@ -120,12 +125,13 @@ def answer(case: Case, compose: Callable[[], Content], *, status: str, now: date
 
 
 @transaction.atomic
-def approve(case: Case, *, note: str, now: datetime, **values: Any) -> None:
+def approve(case: Case, decision: Decision, *, note: str, now: datetime) -> None:
+    """Carry the request out, and answer in writing. `decision` is of the kind's own class."""
     case = lock_active(case)
 
     def carry_out() -> Content:
         default = Content(_("Approved: %(case)s") % {"case": case}).facts(*answers_of(case))
-        return (case.handler.approve(case, now=now, **values) or default).say(note)
+        return (kind_of(case).approve(case, decision, now=now) or default).say(note)
 
     answer(case, carry_out, status=Case.Status.DONE, now=now)
 
@@ -133,7 +139,7 @@ def approve(case: Case, *, note: str, now: datetime, **values: Any) -> None:
 @transaction.atomic
 def decline(case: Case, *, reason: str, now: datetime) -> None:
     case = lock_open(case)
-    case.handler.dropped(case, now)
+    kind_of(case).dropped(case, now)
 
     def compose() -> Content:
         content = Content(_("Declined: %(case)s") % {"case": case})
@@ -145,7 +151,7 @@ def decline(case: Case, *, reason: str, now: datetime) -> None:
 @transaction.atomic
 def withdraw(case: Case, *, now: datetime) -> None:
     case = lock_open(case)
-    case.handler.withdrawn(case, now)
+    kind_of(case).withdrawn(case, now)
     case.status = Case.Status.WITHDRAWN
     case.save()
 
@@ -164,26 +170,21 @@ def _hand_to(case: Case, status: str) -> None:
         case.save()
 
 
-def _add(case: Case, now: datetime, *, file: UploadedFile | None, **fields: Any) -> None:
-    Message.objects.create(case=case, created_at=now, attachment=attachments.store(file), **fields)
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Model):
-        return value.pk
-    return str(value) if isinstance(value, date | Decimal) else value
-
-
-def _shown(field: forms.Field, value: Any) -> str:
-    if value is None or value == "":
-        return ""
-    if isinstance(field, forms.ModelChoiceField):
-        return str(field.label_from_instance(value))
-    if isinstance(field, forms.ChoiceField):
-        choices: Any = field.choices
-        return next(str(label) for key, label in choices if str(key) == str(value))
-    if isinstance(value, bool):
-        return _("Yes") if value else _("No")
-    if isinstance(value, date):
-        return formats.day(field.prepare_value(value))
-    return formats.number(value, 0, 3) if isinstance(value, Decimal | int) else str(value)
+def _add(
+    case: Case,
+    now: datetime,
+    *,
+    author: User | None,
+    from_staff: bool,
+    text: str,
+    file: UploadedFile | None,
+    internal: bool = False,
+) -> None:
+    case.messages.create(
+        created_at=now,
+        author=author,
+        from_staff=from_staff,
+        text=text,
+        attachment=attachments.store(file),
+        internal=internal,
+    )

@@ -6,9 +6,9 @@ class ConnectionsConfig(AppConfig):
 
     def ready(self) -> None:
         from billing.cases import kinds
-        from billing.connections import requests
+        from billing.connections import case_kinds
         from billing.connections.charges import ConnectionBiller
         from billing.invoicing import billers
 
         billers.register(ConnectionBiller())
-        kinds.register(requests.Application(), requests.PoleProtection())
+        kinds.register(case_kinds.NewConnection(), case_kinds.PoleProtection())

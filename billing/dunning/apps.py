@@ -6,11 +6,11 @@ class DunningConfig(AppConfig):
 
     def ready(self) -> None:
         from billing.cases import kinds
-        from billing.dunning import interest, requests
+        from billing.dunning import case_kinds, interest
         from billing.invoicing import attribution
         from billing.ledger import debts
         from billing.payments import losses
 
-        kinds.register(requests.Objection(), requests.MoreTime())
+        kinds.register(case_kinds.Objection(), case_kinds.MoreTime())
         debts.followers += [interest.follow, losses.follow]
         attribution.share_finders.append(interest.shares_of)

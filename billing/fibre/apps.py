@@ -6,9 +6,9 @@ class FibreConfig(AppConfig):
 
     def ready(self) -> None:
         from billing.cases import kinds
-        from billing.fibre import requests
+        from billing.fibre import case_kinds
         from billing.fibre.charges import FibreBiller
         from billing.invoicing import billers
 
         billers.register(FibreBiller())
-        kinds.register(requests.LeaseRequest(), requests.Extra())
+        kinds.register(case_kinds.LeaseRequest(), case_kinds.ExtraWork())

@@ -36,9 +36,10 @@ from billing.metering.admin import (
     includes_grid,
 )
 from billing.metering.dated import UNSTATED
+from portal.office.customers.approvals import LastDayForm
 from tariffs import formats
 from tariffs.core.admin_base import StaffAdmin, StaffInline, admin_url, tool
-from tariffs.core.fields import CountField, DayField, LastDayField, ParsedField
+from tariffs.core.fields import CountField, DayField, ParsedField
 from tariffs.core.staff import Role, Section, Service
 from tariffs.market.models import Area
 from tariffs.periods import DAY, Days
@@ -62,10 +63,6 @@ class HomesReportInline(StaffInline):
 class CurrentUseFilter(admin.ChoicesFieldListFilter):
     def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
         return queryset.filter(use_today__in=self.lookup_val) if self.lookup_val else queryset
-
-
-class MoveOutForm(forms.Form):
-    stop_date = LastDayField(label=_("Last day"))
 
 
 class MoveInForm(forms.Form):
@@ -201,7 +198,7 @@ class GridContractAdmin(CustomerRowsAdmin):
     @tool(
         _("Move out"),
         _("Days after this that are billed already are corrected on a final invoice."),
-        form=MoveOutForm,
+        form=LastDayForm,
         moves_money=True,
     )
     def move_out(self, request: HttpRequest, row: GridContract, stop_date: date) -> GridContract:

@@ -6,6 +6,6 @@ class GridConfig(AppConfig):
 
     def ready(self) -> None:
         from billing.cases import kinds
-        from billing.grid import requests
+        from billing.grid import case_kinds
 
-        kinds.register(requests.Move(), requests.PermanentHome())
+        kinds.register(case_kinds.Move(), case_kinds.PermanentHome())

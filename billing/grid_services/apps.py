@@ -8,26 +8,23 @@ class GridServicesConfig(AppConfig):
         from billing.cases import kinds
         from billing.grid import stays
         from billing.grid.charges import GridBiller
-        from billing.grid_services import (
-            closure_charges,
-            closures,
-            flexible_requests,
-            permissions,
-            temporary,
-        )
+        from billing.grid_services import closure_charges
+        from billing.grid_services.case_kinds import closures, flexible, permissions, temporary
+        from billing.grid_services.closures import follow_stays
+        from billing.grid_services.temporary import TemporaryBiller
         from billing.invoicing import billers
 
-        stays.followers.append(closures.follow_stays)
+        stays.followers.append(follow_stays)
         billers.register(GridBiller(closure_charges.charges_for))
-        billers.register(temporary.TemporaryBiller())
+        billers.register(TemporaryBiller())
         kinds.register(
             permissions.Equipment(),
             permissions.Charger(),
-            temporary.Order(),
-            temporary.End(),
+            temporary.StartTemporary(),
+            temporary.EndTemporary(),
             closures.Close(),
             closures.Reopen(),
-            flexible_requests.Application(),
-            flexible_requests.NewContacts(),
-            flexible_requests.PowerBack(),
+            flexible.FlexibleLoad(),
+            flexible.NewContacts(),
+            flexible.PowerBack(),
         )

@@ -2,22 +2,16 @@
 
 from collections.abc import Collection
 from datetime import date, datetime
-from typing import Any, cast
 
-from django import forms
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext
-from django.utils.translation import gettext_lazy as _
 
-from billing.cases.kinds import CaseForm, CaseKind
-from billing.cases.models import Case
 from billing.customers.models import Customer
 from billing.customers.queries import seller_of
 from billing.grid import operations as contracts
 from billing.grid.models import GridContract
-from billing.grid.requests import SiteForm, SiteRequest
 from billing.grid_services.closure_charges import charges_for
 from billing.grid_services.models import Closure
 from billing.invoicing.billers import DerivedCharge
@@ -25,9 +19,7 @@ from billing.invoicing.charges import notice_of
 from billing.letters import operations as post
 from billing.letters.content import Content
 from billing.metering.estimates import fill_with_zero
-from tariffs import formats
 from tariffs.core.database import lock_named
-from tariffs.core.fields import DayField
 from tariffs.core.staff import Service
 from tariffs.errors import Held, Refused
 from tariffs.periods import Month
@@ -69,7 +61,10 @@ def reopen_and_tell(closure: Closure, *, on: date, with_fee: bool, now: datetime
     """For a reopening with no request to answer. The customer gets a letter about the cost."""
     charges = reopen(closure, on=on, with_fee=with_fee)
     post.write(
-        closure.customer, seller_of(Service.GRID), lambda: reopened(closure, charges), now=now
+        closure.customer,
+        seller_of(Service.GRID),
+        lambda: reopening_letter(closure, charges),
+        now=now,
     )
 
 
@@ -138,72 +133,5 @@ def still_closed(customer: Customer) -> QuerySet[Closure]:
     return customer.closures.filter(stop_date=None, contract__closed_until__gt=timezone.localdate())
 
 
-class CloseForm(SiteForm):
-    start_date = DayField(label=_("Closed from"))
-
-    def clean_start_date(self) -> date:
-        return self.not_in_past("start_date")
-
-
-class ClosedForm(forms.Form):
-    start_date = DayField(label=_("Closed from"))
-
-
-class Close(SiteRequest):
-    name = "close"
-    title = _("Close a site")
-    intro = _(
-        "If you reopen it within a year, you pay the lowest fixed charge for the closed time."
-    )
-    form = CloseForm
-    approval = ClosedForm
-
-    def approve(self, case: Case, *, now: datetime, **values: Any) -> Content:
-        closure = close(self.contract_of(case), start_date=values["start_date"])
-        content = Content(gettext("Closed: %(site)s") % {"site": closure})
-        return content.facts((_("Closed from"), formats.day(closure.start_date))).say(self.intro)
-
-
-class ReopenForm(CaseForm):
-    closure = forms.ModelChoiceField(Closure.objects.none(), label=_("Site"), empty_label=None)
-    on = DayField(label=_("Wanted from"))
-
-    def prepare(self) -> None:
-        cast(Any, self.fields["closure"]).queryset = still_closed(self.customer)
-
-
-class ReopenedForm(forms.Form):
-    on = DayField(label=_("Open from"))
-    with_fee = forms.BooleanField(label=_("Charge the reopening fee"), required=False, initial=True)
-
-
-class MendForm(forms.Form):
-    start_date = DayField(label=_("Closed from"))
-    reopened_date = DayField(label=_("Open from"), required=False)
-    for_debt = forms.BooleanField(label=_("Closed for unpaid grid rent"), required=False)
-    with_fee = forms.BooleanField(label=_("Charge the reopening fee"), required=False)
-    with_fixed_charge = forms.BooleanField(
-        label=_("Charge the fixed charge for a short closure"),
-        help_text=_("A site that is closed for debt never pays it."),
-        required=False,
-    )
-
-
-def reopened(closure: Closure, charges: list[DerivedCharge]) -> Content:
+def reopening_letter(closure: Closure, charges: list[DerivedCharge]) -> Content:
     return notice_of(gettext("Reopened: %(site)s") % {"site": closure}, *charges)
-
-
-class Reopen(CaseKind):
-    name = "reopen"
-    title = _("Reopen a site")
-    intro = Close.intro
-    services = (Service.GRID,)
-    form = ReopenForm
-    approval = ReopenedForm
-
-    def offered_to(self, customer: Customer) -> bool:
-        return still_closed(customer).exists()
-
-    def approve(self, case: Case, *, now: datetime, **values: Any) -> Content:
-        closure = Closure.objects.get(pk=case.data["closure"])
-        return reopened(closure, reopen(closure, **values))

@@ -1,32 +1,23 @@
-"""Temporary supply: the order, the cabinet's weekly rent, and the end."""
+"""Temporary supply: the fee, the cabinet's weekly rent, and the end."""
 
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from datetime import date, datetime
+from datetime import date
 from decimal import Decimal
-from typing import Any, cast
+from typing import Any
 
-from django import forms
 from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from billing.cases.kinds import CaseForm, CaseKind
-from billing.cases.models import Case
-from billing.customers.models import Customer
 from billing.grid.fees import Fees, fee_name
-from billing.grid.requests import PlaceForm
 from billing.grid_services.models import TemporarySupply
 from billing.invoicing.billers import Biller, DerivedCharge, Priced, Subject
-from billing.invoicing.charges import notice_of
-from billing.letters.content import Content
-from tariffs.core.fields import CountField, DayField, LastDayField
 from tariffs.core.models import covering
 from tariffs.core.operations import Usage, usage
 from tariffs.core.staff import Service
 from tariffs.errors import Held, Refused
-from tariffs.formats import day
 from tariffs.grid.models import FeeList
 from tariffs.levies.pricing import vat_percent
 from tariffs.levies.queries import MonthRates
@@ -66,7 +57,7 @@ class TemporaryBiller(Biller[TemporarySupply]):
         found: dict[int, list[DerivedCharge] | Held] = {}
         for supply in contracts:
             try:
-                found[supply.pk] = [_fee(supply, fees)] if supply.with_fee else []
+                found[supply.pk] = [connection_fee(supply, fees)] if supply.with_fee else []
             except Held as held:
                 found[supply.pk] = held.with_traceback(None)
         return found
@@ -99,7 +90,7 @@ class TemporaryBiller(Biller[TemporarySupply]):
         return self.price_each(contracts, price)
 
 
-def _fee(supply: TemporarySupply, fees: Fees) -> DerivedCharge:
+def connection_fee(supply: TemporarySupply, fees: Fees) -> DerivedCharge:
     first = supply.start_date
     vat = fees.vat_on(first, private=is_private(supply.use), municipality=supply.municipality)
     name = "temporary_out_of_hours" if supply.out_of_hours else "temporary_supply"
@@ -138,82 +129,3 @@ def mend(supply: TemporarySupply, *, start_date: date, out_of_hours: bool, with_
         raise Refused(gettext("The last day is before the first."))
     supply.start_date, supply.out_of_hours, supply.with_fee = start_date, out_of_hours, with_fee
     supply.save()
-
-
-class OrderForm(PlaceForm, CaseForm):
-    amperes = CountField(label=_("Fuse, A"), min_value=1, max_value=10_000)
-    cabinet = forms.BooleanField(label=_("I want to rent a cabinet"), required=False)
-    start_date = DayField(label=_("Wanted from"))
-    out_of_hours = forms.BooleanField(label=_("Outside working hours"), required=False)
-
-    def clean_start_date(self) -> date:
-        return self.not_in_past("start_date")
-
-
-class ConnectedForm(forms.Form):
-    start_date = DayField(label=_("Connected"))
-    out_of_hours = forms.BooleanField(label=_("Outside working hours"), required=False)
-
-
-class MendForm(ConnectedForm):
-    with_fee = forms.BooleanField(label=_("Charge the fee"), required=False)
-
-
-class Order(CaseKind):
-    name = "temporary"
-    title = _("Order temporary supply")
-    intro = _("For a building site or an event. The fees are on the price page.")
-    services = (Service.GRID,)
-    form = OrderForm
-    approval = ConnectedForm
-    for_newcomers = True
-
-    def approve(self, case: Case, *, now: datetime, **values: Any) -> Content:
-        ordered = {
-            n: case.data[n] for n in ("address", "municipality", "use", "amperes", "cabinet")
-        }
-        supply = TemporarySupply.objects.create(
-            customer=case.customer,
-            start_date=values["start_date"],
-            out_of_hours=values["out_of_hours"],
-            **ordered,
-        )
-        try:
-            charge = _fee(supply, Fees())
-        except Held as held:
-            raise Refused(str(held)) from None
-        return notice_of(gettext("Your temporary supply is connected"), charge).say(
-            gettext("The cabinet is rented for each week that is begun.") if supply.cabinet else ""
-        )
-
-
-class EndForm(CaseForm):
-    supply = forms.ModelChoiceField(
-        TemporarySupply.objects.none(), label=_("Site"), empty_label=None
-    )
-    stop_date = LastDayField(label=_("Last day"))
-
-    def prepare(self) -> None:
-        running = self.customer.temporary_supplies.filter(stop_date=None)
-        cast(Any, self.fields["supply"]).queryset = running
-
-
-class LastDayForm(forms.Form):
-    stop_date = LastDayField(label=_("Last day"))
-
-
-class End(CaseKind):
-    name = "temporary_end"
-    title = _("End temporary supply")
-    services = (Service.GRID,)
-    form = EndForm
-    approval = LastDayForm
-
-    def offered_to(self, customer: Customer) -> bool:
-        return customer.temporary_supplies.filter(stop_date=None).exists()
-
-    def approve(self, case: Case, *, now: datetime, **values: Any) -> Content:
-        supply = TemporarySupply.objects.get(pk=case.data["supply"])
-        end(supply, stop_date=values["stop_date"])
-        content = Content(gettext("The supply ends: %(site)s") % {"site": supply})
-        return content.facts((gettext("Last day"), day(values["stop_date"] - DAY)))

@@ -18,8 +18,8 @@ from billing.norgespris.models import Cancellation, Channel, ElhubContract, Elhu
 from billing.presentation import attachments, spreadsheets
 from billing.presentation.downloads import download
 from billing.presentation.forms import MonthExportForm
+from portal.office.customers.approvals import LastDayForm
 from tariffs.core.admin_base import StaffAdmin, StaffInline, tool
-from tariffs.core.fields import LastDayField
 from tariffs.core.outbox import OUTGOING_FIELDS
 from tariffs.core.outbox_admin import OutgoingAdmin
 from tariffs.core.staff import Role, Section, Service
@@ -152,10 +152,6 @@ def _scan(agreement: Agreement, act: str) -> str:
     return str(getattr(getattr(agreement, act, None), "scan", ""))
 
 
-class EndEarlyForm(forms.Form):
-    stop_date = LastDayField(label=_("Last day"))
-
-
 @admin.register(NorgesprisPeriod)
 class PeriodAdmin(SchemeAdmin):
     position = 70
@@ -170,7 +166,7 @@ class PeriodAdmin(SchemeAdmin):
     @tool(
         _("End the period early"),
         _("Every agreement ends with it, and each customer is told."),
-        form=EndEarlyForm,
+        form=LastDayForm,
         moves_money=True,
     )
     def end_early(self, request: HttpRequest, period: NorgesprisPeriod, stop_date: date) -> None:

@@ -8,11 +8,11 @@ class SupplyConfig(AppConfig):
         from billing.cases import kinds
         from billing.grid import stays
         from billing.invoicing import attribution, billers
-        from billing.supply import leaving, pass_through, requests
+        from billing.supply import case_kinds, leaving, pass_through
         from billing.supply.charges import SupplyBiller
 
         billers.register(SupplyBiller())
         billers.before_storing.append(pass_through.collect)
         attribution.share_finders.append(pass_through.shares_of)
         stays.followers.append(leaving.follow_stays)
-        kinds.register(requests.NewSite())
+        kinds.register(case_kinds.NewSite())

@@ -10,12 +10,13 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from billing.cases.kinds import CaseKind, all_kinds
 from billing.customers.forms import identifier_formfield
 from billing.customers.models import Customer, Membership
 from billing.customers.operations import register_newcomer
 from billing.customers.queries import customers_of
 from portal.accounts import session
+from portal.customer.cases.forms import CASE_FORMS
+from portal.customer.cases.forms.base import CaseForm
 from portal.scope import form_page, posted
 from portal.site import Site, user_of
 from portal.throttle import throttled
@@ -31,29 +32,28 @@ class NewcomerForm(forms.ModelForm[Customer]):
 @login_not_required
 @throttled("POST")
 def begin(request: HttpRequest, name: str) -> HttpResponse:
-    sellers = Site().sellers.keys()
-    kinds = (k for k in all_kinds() if k.for_newcomers and sellers & set(k.services))
-    kind = next((kind for kind in kinds if kind.name == name), None)
-    if kind is None:
+    wanted = CASE_FORMS.get(name)
+    if not (wanted and wanted.for_newcomers and Site().sellers.keys() & set(wanted.kind.services)):
         raise Http404
+    kind = wanted.kind
     if not request.user.is_authenticated:
         request.session[session.NEWCOMER] = True
         return redirect_to_login(request.get_full_path(), reverse("account_signup"))
     user = user_of(request)
     known = [c for c in customers_of(user, Membership.Level.MANAGER) if kind.offered_to(c)]
     if known:
-        return _to_form(request, kind, known[0]) if len(known) == 1 else redirect("inbox")
+        return _to_form(request, wanted, known[0]) if len(known) == 1 else redirect("inbox")
     form = NewcomerForm(*posted(request))
     form.fields["org_number"].required = kind.companies_only
 
     def act(**values: Any) -> HttpResponse:
-        return _to_form(request, kind, register_newcomer(user, **values))
+        return _to_form(request, wanted, register_newcomer(user, **values))
 
     intro = _("Tell us who the customer is. You can then send your request.")
     return form_page(request, form, act, title=kind.title, intro=intro, button=_("Continue"))
 
 
-def _to_form(request: HttpRequest, kind: CaseKind, customer: Customer) -> HttpResponse:
-    if kind.own_page:
-        return redirect(reverse(kind.own_page, args=[customer.pk], query=request.GET))
-    return redirect("new_case", customer.pk, kind.name)
+def _to_form(request: HttpRequest, form: type[CaseForm], customer: Customer) -> HttpResponse:
+    if form.own_page:
+        return redirect(reverse(form.own_page, args=[customer.pk], query=request.GET))
+    return redirect("new_case", customer.pk, form.kind.name)

@@ -5,12 +5,11 @@ from decimal import Decimal
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from billing.cases import operations as cases
-from billing.cases.kinds import kind_of
 from billing.customers.models import Customer, User
 from billing.fibre import leases, offers
 from billing.fibre.models import FibreRequest
-from billing.fibre.requests import LeaseRequestForm, StretchForm
+from portal.customer.cases.forms.fibre import LeaseRequestForm
+from portal.fibre.forms import StretchForm
 from tariffs.fibre.models import Segment
 from tariffs.fibre.network import Network
 from tariffs.money import ZERO
@@ -34,9 +33,7 @@ def ask(
     )
     if not (stretch.is_valid() and form.is_valid()):
         raise ValueError(stretch.errors | form.errors)
-    case = cases.open_case(
-        kind_of("fibre"), form, user=None, now=now, stretches=[stretch.as_data()]
-    )
+    case = form.send(user=None, now=now, more={"stretches": [stretch.as_data()]})
     return case.fibre_request
 
 

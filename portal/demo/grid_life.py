@@ -3,16 +3,17 @@
 from datetime import datetime, timedelta
 
 from billing.cases import operations as cases
-from billing.cases.kinds import kind_of
 from billing.cases.models import Case
 from billing.connections import operations as connections
 from billing.customers.models import Customer
 from billing.grid.models import GridContract
 from billing.grid_services import flexible
+from billing.grid_services.case_kinds.temporary import Connected
 from billing.grid_services.models import Sms
 from billing.norgespris import notices, paper
 from billing.norgespris.models import Channel
 from billing.norgespris.operations import Evidence
+from portal.customer.cases.forms import CASE_FORMS
 from tariffs.grid.models import Tariff
 from tariffs.periods import DAY, HOUR, oslo_date
 
@@ -27,12 +28,11 @@ def ask(kind: str, number: str, now: datetime, **values: object) -> Case:
     """Send a request as the customer would, about their first site unless another is given."""
     customer = Customer.objects.get(number=number)
     site = customer.grid_contracts.order_by("pk").first()
-    handler = kind_of(kind)
     data = {"contract": site.pk if site else None} | values
-    form = handler.form(data, customer=customer, today=oslo_date(now))
+    form = CASE_FORMS[kind](data, customer=customer, today=oslo_date(now))
     if not form.is_valid():
         raise ValueError(form.errors)
-    return cases.open_case(handler, form, user=None, now=now)
+    return form.send(user=None, now=now)
 
 
 def add_recent_events(now: datetime) -> None:
@@ -70,7 +70,7 @@ def add_services(now: datetime) -> None:
     ask("charger", "1016", now, phases=3, amperes=32)
     building = place | {"address": "Testlia 30, 9999 Eksempeldal", "amperes": 63, "cabinet": True}
     order = ask("temporary", "1018", now, start_date=today, **building)
-    cases.approve(order, note="", now=now, start_date=today, out_of_hours=False)
+    cases.approve(order, Connected(start_date=today, out_of_hours=False), note="", now=now)
     sawmill = GridContract.objects.get(customer__number="2002")
     agreement = flexible.agree(
         sawmill,

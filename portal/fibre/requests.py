@@ -10,10 +10,10 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.cases import operations as cases
-from billing.cases.kinds import kind_of
 from billing.fibre import defaults, offers
 from billing.fibre.models import Offer
-from billing.fibre.requests import LeaseRequestForm, StretchForm
+from portal.customer.cases.forms.fibre import LeaseRequestForm
+from portal.fibre.forms import StretchForm
 from portal.fibre.map import network_map
 from portal.scope import (
     ConfirmForm,
@@ -64,7 +64,11 @@ def estimate(request: HttpRequest) -> HttpResponse:
 
 @throttled("POST")
 def new_request(request: HttpRequest, customer_id: int) -> HttpResponse:
-    customer, network, kind = require_manager(request, customer_id), _network(), kind_of("fibre")
+    customer, network, kind = (
+        require_manager(request, customer_id),
+        _network(),
+        LeaseRequestForm.kind,
+    )
     try:
         if not kind.offered_to(customer):
             raise Refused(_("Dark fibre is leased to companies only."))
@@ -94,9 +98,7 @@ def new_request(request: HttpRequest, customer_id: int) -> HttpResponse:
         if not all(stretch.is_valid() for stretch in stretches):
             raise Refused(_("Mend the stretches that are marked below."))
         wanted = [stretch.as_data() for stretch in stretches if stretch.cleaned_data]
-        case = cases.open_case(
-            kind, form, user=user_of(request), now=timezone.now(), stretches=wanted
-        )
+        case = form.send(user=user_of(request), now=timezone.now(), more={"stretches": wanted})
         return redirect("case", case.pk)
 
     return form_page(request, form, act, "fibre/request.html", **context)

@@ -11,13 +11,15 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.cases import operations
-from billing.cases.kinds import CaseKind, all_kinds, answers_of
+from billing.cases.kinds import answers_of, kind_of
 from billing.cases.models import Case, Message
 from billing.customers.models import Customer
 from billing.letters import operations as letters
 from billing.letters.models import Letter
 from billing.presentation import attachments
 from billing.presentation.downloads import download
+from portal.customer.cases.forms import CASE_FORMS
+from portal.customer.cases.forms.base import CaseForm
 from portal.scope import form_page, membership, own, own_customers, posted, require, require_manager
 from portal.site import Site, user_of
 from portal.throttle import throttled
@@ -28,9 +30,21 @@ class MessageForm(forms.Form):
     attachment = attachments.AttachmentField()
 
 
-def _available(customer: Customer, site: Site) -> list[CaseKind]:
-    kinds = (kind for kind in all_kinds() if site.sellers.keys() & set(kind.services))
-    return [kind for kind in kinds if kind.offered_to(customer)]
+def _available(customer: Customer, site: Site) -> dict[str, type[CaseForm]]:
+    """By name, the requests that this installation's sellers offer to this customer."""
+    return {
+        name: form
+        for name, form in CASE_FORMS.items()
+        if site.sellers.keys() & set(form.kind.services) and form.kind.offered_to(customer)
+    }
+
+
+def _listed(customer: Customer, site: Site) -> list[dict[str, object]]:
+    return [
+        {"name": name, "title": form.kind.title, "own_page": form.own_page}
+        for name, form in _available(customer, site).items()
+        if form.listed
+    ]
 
 
 def inbox(request: HttpRequest) -> HttpResponse:
@@ -41,7 +55,7 @@ def inbox(request: HttpRequest) -> HttpResponse:
         "page": Paginator(received.only("subject", "created_at"), 15).get_page(
             request.GET.get("page")
         ),
-        "offered": [(c, [k for k in _available(c, site) if k.listed]) for c in customers],
+        "offered": [(c, _listed(c, site)) for c in customers],
     }
     return render(request, "inbox/inbox.html", context)
 
@@ -58,19 +72,19 @@ def letter_pdf(request: HttpRequest, pk: int) -> HttpResponse:
 @throttled("POST")
 def new_case(request: HttpRequest, customer_id: int, name: str) -> HttpResponse:
     customer = membership(request, customer_id).customer
-    kind = next((k for k in _available(customer, Site()) if k.name == name), None)
-    if kind is None or kind.own_page:
+    form_class = _available(customer, Site()).get(name)
+    if form_class is None or form_class.own_page:
         raise Http404
-    require(request, customer_id, kind.level)
-    form = kind.form(
+    require(request, customer_id, form_class.level)
+    form = form_class(
         *posted(request), customer=customer, today=timezone.localdate(), initial=request.GET.dict()
     )
 
     def act(**values: Any) -> HttpResponse:
-        case = operations.open_case(kind, form, user=user_of(request), now=timezone.now())
+        case = form.send(user=user_of(request), now=timezone.now())
         return redirect("case", case.pk)
 
-    texts = {"title": kind.title, "intro": kind.intro, "button": _("Send")}
+    texts = {"title": form.kind.title, "intro": form.kind.intro, "button": _("Send")}
     return form_page(request, form, act, cancel_url=reverse("inbox"), **texts)  # type: ignore[arg-type]
 
 
@@ -83,7 +97,7 @@ def case_page(request: HttpRequest, pk: int) -> HttpResponse:
         operations.write_from_customer(case, user=user_of(request), now=timezone.now(), **values)
         return redirect("case", pk)
 
-    record = case.handler.record(case)
+    record = kind_of(case).record(case)
     return form_page(
         request,
         MessageForm(*posted(request)),

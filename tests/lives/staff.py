@@ -11,9 +11,8 @@ from django.core.management import load_command_class
 from django.test import RequestFactory
 from django.utils import timezone
 
-from billing.cases import operations as cases
-from billing.cases.kinds import kind_of
 from billing.cases.models import Case
+from portal.customer.cases.forms import CASE_FORMS
 from tariffs.core import asking
 from tariffs.errors import Refused
 from tests import world
@@ -56,11 +55,12 @@ class Staff:
 
 def ask(number, kind, files=None, **values):
     """Send a customer's request."""
-    handler = kind_of(kind)
-    form = handler.form(values, files, customer=world.customer(number), today=timezone.localdate())
+    form = CASE_FORMS[kind](
+        values, files, customer=world.customer(number), today=timezone.localdate()
+    )
     if not form.is_valid():
         raise Refused(form.errors.as_text())
-    return cases.open_case(handler, form, user=None, now=timezone.now())
+    return form.send(user=None, now=timezone.now())
 
 
 def command(name, *arguments):

@@ -15,8 +15,8 @@ from billing.dunning import checks, disconnection, reminders, write_offs
 from billing.dunning.demands import Demand, demanded, overdue
 from billing.dunning.extensions import give_more_time
 from billing.dunning.models import Extension, Overdue, Reminder
-from billing.dunning.requests import GrantForm
 from billing.invoicing.queries import search
+from portal.office.customers.approvals import PayByForm
 from tariffs import formats
 from tariffs.core.admin_base import column, tool
 from tariffs.core.fields import DayField
@@ -123,7 +123,7 @@ class OverdueAdmin(CustomerRowsAdmin):
     @tool(
         _("Give more time"),
         _("Interest runs from the due date."),
-        form=GrantForm,
+        form=PayByForm,
         roles=(Role.BILLING, Role.CUSTOMER_SERVICE),
         moves_money=False,
     )

@@ -13,9 +13,9 @@ from billing.customers.admin import CustomerRowsAdmin
 from billing.customers.models import User
 from billing.fibre import defaults, leases
 from billing.fibre.models import Binding, Default, Lease
-from billing.fibre.requests import ExtraCostForm
 from billing.invoicing.models import Charge
 from billing.presentation import attachments
+from portal.office.customers.approvals import WorkDoneForm
 from tariffs import formats
 from tariffs.core.admin_base import StaffInline, tool
 from tariffs.core.fields import CountField, DayField, LastDayField, NumberField, not_in_future
@@ -129,7 +129,7 @@ class LeaseAdmin(FibreAdmin, CustomerRowsAdmin):
     @tool(
         _("Bill extra work"),
         _("The price list's markup is added."),
-        form=ExtraCostForm,
+        form=WorkDoneForm,
         moves_money=True,
     )
     def extra(self, request: HttpRequest, lease: Lease, **values: Any) -> Charge:

@@ -10,15 +10,12 @@ from django.utils.translation import gettext_lazy as _
 from billing.customers.forms import identifier_formfield
 from billing.grid_services import flexible, tasks
 from billing.grid_services.admin.sites import GridServiceAdmin
-from billing.grid_services.flexible_requests import (
-    ContactsForm,
-    TermsForm,
-    contacts_in,
-)
+from billing.grid_services.case_kinds.flexible import contacts_in
 from billing.grid_services.models import Contact, Disconnection, FlexibleAgreement, Sms
-from billing.grid_services.temporary import LastDayForm
 from billing.metering.forms import MeterField
 from billing.metering.models import MeteringPoint
+from portal.office.customers.approvals import FlexibleTariffsForm, LastDayForm
+from portal.web.contacts import ContactsForm
 from tariffs import formats
 from tariffs.core.admin_base import ReadOnlyInline, StaffInline, column, tool
 from tariffs.core.fields import MomentField
@@ -42,7 +39,7 @@ class SmsInline(ReadOnlyInline):
     fields = ("phone", "text", "state", "error")
 
 
-class AgreementForm(ContactsForm, TermsForm):
+class AgreementForm(ContactsForm, FlexibleTariffsForm):
     point = MeterField()
     field_order = ("point",)
 

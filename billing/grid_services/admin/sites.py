@@ -11,9 +11,12 @@ from django.utils.translation import gettext_lazy as _
 from billing.customers.admin import CustomerRowsAdmin
 from billing.grid.models import OPEN, Plant
 from billing.grid_services import closures, temporary
+from billing.grid_services.case_kinds.closures import Close
 from billing.grid_services.models import Closure, TemporarySupply
+from portal.office.customers.approvals import ConnectedForm, LastDayForm, ReopenedForm
 from tariffs import formats
 from tariffs.core.admin_base import StaffAdmin, tool
+from tariffs.core.fields import DayField
 from tariffs.core.staff import Role, Section, Service
 from tariffs.periods import DAY
 
@@ -24,6 +27,10 @@ class GridServiceAdmin(StaffAdmin):
     section = Section.GRID
     services: Collection[str] = (Service.GRID,)
     editors: Collection[str] = (Role.CUSTOMER_SERVICE, Role.BILLING)
+
+
+class MendTemporaryForm(ConnectedForm):
+    with_fee = forms.BooleanField(label=_("Charge the fee"), required=False)
 
 
 @admin.register(TemporarySupply)
@@ -43,17 +50,29 @@ class TemporarySupplyAdmin(GridServiceAdmin, CustomerRowsAdmin):
     list_display = ("address", "customer", "cabinet", "start_date", "last_day")
     ordering = ("-pk",)
 
-    @tool(_("End the supply"), form=temporary.LastDayForm, moves_money=True)
+    @tool(_("End the supply"), form=LastDayForm, moves_money=True)
     def end(self, request: HttpRequest, supply: TemporarySupply, stop_date: date) -> None:
         temporary.end(supply, stop_date=stop_date)
 
     def tool_form(self, request: HttpRequest, form: forms.Form, row: Any) -> None:
-        if isinstance(form, temporary.MendForm):
+        if isinstance(form, MendTemporaryForm):
             form.initial.update({name: getattr(row, name) for name in form.fields})
 
-    @tool(_("Put the details right"), MENDED, form=temporary.MendForm, moves_money=True)
+    @tool(_("Put the details right"), MENDED, form=MendTemporaryForm, moves_money=True)
     def mend(self, request: HttpRequest, supply: TemporarySupply, **values: Any) -> None:
         temporary.mend(supply, **values)
+
+
+class MendClosureForm(forms.Form):
+    start_date = DayField(label=_("Closed from"))
+    reopened_date = DayField(label=_("Open from"), required=False)
+    for_debt = forms.BooleanField(label=_("Closed for unpaid grid rent"), required=False)
+    with_fee = forms.BooleanField(label=_("Charge the reopening fee"), required=False)
+    with_fixed_charge = forms.BooleanField(
+        label=_("Charge the fixed charge for a short closure"),
+        help_text=_("A site that is closed for debt never pays it."),
+        required=False,
+    )
 
 
 @admin.register(Closure)
@@ -75,17 +94,17 @@ class ClosureAdmin(GridServiceAdmin, CustomerRowsAdmin):
         return _("Moved out %(day)s") % {"day": formats.day(until - DAY)}
 
     def tool_form(self, request: HttpRequest, form: forms.Form, row: Any) -> None:
-        if isinstance(form, closures.MendForm):
+        if isinstance(form, MendClosureForm):
             form.initial.update({name: getattr(row, name, row.stop_date) for name in form.fields})
 
-    @tool(_("Put the details right"), MENDED, form=closures.MendForm, moves_money=True)
+    @tool(_("Put the details right"), MENDED, form=MendClosureForm, moves_money=True)
     def mend(self, request: HttpRequest, closure: Closure, **values: Any) -> None:
         closures.mend(closure, **values)
 
     @tool(
         _("Reopen a site"),
-        closures.Close.intro,
-        form=closures.ReopenedForm,
+        Close.intro,
+        form=ReopenedForm,
         when=lambda closure: closure.can_be_reopened,
         moves_money=True,
     )

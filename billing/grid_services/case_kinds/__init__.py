@@ -1,0 +1,1 @@
+"""What customers ask the grid company for."""

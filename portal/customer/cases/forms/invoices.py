@@ -1,0 +1,51 @@
+"""Requests about one invoice. They are reached from its page."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any, ClassVar
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from billing.dunning.case_kinds import AboutInvoice, MoreTime, Objection
+from billing.invoicing.models import Invoice
+from portal.customer.cases.forms.base import CaseForm
+from tariffs import formats
+from tariffs.core.fields import DayField, NumberField
+
+
+class InvoiceField(forms.ModelChoiceField[Invoice]):
+    def label_from_instance(self, obj: Invoice) -> str:
+        return f"{obj}, {formats.day(obj.date)}, {obj.place}: {formats.kroner(obj.total)}"
+
+
+class InvoiceForm(CaseForm):
+    kind: ClassVar[AboutInvoice[Any]]
+    listed = False
+
+    invoice = InvoiceField(Invoice.objects.none(), empty_label=None)
+
+    def prepare(self) -> None:
+        self.offer_rows("invoice", self.kind.invoices_of(self.customer))
+
+
+class ObjectionForm(InvoiceForm):
+    kind = Objection()
+
+    amount = NumberField(min_value=Decimal("0.01"), max_digits=12, decimal_places=2)
+    reason = forms.CharField(max_length=2000, widget=forms.Textarea({"rows": 4}))
+
+    def clean(self) -> None:
+        invoice, amount = self.cleaned_data.get("invoice"), self.cleaned_data.get("amount")
+        if invoice and amount and amount > invoice.total:
+            most = formats.kroner(invoice.total)
+            self.add_error("amount", _("At most %(amount)s.") % {"amount": most})
+
+
+class MoreTimeForm(InvoiceForm):
+    kind = MoreTime()
+
+    through = DayField()
+
+    def clean_through(self) -> date:
+        return self.not_in_past("through")

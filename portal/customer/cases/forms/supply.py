@@ -1,0 +1,18 @@
+"""Requests to the power supplier."""
+
+from django import forms
+
+from billing import identifiers
+from billing.customers.models import Membership
+from billing.supply.case_kinds import NewSite
+from portal.customer.cases.forms.base import CaseForm
+from tariffs.core.fields import DayField, ParsedField
+
+
+class NewSiteForm(CaseForm):
+    kind = NewSite()
+    level = Membership.Level.SIGNATORY
+
+    meter_id = ParsedField(parse=identifiers.typed_meter_id)
+    address = forms.CharField(max_length=300)
+    start_date = DayField()
