@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy
 from billing.customers.models import Customer, Membership
 from billing.customers.queries import customers_of
 from portal.site import user_of
-from tariffs.core.ranges import check_ranges
+from portal.web.range_checks import check_ranges
 from tariffs.errors import Refused
 
 M = TypeVar("M", bound=Model)

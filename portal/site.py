@@ -13,10 +13,10 @@ from django.utils.translation import gettext as _
 
 from billing.customers.models import Seller, User
 from billing.customers.queries import customers_of
+from billing.customers.roles import Service
 from billing.grid.facts import use_column
 from billing.grid.models import GridContract
 from portal.demo import people
-from tariffs.core.staff import Service
 from tariffs.use import is_private
 
 

@@ -9,11 +9,11 @@ from billing.cases.kinds import CaseKind, Decision
 from billing.cases.models import Case
 from billing.connections import operations
 from billing.connections.models import Connection
+from billing.customers.roles import Service
 from billing.grid.case_kinds import PLACE_QUESTIONS, SiteRequest
 from billing.grid.fees import charge_fee
 from billing.invoicing.charges import notice_of
 from billing.letters.content import Content
-from tariffs.core.staff import Service
 from tariffs.periods import oslo_date
 
 

@@ -8,8 +8,8 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from billing.connections.models import Connection, ConnectionOffer
+from billing.customers.roles import Service
 from billing.invoicing.billers import Biller, DerivedCharge, Priced, Subject
-from tariffs.core.staff import Service
 from tariffs.errors import Held
 from tariffs.periods import Month, oslo_date
 from tariffs.use import is_private

@@ -1,7 +1,7 @@
 """Made-up sellers for trying the product."""
 
 from billing.customers.models import Seller
-from tariffs.core.staff import Service
+from billing.customers.roles import Service
 
 SELLERS = {
     Service.GRID: ("Eksempeldal Nett AS", "999999999", "99990500001"),

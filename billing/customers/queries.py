@@ -3,7 +3,7 @@ from django.utils.translation import gettext as _
 
 from billing.customers import encryption
 from billing.customers.models import Customer, Membership, Seller, User
-from tariffs.core.staff import Service
+from billing.customers.roles import Service
 from tariffs.errors import Refused
 
 

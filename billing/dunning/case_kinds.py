@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.cases.kinds import CaseKind, D, Decision
 from billing.cases.models import Case
 from billing.customers.models import Customer
+from billing.customers.roles import Service
 from billing.dunning.extensions import give_more_time
 from billing.dunning.models import Dispute
 from billing.invoicing import drafting
@@ -20,7 +21,6 @@ from billing.invoicing.billers import biller_of
 from billing.invoicing.charges import add_charge
 from billing.invoicing.models import Invoice
 from billing.letters.content import Content
-from tariffs.core.staff import Service
 from tariffs.periods import oslo_date
 
 

@@ -10,6 +10,7 @@ from django.conf import settings
 from django.db import transaction
 
 from billing.customers.models import Seller
+from billing.customers.roles import Service
 from billing.dunning import disconnection, interest, letters
 from billing.dunning.demands import Demand, overdue
 from billing.dunning.interest import Extras
@@ -22,7 +23,6 @@ from billing.ledger import operations as ledger
 from billing.ledger.models import Item
 from billing.letters import operations as post
 from tariffs.core.database import lock_billing, lock_named
-from tariffs.core.staff import Service
 from tariffs.errors import Held, Refused
 from tariffs.late.interest import terms_on
 from tariffs.late.models import LateTerms

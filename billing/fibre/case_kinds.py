@@ -10,11 +10,11 @@ from django.utils.translation import gettext_lazy as _
 from billing.cases.kinds import CaseKind, Decision
 from billing.cases.models import Case
 from billing.customers.models import Customer
+from billing.customers.roles import Service
 from billing.fibre import defaults, leases
 from billing.fibre.models import FibreRequest, Lease, Offer, Stretch
 from billing.invoicing.charges import notice_of
 from billing.letters.content import Content
-from tariffs.core.staff import Service
 from tariffs.periods import oslo_date
 
 

@@ -10,12 +10,12 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from billing.customers.roles import Service
 from billing.fibre.models import Lease
 from billing.invoicing.billers import Biller, DerivedCharge, Priced, Subject
 from billing.invoicing.models import Claim
 from tariffs import formats
 from tariffs.core.operations import Usage, usage
-from tariffs.core.staff import Service
 from tariffs.errors import Held
 from tariffs.fibre.models import FibrePriceList, IndexAdjustment
 from tariffs.fibre.pricing import ENDS_PER_PAIR, quote, rent_for

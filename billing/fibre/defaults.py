@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from billing.cases.models import Case
 from billing.customers.models import Customer
 from billing.customers.queries import seller_of
+from billing.customers.roles import Service
 from billing.fibre import letters
 from billing.fibre.models import Default, Security
 from billing.ledger import operations as ledger
@@ -17,7 +18,6 @@ from billing.ledger.accounts import Account
 from billing.ledger.models import Entry, Item
 from billing.letters import operations as post
 from tariffs import formats
-from tariffs.core.staff import Service
 from tariffs.errors import Refused
 from tariffs.money import ZERO
 from tariffs.periods import oslo_date

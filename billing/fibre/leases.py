@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from billing.customers.models import Customer, User
 from billing.customers.queries import require_signatory, seller_of
+from billing.customers.roles import Service
 from billing.fibre import defaults, letters
 from billing.fibre.charges import KIND, RentBook
 from billing.fibre.models import Binding, Lease, Security
@@ -22,7 +23,6 @@ from billing.letters.content import Content
 from billing.presentation import attachments
 from tariffs import formats
 from tariffs.core.database import lock_billing
-from tariffs.core.staff import Service
 from tariffs.errors import Refused
 from tariffs.fibre.network import price_list_on
 from tariffs.fibre.pricing import quote, rent_for, with_markup

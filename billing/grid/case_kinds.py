@@ -10,10 +10,10 @@ from django.utils.translation import gettext_lazy as _
 from billing.cases.kinds import CaseKind, D, Decision
 from billing.cases.models import Case
 from billing.customers.models import Customer
+from billing.customers.roles import Service
 from billing.grid import operations
 from billing.grid.facts import use_column
 from billing.grid.models import OPEN, GridContract
-from tariffs.core.staff import Service
 from tariffs.periods import oslo_date
 from tariffs.use import Use
 

@@ -8,6 +8,7 @@ from typing import Any
 from django.db.models import F, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from billing.customers.roles import Service
 from billing.grid import details, feed_in
 from billing.grid.facts import Stretch, facts_on
 from billing.grid.fees import fee_name
@@ -21,7 +22,6 @@ from billing.metering import plausibility
 from billing.metering import queries as metering
 from billing.metering.models import PointChange
 from tariffs.core.operations import Usage
-from tariffs.core.staff import Service
 from tariffs.errors import Held
 from tariffs.grid.models import TariffVersion
 from tariffs.grid.prices import Method

@@ -7,8 +7,8 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from billing.grid.models import GridContract
+from billing.jobs.previews.odd_dates import about_day_ahead
 from tariffs import formats
-from tariffs.core.asking import about_day_ahead
 from tariffs.core.models import AuditEntry
 from tariffs.periods import DAY, add_months
 

@@ -8,9 +8,9 @@ from django.utils.translation import gettext as _
 
 from billing.grid.facts import FactBook
 from billing.grid.models import ContractChange, GridContract, TariffChange
+from billing.jobs.previews.odd_dates import about_day_ahead
 from billing.metering.models import MeteringPoint, PointChange
 from tariffs import formats
-from tariffs.core.asking import about_day_ahead
 from tariffs.core.models import AuditEntry
 from tariffs.use import Use
 

@@ -13,6 +13,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.customers.models import Customer, Seller
+from billing.customers.roles import Service
 from billing.grid import flexible_tariffs
 from billing.grid.models import GridContract, HomesReport
 from billing.grid.stays import (
@@ -28,7 +29,6 @@ from billing.grid.timelines import HANDED_ON, Terms, Timeline
 from billing.metering.models import POINT_FACTS, MeteringPoint
 from tariffs import formats
 from tariffs.core.database import lock_named
-from tariffs.core.staff import Service
 from tariffs.errors import Refused
 from tariffs.grid.models import Tariff
 from tariffs.periods import DAY

@@ -13,6 +13,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.customers.models import Customer, Seller
+from billing.customers.roles import Service
 from billing.grid import flexible_tariffs, operations
 from billing.grid.models import OPEN, GridContract
 from billing.grid.register_agreements import Agreements
@@ -29,7 +30,6 @@ from billing.grid.stays import (
 from billing.metering.models import POINT_FACTS, MeteringPoint
 from tariffs import formats
 from tariffs.core.database import assign_ids, lock_named
-from tariffs.core.staff import Service
 from tariffs.grouping import grouped_by
 
 __all__ = ["RegisterRow", "update_register"]

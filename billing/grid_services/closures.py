@@ -10,6 +10,7 @@ from django.utils.translation import gettext
 
 from billing.customers.models import Customer
 from billing.customers.queries import seller_of
+from billing.customers.roles import Service
 from billing.grid import operations as contracts
 from billing.grid.models import GridContract
 from billing.grid_services.closure_charges import charges_for
@@ -20,7 +21,6 @@ from billing.letters import operations as post
 from billing.letters.content import Content
 from billing.metering.estimates import fill_with_zero
 from tariffs.core.database import lock_named
-from tariffs.core.staff import Service
 from tariffs.errors import Held, Refused
 from tariffs.periods import Month
 

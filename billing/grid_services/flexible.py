@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.customers.queries import seller_of
+from billing.customers.roles import Service
 from billing.grid.facts import facts_on
 from billing.grid.models import GridContract
 from billing.grid.operations import change_tariff, terms_from
@@ -20,7 +21,6 @@ from billing.letters.content import Content
 from billing.metering.models import Direction, MeteringPoint, MeterMonth
 from tariffs import formats
 from tariffs.core.models import in_force
-from tariffs.core.staff import Service
 from tariffs.errors import Refused
 from tariffs.grid.models import Tariff
 from tariffs.periods import DAY, Days, Month, midnight, oslo_date

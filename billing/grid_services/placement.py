@@ -11,6 +11,7 @@ from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 
 from billing.customers.queries import seller_of
+from billing.customers.roles import Service
 from billing.grid.models import GridContract, TariffChange
 from billing.grid.operations import change_tariff
 from billing.grid_services.price_notices import with_prices
@@ -18,7 +19,6 @@ from billing.letters import operations as post
 from billing.letters.content import Content
 from billing.metering.models import Direction, MeterMonth
 from tariffs import formats
-from tariffs.core.staff import Service
 from tariffs.errors import Refused
 from tariffs.grid.models import Tariff
 from tariffs.periods import Month

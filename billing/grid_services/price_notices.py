@@ -11,13 +11,13 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from billing.customers.queries import seller_of
+from billing.customers.roles import Service
 from billing.grid.facts import facts_on, use_column
 from billing.grid.models import GridContract, TariffChange
 from billing.letters import operations as post
 from billing.letters.content import Content
 from tariffs import formats
 from tariffs.core.models import in_force
-from tariffs.core.staff import Service
 from tariffs.grid import price_list
 from tariffs.grid.models import TariffVersion
 from tariffs.grid.queries import group_of

@@ -11,12 +11,12 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from billing.customers.roles import Service
 from billing.grid.fees import Fees, fee_name
 from billing.grid_services.models import TemporarySupply
 from billing.invoicing.billers import Biller, DerivedCharge, Priced, Subject
 from tariffs.core.models import covering
 from tariffs.core.operations import Usage, usage
-from tariffs.core.staff import Service
 from tariffs.errors import Held, Refused
 from tariffs.grid.models import FeeList
 from tariffs.levies.pricing import vat_percent

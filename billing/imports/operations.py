@@ -10,12 +10,12 @@ from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 
 from billing.customers.models import Seller, User
+from billing.customers.roles import Role
 from billing.imports import archives
 from billing.imports.models import Import
 from billing.imports.problems import FileRefused, Options, Outcome
 from billing.imports.recognition import Format, recognise
 from billing.imports.source import Source
-from tariffs.core.staff import Role
 from tariffs.errors import Refused
 from tariffs.grouping import grouped_by
 

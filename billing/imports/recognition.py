@@ -8,6 +8,7 @@ from functools import partial
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from billing.customers.roles import Service
 from billing.imports.formats import (
     camt,
     customers,
@@ -31,7 +32,6 @@ from billing.imports.formats import (
 from billing.imports.problems import Options
 from billing.imports.source import Source
 from billing.imports.tables import MAX_COLUMNS, Layout, Sheet, Table, sheets_of
-from tariffs.core.staff import Service
 
 Load = Callable[[Options], Counter[str]]
 

@@ -2,7 +2,6 @@ from celery import shared_task
 from django.utils import timezone
 
 from billing.imports import fetching, inbox, uploads
-from tariffs.core import kept_files
 
 
 @shared_task(name="billing.imports.tasks.work_uploads")
@@ -10,7 +9,7 @@ def work_uploads() -> None:
     while uploads.advance_next(timezone.now()):
         pass
     uploads.expire(timezone.now())
-    kept_files.forget_expired(timezone.now())
+    uploads.purge_kept_files(timezone.now())
 
 
 @shared_task(name="billing.imports.tasks.fetch_prices")

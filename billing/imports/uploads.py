@@ -6,9 +6,10 @@ import tempfile
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from django.conf import settings
 from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import UploadedFile
-from django.db import transaction
+from django.db import connection, transaction
 from django.utils import translation
 from django.utils.translation import gettext as _
 
@@ -106,3 +107,13 @@ def _finish(upload: Import, state: str, outcomes: list[Outcome]) -> None:
     path, upload.path, upload.effect = upload.path, "", None
     upload.note(state, outcomes)
     transaction.on_commit(lambda: default_storage.delete(path), robust=True)
+
+
+def purge_kept_files(now: datetime) -> None:
+    """Delete the expired files that pages kept in the cache while they asked for a yes.
+
+    A scan may hold an identity number, and the cache drops nothing by itself until it is full.
+    """
+    table = connection.ops.quote_name(str(settings.CACHES["default"]["LOCATION"]))
+    with connection.cursor() as cursor:
+        cursor.execute(f"DELETE FROM {table} WHERE expires < %s", [now])

@@ -13,6 +13,7 @@ from django.utils.functional import lazy
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from billing.customers.roles import Service
 from billing.invoicing import differences
 from billing.invoicing.billers import Biller, Priced, billers_for
 from billing.invoicing.differences import Withheld
@@ -21,7 +22,6 @@ from billing.ledger.models import Item
 from tariffs import formats
 from tariffs.core.database import lock_billing
 from tariffs.core.models import Change
-from tariffs.core.staff import Service
 from tariffs.errors import Held, Refused
 from tariffs.money import ZERO, Line, total_of
 from tariffs.periods import Days, Month, add_months

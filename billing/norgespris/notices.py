@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.customers.models import Seller
+from billing.customers.roles import Service
 from billing.grid.models import Agreement, GridContract
 from billing.letters.content import Content
 from billing.letters.models import Terms
@@ -19,7 +20,6 @@ from billing.metering.models import MeteringPoint
 from billing.norgespris.queries import Offer, private_contracts, with_vat
 from tariffs import formats
 from tariffs.core.models import in_force
-from tariffs.core.staff import Service
 from tariffs.periods import DAY, Days, oslo_date
 from tariffs.schemes.deadlines import TIME_TO_CANCEL
 from tariffs.schemes.queries import Calendar

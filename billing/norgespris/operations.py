@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from billing.customers.models import Customer, User
 from billing.customers.queries import seller_of
+from billing.customers.roles import Service
 from billing.grid.models import Agreement, GridContract
 from billing.letters import operations as letters
 from billing.letters.models import Letter, Terms
@@ -17,7 +18,6 @@ from billing.letters.tasks import send_letters
 from billing.metering.models import MeteringPoint
 from billing.norgespris import notices, queries
 from billing.norgespris.models import Cancellation, ElhubMessage, Order
-from tariffs.core.staff import Service
 from tariffs.core.tasks import wake
 from tariffs.errors import Refused
 from tariffs.periods import oslo_date

@@ -7,6 +7,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing.customers.queries import seller_of
+from billing.customers.roles import Service
 from billing.grid.models import GridContract
 from billing.letters import operations as letters
 from billing.letters.models import Letter, Terms
@@ -14,7 +15,6 @@ from billing.metering.models import MeteringPoint
 from billing.norgespris import notices, operations, queries
 from billing.norgespris.operations import Evidence
 from billing.presentation import pdf
-from tariffs.core.staff import Service
 from tariffs.errors import Refused
 from tariffs.schemes.queries import Calendar
 

@@ -14,7 +14,7 @@ from billing.runs import effects
 from billing.runs.effects import Amounts, Effect
 from billing.runs.posted import Key
 from tariffs import formats
-from tariffs.core.previews import Act, Preview, Table, at_most
+from tariffs.core.previews import Act, Preview, Table, at_most, collecting_tables
 from tariffs.money import ZERO
 from tariffs.periods import Month
 
@@ -33,8 +33,13 @@ class Style(NamedTuple):
 ON_PAGES = Style(formats.kroner, lambda month: str(capfirst(formats.month_name(month))))
 
 
-def for_staff(act: Act) -> Preview:
-    return describe(effects.of(act, on=timezone.localdate()))
+def preview_of(act: Act) -> Preview:
+    """Do the act, measure it and roll it back. Raises whatever the act raises."""
+    with collecting_tables() as added:
+        preview = describe(effects.of(act, on=timezone.localdate()))
+    preview.tables[:0] = added
+    preview.moves_money |= bool(added)
+    return preview
 
 
 def describe(effect: Effect, style: Style = ON_PAGES) -> Preview:

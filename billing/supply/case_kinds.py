@@ -3,7 +3,7 @@
 from django.utils.translation import gettext_lazy as _
 
 from billing.cases.kinds import CaseKind, Decision
-from tariffs.core.staff import Service
+from billing.customers.roles import Service
 
 
 class NewSite(CaseKind[Decision]):

@@ -8,6 +8,7 @@ from django.conf import settings
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from billing.customers.roles import Service
 from billing.invoicing.billers import Biller, DerivedCharge, Priced, Subject
 from billing.invoicing.models import Claim, Invoice, InvoiceLine
 from billing.metering.models import PointChange
@@ -19,7 +20,6 @@ from billing.supply.pricing import price_month
 from billing.supply.statement import NAMES
 from tariffs.core.models import covering
 from tariffs.core.operations import usage
-from tariffs.core.staff import Service
 from tariffs.errors import Held
 from tariffs.money import kwh
 from tariffs.periods import DAY, Days, Month

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.customers.queries import seller_of
+from billing.customers.roles import Service
 from billing.grid.stays import Stays
 from billing.metering.models import Direction, MeteringPoint
 from billing.supply import exits, letters, spans
@@ -19,7 +20,6 @@ from billing.supply.models import Event, Exit, PowerContract, Supply
 from tariffs import formats
 from tariffs.core import previews
 from tariffs.core.database import lock_billing
-from tariffs.core.staff import Service
 from tariffs.errors import Refused
 from tariffs.periods import DAY, midnight, oslo_date
 

@@ -8,13 +8,13 @@ from django.utils.translation import gettext as _
 
 from billing.customers.models import Customer
 from billing.customers.queries import seller_of
+from billing.customers.roles import Service
 from billing.letters import operations as post
 from billing.letters.content import Content
 from billing.letters.models import Terms
 from billing.supply.exit_costs import Cost
 from billing.supply.models import PowerContract, SitePrice, Supply
 from tariffs import formats
-from tariffs.core.staff import Service
 from tariffs.formats import day
 from tariffs.supply.models import VariablePrice
 

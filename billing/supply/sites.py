@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 
 from billing.customers.models import Customer
 from billing.customers.queries import seller_of
+from billing.customers.roles import Service
 from billing.grid.facts import facts_on
 from billing.grid.models import GridContract
 from billing.grid.stays import Stays
@@ -21,7 +22,6 @@ from billing.metering.models import Direction, MeteringPoint
 from billing.supply import spans
 from billing.supply.models import AddOn, Hedge, PowerContract, ProductPeriod, SitePrice, Supply
 from tariffs.core.models import in_force, overlapping
-from tariffs.core.staff import Service
 from tariffs.errors import Refused
 from tariffs.periods import Days, Month, add_months
 from tariffs.supply.models import check_site_prices

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from billing.customers.models import Customer
 from billing.customers.queries import seller_of
+from billing.customers.roles import Service
 from billing.grid.stays import Stays
 from billing.supply import leaving, letters, spans
 from billing.supply.models import (
@@ -19,7 +20,6 @@ from billing.supply.models import (
     Supply,
 )
 from tariffs import formats
-from tariffs.core.staff import Service
 from tariffs.errors import Refused
 from tariffs.periods import oslo_date
 

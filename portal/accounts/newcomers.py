@@ -10,7 +10,6 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from billing.customers.forms import identifier_formfield
 from billing.customers.models import Customer, Membership
 from billing.customers.operations import register_newcomer
 from billing.customers.queries import customers_of
@@ -20,6 +19,7 @@ from portal.customer.cases.forms.base import CaseForm
 from portal.scope import form_page, posted
 from portal.site import Site, user_of
 from portal.throttle import throttled
+from portal.web.customer_fields import identifier_formfield
 
 
 class NewcomerForm(forms.ModelForm[Customer]):

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from billing.customers.models import User
 from billing.customers.queries import seller_of
+from billing.customers.roles import Service
 from billing.delivery.models import Delivery
 from billing.dunning import reminders
 from billing.invoicing import queries
@@ -14,7 +15,6 @@ from billing.letters.models import Letter
 from billing.payments import matching, payouts
 from billing.payments.operations import enter_payment
 from portal.demo import people
-from tariffs.core.staff import Service
 from tariffs.errors import Refused
 from tariffs.periods import DAY, Month, oslo_date
 

@@ -10,8 +10,8 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from billing.customers.models import Customer, Membership, Seller, StaffRole, User
+from billing.customers.roles import Role, Service
 from portal.demo import made_up
-from tariffs.core.staff import Role, Service
 
 PASSWORD = "eksempeldal"
 TOTP_SECRET = "EKSEMPELDALEKSEMPELDALEKSEMPELDA"

@@ -3,8 +3,8 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.forms import EmailInvitationForm, identifier_formfield
 from billing.customers.models import Customer, Membership
+from portal.web.customer_fields import EmailInvitationForm, identifier_formfield
 
 
 class ContactForm(forms.ModelForm[Customer]):

@@ -12,13 +12,13 @@ from django.utils.translation import gettext as _
 from billing.customers import invitations
 from billing.customers.models import Customer, Membership
 from billing.letters.changes import change_details
-from billing.presentation.downloads import download
 from portal.accounts.session import signed_in_lately
 from portal.details import export
 from portal.details.forms import BankAccountForm, ContactForm, ShareForm
 from portal.scope import form_page, own, posted, require_holder
 from portal.site import user_of
 from portal.throttle import throttled
+from portal.web.downloads import download
 
 
 def overview(request: HttpRequest) -> HttpResponse:

@@ -6,7 +6,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from tariffs.core.fields import CountField
+from portal.web.fields import CountField
 from tariffs.errors import Refused
 from tariffs.fibre.network import Network
 

@@ -8,9 +8,9 @@ from django.utils.translation import gettext as _
 from billing.fibre import leases
 from billing.fibre.charges import RentBook
 from billing.fibre.models import Lease
-from billing.presentation import attachments
 from portal.scope import ConfirmForm, form_page, own, posted, refusal_page, require_signatory
 from portal.site import user_of
+from portal.web import downloads
 from tariffs import formats
 from tariffs.errors import Refused
 from tariffs.fibre.pricing import BINDING_YEARS
@@ -34,7 +34,7 @@ def lease_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def report(request: HttpRequest, pk: int) -> HttpResponse:
-    return attachments.serve(own(request, LEASES.exclude(report=""), pk).report, f"report-{pk}")
+    return downloads.serve(own(request, LEASES.exclude(report=""), pk).report, f"report-{pk}")
 
 
 def renew(request: HttpRequest, pk: int) -> HttpResponse:

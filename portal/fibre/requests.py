@@ -10,6 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.cases import operations as cases
+from billing.customers.roles import Service
 from billing.fibre import defaults, offers
 from billing.fibre.models import Offer
 from portal.customer.cases.forms.fibre import LeaseRequestForm
@@ -26,7 +27,6 @@ from portal.scope import (
 )
 from portal.site import Site, user_of
 from portal.throttle import throttled
-from tariffs.core.staff import Service
 from tariffs.errors import Refused
 from tariffs.fibre.network import Network, price_list_on
 from tariffs.fibre.pricing import BINDING_YEARS, nearby_limit, quote

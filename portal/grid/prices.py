@@ -11,11 +11,11 @@ from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from billing.customers.roles import Service
 from billing.grid.models import GridContract, TariffChange
 from portal.site import Site
 from tariffs import parsing
 from tariffs.core.models import in_force
-from tariffs.core.staff import Service
 from tariffs.grid import price_list as lists
 from tariffs.grid.models import GROUPS, FeeList, Tariff, TariffVersion
 from tariffs.levies.queries import vat_on

@@ -16,18 +16,19 @@ from billing.cases.models import Case, Message
 from billing.customers.models import Customer
 from billing.letters import operations as letters
 from billing.letters.models import Letter
-from billing.presentation import attachments
-from billing.presentation.downloads import download
 from portal.customer.cases.forms import CASE_FORMS
 from portal.customer.cases.forms.base import CaseForm
 from portal.scope import form_page, membership, own, own_customers, posted, require, require_manager
 from portal.site import Site, user_of
 from portal.throttle import throttled
+from portal.web import downloads
+from portal.web.downloads import download
+from portal.web.fields import AttachmentField
 
 
 class MessageForm(forms.Form):
     text = forms.CharField(label=_("Message"), max_length=4000, widget=forms.Textarea({"rows": 3}))
-    attachment = attachments.AttachmentField()
+    attachment = AttachmentField()
 
 
 def _available(customer: Customer, site: Site) -> dict[str, type[CaseForm]]:
@@ -128,4 +129,4 @@ def withdraw_case(request: HttpRequest, pk: int) -> HttpResponse:
 def attachment(request: HttpRequest, pk: int) -> HttpResponse:
     visible = Message.objects.filter(internal=False).exclude(attachment="")
     message = own(request, visible, pk, "case__customer")
-    return attachments.serve(message.attachment, f"attachment-{pk}")
+    return downloads.serve(message.attachment, f"attachment-{pk}")

@@ -17,9 +17,9 @@ from billing.invoicing.explanations import Explanation, explain
 from billing.invoicing.models import Invoice
 from billing.ledger.models import Entry
 from billing.ledger.queries import standing_of
-from billing.presentation.downloads import download
 from portal.scope import membership
 from portal.site import user_of
+from portal.web.downloads import download
 from tariffs import formats
 from tariffs.money import ZERO
 

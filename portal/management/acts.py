@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from billing import identifiers
 from billing.customers.queries import seller_of
+from billing.customers.roles import Service
 from billing.invoicing.dates import require_sane_date
 from billing.invoicing.models import Invoice
 from billing.metering.models import MeteringPoint
@@ -17,7 +18,6 @@ from billing.runs import effects, previews
 from billing.runs.effects import Effect
 from portal.management import base
 from tariffs import parsing
-from tariffs.core.staff import Service
 from tariffs.errors import Refused
 from tariffs.periods import DAY, OSLO
 

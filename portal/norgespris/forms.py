@@ -6,13 +6,13 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from billing import identifiers
-from billing.customers.forms import national_id_field
 from billing.customers.models import Customer
 from billing.grid.models import GridContract
 from billing.norgespris.notices import CONFIRMATIONS, price_text
 from billing.norgespris.queries import Offer
+from portal.web.customer_fields import national_id_field
+from portal.web.fields import CountField, DayField, NumberField, ParsedField
 from tariffs import formats
-from tariffs.core.fields import CountField, DayField, NumberField, ParsedField
 from tariffs.periods import add_months
 from tariffs.use import Use
 

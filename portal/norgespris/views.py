@@ -12,6 +12,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from billing.customers.roles import Service
 from billing.grid import operations as grid
 from billing.grid.models import Agreement, GridContract
 from billing.letters.content import Content
@@ -19,16 +20,15 @@ from billing.norgespris import operations, paper, queries
 from billing.norgespris.comparison import Compared, compare
 from billing.norgespris.models import Channel, ElhubMessage
 from billing.presentation import charts
-from billing.presentation.downloads import download
 from portal.accounts.session import identity_of
 from portal.checking import check_and_confirm, effect_if_billed
 from portal.norgespris.forms import HomesForm
 from portal.scope import form_page, own, own_customers, posted, require_holder, require_manager
 from portal.site import Site, user_of
 from portal.throttle import throttled
+from portal.web.downloads import download
 from tariffs import formats
 from tariffs.core.models import overlapping
-from tariffs.core.staff import Service
 from tariffs.money import ZERO
 from tariffs.periods import DAY, Days, Month
 from tariffs.schemes.queries import Calendar

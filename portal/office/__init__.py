@@ -1,0 +1,1 @@
+"""The staff's pages, in Django's admin. Each entry of the menu is a package."""

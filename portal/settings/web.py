@@ -36,7 +36,7 @@ INSTALLED_APPS = [
     "tariffs.late",
     "tariffs.levies",
     "tariffs.core",
-    "portal.staff.apps.StaffConfig",
+    "portal.office.apps.OfficeConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",

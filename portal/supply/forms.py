@@ -9,8 +9,8 @@ from django.utils.translation import gettext_lazy as _
 from billing.grid.facts import FactBook, facts_on
 from billing.grid.models import GridContract
 from billing.supply.models import PowerContract, Supply
+from portal.web.fields import CountField, DayField, LastDayField
 from tariffs import formats
-from tariffs.core.fields import CountField, DayField, LastDayField
 from tariffs.periods import DAY, Month, add_months
 from tariffs.supply.models import ProductOffer
 from tariffs.supply.products import Product

@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from billing.customers.roles import Service
 from billing.letters.content import Content
 from billing.letters.models import Terms
 from billing.metering.models import Direction
@@ -21,7 +22,6 @@ from portal.scope import membership, own, posted, refusal_page, require_signator
 from portal.site import Site, user_of
 from portal.supply.forms import ChangeForm, OrderForm
 from tariffs import formats
-from tariffs.core.staff import Service
 from tariffs.periods import Days, Month
 from tariffs.supply.models import ProductOffer
 

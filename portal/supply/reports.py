@@ -10,12 +10,12 @@ from django.utils.translation import gettext as _
 
 from billing.metering.models import Direction
 from billing.presentation.charts import Chart, Series
-from billing.presentation.downloads import download
 from billing.presentation.spreadsheets import as_xlsx
 from billing.supply import report
 from billing.supply.models import Supply
 from billing.supply.trading import year_of
 from portal.scope import membership, own, refusal_page
+from portal.web.downloads import download
 from tariffs import formats
 from tariffs.periods import Days
 

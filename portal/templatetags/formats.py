@@ -9,8 +9,8 @@ from django.db.models import Model
 from django.forms import BoundField
 from django.utils.translation import gettext
 
+from portal.office.base import display
 from tariffs import formats
-from tariffs.core import admin_base
 from tariffs.periods import Month
 
 register = template.Library()
@@ -60,7 +60,7 @@ def month_name(value: Month | date) -> str:
 
 @register.filter
 def admin_url(row: Model, page: Any = "change") -> str:
-    return admin_base.admin_url(row, page)
+    return display.admin_url(row, page)
 
 
 @register.filter

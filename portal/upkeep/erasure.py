@@ -14,6 +14,7 @@ from django.db.models import Q, QuerySet
 from billing.cases.models import Case, Message
 from billing.connections.models import Connection
 from billing.customers.models import Customer, User
+from billing.customers.roles import Service
 from billing.delivery.models import PrintBatch
 from billing.dunning.models import Handover, Protection, Reminder
 from billing.grid.models import OPEN, HomesReport
@@ -28,7 +29,6 @@ from billing.payments.models import Payment, Payout, PayoutBatch
 from billing.supply.models import Event
 from tariffs.core.database import lock_billing
 from tariffs.core.models import AuditEntry
-from tariffs.core.staff import Service
 from tariffs.errors import Refused
 from tariffs.periods import DAY, Month
 

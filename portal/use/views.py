@@ -15,10 +15,10 @@ from billing.grid.models import GridContract
 from billing.grid.usage import month_so_far
 from billing.letters.content import Content
 from billing.metering import expected_use, readings
-from billing.metering.forms import ReadingForm
 from portal.checking import check_and_confirm, with_effect
 from portal.scope import own, own_customers, posted, require_manager
 from portal.use.charts import VIEWS
+from portal.web.readings import ReadingForm
 from tariffs import formats, parsing
 from tariffs.errors import Refused
 from tariffs.periods import DAY, add_months

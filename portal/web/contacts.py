@@ -4,7 +4,7 @@ from django import forms
 
 from billing import identifiers
 from billing.grid_services.case_kinds.flexible import CONTACT_QUESTIONS as LABELS
-from tariffs.core.fields import ParsedField
+from portal.web.fields import ParsedField
 
 
 class ContactsForm(forms.Form):

@@ -1,6 +1,7 @@
-"""What a page shows before an act. Billing works it out, and registers itself here."""
+"""What a page or a dry run shows before an act, as plain text and tables."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import asdict, dataclass, field
 from typing import Any, Self
@@ -47,25 +48,18 @@ class Preview:
         return cls(stored["questions"], tables, stored["notes"], stored["moves_money"])
 
 
-_previewers: list[Callable[[Act], Preview]] = []
 _added: ContextVar[list[Table] | None] = ContextVar("added_tables", default=None)
 
 
-def register(previewer: Callable[[Act], Preview]) -> None:
-    _previewers[:] = [previewer]
-
-
-def preview_of(act: Act) -> Preview:
-    """Do the act, measure it and roll it back. Raises whatever the act raises."""
+@contextmanager
+def collecting_tables() -> Iterator[list[Table]]:
+    """Gives a list, which gets each table that an operation adds meanwhile."""
     added: list[Table] = []
     token = _added.set(added)
     try:
-        preview = _previewers[0](act)
+        yield added
     finally:
         _added.reset(token)
-    preview.tables[:0] = added
-    preview.moves_money |= bool(added)
-    return preview
 
 
 def add_table(make: Callable[[], Table]) -> None:

@@ -3,7 +3,7 @@ import re
 from billing.cases.models import Case
 from billing.fibre.models import Lease
 from portal.demo.fibre import EMPTY_PDF
-from tariffs.core.admin_base import admin_url
+from portal.office.base.display import admin_url
 from tests import world
 from tests.browser import accessibility_faults, download, sign_in, use_tool
 from tests.world import at, pdf_text

@@ -9,7 +9,7 @@ from billing.cases.models import Case
 from billing.connections import operations
 from billing.connections.models import Connection
 from billing.invoicing.models import Invoice
-from tariffs.core.admin_base import admin_url
+from portal.office.base.display import admin_url
 from tariffs.errors import Refused
 from tests import world
 from tests.browser import download, sign_in, use_tool

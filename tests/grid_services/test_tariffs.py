@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from billing.grid_services.models import Effect, Misplaced, TariffDraft
 from billing.grid_services.price_notices import tell_of_new_prices
-from tariffs.core.admin_base import admin_url
+from portal.office.base.display import admin_url
 from tariffs.grid.models import TariffVersion
 from tariffs.periods import Month
 from tests import world

@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from billing.cases.models import Case
 from portal.customer.cases.forms import CASE_FORMS
-from tariffs.core import asking
+from portal.office.base import asking
 from tariffs.errors import Refused
 from tests import world
 

@@ -10,8 +10,8 @@ from billing.grid_services.models import TariffDraft
 from billing.metering import expected_use, readings
 from billing.metering.models import Reading
 from billing.runs.models import Run
+from portal.office.base.display import admin_url
 from tariffs.core import operations as versions
-from tariffs.core.admin_base import admin_url
 from tariffs.grid.models import TariffVersion
 from tariffs.levies.models import PublicRate
 from tariffs.supply.models import VariablePrice

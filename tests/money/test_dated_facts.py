@@ -11,7 +11,7 @@ from billing.invoicing.billers import biller_of
 from billing.invoicing.explanations import explain
 from billing.metering import readings
 from billing.metering.models import MeteringPoint, PointChange
-from tariffs.core.admin_base import admin_url
+from portal.office.base.display import admin_url
 from tariffs.errors import Refused
 from tariffs.grid.models import Tariff
 from tariffs.levies.models import PublicRate

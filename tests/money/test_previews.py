@@ -11,16 +11,16 @@ from django.urls import reverse
 from billing.cases.models import Case
 from billing.grid import operations as grid
 from billing.grid.models import Agreement, GridContract
+from billing.imports import uploads
 from billing.imports.models import Import
 from billing.invoicing.models import Invoice
 from billing.letters.models import Letter
 from billing.payments.models import Payment
-from billing.presentation import attachments
 from billing.runs import effects, previews
 from billing.supply.models import Supply
-from tariffs.core import kept_files
+from portal.office.base.display import admin_url
+from portal.web import downloads
 from tariffs.core import operations as versions
-from tariffs.core.admin_base import admin_url
 from tariffs.core.models import AuditEntry
 from tariffs.formats import kroner
 from tariffs.levies.models import PublicRate
@@ -188,7 +188,7 @@ def test_nothing_survives_a_trial(settings, django_capture_on_commit_callbacks):
     again = client.post(url, world.filled_in(page) | {"_change": "1"})
     assert "skann.pdf is kept" in text_of(again)
     world.confirm(client, client.post(url, world.filled_in(again)))
-    scan = attachments.serve(Agreement.objects.get().order.scan, "scan")
+    scan = downloads.serve(Agreement.objects.get().order.scan, "scan")
     assert scan.content == world.pdf_file().read()
     assert kept_rows() == 0
 
@@ -205,9 +205,9 @@ def test_a_file_that_is_no_longer_kept_is_asked_for_again():
     form |= {"phone": "99999999", "received_date": "15.06.2026", "signed": "on"}
     url = reverse("admin:grid_agreement_paper_order")
     page = client.post(url, form | {"scan": world.pdf_file()})
-    kept_files.forget_expired(at("2026-06-15 12:30"))
+    uploads.purge_kept_files(at("2026-06-15 12:30"))
     assert kept_rows() == 1
-    kept_files.forget_expired(at("2026-06-15 13:30"))
+    uploads.purge_kept_files(at("2026-06-15 13:30"))
     assert "Choose it again" in text_of(world.confirm(client, page))
     assert not Agreement.objects.exists()
 

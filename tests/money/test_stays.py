@@ -19,8 +19,8 @@ from billing.grid_services.models import Closure, FlexibleAgreement, Sms, Tempor
 from billing.invoicing.models import InvoiceLine
 from billing.metering.models import MeteringPoint
 from billing.norgespris import notices
+from portal.office.base.display import admin_url
 from portal.upkeep.erasure import erase
-from tariffs.core.admin_base import admin_url
 from tariffs.core.operations import supersede
 from tariffs.errors import Refused
 from tariffs.grid.models import FeeList, Tariff

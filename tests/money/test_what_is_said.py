@@ -7,7 +7,7 @@ from billing.fibre import leases, offers
 from billing.grid import operations as grid
 from billing.supply import leaving, sites, transfers
 from billing.supply.models import PowerContract, Supply
-from tariffs.core.admin_base import admin_url
+from portal.office.base.display import admin_url
 from tariffs.errors import Refused
 from tests import world
 from tests.fibre.steps import company, deliver, offer_to

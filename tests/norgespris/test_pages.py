@@ -14,7 +14,7 @@ from billing.letters.models import Letter, Terms
 from billing.letters.operations import send_letters
 from billing.norgespris import operations
 from billing.norgespris.notices import CONFIRMATIONS
-from tariffs.core.admin_base import admin_url
+from portal.office.base.display import admin_url
 from tariffs.periods import Month
 from tests import races, world
 from tests.norgespris.steps import order, standing

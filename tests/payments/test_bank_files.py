@@ -4,7 +4,7 @@ import pytest
 from django.urls import reverse
 
 from billing.payments.models import Payment
-from tariffs.core.admin_base import admin_url
+from portal.office.base.display import admin_url
 from tariffs.errors import Refused
 from tests import world
 from tests.payments.bank import camt, ocr

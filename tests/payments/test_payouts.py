@@ -6,7 +6,7 @@ from lxml import etree
 
 from billing.customers.models import Customer
 from billing.payments.models import Payout, PayoutBatch
-from tariffs.core.admin_base import admin_url
+from portal.office.base.display import admin_url
 from tests import world
 from tests.world import balance, bill, billed, faults, remaining, site, spot, tool, use
 

@@ -20,7 +20,7 @@ from billing.ledger.accounts import Account
 from billing.ledger.models import Allocation, Entry, Posting
 from billing.payments import payouts
 from billing.payments.models import Payment
-from tariffs.core.admin_base import admin_url
+from portal.office.base.display import admin_url
 from tariffs.errors import Refused
 from tariffs.late.models import LateTerms
 from tariffs.periods import DAY, Days

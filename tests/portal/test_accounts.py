@@ -4,7 +4,7 @@ import pytest
 from django.urls import reverse
 
 from billing.customers.models import Membership, User
-from tariffs.core.admin_base import admin_url
+from portal.office.base.display import admin_url
 from tests import world
 from tests.world import PASSWORD, at, client_of, pdf_text, site, staff, text_of
 

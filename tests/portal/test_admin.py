@@ -11,7 +11,7 @@ from billing.invoicing.models import Invoice
 from billing.payments.models import Payment
 from billing.runs import operations as runs
 from billing.runs.models import Run
-from tariffs.core.admin_base import admin_url
+from portal.office.base.display import admin_url
 from tariffs.core.models import AuditEntry
 from tariffs.levies.models import PublicRate
 from tests import world

@@ -5,7 +5,7 @@ from django.contrib import admin
 from django.urls import reverse
 
 from billing.customers.models import Customer
-from tariffs.core.admin_base import admin_url
+from portal.office.base.display import admin_url
 from tests import world
 from tests.portal import urls
 from tests.world import client_of, faults, text_of

@@ -11,7 +11,7 @@ from billing.accounting.models import Books
 from billing.customers.models import Customer
 from billing.delivery import ehf, operations
 from billing.invoicing import documents
-from tariffs.core.admin_base import admin_url
+from portal.office.base.display import admin_url
 from tests import world
 from tests.world import at, client_of
 

@@ -11,7 +11,7 @@ from django.db.models.functions import Lower
 from django.utils.translation import gettext_lazy as _
 
 from billing.customers.models.parties import Customer, Seller
-from tariffs.core.staff import Role
+from billing.customers.roles import Role
 from tariffs.core.triggers import audited
 
 

@@ -8,7 +8,7 @@ from django.db.models.functions import Upper
 from django.utils.translation import gettext_lazy as _
 
 from billing.customers import encryption
-from tariffs.core.staff import Service
+from billing.customers.roles import Service
 from tariffs.core.triggers import audited
 
 

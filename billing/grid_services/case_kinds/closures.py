@@ -9,12 +9,12 @@ from django.utils.translation import gettext_lazy as _
 from billing.cases.kinds import CaseKind, Decision
 from billing.cases.models import Case
 from billing.customers.models import Customer
+from billing.customers.roles import Service
 from billing.grid.case_kinds import FromDay, SiteRequest
 from billing.grid_services import closures
 from billing.grid_services.models import Closure
 from billing.letters.content import Content
 from tariffs import formats
-from tariffs.core.staff import Service
 
 
 class Close(SiteRequest[FromDay]):

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.cases.kinds import CaseKind, Decision
 from billing.cases.models import Case
 from billing.customers.models import Customer
+from billing.customers.roles import Service
 from billing.grid.case_kinds import PLACE_QUESTIONS
 from billing.grid.fees import Fees
 from billing.grid_services import temporary
@@ -17,7 +18,6 @@ from billing.grid_services.models import TemporarySupply
 from billing.invoicing.charges import notice_of
 from billing.letters.content import Content
 from tariffs import formats
-from tariffs.core.staff import Service
 from tariffs.errors import Held, Refused
 from tariffs.periods import DAY
 

@@ -6,6 +6,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing.customers.queries import seller_of
+from billing.customers.roles import Service
 from billing.grid.models import Agreement
 from billing.letters import operations as letters
 from billing.metering.models import MeteringPoint
@@ -13,7 +14,6 @@ from billing.norgespris import notices, operations, queries
 from billing.norgespris.models import Channel, ElhubContract, ElhubMessage, Order
 from billing.norgespris.operations import Evidence
 from tariffs.core.models import covering, overlapping
-from tariffs.core.staff import Service
 from tariffs.errors import Refused
 from tariffs.periods import DAY, Days, oslo_date
 from tariffs.schemes import deadlines

@@ -1,0 +1,1 @@
+"""Customers, their sites, requests and letters."""

@@ -10,7 +10,7 @@ from billing.grid.case_kinds import PermanentHome
 from billing.grid_services.case_kinds.closures import Close, Reopen
 from billing.grid_services.case_kinds.flexible import FlexibleLoad
 from billing.grid_services.case_kinds.temporary import EndTemporary, StartTemporary
-from tariffs.core.fields import DayField, LastDayField, NumberField
+from portal.web.fields import DayField, LastDayField, NumberField
 from tariffs.grid.models import Tariff
 
 

@@ -15,7 +15,7 @@ from billing.cases import operations
 from billing.cases.kinds import AnyKind
 from billing.cases.models import Case
 from billing.customers.models import Customer, Membership, User
-from billing.presentation.attachments import AttachmentField
+from portal.web.fields import AttachmentField
 from tariffs import formats
 
 

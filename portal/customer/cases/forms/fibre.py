@@ -7,7 +7,7 @@ from django import forms
 from billing.fibre.case_kinds import ExtraWork, LeaseRequest
 from billing.fibre.models import YEARS, Lease
 from portal.customer.cases.forms.base import CaseForm
-from tariffs.core.fields import DayField
+from portal.web.fields import DayField
 
 
 class LeaseRequestForm(CaseForm):

@@ -10,9 +10,8 @@ from billing.connections.case_kinds import NewConnection, PoleProtection
 from billing.connections.models import Connection
 from billing.grid.case_kinds import Move, PermanentHome, SiteRequest
 from billing.grid.models import GridContract
-from billing.presentation.attachments import AttachmentField
 from portal.customer.cases.forms.base import CaseForm
-from tariffs.core.fields import CountField, DayField, LastDayField, ParsedField
+from portal.web.fields import AttachmentField, CountField, DayField, LastDayField, ParsedField
 from tariffs.use import Use
 
 

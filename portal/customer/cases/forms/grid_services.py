@@ -15,7 +15,7 @@ from billing.grid_services.models import Closure, TemporarySupply
 from portal.customer.cases.forms.base import CaseForm
 from portal.customer.cases.forms.grid import PlaceForm, SiteForm
 from portal.web.contacts import ContactsForm
-from tariffs.core.fields import CountField, DayField, LastDayField, NumberField
+from portal.web.fields import CountField, DayField, LastDayField, NumberField
 
 
 class EquipmentForm(SiteForm):

@@ -10,8 +10,8 @@ from django.utils.translation import gettext_lazy as _
 from billing.dunning.case_kinds import AboutInvoice, MoreTime, Objection
 from billing.invoicing.models import Invoice
 from portal.customer.cases.forms.base import CaseForm
+from portal.web.fields import DayField, NumberField
 from tariffs import formats
-from tariffs.core.fields import DayField, NumberField
 
 
 class InvoiceField(forms.ModelChoiceField[Invoice]):

@@ -6,7 +6,7 @@ from billing import identifiers
 from billing.customers.models import Membership
 from billing.supply.case_kinds import NewSite
 from portal.customer.cases.forms.base import CaseForm
-from tariffs.core.fields import DayField, ParsedField
+from portal.web.fields import DayField, ParsedField
 
 
 class NewSiteForm(CaseForm):

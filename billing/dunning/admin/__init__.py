@@ -1,3 +1,0 @@
-from billing.dunning.admin import overdue, records
-
-__all__ = ["overdue", "records"]

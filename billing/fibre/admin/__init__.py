@@ -1,3 +1,0 @@
-from billing.fibre.admin import defaults, leases, requests
-
-__all__ = ["defaults", "leases", "requests"]

@@ -1,3 +1,0 @@
-from billing.payments.admin import incoming, payouts
-
-__all__ = ["incoming", "payouts"]

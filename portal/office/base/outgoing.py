@@ -1,0 +1,25 @@
+from typing import Any, ClassVar
+
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from billing.customers.roles import Role
+from portal.office.base.pages import StaffAdmin
+from portal.office.base.tools import tool
+from tariffs.core.outbox import Outgoing
+
+
+class OutgoingAdmin(StaffAdmin):
+    editors = (Role.CUSTOMER_SERVICE, Role.BILLING)
+    can_add = can_change = False
+    list_filter: ClassVar[Any] = ("state",)
+    ordering = ("-pk",)
+
+    @tool(
+        _("Try again"),
+        _("It is sent within a minute."),
+        when=lambda row: row.error and row.state in (row.State.WAITING, row.State.FAILED),
+        moves_money=False,
+    )
+    def try_again(self, request: HttpRequest, row: Outgoing) -> None:
+        row.try_again()

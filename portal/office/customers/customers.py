@@ -1,0 +1,125 @@
+from contextlib import suppress
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing import identifiers
+from billing.customers import invitations, operations
+from billing.customers.models import Customer, Membership
+from billing.customers.queries import customers_by_national_id
+from billing.customers.roles import Role
+from portal.office import scoping
+from portal.office.base.customer_rows import PARTY_FIELDS, ChecksIdentifiers, CustomerRowsAdmin
+from portal.office.base.inlines import StaffInline
+from portal.office.base.tools import tool
+from portal.office.menu import Section
+from portal.web.customer_fields import (
+    EmailInvitationForm,
+    LetterInvitationForm,
+    national_id_field,
+)
+from portal.web.downloads import download
+
+
+class MembershipInline(StaffInline):
+    model = Membership
+    fields = ("user", "level", "source")
+    readonly_fields = ("user",)
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+
+class CustomerForm(forms.ModelForm[Customer]):
+    new_national_id = national_id_field(
+        required=False, help_text=_("Leave it empty to keep the stored one.")
+    )
+
+
+@admin.register(Customer)
+class CustomerAdmin(ChecksIdentifiers):
+    section = Section.CUSTOMERS
+    position = 10
+    scope = scoping.Customers()
+    editors = (Role.CUSTOMER_SERVICE, Role.SALES)
+    edits_move_money = False
+    form = CustomerForm
+    fields = (
+        "number",
+        *PARTY_FIELDS,
+        "national_id",
+        "new_national_id",
+        "bank_account",
+        "language",
+        "delivery",
+        "reference",
+    )
+    readonly_fields = ("national_id",)
+    list_display = ("name", "number", "address", "city", "email")
+    search_fields = ("name", "number__exact")
+    search_help_text = _("Name, customer number, national identity number or meter ID")
+    ordering = ("-pk",)
+    inlines = (MembershipInline,)
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        hidden = "new_national_id" if obj and not self.has_change_permission(request, obj) else ""
+        return [field for field in super().get_fields(request, obj) if field != hidden]
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
+        with suppress(ValueError):
+            found = customers_by_national_id(identifiers.national_id(search_term))
+            return queryset.filter(pk__in=found), False
+        with suppress(ValueError):
+            meter_id = identifiers.meter_id(search_term)
+            return queryset.filter(grid_contracts__point__meter_id=meter_id).distinct(), False
+        return super().get_search_results(request, queryset, search_term)
+
+    def save_model(self, request: HttpRequest, obj: Customer, form: Any, change: bool) -> None:
+        operations.save_customer(
+            obj,
+            national_id=form.cleaned_data["new_national_id"],
+            seller_id=self.sellers(request, self.editors)[0],
+        )
+
+    def panel_context(self, request: HttpRequest, row: Customer) -> dict[str, Any]:
+        """Links to each list that holds rows of this customer and that the user may see."""
+        related = [
+            (page.opts, page.get_queryset(request).filter(customer=row).count())
+            for page in self.admin_site._registry.values()
+            if isinstance(page, CustomerRowsAdmin) and page.has_view_permission(request)
+        ]
+        return {"panel": "admin/panels/customer.html", "related": [r for r in related if r[1]]}
+
+    @admin.display(description=_("stored identity number"))
+    def national_id(self, customer: Customer) -> str:
+        return customer.masked_national_id or "–"
+
+    def tool_form(self, request: HttpRequest, form: forms.Form, row: Any) -> None:
+        form.initial["email"] = row.email
+
+    @tool(
+        _("Invite by e-mail"),
+        _("The link gives access to this customer in the portal. It works once, for 30 days."),
+        form=EmailInvitationForm,
+        moves_money=False,
+    )
+    def invite_by_email(self, request: HttpRequest, row: Customer, email: str, level: str) -> None:
+        invitations.invite_by_email(customer=row, email=email, level=level, now=timezone.now())
+        self.message_user(request, _("The invitation is sent."))
+
+    @tool(
+        _("Invite by letter"),
+        _("You get a letter to print, with a code that works once, for 30 days."),
+        form=LetterInvitationForm,
+        moves_money=False,
+    )
+    def invite_by_letter(self, request: HttpRequest, row: Customer, level: str) -> HttpResponse:
+        seller = row.sellers.filter(pk__in=self.sellers(request))[0]
+        letter = invitations.invite_by_letter(
+            customer=row, seller=seller, level=level, now=timezone.now()
+        )
+        return download(letter, f"invitation-{row.pk}.pdf")

@@ -1,0 +1,1 @@
+"""Meter values, profiles and uploaded files."""

@@ -1,0 +1,1 @@
+"""The fibre lessor's requests, leases, prices and network."""

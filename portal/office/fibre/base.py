@@ -1,0 +1,12 @@
+from collections.abc import Collection
+
+from billing.customers.roles import Role
+from portal.office import scoping
+from portal.office.base.pages import StaffAdmin
+from portal.office.menu import Section
+
+
+class FibreAdmin(StaffAdmin):
+    section = Section.FIBRE
+    scope = scoping.FIBRE_LESSOR
+    editors: Collection[str] = (Role.SALES, Role.BILLING)

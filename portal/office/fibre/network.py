@@ -1,0 +1,42 @@
+"""The railway's stations, and the segments between them."""
+
+from typing import Any, cast
+
+from django.contrib import admin
+from django.db.models import Q, QuerySet, Sum
+from django.http import HttpRequest
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing.fibre import capacity
+from portal.office.fibre.base import FibreAdmin
+from tariffs.fibre.models import Segment, Station
+
+
+@admin.register(Station)
+class StationAdmin(FibreAdmin):
+    position = 80
+    list_display = ("name", "code", "oslo_area", "active")
+    list_filter = ("active", "oslo_area")
+    search_fields = ("name", "code")
+
+
+@admin.register(Segment)
+class SegmentAdmin(FibreAdmin):
+    position = 70
+    list_display = ("__str__", "line", "metres", "pairs", "leased")
+    list_select_related = ("first", "second")
+    list_filter = ("active",)
+    search_fields = ("first__name", "second__name", "line")
+    autocomplete_fields = ("first", "second")
+    ordering = ("-active", "pk")
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        held = Q(reservations__in=capacity.held(timezone.localdate()))
+        rows: QuerySet[Any] = super().get_queryset(request)
+        leased = Sum("reservations__pairs", filter=held, default=0)
+        return cast(QuerySet[Any], rows.annotate(leased_pairs=leased))
+
+    @admin.display(description=_("leased"))
+    def leased(self, segment: Any) -> int:
+        return int(segment.leased_pairs)

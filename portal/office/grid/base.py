@@ -1,0 +1,12 @@
+from collections.abc import Collection
+
+from billing.customers.roles import Role
+from portal.office import scoping
+from portal.office.base.pages import StaffAdmin
+from portal.office.menu import Section
+
+
+class GridServiceAdmin(StaffAdmin):
+    section = Section.GRID
+    scope = scoping.GRID_COMPANY
+    editors: Collection[str] = (Role.CUSTOMER_SERVICE, Role.BILLING)

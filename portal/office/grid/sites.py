@@ -1,0 +1,122 @@
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.http import HttpRequest
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing.grid.models import OPEN, Plant
+from billing.grid_services import closures, temporary
+from billing.grid_services.case_kinds.closures import Close
+from billing.grid_services.models import Closure, TemporarySupply
+from portal.office.base.customer_rows import CustomerRowsAdmin
+from portal.office.base.tools import tool
+from portal.office.customers.approvals import ConnectedForm, LastDayForm, ReopenedForm
+from portal.office.grid.base import GridServiceAdmin
+from portal.web.fields import DayField
+from tariffs import formats
+from tariffs.periods import DAY
+
+MENDED = _("What is billed already is corrected on the next invoice.")
+
+
+class MendTemporaryForm(ConnectedForm):
+    with_fee = forms.BooleanField(label=_("Charge the fee"), required=False)
+
+
+@admin.register(TemporarySupply)
+class TemporarySupplyAdmin(GridServiceAdmin, CustomerRowsAdmin):
+    position = 20
+    can_add = can_change = False
+    fields = (
+        "customer",
+        "address",
+        "amperes",
+        "cabinet",
+        "out_of_hours",
+        "with_fee",
+        "start_date",
+        "stop_date",
+    )
+    list_display = ("address", "customer", "cabinet", "start_date", "last_day")
+    ordering = ("-pk",)
+
+    @tool(_("End the supply"), form=LastDayForm, moves_money=True)
+    def end(self, request: HttpRequest, supply: TemporarySupply, stop_date: date) -> None:
+        temporary.end(supply, stop_date=stop_date)
+
+    def tool_form(self, request: HttpRequest, form: forms.Form, row: Any) -> None:
+        if isinstance(form, MendTemporaryForm):
+            form.initial.update({name: getattr(row, name) for name in form.fields})
+
+    @tool(_("Put the details right"), MENDED, form=MendTemporaryForm, moves_money=True)
+    def mend(self, request: HttpRequest, supply: TemporarySupply, **values: Any) -> None:
+        temporary.mend(supply, **values)
+
+
+class MendClosureForm(forms.Form):
+    start_date = DayField(label=_("Closed from"))
+    reopened_date = DayField(label=_("Open from"), required=False)
+    for_debt = forms.BooleanField(label=_("Closed for unpaid grid rent"), required=False)
+    with_fee = forms.BooleanField(label=_("Charge the reopening fee"), required=False)
+    with_fixed_charge = forms.BooleanField(
+        label=_("Charge the fixed charge for a short closure"),
+        help_text=_("A site that is closed for debt never pays it."),
+        required=False,
+    )
+
+
+@admin.register(Closure)
+class ClosureAdmin(GridServiceAdmin, CustomerRowsAdmin):
+    position = 30
+    can_add = can_change = False
+    fields = ("contract", "state", "for_debt", "with_fee", "start_date", "stop_date")
+    list_display = ("__str__", "customer", "for_debt", "start_date", "state")
+    list_select_related = ("customer", "contract__point")
+    ordering = ("-pk",)
+
+    @admin.display(description=_("status"))
+    def state(self, closure: Closure) -> str:
+        until = closure.contract.held.stop
+        if closure.stop_date:
+            return _("Reopened %(day)s") % {"day": formats.day(closure.stop_date)}
+        if until == OPEN:
+            return str(_("Closed"))
+        return _("Moved out %(day)s") % {"day": formats.day(until - DAY)}
+
+    def tool_form(self, request: HttpRequest, form: forms.Form, row: Any) -> None:
+        if isinstance(form, MendClosureForm):
+            form.initial.update({name: getattr(row, name, row.stop_date) for name in form.fields})
+
+    @tool(_("Put the details right"), MENDED, form=MendClosureForm, moves_money=True)
+    def mend(self, request: HttpRequest, closure: Closure, **values: Any) -> None:
+        closures.mend(closure, **values)
+
+    @tool(
+        _("Reopen a site"),
+        Close.intro,
+        form=ReopenedForm,
+        when=lambda closure: closure.can_be_reopened,
+        moves_money=True,
+    )
+    def reopen(self, request: HttpRequest, closure: Closure, on: date, with_fee: bool) -> None:
+        closures.reopen_and_tell(closure, on=on, with_fee=with_fee, now=timezone.now())
+
+
+@admin.register(Plant)
+class PlantAdmin(GridServiceAdmin):
+    position = 70
+    fields = (
+        "contract",
+        "start_date",
+        "stop_date",
+        "installed_kw",
+        "mean_annual_kwh",
+        "loss_percent",
+    )
+    list_display = ("contract", "start_date", "last_day", "installed_kw", "loss_percent")
+    list_select_related = ("contract__point", "contract__customer")
+    autocomplete_fields = ("contract",)
+    ordering = ("-pk",)

@@ -1,0 +1,1 @@
+"""Payments, payouts, late payment and the books."""

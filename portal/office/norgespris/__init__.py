@@ -1,0 +1,1 @@
+"""Norgespris agreements, prices and Elhub."""

@@ -1,0 +1,155 @@
+from typing import Any, cast
+
+from django import forms
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone, translation
+from django.utils.translation import gettext_lazy as _
+
+from billing.customers.models import User
+from billing.customers.roles import Role
+from billing.grid.models import Agreement, RmeDecision
+from billing.letters.models import Letter
+from billing.metering.models import MeteringPoint
+from billing.norgespris import operations, paper, queries, report
+from billing.norgespris.models import Cancellation, Channel, Order
+from billing.presentation import attachments, spreadsheets
+from portal.office.base.fields import MeterField
+from portal.office.base.inlines import StaffInline
+from portal.office.base.months import MonthExportForm
+from portal.office.base.tools import tool
+from portal.office.norgespris.base import SchemeAdmin
+from portal.office.norgespris.paper_forms import PaperForm, PaperOrderForm
+from portal.web import downloads
+from portal.web.downloads import download
+from tariffs.periods import Month
+
+ACT_FIELDS = (
+    "channel",
+    "date",
+    "postmark_date",
+    "received_date",
+    "user",
+    "identified_by",
+    "letter",
+)
+
+
+class OrderInline(StaffInline):
+    model = Order
+    template = "admin/edit_inline/stacked.html"
+    fields = (*ACT_FIELDS, "customer", "name", "terms", "cancel_until")
+
+
+class CancellationInline(OrderInline):
+    model = Cancellation  # type: ignore[assignment]
+    fields = ACT_FIELDS  # type: ignore[assignment]
+
+
+class PrintForm(forms.Form):
+    point = MeterField(required=False, help_text=_("Leave it empty for a blank form."))
+
+
+@admin.register(Agreement)
+class AgreementAdmin(SchemeAdmin):
+    position = 10
+    editors = (Role.CUSTOMER_SERVICE, Role.BILLING)
+    can_add = can_change = False
+    fields = ("point", "start_date", "stop_date", "cancelled", "registered")
+    list_display = ("point", "start_date", "last_day", "cancelled", "registered")
+    list_select_related = ("point", "in_elhub")
+    list_filter = ("cancelled", "period")
+    search_fields = ("point__meter_id__exact",)
+    search_help_text = _("Meter ID")
+    ordering = ("-pk",)
+    inlines = (OrderInline, CancellationInline)
+
+    @admin.display(description=_("registered in Elhub"), boolean=True)
+    def registered(self, agreement: Agreement) -> bool:
+        return hasattr(agreement, "in_elhub")
+
+    @tool(
+        _("Register an order form"),
+        _("The customer gets a confirmation, or a letter that says why it is refused."),
+        form=PaperOrderForm,
+        on_list=True,
+        moves_money=True,
+    )
+    def paper_order(self, request: HttpRequest, **values: Any) -> Letter:
+        evidence = self._evidence(request, values)
+        return self._told(request, *paper.register_order(evidence=evidence, **values))
+
+    @tool(
+        _("Register a cancellation form"),
+        _("The customer gets a confirmation, or a letter that says why it is refused."),
+        form=PaperForm,
+        on_list=True,
+        moves_money=True,
+    )
+    def paper_cancellation(self, request: HttpRequest, **values: Any) -> Letter:
+        evidence = self._evidence(request, values)
+        return self._told(request, *paper.register_cancellation(evidence=evidence, **values))
+
+    @tool(_("Print the forms"), form=PrintForm, roles=Role.values, on_list=True)
+    def print_forms(self, request: HttpRequest, point: MeteringPoint | None) -> HttpResponse:
+        today = timezone.localdate()
+        contract = queries.contract_on(point.pk, today) if point else None
+        with translation.override(contract.customer.language if contract else "nb"):
+            return download(
+                paper.forms_pdf(contract, today=today, with_order=True), "norgespris.pdf"
+            )
+
+    @tool(
+        _("Report to RME"),
+        _("What has been billed for the month per metering point, with later corrections."),
+        form=MonthExportForm,
+        roles=Role.values,
+        on_list=True,
+    )
+    def rme_report(self, request: HttpRequest, month: Month, extension: str) -> HttpResponse:
+        content = spreadsheets.in_format(extension, report.HEADINGS, report.rows(month))
+        return download(content, f"norgespris-{month}.{extension}")
+
+    @tool(_("Scan of the order"), roles=Role.values, direct=True, when=lambda a: _scan(a, "order"))
+    def order_scan(self, request: HttpRequest, agreement: Agreement) -> HttpResponse:
+        return downloads.serve(_scan(agreement, "order"), f"order-{agreement.pk}")
+
+    @tool(
+        _("Scan of the cancellation"),
+        roles=Role.values,
+        direct=True,
+        when=lambda agreement: _scan(agreement, "cancellation"),
+    )
+    def cancellation_scan(self, request: HttpRequest, agreement: Agreement) -> HttpResponse:
+        return downloads.serve(_scan(agreement, "cancellation"), f"cancellation-{agreement.pk}")
+
+    def _evidence(self, request: HttpRequest, values: dict[str, Any]) -> operations.Evidence:
+        del values["signed"]
+        return operations.Evidence(
+            Channel.PAPER,
+            timezone.now(),
+            cast(User, request.user),
+            "signature",
+            values.pop("received_date"),
+            values.pop("postmark_date"),
+            attachments.store(values.pop("scan")),
+        )
+
+    def _told(self, request: HttpRequest, letter: Letter, refusal: str) -> Letter:
+        if refusal:
+            self.message_user(request, refusal, "warning")
+        return letter
+
+
+def _scan(agreement: Agreement, act: str) -> str:
+    return str(getattr(getattr(agreement, act, None), "scan", ""))
+
+
+@admin.register(RmeDecision)
+class RmeDecisionAdmin(SchemeAdmin):
+    position = 40
+    editors = (Role.BILLING,)
+    fields = ("point", "reference", "start_date", "stop_date", "repay")
+    list_display = ("reference", "point", "start_date", "last_day", "repay")
+    list_select_related = ("point",)
+    autocomplete_fields = ("point",)

@@ -1,0 +1,1 @@
+"""Grid tariffs, public rates and market prices."""

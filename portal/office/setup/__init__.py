@@ -1,0 +1,1 @@
+"""Sellers, users, terms and the audit trail."""

@@ -1,0 +1,1 @@
+"""The power supplier's contracts, products and markets."""

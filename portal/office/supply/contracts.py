@@ -1,0 +1,223 @@
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.contrib import admin
+from django.core.files.uploadedfile import UploadedFile
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from billing.customers.roles import Role
+from billing.grid.late_moves import MONTHS_BACK
+from billing.jobs.previews.odd_dates import about_day_ahead
+from billing.letters.models import Terms
+from billing.metering.models import MeteringPoint
+from billing.presentation import attachments
+from billing.supply import changes, entries, exits, leaving, letters, sites, transfers
+from billing.supply.models import PowerContract, ProductPeriod, Supply
+from portal.office.base.customer_rows import CustomerRowsAdmin
+from portal.office.base.tools import tool
+from portal.office.supply import forms
+from portal.office.supply.base import SupplierAdmin
+from portal.web import downloads
+from tariffs import formats, parsing
+from tariffs.errors import Refused
+from tariffs.money import ZERO
+from tariffs.periods import DAY, add_months
+
+
+def about_last_day(stop_date: date) -> Iterator[str]:
+    last, today = stop_date - DAY, timezone.localdate()
+    if last < add_months(today, -MONTHS_BACK):
+        yield _("The last day, %(day)s, is more than two months back.") % {"day": formats.day(last)}
+    yield from about_day_ahead(last, today)
+
+
+def cost_rows(supply: Supply, how: exits.Leaving) -> list[tuple[str, str]]:
+    return exits.cost_of(supply, how).rows() or [
+        (gettext("It costs nothing."), formats.kroner(ZERO))
+    ]
+
+
+class EndsSupplies(SupplierAdmin):
+    def end_supplies(
+        self,
+        request: HttpRequest,
+        supplies: Sequence[Supply],
+        *,
+        ground: str,
+        reason: str,
+        **values: Any,
+    ) -> HttpResponse | None:
+        if not supplies:
+            raise Refused(_("That can no longer be done."))
+        how = leaving.leaving_on(
+            supplies[0].contract, ground, registered=timezone.localdate(), **values
+        )
+        if self.confirmed(request):
+            leaving.end(supplies, how, now=timezone.now(), reason=reason, may_move=True)
+            return None
+        for supply in supplies:
+            leaving.check_end(supply, how.stop_date, may_move=True)
+        rows = [[str(s), *row] for s in supplies for row in cost_rows(s, how)]
+        return self.preview(request, [_("Site"), "", _("Amount without VAT")], rows)
+
+
+@admin.register(PowerContract)
+class PowerContractAdmin(EndsSupplies, CustomerRowsAdmin):
+    position = 10
+    fields = (
+        *("customer", "name", "signed_date", "signatory", "terms", "binding", "bound_until"),
+        *("notice_months", "exit_fee", "exit_ore", "security", "collects_grid_from"),
+    )
+    list_display = ("__str__", "customer", "signed_date", "binding")
+    autocomplete_fields = ("customer",)
+    search_fields = ("customer__name", "customer__number__exact")
+    ordering = ("-pk",)
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        return ("customer",) if obj else ()
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        # Read-only, the stored day after the binding would pass for its last.
+        hidden = "bound_until" if obj and not self.has_change_permission(request, obj) else ""
+        return [field for field in super().get_fields(request, obj) if field != hidden]
+
+    def panel_context(self, request: HttpRequest, row: PowerContract) -> dict[str, Any]:
+        day = timezone.localdate()
+        with suppress(ValueError):
+            day = parsing.day(request.GET.get("on", ""))
+        return {
+            "panel": "admin/panels/power_contract.html",
+            "on": day,
+            "terms": row.terms_on(day),
+            "sites": [
+                (s, letters.applied_on(s, day) if s.covers(day) else []) for s in row.sites.all()
+            ],
+            "letters": row.letters.order_by("pk"),
+        }
+
+    @tool(
+        _("Add a site"),
+        _("The site must be registered on the customer."),
+        form=forms.SiteForm,
+        moves_money=True,
+    )
+    def add_site(
+        self,
+        request: HttpRequest,
+        row: PowerContract,
+        point: MeteringPoint,
+        markup_ore: Decimal,
+        monthly_fee: Decimal,
+        **values: Any,
+    ) -> Supply:
+        period = ProductPeriod(**values)
+        return sites.start_supply(
+            row,
+            point,
+            period,
+            start_date=period.start_date,
+            on=timezone.localdate(),
+            markup_ore=markup_ore,
+            monthly_fee=monthly_fee,
+        )
+
+    @tool(
+        _("Send the contract"),
+        _("The customer gets the contract as it now stands, as a PDF."),
+        moves_money=False,
+    )
+    def send(self, request: HttpRequest, row: PowerContract) -> None:
+        letters.send(row, lambda: letters.contract(row), timezone.now())
+
+    @tool(_("Make a record"), form=forms.EventForm, moves_money=False)
+    def record(
+        self,
+        request: HttpRequest,
+        row: PowerContract,
+        kind: str,
+        date: date,
+        text: str,
+        attachment: UploadedFile | None,
+    ) -> None:
+        entries.record_event(row, kind=kind, on=date, text=text, attachment=attachment)
+
+    @tool("", roles=Role.values, direct=True)
+    def attachment(self, request: HttpRequest, row: PowerContract) -> HttpResponse:
+        return downloads.serve_from(row.events.all(), request.GET.get("event", ""))
+
+    @tool(_("Send a warning"), form=forms.WarningForm, moves_money=False)
+    def warn(self, request: HttpRequest, row: PowerContract, **values: Any) -> None:
+        leaving.warn(row, now=timezone.now(), **values)
+
+    @tool(
+        _("End the contract"),
+        _("You see the cost before anything is changed."),
+        form=forms.EndForm,
+        moves_money=True,
+        asks=lambda row, values: about_last_day(values["stop_date"]),
+    )
+    def end(self, request: HttpRequest, row: PowerContract, **values: Any) -> HttpResponse | None:
+        return self.end_supplies(request, list(row.sites_from(values["stop_date"])), **values)
+
+    @tool(
+        _("Transfer"),
+        _("The sites must have been moved to the new customer first."),
+        form=forms.TransferForm,
+        moves_money=True,
+    )
+    def transfer(
+        self, request: HttpRequest, row: PowerContract, consent: Any, **values: Any
+    ) -> PowerContract:
+        return transfers.transfer(
+            row, consent=attachments.store(consent), now=timezone.now(), **values
+        )
+
+    @tool(
+        _("Change prices"),
+        _("New prices need two weeks' notice. The yearly index adjustment needs none."),
+        form=forms.PricesForm,
+        on_list=True,
+        moves_money=True,
+    )
+    def prices(
+        self, request: HttpRequest, product: str, numbers: list[str], start: date, **values: Any
+    ) -> HttpResponse | None:
+        chosen = changes.running(start, product, numbers)
+        planned = changes.plan_prices(chosen, start=start, today=timezone.localdate(), **values)
+        if self.confirmed(request):
+            changes.apply_prices(
+                planned, by_index=values["index_percent"] is not None, now=timezone.now()
+            )
+            return None
+        rows = [
+            [
+                f"{c.supply.customer}: {c.supply}",
+                *(f"{a[1]} → {b[1]}" for a, b in zip(c.old.facts(), c.new.facts(), strict=True)),
+            ]
+            for c in planned
+        ]
+        return self.preview(request, [_("Site"), _("Markup"), _("Monthly fee")], rows)
+
+    @tool(
+        _("Change terms"),
+        _("New terms need a month's notice."),
+        form=forms.TermsForm,
+        on_list=True,
+        moves_money=False,
+    )
+    def new_terms(
+        self, request: HttpRequest, product: str, numbers: list[str], start: date, terms: Terms
+    ) -> HttpResponse | None:
+        planned = changes.plan_terms(
+            changes.running(start, product, numbers), start=start, today=timezone.localdate()
+        )
+        if self.confirmed(request):
+            changes.apply_terms(planned, terms, start=start, now=timezone.now())
+            return None
+        return self.preview(request, [_("Customer"), ""], [[c.customer, c] for c in planned])

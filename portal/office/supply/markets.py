@@ -1,0 +1,134 @@
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing.supply import changes, exits, trading
+from billing.supply.models import Exit
+from portal.office.base.tools import tool
+from portal.office.supply.base import SupplierAdmin
+from portal.office.supply.forms import VariablePriceForm
+from tariffs import formats
+from tariffs.money import kwh
+from tariffs.periods import DAY, Month
+from tariffs.supply.models import (
+    ClosingPrice,
+    Portfolio,
+    Trade,
+    VariablePrice,
+)
+
+
+@admin.register(Portfolio)
+class PortfolioAdmin(SupplierAdmin):
+    position = 70
+    list_display = ("name", "kind", "fee_ore", "success_percent")
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        return ("kind",) if obj else ()
+
+    def panel_context(self, request: HttpRequest, row: Portfolio) -> dict[str, Any]:
+        return {
+            "panel": "admin/panels/table.html",
+            "notes": list(trading.warnings(row, timezone.localdate())),
+            "headings": [_("Month"), "kWh", _("Result of hedging")],
+            "rows": [
+                [
+                    formats.month_name(Month.of(s.month)),
+                    formats.number(kwh(s.wh)),
+                    formats.kroner(-s.cost),
+                ]
+                for s in row.settlements.order_by("-month")[:24]
+            ],
+        }
+
+
+@admin.register(VariablePrice)
+class VariablePriceAdmin(SupplierAdmin):
+    position = 60
+    can_add = can_change = False
+    fields = ("area", "is_cap", "price_ore", "start_date", "stop_date")
+    list_display = ("area", "is_cap", "price_ore", "start_date", "last_day")
+    ordering = ("-start_date",)
+
+    @tool(
+        _("Announce a price"),
+        _("A new price needs seven days' notice, and a cap fourteen."),
+        form=VariablePriceForm,
+        on_list=True,
+        moves_money=True,
+    )
+    def announce(self, request: HttpRequest, **values: Any) -> HttpResponse | None:
+        price = VariablePrice(**values)
+        if self.confirmed(request):
+            changes.announce_variable(price, now=timezone.now())
+            return None
+        told = changes.plan_variable(price, timezone.localdate())
+        return self.preview(request, [_("Customer"), ""], [[c.customer, c] for c in told])
+
+
+@admin.register(Exit)
+class ExitAdmin(SupplierAdmin):
+    position = 30
+    can_add = can_change = False
+    fields = list_display = (
+        "supply",
+        "kind",
+        "last_day_before",
+        "registered_date",
+        "valued_date",
+        "settled",
+    )
+    list_select_related = ("supply__point",)
+    list_filter = ("settled",)
+
+    @admin.display(description=_("last day"), ordering="stop_date")
+    def last_day_before(self, row: Exit) -> str:
+        return formats.day(row.stop_date - DAY)
+
+    @tool(
+        _("Pay the gain at once"),
+        _("Otherwise it is paid month by month, as the positions mature."),
+        when=lambda left: exits.has_gain_to_come(left, timezone.localdate()),
+        moves_money=True,
+    )
+    def pay(self, request: HttpRequest, left: Exit) -> None:
+        exits.pay_at_once(left, on=timezone.localdate())
+
+
+@admin.register(Trade)
+class TradeAdmin(SupplierAdmin):
+    position = 80
+    can_add = can_change = False
+    fields = (
+        "portfolio",
+        "reference",
+        "trade_date",
+        "start_date",
+        "stop_date",
+        "area",
+        "mwh",
+        "nok_per_mwh",
+    )
+    list_display = (
+        "reference",
+        "portfolio",
+        "start_date",
+        "last_day",
+        "area",
+        "mwh",
+        "nok_per_mwh",
+    )
+    list_filter = ("portfolio",)
+    ordering = ("-pk",)
+
+
+@admin.register(ClosingPrice)
+class ClosingPriceAdmin(SupplierAdmin):
+    position = 90
+    can_add = can_change = False
+    fields = ("date", "area", "start_date", "stop_date", "nok_per_mwh")
+    list_display = ("date", "area", "start_date", "last_day", "nok_per_mwh")
+    ordering = ("-date", "area", "start_date")

@@ -1,0 +1,33 @@
+import mimetypes
+from typing import Any
+
+from django.core.files.storage import default_storage
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils.http import content_disposition_header
+
+
+def download(content: bytes, filename: str) -> HttpResponse:
+    content_type = mimetypes.guess_type(filename)[0] or "application/octet-stream"
+    return HttpResponse(
+        content,
+        content_type=content_type,
+        headers={
+            "Content-Disposition": content_disposition_header(True, filename) or "",
+            "Cache-Control": "private, no-store",
+        },
+    )
+
+
+def serve(path: str, name: str) -> HttpResponse:
+    with default_storage.open(path) as file:
+        return download(file.read(), f"{name}.{path.rpartition('.')[2]}")
+
+
+def serve_from(rows: QuerySet[Any], key: str) -> HttpResponse:
+    """The attachment of the one among these rows that a query string names."""
+    row = get_object_or_404(
+        rows.exclude(attachment=""), pk=key if key.isascii() and key.isdigit() else 0
+    )
+    return serve(row.attachment, f"attachment-{row.pk}")
