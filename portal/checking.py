@@ -14,10 +14,10 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.customers.models import Customer
+from billing.jobs.previews import descriptions, effects
 from billing.letters.content import Content
-from billing.runs import effects, previews
+from billing.output.previews import Act
 from portal.scope import ConfirmForm, form_page
-from tariffs.core.previews import Act
 from tariffs.errors import Refused
 from tariffs.periods import Month
 
@@ -25,7 +25,7 @@ from tariffs.periods import Month
 def with_effect(content: Content, customer_id: int, act: Act) -> Content:
     """Add what the act would change on the customer's invoices, if anything."""
     effect = effects.of(act, on=timezone.localdate())
-    if rows := previews.for_customer(effect, customer_id):
+    if rows := descriptions.for_customer(effect, customer_id):
         content.heading(_("What it changes on your invoices")).amounts(rows[:-1], rows[-1])
         content.say(_("Amounts include VAT. A minus is in your favour."))
     return content

@@ -9,7 +9,7 @@ from django.utils import timezone
 from billing.customers.examples import add_example_sellers
 from billing.invoicing import repricing
 from billing.letters import bundled as terms
-from tariffs.core.database import lock_named
+from tariffs.core.locks import lock_named
 from tariffs.fibre import bundled as fibre
 from tariffs.grid import bundled as grid_tariffs
 from tariffs.late import bundled as late

@@ -4,7 +4,7 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.utils import translation
 
-from tariffs.core.database import acting_as
+from tariffs.core.audit import acting_as
 
 Handler = Callable[[HttpRequest], HttpResponse]
 

@@ -19,7 +19,7 @@ from billing.customers.queries import require_signatory
 from billing.invoicing import charges
 from billing.invoicing.drafting import bill_now
 from tariffs import formats
-from tariffs.core.database import lock_billing
+from tariffs.core.locks import lock_billing
 from tariffs.errors import Refused
 from tariffs.periods import Month, oslo_date
 

@@ -7,7 +7,8 @@ from django.utils import translation
 from billing.customers import encryption
 from billing.customers.models import Customer, Membership, User
 from billing.customers.queries import customers_by_national_id
-from tariffs.core.database import assign_ids, lock_named
+from billing.records.bulk import assign_ids
+from tariffs.core.locks import lock_named
 
 
 @transaction.atomic

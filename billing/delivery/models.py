@@ -4,8 +4,8 @@ from django.utils.translation import gettext_lazy as _
 from billing.customers.models import Customer, Seller
 from billing.invoicing.models import Invoice
 from billing.letters.models import Letter
+from billing.records.outbox.models import Outgoing
 from tariffs import formats
-from tariffs.core.outbox import Outgoing
 
 
 class PrintBatch(models.Model):

@@ -20,9 +20,10 @@ from billing.invoicing import display, documents
 from billing.invoicing.models import Invoice
 from billing.letters import operations as post
 from billing.letters.models import Letter
+from billing.output.failures import Rejected
 from billing.presentation import mail
-from tariffs.core.database import copy_rows, new_row
-from tariffs.core.outbox import Rejected, send_waiting
+from billing.records.bulk import copy_rows, new_row
+from billing.records.outbox.sending import send_waiting
 
 Channel, State = Customer.Delivery, Delivery.State
 SENT_AT_A_TIME = 20

@@ -16,7 +16,7 @@ from billing.dunning.models import LateCharge
 from billing.ledger import debts
 from billing.ledger.models import SCHEME_KINDS, Allocation, Entry, Item
 from billing.payments import limits, losses
-from tariffs.core.database import lock_billing
+from tariffs.core.locks import lock_billing
 from tariffs.errors import Held
 from tariffs.formats import kroner
 from tariffs.money import ZERO

@@ -11,7 +11,7 @@ from billing.dunning.demands import Demand, overdue
 from billing.dunning.models import Handover, Reminder
 from billing.invoicing.models import Invoice
 from billing.presentation.spreadsheets import as_csv
-from tariffs.core.database import lock_billing
+from tariffs.core.locks import lock_billing
 from tariffs.errors import Refused
 from tariffs.periods import oslo_date
 

@@ -26,7 +26,7 @@ from billing.ledger.debts import Debt
 from billing.ledger.models import Entry, Item
 from billing.payments import losses
 from billing.payments.models import WriteOff
-from tariffs.core.database import lock_billing
+from tariffs.core.locks import lock_billing
 from tariffs.errors import Held
 from tariffs.grouping import grouped_by
 from tariffs.late.models import LateTerms

@@ -22,7 +22,7 @@ from billing.ledger import debts
 from billing.ledger import operations as ledger
 from billing.ledger.models import Item
 from billing.letters import operations as post
-from tariffs.core.database import lock_billing, lock_named
+from tariffs.core.locks import lock_billing, lock_named
 from tariffs.errors import Held, Refused
 from tariffs.late.interest import terms_on
 from tariffs.late.models import LateTerms

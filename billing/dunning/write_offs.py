@@ -10,7 +10,7 @@ from billing.invoicing.models import Invoice
 from billing.ledger import debts
 from billing.ledger import operations as ledger
 from billing.payments import losses
-from tariffs.core.database import lock_billing
+from tariffs.core.locks import lock_billing
 from tariffs.errors import Refused
 
 

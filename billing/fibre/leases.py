@@ -22,7 +22,7 @@ from billing.letters import operations as post
 from billing.letters.content import Content
 from billing.presentation import attachments
 from tariffs import formats
-from tariffs.core.database import lock_billing
+from tariffs.core.locks import lock_billing
 from tariffs.errors import Refused
 from tariffs.fibre.network import price_list_on
 from tariffs.fibre.pricing import quote, rent_for, with_markup

@@ -17,7 +17,7 @@ from billing.fibre.models import FibreRequest, Lease, Offer, OfferLine, Security
 from billing.invoicing.drafting import bill_now
 from billing.letters.models import Terms
 from tariffs import formats
-from tariffs.core.database import lock_billing
+from tariffs.core.locks import lock_billing
 from tariffs.errors import Refused
 from tariffs.fibre.network import Network, price_list_on
 from tariffs.fibre.pricing import Quote, quote

@@ -28,7 +28,7 @@ from billing.grid.stays import (
 from billing.grid.timelines import HANDED_ON, Terms, Timeline
 from billing.metering.models import POINT_FACTS, MeteringPoint
 from tariffs import formats
-from tariffs.core.database import lock_named
+from tariffs.core.locks import lock_named
 from tariffs.errors import Refused
 from tariffs.grid.models import Tariff
 from tariffs.periods import DAY

@@ -28,8 +28,9 @@ from billing.grid.stays import (
     tell_followers,
 )
 from billing.metering.models import POINT_FACTS, MeteringPoint
+from billing.records.bulk import assign_ids
 from tariffs import formats
-from tariffs.core.database import assign_ids, lock_named
+from tariffs.core.locks import lock_named
 from tariffs.grouping import grouped_by
 
 __all__ = ["RegisterRow", "update_register"]

@@ -12,7 +12,7 @@ from billing.customers.models import Customer
 from billing.grid.models import Agreement, GridContract, HomesReport
 from billing.grid.stays import Stay
 from billing.metering.models import MeteringPoint
-from tariffs.core.database import assign_ids, copy_rows
+from billing.records.bulk import assign_ids, copy_rows
 from tariffs.periods import Days
 
 M = TypeVar("M", bound=models.Model)

@@ -20,7 +20,7 @@ from billing.invoicing.charges import notice_of
 from billing.letters import operations as post
 from billing.letters.content import Content
 from billing.metering.estimates import fill_with_zero
-from tariffs.core.database import lock_named
+from tariffs.core.locks import lock_named
 from tariffs.errors import Held, Refused
 from tariffs.periods import Month
 

@@ -6,8 +6,9 @@ from django.conf import settings
 from django.utils.translation import gettext as _
 
 from billing.grid_services.models import Sms
-from tariffs.core import web
-from tariffs.core.outbox import Rejected, send_waiting
+from billing.output import http_client
+from billing.output.failures import Rejected
+from billing.records.outbox.sending import send_waiting
 
 
 def send_messages(now: datetime) -> bool:
@@ -21,6 +22,6 @@ def _send(sms: Sms) -> None:
     to = sms.phone if sms.phone.startswith("+") else f"+47{sms.phone}"
     headers = {"Authorization": f"Bearer {gateway['token']}"} if gateway["token"] else {}
     message = {"to": to, "from": gateway["sender"], "text": sms.text}
-    status, _body = web.call("POST", gateway["url"], json=message, headers=headers)
+    status, _body = http_client.call("POST", gateway["url"], json=message, headers=headers)
     if status >= 400:
         raise Rejected(f"HTTP {status}")

@@ -15,8 +15,8 @@ from billing.imports.problems import Options
 from billing.imports.source import Source
 from billing.metering.models import MeteringPoint
 from billing.metering.queries import areas_in
-from tariffs.core import web
-from tariffs.core.models import Poll
+from billing.output import http_client
+from billing.records.outbox.models import Poll
 from tariffs.errors import Refused
 from tariffs.market.models import ExchangeRate, SpotDay
 from tariffs.periods import DAY, Days, midnight, oslo_date
@@ -76,9 +76,11 @@ def _fetch(name: str, area: str, day: date, now: datetime) -> None:
             "periodStart": f"{midnight(day):%Y%m%d%H%M}",
             "periodEnd": f"{midnight(day + DAY):%Y%m%d%H%M}",
         }
-        status, body = web.call("GET", address, params=query)
+        status, body = http_client.call("GET", address, params=query)
     else:
-        status, body = web.call("GET", f"{address}/api/v1/prices/{day:%Y/%m-%d}_{area}.json")
+        status, body = http_client.call(
+            "GET", f"{address}/api/v1/prices/{day:%Y/%m-%d}_{area}.json"
+        )
     if status != 200:
         raise Refused(f"HTTP {status}")
     with tempfile.NamedTemporaryFile() as file, transaction.atomic():

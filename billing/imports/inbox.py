@@ -8,8 +8,9 @@ from django.db import transaction
 
 from billing.imports.operations import load_and_record, stage_of
 from billing.imports.problems import FileRefused, Options
-from tariffs.core.database import acting_as, lock_named
-from tariffs.core.models import Poll
+from billing.records.outbox.models import Poll
+from tariffs.core.audit import acting_as
+from tariffs.core.locks import lock_named
 
 # A file that was written to more lately than this may not be whole yet.
 QUIET_SECONDS = 60

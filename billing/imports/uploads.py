@@ -17,8 +17,8 @@ from billing.customers.models import User
 from billing.imports.models import Import
 from billing.imports.operations import load_file
 from billing.imports.problems import FileRefused, Options, Outcome
-from billing.runs import effects, previews
-from tariffs.core.database import acting_as
+from billing.jobs.previews import descriptions, effects
+from tariffs.core.audit import acting_as
 from tariffs.errors import Refused
 from tariffs.periods import oslo_date
 
@@ -90,7 +90,7 @@ def _advance(upload: Import, now: datetime) -> None:
         try:
             if checking:
                 effect = effects.of(load, on=oslo_date(now), takes_long=True)
-                upload.effect = previews.describe(effect).as_json()
+                upload.effect = descriptions.describe(effect).as_json()
             else:
                 load()
         except FileRefused as refusal:

@@ -16,7 +16,7 @@ from billing.invoicing.models import Charge, Invoice
 from billing.ledger.models import Allocation, Entry, Item
 from billing.letters.content import Content
 from tariffs import formats
-from tariffs.core.database import lock_billing
+from tariffs.core.locks import lock_billing
 from tariffs.errors import Refused
 from tariffs.money import rounded, weighted_price
 

@@ -20,7 +20,7 @@ from billing.invoicing.differences import Withheld
 from billing.invoicing.models import Claim, Invoice, InvoiceLine, LateCorrection, Upgrade
 from billing.ledger.models import Item
 from tariffs import formats
-from tariffs.core.database import lock_billing
+from tariffs.core.locks import lock_billing
 from tariffs.core.models import Change
 from tariffs.errors import Held, Refused
 from tariffs.money import ZERO, Line, total_of

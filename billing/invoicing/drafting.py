@@ -16,7 +16,7 @@ from billing.invoicing.derived import DerivedCharges
 from billing.invoicing.drafter import Drafter
 from billing.invoicing.drafts import Draft
 from billing.invoicing.models import Charge, Claim, Invoice, LateCorrection, RunMonth
-from tariffs.core.database import lock_billing
+from tariffs.core.locks import lock_billing
 from tariffs.errors import Held, Refused
 from tariffs.periods import Month
 

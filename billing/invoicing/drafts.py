@@ -8,7 +8,7 @@ from typing import Any
 from billing.customers.models import Seller
 from billing.invoicing.billers import Subject
 from billing.invoicing.models import Charge, Claim, Invoice, InvoiceLine
-from tariffs.core.database import new_row
+from billing.records.bulk import new_row
 from tariffs.core.operations import Usage
 from tariffs.money import ZERO, Line, vat_of
 from tariffs.periods import DAY, Days, Month

@@ -13,7 +13,7 @@ from billing.customers.queries import seller_of
 from billing.invoicing.billers import Subject, biller_of
 from billing.invoicing.differences import Key, Withheld
 from billing.invoicing.models import Claim, OldError
-from tariffs.core.database import lock_billing
+from tariffs.core.locks import lock_billing
 from tariffs.errors import Refused
 from tariffs.money import ZERO, Line, total_of
 

@@ -18,7 +18,8 @@ from billing.invoicing.set_off import set_off_new
 from billing.ledger import debts
 from billing.ledger import operations as ledger
 from billing.ledger.models import Item
-from tariffs.core.database import assign_ids, copy_rows, lock_billing, new_row
+from billing.records.bulk import assign_ids, copy_rows, new_row
+from tariffs.core.locks import lock_billing
 from tariffs.core.operations import freeze
 from tariffs.errors import Refused
 from tariffs.money import ZERO

@@ -8,7 +8,7 @@ from billing.invoicing.models import Invoice, InvoiceLine
 from billing.ledger.accounts import Account
 from billing.ledger.models import Entry, Item
 from billing.ledger.operations import Booking
-from tariffs.core.database import new_row
+from billing.records.bulk import new_row
 from tariffs.money import ZERO, vat_by_rate
 
 

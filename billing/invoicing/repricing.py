@@ -14,7 +14,7 @@ from billing.invoicing import corrections, differences, old_errors
 from billing.invoicing.billers import Biller, Subject, billers_for
 from billing.invoicing.derived import DerivedCharges
 from billing.invoicing.models import Charge, Claim, LateCorrection, Upgrade
-from tariffs.core.database import lock_billing
+from tariffs.core.locks import lock_billing
 from tariffs.core.models import Change
 from tariffs.errors import Held
 from tariffs.money import ZERO, Line, total_of

@@ -10,7 +10,7 @@ from billing.invoicing.models import Invoice
 from billing.ledger import debts
 from billing.ledger import operations as ledger
 from billing.ledger.models import SCHEME_KINDS, Allocation, Entry, Item
-from tariffs.core.database import copy_rows
+from billing.records.bulk import copy_rows
 from tariffs.money import ZERO
 
 

@@ -11,7 +11,7 @@ from decimal import Decimal
 
 from billing.customers.models import Customer
 from billing.ledger.models import SCHEME_KINDS, Allocation, Entry, Item
-from tariffs.core.database import copy_rows
+from billing.records.bulk import copy_rows
 from tariffs.money import ZERO
 
 

@@ -11,7 +11,7 @@ from django.db.models import Q, Sum, prefetch_related_objects
 from billing.ledger import debts
 from billing.ledger.accounts import Account
 from billing.ledger.models import SCHEME_KINDS, Allocation, Entry, Item, Posting
-from tariffs.core.database import assign_ids, copy_rows, new_row
+from billing.records.bulk import assign_ids, copy_rows, new_row
 from tariffs.money import ZERO
 
 # Within one due date, money goes to what could get the power cut first.

@@ -10,8 +10,8 @@ from billing.customers.models import Customer
 from billing.letters import operations
 from billing.letters.content import Content
 from billing.letters.tasks import send_letters
+from billing.records.outbox.workers import wake
 from tariffs import formats
-from tariffs.core.tasks import wake
 
 
 @transaction.atomic

@@ -5,8 +5,8 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from billing.customers.models import Customer, Seller
+from billing.records.outbox.models import Outgoing
 from tariffs import formats
-from tariffs.core.outbox import Outgoing
 from tariffs.core.triggers import audited, permanent
 
 

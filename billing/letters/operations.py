@@ -9,7 +9,7 @@ from billing.customers.models import Customer, Seller
 from billing.letters.content import Content, as_text
 from billing.letters.models import Letter
 from billing.presentation import mail, pdf
-from tariffs.core.outbox import send_waiting
+from billing.records.outbox.sending import send_waiting
 
 # Called with the customer's language active.
 Compose = Callable[[], Content]

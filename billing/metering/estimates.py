@@ -10,7 +10,7 @@ from billing.metering.models import Direction, MeteringPoint, MeterMonth
 from billing.metering.operations import SeriesKey, store_values
 from billing.metering.queries import months_of
 from billing.metering.series import ESTIMATED, MISSING, Incoming, Series
-from tariffs.core.database import lock_named
+from tariffs.core.locks import lock_named
 from tariffs.errors import Refused
 from tariffs.periods import DAY, Days, Integers, Month
 

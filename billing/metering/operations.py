@@ -6,7 +6,8 @@ from django.db import connection, transaction
 
 from billing.metering.models import MeterMonth
 from billing.metering.series import Conflict, Incoming, Series, hours_from, merge
-from tariffs.core.database import copy_rows, lock_named
+from billing.records.bulk import copy_rows
+from tariffs.core.locks import lock_named
 from tariffs.errors import Refused
 from tariffs.periods import Month
 

@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.customers.models import Customer, User
 from billing.grid.models import Agreement
 from billing.letters.models import Letter, Terms
-from tariffs.core.outbox import Outgoing
+from billing.records.outbox.models import Outgoing
 from tariffs.core.triggers import audited
 
 

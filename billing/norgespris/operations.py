@@ -18,7 +18,7 @@ from billing.letters.tasks import send_letters
 from billing.metering.models import MeteringPoint
 from billing.norgespris import notices, queries
 from billing.norgespris.models import Cancellation, ElhubMessage, Order
-from tariffs.core.tasks import wake
+from billing.records.outbox.workers import wake
 from tariffs.errors import Refused
 from tariffs.periods import oslo_date
 from tariffs.schemes.models import NorgesprisPeriod

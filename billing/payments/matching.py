@@ -18,7 +18,7 @@ from billing.ledger.accounts import Account
 from billing.ledger.models import Item
 from billing.payments import operations
 from billing.payments.models import BankFile, Payment
-from tariffs.core.database import lock_named
+from tariffs.core.locks import lock_named
 from tariffs.errors import Refused
 
 # Two formats may date one payment by different days.

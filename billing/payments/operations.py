@@ -15,7 +15,8 @@ from billing.ledger.accounts import Account
 from billing.ledger.models import Entry, Item
 from billing.payments import losses
 from billing.payments.models import Payment
-from tariffs.core.database import assign_ids, copy_rows, lock_billing
+from billing.records.bulk import assign_ids, copy_rows
+from tariffs.core.locks import lock_billing
 from tariffs.errors import Refused
 
 State = Payment.State

@@ -16,7 +16,8 @@ from billing.ledger.accounts import Account
 from billing.ledger.models import Entry, Item
 from billing.payments import limits, pain
 from billing.payments.models import Payout, PayoutBatch
-from tariffs.core.database import copy_rows, lock_billing
+from billing.records.bulk import copy_rows
+from tariffs.core.locks import lock_billing
 from tariffs.errors import Refused
 from tariffs.money import ZERO
 from tariffs.periods import oslo_date

@@ -10,7 +10,7 @@ from django.core.mail import EmailMessage
 from django.template import Context, loader
 from django.utils.translation import gettext as _
 
-from tariffs.core.outbox import Rejected
+from billing.output.failures import Rejected
 from tariffs.errors import Refused
 
 logger = logging.getLogger(__name__)

@@ -5,9 +5,9 @@ from django.utils import timezone
 
 from billing.invoicing import documents
 from billing.invoicing.tasks import make_pdfs
+from billing.records.outbox.workers import wake
 from billing.runs import operations
 from billing.runs.models import Chunk
-from tariffs.core.tasks import wake
 
 HEARTBEAT = "workers"
 

@@ -11,7 +11,7 @@ from billing.supply import left, spans
 from billing.supply.exit_costs import Cost, ExitCosts
 from billing.supply.models import Exit, LeftProduct, ProductPeriod, Supply
 from billing.supply.month_book import with_terms
-from tariffs.core.database import lock_billing
+from tariffs.core.locks import lock_billing
 from tariffs.errors import Refused
 from tariffs.periods import Days, Month
 from tariffs.supply.portfolios import working_day_before

@@ -13,13 +13,13 @@ from billing.customers.queries import seller_of
 from billing.customers.roles import Service
 from billing.grid.stays import Stays
 from billing.metering.models import Direction, MeteringPoint
+from billing.output import previews
 from billing.supply import exits, letters, spans
 from billing.supply.exit_costs import Cost
 from billing.supply.exits import Leaving
 from billing.supply.models import Event, Exit, PowerContract, Supply
 from tariffs import formats
-from tariffs.core import previews
-from tariffs.core.database import lock_billing
+from tariffs.core.locks import lock_billing
 from tariffs.errors import Refused
 from tariffs.periods import DAY, midnight, oslo_date
 

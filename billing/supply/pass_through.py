@@ -19,10 +19,10 @@ from billing.ledger import operations as ledger
 from billing.ledger.accounts import Account
 from billing.ledger.models import SCHEME_KINDS, Entry, Item
 from billing.metering.models import Direction
+from billing.records.bulk import copy_rows
 from billing.supply.charges import KIND
 from billing.supply.models import PassThrough, Supply
 from tariffs import formats
-from tariffs.core.database import copy_rows
 from tariffs.errors import Refused
 from tariffs.grouping import grouped_by
 from tariffs.money import ZERO

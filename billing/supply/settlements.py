@@ -18,7 +18,7 @@ from billing.metering.series import Hours
 from billing.supply.left import Span
 from billing.supply.members import Members, Portfolios
 from billing.supply.models import LeftProduct, ProductPeriod, Settlement, Share, Supply
-from tariffs.core.database import lock_named
+from tariffs.core.locks import lock_named
 from tariffs.core.models import overlapping
 from tariffs.errors import Held
 from tariffs.market.queries import require_prices, spot_month

@@ -13,9 +13,9 @@ from billing.customers.queries import seller_of
 from billing.customers.roles import Service
 from billing.invoicing.dates import require_sane_date
 from billing.invoicing.models import Invoice
+from billing.jobs.previews import descriptions, effects
+from billing.jobs.previews.effects import Effect
 from billing.metering.models import MeteringPoint
-from billing.runs import effects, previews
-from billing.runs.effects import Effect
 from portal.management import base
 from tariffs import parsing
 from tariffs.errors import Refused
@@ -24,7 +24,7 @@ from tariffs.periods import DAY, OSLO
 DRY_RUN = "This was a dry run. Nothing was changed."
 # An operator can wait longer than a page can.
 MOST_MEASURED = 5000
-PLAIN = previews.Style(money=lambda amount: f"{amount + 0:.2f} kr", month=str)
+PLAIN = descriptions.Style(money=lambda amount: f"{amount + 0:.2f} kr", month=str)
 
 
 class Command(base.Command):
@@ -65,7 +65,7 @@ class Command(base.Command):
 
 
 def lines_of(effect: Effect) -> Iterator[str]:
-    preview = previews.describe(effect, PLAIN)
+    preview = descriptions.describe(effect, PLAIN)
     yield from (f"Note: {question}" for question in preview.questions)
     for table in preview.tables:
         yield table.caption

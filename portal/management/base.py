@@ -17,7 +17,7 @@ from tqdm import tqdm
 from billing.customers.models import Customer
 from billing.invoicing.models import Upgrade
 from tariffs import parsing
-from tariffs.core.database import acting_as
+from tariffs.core.audit import acting_as
 from tariffs.errors import Refused
 
 T = TypeVar("T")

@@ -28,13 +28,14 @@ from billing.letters.models import Letter
 from billing.metering.models import Reading
 from billing.norgespris.models import ElhubContract, ElhubMessage
 from billing.payments.models import Payment, PayoutBatch
+from billing.records.outbox.models import Poll
 from billing.runs.models import Hold, Run
 from billing.supply import trading
 from billing.supply.elhub_report import TO_REPORT
 from billing.supply.models import Exit, Supply
 from portal.site import user_of
 from tariffs import formats
-from tariffs.core.models import Poll, PriceVersion, covering
+from tariffs.core.models import PriceVersion, covering
 from tariffs.late.models import LateTerms
 from tariffs.levies.models import PublicRate
 from tariffs.schemes.models import SupportRate

@@ -74,7 +74,7 @@ CELERY_BEAT_SCHEDULE_FILENAME = str(env.private_dir(DATA_DIR / "queue") / "sched
 MEDIA_ROOT = env.text("DOCUMENT_DIR") or str(env.private_dir(DATA_DIR / "documents"))
 EHF_OUTBOX = env.text("EHF_OUTBOX") or str(env.private_dir(DATA_DIR / "ehf-outbox"))
 STORAGES = {
-    "default": {"BACKEND": "tariffs.core.rehearsal.DocumentStorage"},
+    "default": {"BACKEND": "billing.jobs.previews.rehearsal.DocumentStorage"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 FILE_UPLOAD_PERMISSIONS = 0o600

@@ -27,7 +27,7 @@ from billing.letters.models import Letter
 from billing.norgespris.models import Cancellation, Order
 from billing.payments.models import Payment, Payout, PayoutBatch
 from billing.supply.models import Event
-from tariffs.core.database import lock_billing
+from tariffs.core.locks import lock_billing
 from tariffs.core.models import AuditEntry
 from tariffs.errors import Refused
 from tariffs.periods import DAY, Month

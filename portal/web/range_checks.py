@@ -5,9 +5,7 @@ from decimal import Decimal
 from django import forms
 from django.core.exceptions import ValidationError
 
-from tariffs.core.ranges import (
-    range_of,
-)
+from billing.jobs.previews.ranges import range_of
 
 
 def check_ranges(form: forms.BaseForm) -> None:

@@ -1,6 +1,5 @@
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from datetime import date, datetime
+from collections.abc import Iterable
+from datetime import date
 from typing import Any, ClassVar, Self, TypeVar
 
 from django.contrib.postgres.constraints import ExclusionConstraint
@@ -12,9 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from tariffs import formats
 from tariffs.core.fields import StopDateField
-from tariffs.core.outbox import TryLater
 from tariffs.core.triggers import permanent
-from tariffs.errors import Refused
 from tariffs.periods import DAY, Days
 
 D = TypeVar("D", bound="Dated")
@@ -162,30 +159,6 @@ class Change(models.Model):
                 "SELECT DISTINCT topic, key, start_date, stop_date FROM taken"
             )
             return list(cursor.fetchall())
-
-
-class Poll(models.Model):
-    """How the fetching from an outside service last went."""
-
-    name = models.CharField(max_length=40, unique=True)
-    succeeded_at = models.DateTimeField(null=True)
-    error = models.CharField(max_length=300, blank=True)
-
-    def __str__(self) -> str:
-        return self.name
-
-    @classmethod
-    @contextmanager
-    def running(cls, name: str, now: datetime) -> Iterator[datetime | None]:
-        """Gives the time of the last success. A failure is kept for staff to see."""
-        poll, _new = cls.objects.get_or_create(name=name)
-        try:
-            yield poll.succeeded_at
-        except (TryLater, Refused, OSError) as error:
-            poll.error = str(error)[:300]
-        else:
-            poll.succeeded_at, poll.error = now, ""
-        poll.save()
 
 
 class AuditEntry(models.Model):

@@ -7,7 +7,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Model
 
-from tariffs.core.database import lock_named
+from tariffs.core.locks import lock_named
 from tariffs.fibre.models import Segment, Station
 
 

@@ -6,7 +6,7 @@ from datetime import date
 
 from django.db import transaction
 
-from tariffs.core.database import lock_billing
+from tariffs.core.locks import lock_billing
 from tariffs.grid.models import GROUPS, CapacityStep, DemandBand, EnergyRule, Tariff, TariffVersion
 from tariffs.grid.prices import GridPrices
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from django.db import transaction
 
-from tariffs.core.database import lock_named
+from tariffs.core.locks import lock_named
 from tariffs.market.models import ExchangeRate, SpotDay
 from tariffs.periods import hours_in
 

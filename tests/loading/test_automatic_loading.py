@@ -10,7 +10,7 @@ from billing.customers.models import Customer
 from billing.imports import archives, fetching, inbox
 from billing.imports.models import Import
 from billing.metering.models import MeterMonth
-from tariffs.core.models import Poll
+from billing.records.outbox.models import Poll
 from tariffs.errors import Refused
 from tariffs.market.models import SpotDay
 from tests import world

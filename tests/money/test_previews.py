@@ -14,9 +14,9 @@ from billing.grid.models import Agreement, GridContract
 from billing.imports import uploads
 from billing.imports.models import Import
 from billing.invoicing.models import Invoice
+from billing.jobs.previews import descriptions, effects
 from billing.letters.models import Letter
 from billing.payments.models import Payment
-from billing.runs import effects, previews
 from billing.supply.models import Supply
 from portal.office.base.display import admin_url
 from portal.web import downloads
@@ -156,9 +156,9 @@ def test_a_wide_act_never_shows_a_part_as_the_whole():
         world.use(site(serial), "2026-01", 2)
     world.spot("2026-01", 1)
     world.bill("2026-01")
-    whole = previews.describe(effects.of(raise_tax, on=TODAY))
+    whole = descriptions.describe(effects.of(raise_tax, on=TODAY))
     assert whole.tables[0].total[2:] == [kroner(Decimal("130.20"))] * 2
-    part = previews.describe(effects.of(raise_tax, on=TODAY, most=2))
+    part = descriptions.describe(effects.of(raise_tax, on=TODAY, most=2))
     assert "concern 7 customers. Coming invoices were worked out for 2 of" in part.notes[0]
     assert part.tables[0].headings[2:] == ["On coming invoices, of those measured"]
     assert part.tables[0].total[2:] == [kroner(Decimal("37.20"))]

@@ -9,10 +9,10 @@ from django.contrib import admin
 from django.test import RequestFactory
 from django.urls import get_resolver, reverse
 
+from billing.jobs.previews.ranges import range_of
 from portal.office.base.display import admin_url
 from portal.office.supply.forms import ProductForm
 from portal.web.range_checks import check_ranges
-from tariffs.core.ranges import range_of
 from tariffs.grid.models import CapacityStep, TariffVersion
 from tariffs.levies.models import PublicRate
 from tariffs.supply.models import VariablePrice

@@ -8,7 +8,7 @@ from billing.grid.models import Agreement
 from billing.imports.problems import FileRefused
 from billing.norgespris.elhub import exchange
 from billing.norgespris.models import ElhubContract, ElhubMessage
-from tariffs.core.models import Poll
+from billing.records.outbox.models import Poll
 from tests.mock_server import SLOW
 from tests.norgespris.steps import cancel, change_price, order
 from tests.world import at, day, letter_texts, load, meter_id, site

@@ -16,7 +16,7 @@ from billing.grid.models import GridContract
 from billing.grid_services import flexible, tasks
 from billing.grid_services.models import Disconnection, FlexibleAgreement
 from billing.letters.content import Content
-from tariffs.core.tasks import wake
+from billing.records.outbox.workers import wake
 from tariffs.errors import Refused
 from tariffs.grid.models import Tariff
 from tariffs.periods import oslo_date

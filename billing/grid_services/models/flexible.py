@@ -3,9 +3,9 @@ from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
 from billing.grid.models import GridContract
+from billing.records.outbox.models import Outgoing
 from tariffs import formats
 from tariffs.core.models import Dated, no_overlap
-from tariffs.core.outbox import Outgoing
 from tariffs.core.triggers import audited
 from tariffs.grid.models import Tariff
 

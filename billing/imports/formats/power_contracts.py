@@ -18,7 +18,7 @@ from billing.metering.models import MeteringPoint
 from billing.supply import register
 from billing.supply.models import ProductPeriod
 from tariffs import parsing
-from tariffs.core.database import lock_named
+from tariffs.core.locks import lock_named
 from tariffs.errors import Refused
 from tariffs.market.models import VolumeProfile
 from tariffs.market.profiles import FLAT

@@ -12,9 +12,10 @@ from django.db.models import Exists, OuterRef
 from billing.grid.models import Agreement
 from billing.norgespris.elhub import documents, reconciliation
 from billing.norgespris.models import ElhubContract, ElhubMessage
-from tariffs.core import web
-from tariffs.core.models import Poll
-from tariffs.core.outbox import Rejected, TryLater, send_waiting
+from billing.output import http_client
+from billing.output.failures import Rejected, TryLater
+from billing.records.outbox.models import Poll
+from billing.records.outbox.sending import send_waiting
 from tariffs.errors import Refused
 from tariffs.periods import OSLO
 from tariffs.schemes.queries import Calendar
@@ -115,7 +116,7 @@ def _call(method: str, *, document: Any = None, **options: Any) -> tuple[int, by
     }
     if document:
         headers["Content-Type"], options["data"] = MEDIA_TYPE, json.dumps(document)
-    return web.call(method, f"{config['url']}/contracts", headers=headers, **options)
+    return http_client.call(method, f"{config['url']}/contracts", headers=headers, **options)
 
 
 def _require_success(status: int, body: bytes) -> None:

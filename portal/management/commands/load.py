@@ -8,7 +8,7 @@ from billing import identifiers
 from billing.imports.operations import load_and_record
 from billing.imports.price_series import area_of
 from billing.imports.problems import Options
-from billing.runs import effects
+from billing.jobs.previews import effects
 from portal.management import acts, base
 from tariffs.errors import Refused
 

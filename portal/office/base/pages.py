@@ -16,7 +16,9 @@ from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
 from billing.customers.roles import Role
-from billing.runs.previews import preview_of
+from billing.jobs.previews.descriptions import preview_of
+from billing.jobs.previews.rehearsal import is_rehearsal
+from billing.output.previews import Act, Preview
 from portal.office import scoping
 from portal.office.base import asking, kept_files
 from portal.office.base.display import admin_url
@@ -30,8 +32,6 @@ from portal.office.menu import Section
 from portal.site import user_of
 from portal.web.range_checks import check_ranges
 from tariffs.core.models import AuditEntry
-from tariffs.core.previews import Act, Preview
-from tariffs.core.rehearsal import is_rehearsal
 from tariffs.errors import Refused
 
 

@@ -10,6 +10,8 @@ from billing.customers.models import Customer, Seller
 from billing.customers.roles import Role
 from billing.delivery import ehf, operations, tasks
 from billing.delivery.models import Delivery, PrintBatch
+from billing.records.outbox.models import OUTGOING_FIELDS
+from billing.records.outbox.workers import wake
 from portal.office import scoping
 from portal.office.base.fields import SellerForm
 from portal.office.base.outgoing import OutgoingAdmin
@@ -18,8 +20,6 @@ from portal.office.base.tools import tool
 from portal.office.menu import Section
 from portal.web import downloads
 from portal.web.downloads import download
-from tariffs.core.outbox import OUTGOING_FIELDS
-from tariffs.core.tasks import wake
 from tariffs.errors import Refused
 
 

@@ -7,13 +7,13 @@ from django.utils.translation import gettext_lazy as _
 from billing.customers.roles import Role
 from billing.letters import operations
 from billing.letters.models import Letter
+from billing.records.outbox.models import OUTGOING_FIELDS
 from portal.office import scoping
 from portal.office.base.customer_rows import CustomerRowsAdmin
 from portal.office.base.outgoing import OutgoingAdmin
 from portal.office.base.tools import tool
 from portal.office.menu import Section
 from portal.web.downloads import download
-from tariffs.core.outbox import OUTGOING_FIELDS
 
 
 @admin.register(Letter)

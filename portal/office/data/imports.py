@@ -17,14 +17,14 @@ from billing.grid.models import GridContract
 from billing.imports import tasks, uploads
 from billing.imports.gaps import gaps_in
 from billing.imports.models import Import
+from billing.output.previews import Preview
+from billing.records.outbox.workers import wake
 from portal.office import scoping
 from portal.office.base.months import asked_month
 from portal.office.base.pages import StaffAdmin
 from portal.office.base.tools import ROWS_PREVIEWED, tool
 from portal.office.menu import Section
 from portal.web.fields import ParsedField
-from tariffs.core.previews import Preview
-from tariffs.core.tasks import wake
 from tariffs.market.models import Area
 
 

@@ -11,6 +11,8 @@ from billing.grid_services import flexible, tasks
 from billing.grid_services.case_kinds.flexible import contacts_in
 from billing.grid_services.models import Contact, Disconnection, FlexibleAgreement, Sms
 from billing.metering.models import MeteringPoint
+from billing.records.outbox.models import OUTGOING_FIELDS
+from billing.records.outbox.workers import wake
 from portal.office import scoping
 from portal.office.base.display import column
 from portal.office.base.fields import MeterField
@@ -24,8 +26,6 @@ from portal.web.contacts import ContactsForm
 from portal.web.customer_fields import identifier_formfield
 from portal.web.fields import MomentField
 from tariffs import formats
-from tariffs.core.outbox import OUTGOING_FIELDS
-from tariffs.core.tasks import wake
 from tariffs.grid.models import Tariff
 from tariffs.money import kwh
 

@@ -6,10 +6,10 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.norgespris.models import ElhubContract, ElhubMessage
+from billing.records.outbox.models import OUTGOING_FIELDS
 from portal.office.base.outgoing import OutgoingAdmin
 from portal.office.base.tools import tool
 from portal.office.norgespris.base import SchemeAdmin
-from tariffs.core.outbox import OUTGOING_FIELDS
 
 
 @admin.register(ElhubMessage)

@@ -13,6 +13,7 @@ from billing.customers.roles import Role
 from billing.grid_services import planning, tasks
 from billing.grid_services.models import Effect, Study, TariffDraft
 from billing.presentation.spreadsheets import as_xlsx
+from billing.records.outbox.workers import wake
 from portal.office import scoping
 from portal.office.base.pages import StaffAdmin
 from portal.office.base.tools import tool
@@ -21,7 +22,6 @@ from portal.office.prices.grid_tariffs import TariffVersionAdmin
 from portal.web.downloads import download
 from portal.web.fields import DayField, NumberField
 from tariffs import formats
-from tariffs.core.tasks import wake
 from tariffs.grid.models import TariffVersion
 from tariffs.money import ZERO
 

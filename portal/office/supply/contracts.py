@@ -12,7 +12,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from billing.customers.roles import Role
-from billing.grid.late_moves import MONTHS_BACK
+from billing.jobs.previews.late_moves import MONTHS_BACK
 from billing.jobs.previews.odd_dates import about_day_ahead
 from billing.letters.models import Terms
 from billing.metering.models import MeteringPoint

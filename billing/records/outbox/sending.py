@@ -1,4 +1,4 @@
-"""Things to send to the outside, kept as rows so that a receiver that is down loses nothing."""
+"""Sending what waits in an outbox, and trying again at growing intervals."""
 
 import logging
 from collections.abc import Callable
@@ -7,68 +7,13 @@ from typing import TypeVar
 
 from django.db import models, transaction
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
+
+from billing.output.failures import Rejected, TryLater
+from billing.records.outbox.models import Outgoing
 
 logger = logging.getLogger(__name__)
-
 M = TypeVar("M", bound="Outgoing")
-
 LONGEST_WAIT = timedelta(hours=1)
-
-
-class TryLater(Exception):
-    """The receiver is down or busy. The text is shown to staff."""
-
-
-class Rejected(Exception):
-    """The receiver said no, and would say the same again."""
-
-
-class Outgoing(models.Model):
-    class State(models.TextChoices):
-        WAITING = "waiting", _("Waiting")
-        TO_PRINT = "to_print", _("To be printed")
-        SENT = "sent", _("Sent")
-        FAILED = "failed", _("Failed")
-        DROPPED = "dropped", _("Not needed")
-
-    state = models.CharField(_("status"), max_length=10, choices=State, default=State.WAITING)
-    attempts = models.PositiveIntegerField(_("tries"), default=0)
-    retry_at = models.DateTimeField(_("next try"), null=True)
-    sent_at = models.DateTimeField(_("sent"), null=True)
-    error = models.CharField(_("last error"), max_length=300, blank=True)
-
-    class Meta:
-        abstract = True
-        indexes = [
-            models.Index(
-                fields=["state", "id"],
-                condition=Q(state__in=["waiting", "to_print", "failed"]),
-                name="%(class)s_unsent",
-            )
-        ]
-
-    def try_again(self) -> None:
-        self.state, self.retry_at = self.State.WAITING, None
-        self.save()
-
-    def send_by_post(self) -> None:
-        """Put it in the next print batch instead."""
-        self.state = self.State.TO_PRINT
-        self.save()
-
-    def mark_sent(self, now: datetime) -> None:
-        """Staff have passed it on by hand."""
-        self.state, self.sent_at = self.State.SENT, now
-        self.save()
-
-    def drop(self) -> None:
-        """It is no longer needed, since the receiver was told in another way."""
-        self.state = self.State.DROPPED
-        self.save(update_fields=["state"])
-
-
-OUTGOING_FIELDS = ("state", "attempts", "retry_at", "sent_at", "error")
 
 
 def due(rows: models.QuerySet[M], now: datetime) -> models.QuerySet[M]:

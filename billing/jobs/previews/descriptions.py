@@ -10,11 +10,11 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from billing.customers.models import Seller
-from billing.runs import effects
-from billing.runs.effects import Amounts, Effect
-from billing.runs.posted import Key
+from billing.jobs.previews import effects
+from billing.jobs.previews.effects import Amounts, Effect
+from billing.jobs.previews.posted import Key
+from billing.output.previews import Act, Preview, Table, at_most, collecting_tables
 from tariffs import formats
-from tariffs.core.previews import Act, Preview, Table, at_most, collecting_tables
 from tariffs.money import ZERO
 from tariffs.periods import Month
 

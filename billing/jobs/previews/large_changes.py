@@ -9,8 +9,8 @@ from django.db.models import Model, Q, QuerySet
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from billing.jobs.previews.ranges import range_of
 from tariffs.core.models import AuditEntry
-from tariffs.core.ranges import range_of
 
 LARGE_SHARE = Decimal("0.2")
 # An act that sets prices on thousands of sites sets the same ones, so the first tell enough.

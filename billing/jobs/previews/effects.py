@@ -11,19 +11,17 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from billing.customers.models import Customer, Seller
-from billing.grid import late_moves, odd_facts
 from billing.invoicing import corrections, reckoning
 from billing.invoicing.reckoning import Outstanding
+from billing.jobs.previews import concerned, large_changes, late_moves, odd_facts
+from billing.jobs.previews.posted import Key, Posted
+from billing.jobs.previews.rehearsal import latest_key, rehearsal
 from billing.ledger import debts
 from billing.ledger.models import Entry, Item
+from billing.output.previews import Act
 from billing.payments import losses
-from billing.runs import concerned
-from billing.runs.posted import Key, Posted
-from tariffs.core import large_changes
-from tariffs.core.database import lock_billing
+from tariffs.core.locks import lock_billing
 from tariffs.core.models import Change
-from tariffs.core.previews import Act
-from tariffs.core.rehearsal import latest_key, rehearsal
 from tariffs.money import ZERO
 
 # Coming invoices are priced twice for each customer, which bounds how many a page can wait for.

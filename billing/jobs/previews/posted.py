@@ -8,8 +8,8 @@ from typing import NamedTuple
 from django.db.models import Sum
 
 from billing.invoicing.models import Invoice, InvoiceLine
+from billing.jobs.previews.rehearsal import latest_key
 from billing.ledger.models import Allocation, Item
-from tariffs.core.rehearsal import latest_key
 from tariffs.money import ZERO, rounded
 from tariffs.periods import Month
 

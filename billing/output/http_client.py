@@ -7,7 +7,7 @@ import requests
 from django.conf import settings
 from urllib3.exceptions import HTTPError
 
-from tariffs.core.outbox import TryLater
+from billing.output.failures import TryLater
 
 MAX_ANSWER_BYTES = 200 * 1024**2
 

@@ -1,16 +1,13 @@
-"""Bulk writes, locks and the audit trail's actor."""
+"""Writing many rows at once."""
 
 import json
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Sequence
 from functools import cache
 from operator import attrgetter
 from typing import Any, TypeVar
 
-from django.db import DatabaseError, InterfaceError, connection, models
+from django.db import connection, models
 from django.db.models.base import ModelState
-
-from tariffs.core.triggers import BILLING_LOCK
 
 M = TypeVar("M", bound=models.Model)
 
@@ -66,33 +63,3 @@ def copy_rows(rows: Sequence[models.Model]) -> None:
                 if values[index] is not None:
                     values[index] = json.dumps(values[index])
             copy.write_row(values)
-
-
-def lock_billing(*, shared: bool = False) -> None:
-    """Until the transaction ends: join the chunks being billed, or wait and keep them out."""
-    function = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
-    with connection.cursor() as cursor:
-        cursor.execute(f"SELECT {function}(%s)", [BILLING_LOCK])
-
-
-def lock_named(name: str) -> None:
-    """Until the transaction ends, be the only one that holds this name."""
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_xact_lock(1, hashtext(%s))", [name])
-
-
-@contextmanager
-def acting_as(actor: str) -> Iterator[None]:
-    """Name who is writing, for the audit triggers."""
-    _set_actor(actor)
-    try:
-        yield
-    finally:
-        # A broken connection has forgotten the name already.
-        with suppress(DatabaseError, InterfaceError):
-            _set_actor("")
-
-
-def _set_actor(actor: str) -> None:
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT set_config('kundeportal.actor', %s, false)", [actor])
