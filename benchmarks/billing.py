@@ -9,9 +9,9 @@ from django.db import connection, transaction
 from django.utils import timezone
 
 from benchmarks import company
-from billing.customers.queries import seller_of
-from billing.runs import operations
-from billing.runs.summaries import progress_of
+from billing.jobs.runs import operations
+from billing.jobs.runs.summaries import progress_of
+from billing.records.customers.queries import seller_of
 from tariffs.periods import DAY
 
 OF_INVOICES = "invoice_id IN (SELECT id FROM invoicing_invoice WHERE month = '{month}')"

@@ -8,14 +8,14 @@ from django.conf import settings
 from django.db import connection
 from django.utils import timezone
 
-from billing.customers.models import Customer
-from billing.imports.operations import load_file
-from billing.imports.problems import Options
 from billing.invoicing.models import Invoice
-from billing.metering.models import MeteringPoint, MeterMonth
-from billing.metering.operations import SeriesKey, store_values
-from billing.metering.series import MEASURED, Incoming
-from billing.runs import foreground
+from billing.jobs.imports.operations import load_file
+from billing.jobs.imports.problems import Options
+from billing.jobs.runs import foreground
+from billing.records.customers.models import Customer
+from billing.records.metering.models import MeteringPoint, MeterMonth
+from billing.records.metering.operations import SeriesKey, store_values
+from billing.records.metering.series import MEASURED, Incoming
 from portal import installation
 from portal.demo import made_up, prices
 from tariffs.periods import DAY, Month

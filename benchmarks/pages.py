@@ -14,7 +14,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from benchmarks import company
-from billing.customers.models import Customer, User
+from billing.records.customers.models import Customer, User
 from tests import world
 
 AT_A_TIME, ROUNDS = 10, 30

@@ -10,7 +10,7 @@ from django.conf import settings
 from benchmarks import company
 from billing.invoicing import display, documents
 from billing.invoicing.models import Invoice
-from billing.presentation import pdf
+from billing.output import pdf
 
 meters, count = map(int, sys.argv[1:])
 company.ensure_billed(meters)

@@ -13,10 +13,10 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.customers.models import Customer
 from billing.jobs.previews import descriptions, effects
-from billing.letters.content import Content
 from billing.output.previews import Act
+from billing.records.customers.models import Customer
+from billing.records.letters.content import Content
 from portal.scope import ConfirmForm, form_page
 from tariffs.errors import Refused
 from tariffs.periods import Month

@@ -6,9 +6,9 @@ from django.core.management import call_command
 from django.db import transaction
 from django.utils import timezone
 
-from billing.customers.examples import add_example_sellers
 from billing.invoicing import repricing
-from billing.letters import bundled as terms
+from billing.records.customers.examples import add_example_sellers
+from billing.records.letters import bundled as terms
 from tariffs.core.locks import lock_named
 from tariffs.fibre import bundled as fibre
 from tariffs.grid import bundled as grid_tariffs

@@ -11,8 +11,8 @@ from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from billing.customers.models import Customer, Membership
-from billing.customers.queries import customers_of
+from billing.records.customers.models import Customer, Membership
+from billing.records.customers.queries import customers_of
 from portal.site import user_of
 from portal.web.range_checks import check_ranges
 from tariffs.errors import Refused

@@ -11,11 +11,11 @@ from django.utils import timezone
 from django.utils.functional import SimpleLazyObject
 from django.utils.translation import gettext as _
 
-from billing.customers.models import Seller, User
-from billing.customers.queries import customers_of
-from billing.customers.roles import Service
-from billing.grid.facts import use_column
-from billing.grid.models import GridContract
+from billing.contracts.grid.facts import use_column
+from billing.contracts.grid.models import GridContract
+from billing.records.customers.models import Seller, User
+from billing.records.customers.queries import customers_of
+from billing.records.customers.roles import Service
 from portal.demo import people
 from tariffs.use import is_private
 

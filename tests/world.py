@@ -21,20 +21,20 @@ from django.test import Client
 from django.urls import reverse
 from django.utils import timezone
 
-from billing.customers.models import Customer, Membership, Seller, StaffRole, User
-from billing.dunning.statements import statement_of
-from billing.grid.models import GridContract
-from billing.imports.operations import load_file
-from billing.imports.problems import Options
+from billing.contracts.grid.models import GridContract
 from billing.invoicing.models import Invoice
-from billing.ledger.models import Item
-from billing.letters.content import as_text
-from billing.metering.operations import SeriesKey, store_values
-from billing.metering.series import MEASURED, Incoming
-from billing.payments.operations import enter_payment
-from billing.runs import foreground
-from billing.runs.operations import open_holds
-from billing.runs.verification import CHECKS
+from billing.jobs.imports.operations import load_file
+from billing.jobs.imports.problems import Options
+from billing.jobs.runs import foreground
+from billing.jobs.runs.operations import open_holds
+from billing.jobs.runs.verification import CHECKS
+from billing.money.dunning.statements import statement_of
+from billing.money.payments.operations import enter_payment
+from billing.records.customers.models import Customer, Membership, Seller, StaffRole, User
+from billing.records.ledger.models import Item
+from billing.records.letters.content import as_text
+from billing.records.metering.operations import SeriesKey, store_values
+from billing.records.metering.series import MEASURED, Incoming
 from portal.accounts.session import TOTP_JUST_SET_UP, Identity, remember_identity
 from portal.demo import made_up, prices
 from portal.demo.fibre import EMPTY_PDF

@@ -1,0 +1,1 @@
+"""Drafts, numbers, corrections, PDFs and delivery. It knows no service."""

@@ -15,9 +15,9 @@ from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from billing.customers.models import Customer
 from billing.invoicing.models import Claim, Invoice
-from billing.ledger.accounts import Account
+from billing.records.customers.models import Customer
+from billing.records.ledger.accounts import Account
 from tariffs.core.models import overlapping
 from tariffs.core.operations import Usage
 from tariffs.errors import Held

@@ -9,12 +9,12 @@ from django.db.models import Sum
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from billing.customers.queries import seller_of
 from billing.invoicing.billers import DerivedCharge, biller_of
 from billing.invoicing.derived import DerivedCharges
 from billing.invoicing.models import Charge, Invoice
-from billing.ledger.models import Allocation, Entry, Item
-from billing.letters.content import Content
+from billing.records.customers.queries import seller_of
+from billing.records.ledger.models import Allocation, Entry, Item
+from billing.records.letters.content import Content
 from tariffs import formats
 from tariffs.core.locks import lock_billing
 from tariffs.errors import Refused

@@ -6,12 +6,12 @@ from decimal import Decimal
 
 from django.db.models import Count, Max, Min
 
-from billing import identifiers
-from billing.customers.models import Seller
 from billing.invoicing import documents, postings
 from billing.invoicing.models import Document, Invoice, Series
-from billing.ledger.accounts import Account
-from billing.ledger.models import Posting
+from billing.records import identifiers
+from billing.records.customers.models import Seller
+from billing.records.ledger.accounts import Account
+from billing.records.ledger.models import Posting
 from tariffs.money import ZERO, total_of, vat_of
 
 

@@ -13,12 +13,12 @@ from django.utils.functional import lazy
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from billing.customers.roles import Service
 from billing.invoicing import differences
 from billing.invoicing.billers import Biller, Priced, billers_for
 from billing.invoicing.differences import Withheld
 from billing.invoicing.models import Claim, Invoice, InvoiceLine, LateCorrection, Upgrade
-from billing.ledger.models import Item
+from billing.records.customers.roles import Service
+from billing.records.ledger.models import Item
 from tariffs import formats
 from tariffs.core.locks import lock_billing
 from tariffs.core.models import Change

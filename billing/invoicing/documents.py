@@ -12,7 +12,7 @@ from django.utils import translation
 
 from billing.invoicing import display
 from billing.invoicing.models import Document, Invoice
-from billing.presentation import pdf
+from billing.output import pdf
 
 logger = logging.getLogger(__name__)
 

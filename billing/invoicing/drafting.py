@@ -9,13 +9,13 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils.translation import gettext
 
-from billing.customers.queries import seller_of
 from billing.invoicing import corrections, old_errors, operations
 from billing.invoicing.billers import Biller, Subject, biller_of
 from billing.invoicing.derived import DerivedCharges
 from billing.invoicing.drafter import Drafter
 from billing.invoicing.drafts import Draft
 from billing.invoicing.models import Charge, Claim, Invoice, LateCorrection, RunMonth
+from billing.records.customers.queries import seller_of
 from tariffs.core.locks import lock_billing
 from tariffs.errors import Held, Refused
 from tariffs.periods import Month

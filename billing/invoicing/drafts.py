@@ -5,10 +5,10 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
-from billing.customers.models import Seller
 from billing.invoicing.billers import Subject
 from billing.invoicing.models import Charge, Claim, Invoice, InvoiceLine
 from billing.records.bulk import new_row
+from billing.records.customers.models import Seller
 from tariffs.core.operations import Usage
 from tariffs.money import ZERO, Line, vat_of
 from tariffs.periods import DAY, Days, Month

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from billing.invoicing import display
 from billing.invoicing.billers import HourRow, biller_of
 from billing.invoicing.models import Invoice
-from billing.presentation.spreadsheets import as_csv
+from billing.output.spreadsheets import as_csv
 from tariffs.money import ZERO, plain
 from tariffs.periods import Month
 

@@ -3,8 +3,8 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.models import Customer, Seller
-from billing.ledger.models import Entry
+from billing.records.customers.models import Customer, Seller
+from billing.records.ledger.models import Entry
 from tariffs import formats
 from tariffs.core.fields import MoneyField
 from tariffs.core.triggers import audited, permanent, refuse

@@ -9,10 +9,10 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from billing.customers.queries import seller_of
 from billing.invoicing.billers import Subject, biller_of
 from billing.invoicing.differences import Key, Withheld
 from billing.invoicing.models import Claim, OldError
+from billing.records.customers.queries import seller_of
 from tariffs.core.locks import lock_billing
 from tariffs.errors import Refused
 from tariffs.money import ZERO, Line, total_of

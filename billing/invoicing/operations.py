@@ -8,17 +8,17 @@ from django.db import transaction
 from django.db.models import F
 from django.utils.translation import gettext as _
 
-from billing import identifiers
-from billing.customers.models import Seller
 from billing.invoicing import attribution, billers, claims, postings
 from billing.invoicing.dates import require_sane_invoice_date
 from billing.invoicing.drafts import Draft
 from billing.invoicing.models import Charge, Document, Invoice, InvoiceLine, Series
 from billing.invoicing.set_off import set_off_new
-from billing.ledger import debts
-from billing.ledger import operations as ledger
-from billing.ledger.models import Item
+from billing.records import identifiers
 from billing.records.bulk import assign_ids, copy_rows, new_row
+from billing.records.customers.models import Seller
+from billing.records.ledger import debts
+from billing.records.ledger import operations as ledger
+from billing.records.ledger.models import Item
 from tariffs.core.locks import lock_billing
 from tariffs.core.operations import freeze
 from tariffs.errors import Refused

@@ -5,10 +5,10 @@ from decimal import Decimal
 
 from billing.invoicing.billers import ACCOUNT_OF_CODE
 from billing.invoicing.models import Invoice, InvoiceLine
-from billing.ledger.accounts import Account
-from billing.ledger.models import Entry, Item
-from billing.ledger.operations import Booking
 from billing.records.bulk import new_row
+from billing.records.ledger.accounts import Account
+from billing.records.ledger.models import Entry, Item
+from billing.records.ledger.operations import Booking
 from tariffs.money import ZERO, vat_by_rate
 
 

@@ -7,10 +7,10 @@ from django.db.models import Exists, OuterRef, Q, QuerySet, Sum
 from django.db.models.fields.json import KT
 from django.utils.translation import gettext as _
 
-from billing.customers.models import Customer
 from billing.invoicing.models import Invoice, InvoiceLine
-from billing.ledger.models import Allocation, Entry, Item
-from billing.ledger.queries import remaining_of
+from billing.records.customers.models import Customer
+from billing.records.ledger.models import Allocation, Entry, Item
+from billing.records.ledger.queries import remaining_of
 from tariffs.money import plain
 from tariffs.periods import Month
 

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 from django.conf import settings
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.models import Customer, Seller
 from billing.invoicing import corrections, drafting
 from billing.invoicing.billers import Biller, billers_for
 from billing.invoicing.drafter import Drafter
 from billing.invoicing.models import Charge, Claim, InvoiceLine, LateCorrection
+from billing.records.customers.models import Customer, Seller
 from tariffs.errors import Held
 from tariffs.money import ZERO, total_of
 from tariffs.periods import Month

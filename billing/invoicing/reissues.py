@@ -6,8 +6,8 @@ from decimal import Decimal
 from django.db.models import Exists, OuterRef, Q
 
 from billing.invoicing.models import Claim, Invoice, InvoiceLine
-from billing.ledger import debts
-from billing.ledger.models import Entry, Item
+from billing.records.ledger import debts
+from billing.records.ledger.models import Entry, Item
 from tariffs.money import ZERO
 
 

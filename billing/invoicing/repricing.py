@@ -9,11 +9,11 @@ from django.conf import settings
 from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 
-from billing.customers.models import Seller
 from billing.invoicing import corrections, differences, old_errors
 from billing.invoicing.billers import Biller, Subject, billers_for
 from billing.invoicing.derived import DerivedCharges
 from billing.invoicing.models import Charge, Claim, LateCorrection, Upgrade
+from billing.records.customers.models import Seller
 from tariffs.core.locks import lock_billing
 from tariffs.core.models import Change
 from tariffs.errors import Held

@@ -4,13 +4,13 @@ from collections.abc import Collection, Sequence
 from datetime import date
 from decimal import Decimal
 
-from billing.customers.models import Customer
 from billing.invoicing import reissues
 from billing.invoicing.models import Invoice
-from billing.ledger import debts
-from billing.ledger import operations as ledger
-from billing.ledger.models import SCHEME_KINDS, Allocation, Entry, Item
 from billing.records.bulk import copy_rows
+from billing.records.customers.models import Customer
+from billing.records.ledger import debts
+from billing.records.ledger import operations as ledger
+from billing.records.ledger.models import SCHEME_KINDS, Allocation, Entry, Item
 from tariffs.money import ZERO
 
 

@@ -1,0 +1,1 @@
+"""Making and sending documents: PDF, mail, XML, spreadsheets, charts and HTTP calls."""

@@ -1,0 +1,1 @@
+"""Customers, meter values, the ledger, requests, letters and the outbox."""

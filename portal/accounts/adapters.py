@@ -7,7 +7,7 @@ from allauth.mfa.adapter import DefaultMFAAdapter
 from django.http import HttpRequest
 from django.urls import reverse
 
-from billing.customers import encryption
+from billing.records.customers import encryption
 from portal.accounts.session import NEWCOMER, pending_invitation
 from portal.site import Site, user_of
 

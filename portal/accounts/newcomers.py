@@ -10,9 +10,9 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from billing.customers.models import Customer, Membership
-from billing.customers.operations import register_newcomer
-from billing.customers.queries import customers_of
+from billing.records.customers.models import Customer, Membership
+from billing.records.customers.operations import register_newcomer
+from billing.records.customers.queries import customers_of
 from portal.accounts import session
 from portal.customer.cases.forms import CASE_FORMS
 from portal.customer.cases.forms.base import CaseForm

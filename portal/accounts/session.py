@@ -7,9 +7,9 @@ from allauth.account.authentication import get_authentication_records
 from django.http import HttpRequest
 from django.utils import timezone
 
-from billing.customers import encryption
-from billing.customers.invitations import open_invitations
-from billing.customers.models import Customer, Invitation, User
+from billing.records.customers import encryption
+from billing.records.customers.invitations import open_invitations
+from billing.records.customers.models import Customer, Invitation, User
 
 INVITATION = "invitation"
 NEWCOMER = "newcomer"

@@ -9,8 +9,8 @@ from django.dispatch import receiver
 from django.http import HttpRequest
 from django.utils import timezone
 
-from billing.customers import invitations
-from billing.customers.models import User
+from billing.records.customers import invitations
+from billing.records.customers.models import User
 from portal.accounts import session
 from tariffs.errors import Refused
 

@@ -9,8 +9,8 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers import invitations
-from billing.customers.models import Invitation
+from billing.records.customers import invitations
+from billing.records.customers.models import Invitation
 from portal.accounts import session
 from portal.site import user_of
 from portal.throttle import throttled

@@ -2,10 +2,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 
-from billing.fibre.models import Lease
-from billing.grid.models import Agreement, GridContract
-from billing.grid_services.models import TemporarySupply
-from billing.supply.models import PowerContract
+from billing.contracts.fibre.models import Lease
+from billing.contracts.grid.models import Agreement, GridContract
+from billing.contracts.grid_services.models import TemporarySupply
+from billing.contracts.supply.models import PowerContract
 from portal.scope import own_customers
 from tariffs.grouping import grouped_by
 from tariffs.use import is_private

@@ -6,10 +6,10 @@ from datetime import datetime, timedelta
 from django.db import transaction
 from django.utils import translation
 
-from billing.customers.models import Customer, Seller, User
 from billing.invoicing import drafting
 from billing.invoicing.models import Invoice
-from billing.runs import foreground
+from billing.jobs.runs import foreground
+from billing.records.customers.models import Customer, Seller, User
 from portal import installation
 from portal.demo import customers, fibre, grid_life, money, people, prices, supply
 from tariffs.errors import Refused

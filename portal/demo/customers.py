@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from billing.grid.register import RegisterRow, update_register
-from billing.metering.models import Direction, MeteringPoint
-from billing.metering.operations import SeriesKey, store_values
-from billing.metering.series import ESTIMATED, MEASURED, Incoming
+from billing.contracts.grid.register import RegisterRow, update_register
+from billing.records.metering.models import Direction, MeteringPoint
+from billing.records.metering.operations import SeriesKey, store_values
+from billing.records.metering.series import ESTIMATED, MEASURED, Incoming
 from portal.demo import made_up
 from tariffs.errors import Refused
 from tariffs.grid.models import Tariff

@@ -5,9 +5,9 @@ from decimal import Decimal
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from billing.customers.models import Customer, User
-from billing.fibre import leases, offers
-from billing.fibre.models import FibreRequest
+from billing.contracts.fibre import leases, offers
+from billing.contracts.fibre.models import FibreRequest
+from billing.records.customers.models import Customer, User
 from portal.customer.cases.forms.fibre import LeaseRequestForm
 from portal.fibre.forms import StretchForm
 from tariffs.fibre.models import Segment

@@ -2,17 +2,17 @@
 
 from datetime import datetime, timedelta
 
-from billing.cases import operations as cases
-from billing.cases.models import Case
-from billing.connections import operations as connections
-from billing.customers.models import Customer
-from billing.grid.models import GridContract
-from billing.grid_services import flexible
-from billing.grid_services.case_kinds.temporary import Connected
-from billing.grid_services.models import Sms
-from billing.norgespris import notices, paper
-from billing.norgespris.models import Channel
-from billing.norgespris.operations import Evidence
+from billing.contracts.connections import operations as connections
+from billing.contracts.grid.models import GridContract
+from billing.contracts.grid_services import flexible
+from billing.contracts.grid_services.case_kinds.temporary import Connected
+from billing.contracts.grid_services.models import Sms
+from billing.contracts.norgespris import notices, paper
+from billing.contracts.norgespris.models import Channel
+from billing.contracts.norgespris.operations import Evidence
+from billing.records.cases import operations as cases
+from billing.records.cases.models import Case
+from billing.records.customers.models import Customer
 from portal.customer.cases.forms import CASE_FORMS
 from tariffs.grid.models import Tariff
 from tariffs.periods import DAY, HOUR, oslo_date

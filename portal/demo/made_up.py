@@ -7,7 +7,7 @@ import numpy as np
 from stdnum import ean
 from stdnum.no import kontonr, orgnr
 
-from billing import identifiers
+from billing.records import identifiers
 from tariffs.periods import Integers, Month
 from tariffs.use import Use
 

@@ -4,16 +4,16 @@ from contextlib import suppress
 from datetime import date, datetime
 from decimal import Decimal
 
-from billing.customers.models import User
-from billing.customers.queries import seller_of
-from billing.customers.roles import Service
-from billing.delivery.models import Delivery
-from billing.dunning import reminders
 from billing.invoicing import queries
+from billing.invoicing.delivery.models import Delivery
 from billing.invoicing.models import Invoice
-from billing.letters.models import Letter
-from billing.payments import matching, payouts
-from billing.payments.operations import enter_payment
+from billing.money.dunning import reminders
+from billing.money.payments import matching, payouts
+from billing.money.payments.operations import enter_payment
+from billing.records.customers.models import User
+from billing.records.customers.queries import seller_of
+from billing.records.customers.roles import Service
+from billing.records.letters.models import Letter
 from portal.demo import people
 from tariffs.errors import Refused
 from tariffs.periods import DAY, Month, oslo_date

@@ -9,8 +9,8 @@ from django.contrib.auth.hashers import make_password
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from billing.customers.models import Customer, Membership, Seller, StaffRole, User
-from billing.customers.roles import Role, Service
+from billing.records.customers.models import Customer, Membership, Seller, StaffRole, User
+from billing.records.customers.roles import Role, Service
 from portal.demo import made_up
 
 PASSWORD = "eksempeldal"

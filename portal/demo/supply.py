@@ -4,9 +4,9 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from billing.customers.models import Customer, Membership, User
-from billing.supply import ordering, sites
-from billing.supply.models import AddOn, PowerContract
+from billing.contracts.supply import ordering, sites
+from billing.contracts.supply.models import AddOn, PowerContract
+from billing.records.customers.models import Customer, Membership, User
 from portal.demo.customers import SOURCE
 from tariffs.periods import add_months, midnight
 from tariffs.supply.models import AddOnRate, Binding, Portfolio, ProductOffer, Trade, VariablePrice

@@ -10,12 +10,12 @@ from typing import Any
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db.models import QuerySet
 
-from billing.cases.models import Message
-from billing.customers.models import Customer
-from billing.grid.models import GridContract
+from billing.contracts.grid.models import GridContract
 from billing.invoicing.models import InvoiceLine
-from billing.metering.queries import months_of
-from billing.presentation.spreadsheets import as_csv
+from billing.output.spreadsheets import as_csv
+from billing.records.cases.models import Message
+from billing.records.customers.models import Customer
+from billing.records.metering.queries import months_of
 from tariffs.money import kwh
 from tariffs.periods import DAY
 

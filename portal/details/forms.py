@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.models import Customer, Membership
+from billing.records.customers.models import Customer, Membership
 from portal.web.customer_fields import EmailInvitationForm, identifier_formfield
 
 

@@ -9,9 +9,9 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.customers import invitations
-from billing.customers.models import Customer, Membership
-from billing.letters.changes import change_details
+from billing.records.customers import invitations
+from billing.records.customers.models import Customer, Membership
+from billing.records.letters.changes import change_details
 from portal.accounts.session import signed_in_lately
 from portal.details import export
 from portal.details.forms import BankAccountForm, ContactForm, ShareForm

@@ -12,7 +12,7 @@ from django.urls import reverse
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from billing import identifiers
+from billing.records import identifiers
 from portal.accounts.session import Identity
 from tariffs.errors import Refused
 

@@ -11,7 +11,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 from joserfc.errors import JoseError
 
-from billing.customers.operations import user_for_identity
+from billing.records.customers.operations import user_for_identity
 from portal.accounts import session
 from portal.demo import people
 from portal.eid import provider

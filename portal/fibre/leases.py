@@ -5,9 +5,9 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.fibre import leases
-from billing.fibre.charges import RentBook
-from billing.fibre.models import Lease
+from billing.contracts.fibre import leases
+from billing.contracts.fibre.charges import RentBook
+from billing.contracts.fibre.models import Lease
 from portal.scope import ConfirmForm, form_page, own, posted, refusal_page, require_signatory
 from portal.site import user_of
 from portal.web import downloads

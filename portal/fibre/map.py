@@ -6,7 +6,7 @@ from django.utils.html import escape
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
-from billing.presentation.charts import INK, MAIN, MUTED
+from billing.output.charts import INK, MAIN, MUTED
 from tariffs.fibre.models import Station
 from tariffs.fibre.network import Network, Route
 

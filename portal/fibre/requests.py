@@ -9,10 +9,10 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.cases import operations as cases
-from billing.customers.roles import Service
-from billing.fibre import defaults, offers
-from billing.fibre.models import Offer
+from billing.contracts.fibre import defaults, offers
+from billing.contracts.fibre.models import Offer
+from billing.records.cases import operations as cases
+from billing.records.customers.roles import Service
 from portal.customer.cases.forms.fibre import LeaseRequestForm
 from portal.fibre.forms import StretchForm
 from portal.fibre.map import network_map

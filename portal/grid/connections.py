@@ -4,8 +4,8 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.connections import operations
-from billing.connections.models import ConnectionOffer
+from billing.contracts.connections import operations
+from billing.contracts.connections.models import ConnectionOffer
 from portal.scope import ConfirmForm, form_page, own, posted, require_holder, require_signatory
 from portal.site import user_of
 

@@ -11,8 +11,8 @@ from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.customers.roles import Service
-from billing.grid.models import GridContract, TariffChange
+from billing.contracts.grid.models import GridContract, TariffChange
+from billing.records.customers.roles import Service
 from portal.site import Site
 from tariffs import parsing
 from tariffs.core.models import in_force

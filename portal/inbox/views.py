@@ -10,12 +10,12 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.cases import operations
-from billing.cases.kinds import answers_of, kind_of
-from billing.cases.models import Case, Message
-from billing.customers.models import Customer
-from billing.letters import operations as letters
-from billing.letters.models import Letter
+from billing.records.cases import operations
+from billing.records.cases.kinds import answers_of, kind_of
+from billing.records.cases.models import Case, Message
+from billing.records.customers.models import Customer
+from billing.records.letters import operations as letters
+from billing.records.letters.models import Letter
 from portal.customer.cases.forms import CASE_FORMS
 from portal.customer.cases.forms.base import CaseForm
 from portal.scope import form_page, membership, own, own_customers, posted, require, require_manager

@@ -8,15 +8,15 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 
-from billing.customers.queries import customers_of
-from billing.dunning.demands import Demand
-from billing.dunning.models import Dispute, Extension, Reminder
-from billing.dunning.statements import statement_of
 from billing.invoicing import display, documents, queries, reissues
 from billing.invoicing.explanations import Explanation, explain
 from billing.invoicing.models import Invoice
-from billing.ledger.models import Entry
-from billing.ledger.queries import standing_of
+from billing.money.dunning.demands import Demand
+from billing.money.dunning.models import Dispute, Extension, Reminder
+from billing.money.dunning.statements import statement_of
+from billing.records.customers.queries import customers_of
+from billing.records.ledger.models import Entry
+from billing.records.ledger.queries import standing_of
 from portal.scope import membership
 from portal.site import user_of
 from portal.web.downloads import download

@@ -8,14 +8,14 @@ from typing import Any
 from django.db import IntegrityError, connection, transaction
 from django.utils import timezone
 
-from billing import identifiers
-from billing.customers.queries import seller_of
-from billing.customers.roles import Service
 from billing.invoicing.dates import require_sane_date
 from billing.invoicing.models import Invoice
 from billing.jobs.previews import descriptions, effects
 from billing.jobs.previews.effects import Effect
-from billing.metering.models import MeteringPoint
+from billing.records import identifiers
+from billing.records.customers.queries import seller_of
+from billing.records.customers.roles import Service
+from billing.records.metering.models import MeteringPoint
 from portal.management import base
 from tariffs import parsing
 from tariffs.errors import Refused

@@ -14,8 +14,8 @@ from django.db.migrations.executor import MigrationExecutor
 from django.utils import translation
 from tqdm import tqdm
 
-from billing.customers.models import Customer
 from billing.invoicing.models import Upgrade
+from billing.records.customers.models import Customer
 from tariffs import parsing
 from tariffs.core.audit import acting_as
 from tariffs.errors import Refused

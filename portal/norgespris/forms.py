@@ -5,11 +5,11 @@ from typing import Any, cast
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from billing import identifiers
-from billing.customers.models import Customer
-from billing.grid.models import GridContract
-from billing.norgespris.notices import CONFIRMATIONS, price_text
-from billing.norgespris.queries import Offer
+from billing.contracts.grid.models import GridContract
+from billing.contracts.norgespris.notices import CONFIRMATIONS, price_text
+from billing.contracts.norgespris.queries import Offer
+from billing.records import identifiers
+from billing.records.customers.models import Customer
 from portal.web.customer_fields import national_id_field
 from portal.web.fields import CountField, DayField, NumberField, ParsedField
 from tariffs import formats

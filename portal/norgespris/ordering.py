@@ -8,11 +8,11 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.customers.models import Customer
-from billing.letters.content import Content
-from billing.letters.models import Terms
-from billing.norgespris import notices, operations, queries
-from billing.norgespris.models import Channel
+from billing.contracts.norgespris import notices, operations, queries
+from billing.contracts.norgespris.models import Channel
+from billing.records.customers.models import Customer
+from billing.records.letters.content import Content
+from billing.records.letters.models import Terms
 from portal.accounts.session import Identity, identity_of
 from portal.checking import effect_if_billed
 from portal.norgespris.forms import ConfirmationForm, OrderForm

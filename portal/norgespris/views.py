@@ -12,14 +12,14 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.customers.roles import Service
-from billing.grid import operations as grid
-from billing.grid.models import Agreement, GridContract
-from billing.letters.content import Content
-from billing.norgespris import operations, paper, queries
-from billing.norgespris.comparison import Compared, compare
-from billing.norgespris.models import Channel, ElhubMessage
-from billing.presentation import charts
+from billing.contracts.grid import operations as grid
+from billing.contracts.grid.models import Agreement, GridContract
+from billing.contracts.norgespris import operations, paper, queries
+from billing.contracts.norgespris.comparison import Compared, compare
+from billing.contracts.norgespris.models import Channel, ElhubMessage
+from billing.output import charts
+from billing.records.customers.roles import Service
+from billing.records.letters.content import Content
 from portal.accounts.session import identity_of
 from portal.checking import check_and_confirm, effect_if_billed
 from portal.norgespris.forms import HomesForm

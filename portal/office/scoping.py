@@ -14,10 +14,10 @@ from typing import TypeVar
 from django.core.exceptions import ImproperlyConfigured
 from django.db.models import Model, Q, QuerySet
 
-from billing.customers.models import Customer, Seller, User
-from billing.customers.roles import Role, Service
-from billing.letters.models import Terms
-from billing.metering.models import MeteringPoint
+from billing.records.customers.models import Customer, Seller, User
+from billing.records.customers.roles import Role, Service
+from billing.records.letters.models import Terms
+from billing.records.metering.models import MeteringPoint
 
 M = TypeVar("M", bound=Model)
 

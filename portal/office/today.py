@@ -15,24 +15,24 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
 
-from billing.cases.models import Case
-from billing.customers.models import Customer, Seller, StaffRole, User
-from billing.customers.roles import Role, Service
-from billing.delivery.models import Delivery, PrintBatch
-from billing.fibre.models import Lease
-from billing.grid.models import Agreement, Vacancy
-from billing.grid_services.models import Disconnection, Sms
-from billing.imports.models import Import
+from billing.contracts.fibre.models import Lease
+from billing.contracts.grid.models import Agreement, Vacancy
+from billing.contracts.grid_services.models import Disconnection, Sms
+from billing.contracts.norgespris.models import ElhubContract, ElhubMessage
+from billing.contracts.supply import trading
+from billing.contracts.supply.elhub_report import TO_REPORT
+from billing.contracts.supply.models import Exit, Supply
+from billing.invoicing.delivery.models import Delivery, PrintBatch
 from billing.invoicing.models import Invoice, LateCorrection, OldError
-from billing.letters.models import Letter
-from billing.metering.models import Reading
-from billing.norgespris.models import ElhubContract, ElhubMessage
-from billing.payments.models import Payment, PayoutBatch
+from billing.jobs.imports.models import Import
+from billing.jobs.runs.models import Hold, Run
+from billing.money.payments.models import Payment, PayoutBatch
+from billing.records.cases.models import Case
+from billing.records.customers.models import Customer, Seller, StaffRole, User
+from billing.records.customers.roles import Role, Service
+from billing.records.letters.models import Letter
+from billing.records.metering.models import Reading
 from billing.records.outbox.models import Poll
-from billing.runs.models import Hold, Run
-from billing.supply import trading
-from billing.supply.elhub_report import TO_REPORT
-from billing.supply.models import Exit, Supply
 from portal.site import user_of
 from tariffs import formats
 from tariffs.core.models import PriceVersion, covering

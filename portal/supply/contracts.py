@@ -9,11 +9,11 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.letters.content import Content
-from billing.metering.models import Direction
-from billing.supply import exits, leaving, letters, sites
-from billing.supply.models import AddOn, PowerContract, Supply
-from billing.supply.month_book import with_terms
+from billing.contracts.supply import exits, leaving, letters, sites
+from billing.contracts.supply.models import AddOn, PowerContract, Supply
+from billing.contracts.supply.month_book import with_terms
+from billing.records.letters.content import Content
+from billing.records.metering.models import Direction
 from portal.checking import check_and_confirm, with_effect
 from portal.scope import form_page, own, posted, refusal_page, require_signatory
 from portal.supply.forms import NoticeForm

@@ -6,9 +6,9 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.grid.facts import FactBook, facts_on
-from billing.grid.models import GridContract
-from billing.supply.models import PowerContract, Supply
+from billing.contracts.grid.facts import FactBook, facts_on
+from billing.contracts.grid.models import GridContract
+from billing.contracts.supply.models import PowerContract, Supply
 from portal.web.fields import CountField, DayField, LastDayField
 from tariffs import formats
 from tariffs.periods import DAY, Month, add_months

@@ -10,13 +10,13 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.customers.roles import Service
-from billing.letters.content import Content
-from billing.letters.models import Terms
-from billing.metering.models import Direction
-from billing.supply import exits, letters, ordering, sites
-from billing.supply.comparison import compare
-from billing.supply.models import PowerContract, SitePrice, Supply
+from billing.contracts.supply import exits, letters, ordering, sites
+from billing.contracts.supply.comparison import compare
+from billing.contracts.supply.models import PowerContract, SitePrice, Supply
+from billing.records.customers.roles import Service
+from billing.records.letters.content import Content
+from billing.records.letters.models import Terms
+from billing.records.metering.models import Direction
 from portal.checking import check_and_confirm, with_effect
 from portal.scope import membership, own, posted, refusal_page, require_signatory
 from portal.site import Site, user_of

@@ -8,12 +8,12 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.metering.models import Direction
-from billing.presentation.charts import Chart, Series
-from billing.presentation.spreadsheets import as_xlsx
-from billing.supply import report
-from billing.supply.models import Supply
-from billing.supply.trading import year_of
+from billing.contracts.supply import report
+from billing.contracts.supply.models import Supply
+from billing.contracts.supply.trading import year_of
+from billing.output.charts import Chart, Series
+from billing.output.spreadsheets import as_xlsx
+from billing.records.metering.models import Direction
 from portal.scope import membership, own, refusal_page
 from portal.web.downloads import download
 from tariffs import formats

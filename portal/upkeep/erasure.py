@@ -11,22 +11,22 @@ from django.core.files.storage import default_storage
 from django.db import connection, transaction
 from django.db.models import Q, QuerySet
 
-from billing.cases.models import Case, Message
-from billing.connections.models import Connection
-from billing.customers.models import Customer, User
-from billing.customers.roles import Service
-from billing.delivery.models import PrintBatch
-from billing.dunning.models import Handover, Protection, Reminder
-from billing.grid.models import OPEN, HomesReport
-from billing.grid.operations import move_out
-from billing.grid_services.models import Contact, Sms
+from billing.contracts.connections.models import Connection
+from billing.contracts.grid.models import OPEN, HomesReport
+from billing.contracts.grid.operations import move_out
+from billing.contracts.grid_services.models import Contact, Sms
+from billing.contracts.norgespris.models import Cancellation, Order
+from billing.contracts.supply.models import Event
 from billing.invoicing.billers import billers_for
+from billing.invoicing.delivery.models import PrintBatch
 from billing.invoicing.models import Charge, Claim, Document, Invoice
-from billing.ledger.models import Item
-from billing.letters.models import Letter
-from billing.norgespris.models import Cancellation, Order
-from billing.payments.models import Payment, Payout, PayoutBatch
-from billing.supply.models import Event
+from billing.money.dunning.models import Handover, Protection, Reminder
+from billing.money.payments.models import Payment, Payout, PayoutBatch
+from billing.records.cases.models import Case, Message
+from billing.records.customers.models import Customer, User
+from billing.records.customers.roles import Service
+from billing.records.ledger.models import Item
+from billing.records.letters.models import Letter
 from tariffs.core.locks import lock_billing
 from tariffs.core.models import AuditEntry
 from tariffs.errors import Refused

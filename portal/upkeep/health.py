@@ -9,8 +9,8 @@ from django.db import Error
 from django.http import HttpRequest, JsonResponse
 from django.urls import path
 
-from billing.customers.models import Seller
-from billing.runs.tasks import HEARTBEAT
+from billing.jobs.runs.tasks import HEARTBEAT
+from billing.records.customers.models import Seller
 
 PROBES: dict[str, Callable[[], bool]] = {
     "database": lambda: Seller.objects.count() >= 0,

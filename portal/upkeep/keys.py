@@ -6,8 +6,8 @@ from allauth.mfa.models import Authenticator
 from cryptography.fernet import InvalidToken
 from django.db import transaction
 
-from billing.customers import encryption
-from billing.customers.models import Customer, User
+from billing.records.customers import encryption
+from billing.records.customers.models import Customer, User
 from tariffs.errors import Refused
 
 

@@ -7,9 +7,9 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
-from billing.grid.models import GridContract
-from billing.grid.usage import HourOfUse, OwnUse, hours_of_day
-from billing.presentation.charts import MUTED, WARM, Chart, Series
+from billing.contracts.grid.models import GridContract
+from billing.contracts.grid.usage import HourOfUse, OwnUse, hours_of_day
+from billing.output.charts import MUTED, WARM, Chart, Series
 from tariffs import formats
 from tariffs.periods import DAY, Days, Month, add_months
 

@@ -11,10 +11,10 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.grid.models import GridContract
-from billing.grid.usage import month_so_far
-from billing.letters.content import Content
-from billing.metering import expected_use, readings
+from billing.contracts.grid.models import GridContract
+from billing.contracts.grid.usage import month_so_far
+from billing.records.letters.content import Content
+from billing.records.metering import expected_use, readings
 from portal.checking import check_and_confirm, with_effect
 from portal.scope import own, own_customers, posted, require_manager
 from portal.use.charts import VIEWS

@@ -2,8 +2,8 @@
 
 from django import forms
 
-from billing import identifiers
-from billing.grid_services.case_kinds.flexible import CONTACT_QUESTIONS as LABELS
+from billing.contracts.grid_services.case_kinds.flexible import CONTACT_QUESTIONS as LABELS
+from billing.records import identifiers
 from portal.web.fields import ParsedField
 
 

@@ -5,8 +5,8 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from billing import identifiers
-from billing.customers.models import Membership
+from billing.records import identifiers
+from billing.records.customers.models import Membership
 from portal.web.fields import ParsedField
 
 PARSERS = {

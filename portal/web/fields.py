@@ -11,7 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy
 from django.utils.translation import gettext_lazy as _
 
-from billing.presentation.attachments import MAX_MEGABYTES, extension_of
+from billing.records.attachments import MAX_MEGABYTES, extension_of
 from tariffs import parsing
 from tariffs.periods import DAY, Month
 

@@ -4,7 +4,7 @@ import pytest
 from django.db import IntegrityError, connection, transaction
 
 from billing.invoicing import documents
-from billing.metering.models import EarlierValues
+from billing.records.metering.models import EarlierValues
 from tariffs.core.audit import acting_as
 from tariffs.core.models import AuditEntry
 from tests.world import billed, faults, pay, site, use

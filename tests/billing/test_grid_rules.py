@@ -4,9 +4,9 @@ from decimal import Decimal
 
 import pytest
 
-from billing.grid import operations
-from billing.grid.models import HomesReport, TariffChange
-from billing.runs import operations as runs
+from billing.contracts.grid import operations
+from billing.contracts.grid.models import HomesReport, TariffChange
+from billing.jobs.runs import operations as runs
 from tariffs.core.operations import continue_from
 from tariffs.grid.models import ExtraHoliday, Tariff, TariffVersion
 from tariffs.market.models import SpotDay

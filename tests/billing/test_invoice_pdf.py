@@ -1,8 +1,8 @@
 import pytest
 
 from billing.invoicing import documents, operations
-from billing.metering.series import ESTIMATED
-from billing.presentation import pdf
+from billing.output import pdf
+from billing.records.metering.series import ESTIMATED
 from tests.world import ACCOUNT, bill, billed, business, day, pdf_pages, pdf_text, site, spot, use
 
 pytestmark = pytest.mark.usefixtures("installed")

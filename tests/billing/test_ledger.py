@@ -4,8 +4,8 @@ import pytest
 
 from billing.invoicing import drafting, operations
 from billing.invoicing.models import Invoice
-from billing.ledger.models import Item
-from billing.payments.operations import reverse_payment
+from billing.money.payments.operations import reverse_payment
+from billing.records.ledger.models import Item
 from tariffs.errors import Refused
 from tests.world import ACCOUNT, bill, billed, day, faults, pay, remaining, site, use
 

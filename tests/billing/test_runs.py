@@ -4,10 +4,10 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from billing.grid import charges
+from billing.contracts.grid import charges
 from billing.invoicing.models import Invoice
-from billing.runs import operations
-from billing.runs.summaries import progress_of
+from billing.jobs.runs import operations
+from billing.jobs.runs.summaries import progress_of
 from tariffs.periods import Month
 from tests.world import at, bill, billed, day, reasons, rolled_back, seller, site, spot, use
 

@@ -1,7 +1,7 @@
 from decimal import Decimal
 
-from billing.customers.models import Customer
-from billing.fibre import leases, offers
+from billing.contracts.fibre import leases, offers
+from billing.records.customers.models import Customer
 from portal.demo import made_up
 from portal.demo.fibre import ask
 from tariffs.fibre.models import Segment

@@ -1,7 +1,7 @@
 import re
 
-from billing.cases.models import Case
-from billing.fibre.models import Lease
+from billing.contracts.fibre.models import Lease
+from billing.records.cases.models import Case
 from portal.demo.fibre import EMPTY_PDF
 from portal.office.base.display import admin_url
 from tests import world

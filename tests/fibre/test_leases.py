@@ -3,10 +3,10 @@ from decimal import Decimal
 import pytest
 from django.urls import reverse
 
-from billing.cases.models import Case
-from billing.fibre import capacity, defaults, leases, offers
-from billing.fibre.models import Lease, Security
+from billing.contracts.fibre import capacity, defaults, leases, offers
+from billing.contracts.fibre.models import Lease, Security
 from billing.invoicing.models import Invoice, InvoiceLine
+from billing.records.cases.models import Case
 from portal.demo.fibre import ask
 from tariffs.core.operations import continue_from
 from tariffs.errors import Refused

@@ -1,7 +1,7 @@
 from django.urls import reverse
 
-from billing.cases.models import Case
-from billing.customers.models import User
+from billing.records.cases.models import Case
+from billing.records.customers.models import User
 from tests import world
 
 

@@ -4,11 +4,11 @@ from decimal import Decimal
 
 import pytest
 
-from billing.cases import operations as cases
-from billing.cases.models import Case
-from billing.connections import operations
-from billing.connections.models import Connection
+from billing.contracts.connections import operations
+from billing.contracts.connections.models import Connection
 from billing.invoicing.models import Invoice
+from billing.records.cases import operations as cases
+from billing.records.cases.models import Case
 from portal.office.base.display import admin_url
 from tariffs.errors import Refused
 from tests import world

@@ -5,14 +5,19 @@ from decimal import Decimal
 
 import pytest
 
-from billing.grid.models import GridContract, Plant
-from billing.grid_services import flexible, sms
-from billing.grid_services.models import Disconnection, FlexibleAgreement, Sms, TemporarySupply
+from billing.contracts.grid.models import GridContract, Plant
+from billing.contracts.grid_services import flexible, sms
+from billing.contracts.grid_services.models import (
+    Disconnection,
+    FlexibleAgreement,
+    Sms,
+    TemporarySupply,
+)
 from billing.invoicing import documents
 from billing.invoicing.explanations import explain
-from billing.letters.operations import pdf_of
-from billing.metering import readings
-from billing.metering.models import MeteringPoint
+from billing.records.letters.operations import pdf_of
+from billing.records.metering import readings
+from billing.records.metering.models import MeteringPoint
 from tariffs.periods import Month
 from tests import world
 from tests.grid_services.steps import approve, ask

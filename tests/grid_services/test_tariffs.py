@@ -3,8 +3,8 @@
 import pytest
 from django.urls import reverse
 
-from billing.grid_services.models import Effect, Misplaced, TariffDraft
-from billing.grid_services.price_notices import tell_of_new_prices
+from billing.contracts.grid_services.models import Effect, Misplaced, TariffDraft
+from billing.contracts.grid_services.price_notices import tell_of_new_prices
 from portal.office.base.display import admin_url
 from tariffs.grid.models import TariffVersion
 from tariffs.periods import Month

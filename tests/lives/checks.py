@@ -6,11 +6,11 @@ from fractions import Fraction
 from django.db import connection
 from django.db.models import Min, Sum
 
-from billing.dunning.models import Reminder
 from billing.invoicing.models import Charge, Invoice, InvoiceLine
-from billing.ledger.models import Allocation, Entry, Item
-from billing.payments.models import Payout
-from billing.runs.verification import CHECKS, repricing_checks
+from billing.jobs.runs.verification import CHECKS, repricing_checks
+from billing.money.dunning.models import Reminder
+from billing.money.payments.models import Payout
+from billing.records.ledger.models import Allocation, Entry, Item
 from tariffs.core.models import AuditEntry, Change
 from tests.lives import calculator
 from tests.lives.calculator.days import DAY

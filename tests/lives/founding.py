@@ -4,9 +4,9 @@ from datetime import date
 from fractions import Fraction
 from itertools import chain, cycle, islice
 
-from billing.grid.models import GridContract
-from billing.metering.models import MeteringPoint
-from billing.supply.models import PowerContract
+from billing.contracts.grid.models import GridContract
+from billing.contracts.supply.models import PowerContract
+from billing.records.metering.models import MeteringPoint
 from tariffs.fibre.models import FibrePriceList, Segment
 from tariffs.supply import models as supply_prices
 from tests import world

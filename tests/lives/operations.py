@@ -10,8 +10,8 @@ from pathlib import Path
 
 from django.contrib import admin
 
-from billing.cases.kinds import CaseKind, all_kinds
-from billing.imports.recognition import FILE_FORMATS, TABLE_FORMATS
+from billing.jobs.imports.recognition import FILE_FORMATS, TABLE_FORMATS
+from billing.records.cases.kinds import CaseKind, all_kinds
 from portal.management import commands
 from tests.processes import ROOT
 

@@ -11,7 +11,7 @@ from django.core.management import load_command_class
 from django.test import RequestFactory
 from django.utils import timezone
 
-from billing.cases.models import Case
+from billing.records.cases.models import Case
 from portal.customer.cases.forms import CASE_FORMS
 from portal.office.base import asking
 from tariffs.errors import Refused

@@ -8,9 +8,9 @@ import time_machine
 from django.db import connection, transaction
 from django.utils import timezone
 
-from billing.cases.models import Case
-from billing.payments import payouts
-from billing.runs.operations import open_holds
+from billing.jobs.runs.operations import open_holds
+from billing.money.payments import payouts
+from billing.records.cases.models import Case
 from tariffs.errors import Refused
 from tests.lives import checks, founding
 from tests.lives.acts import ACTS, debts, files, norgespris, paying, power

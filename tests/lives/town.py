@@ -10,15 +10,15 @@ from random import Random
 import numpy as np
 from django.utils import timezone
 
-from billing.customers.models import Customer
-from billing.grid.models import GridContract
+from billing.contracts.grid.models import GridContract
+from billing.contracts.supply.models import KIND as SUPPLY
 from billing.invoicing.models import Invoice, InvoiceLine
-from billing.metering.models import MeteringPoint
-from billing.metering.operations import SeriesKey, store_values
-from billing.metering.series import MEASURED, Incoming
-from billing.runs import operations as runs
-from billing.runs.summaries import progress_of
-from billing.supply.models import KIND as SUPPLY
+from billing.jobs.runs import operations as runs
+from billing.jobs.runs.summaries import progress_of
+from billing.records.customers.models import Customer
+from billing.records.metering.models import MeteringPoint
+from billing.records.metering.operations import SeriesKey, store_values
+from billing.records.metering.series import MEASURED, Incoming
 from portal.demo import made_up
 from tariffs.periods import OSLO, Month
 from tests import world

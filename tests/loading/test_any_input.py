@@ -9,10 +9,10 @@ import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from billing import identifiers
-from billing.imports import tables
-from billing.metering.models import MeterMonth
-from billing.presentation.spreadsheets import as_csv, as_xlsx
+from billing.jobs.imports import tables
+from billing.output.spreadsheets import as_csv, as_xlsx
+from billing.records import identifiers
+from billing.records.metering.models import MeterMonth
 from tariffs import parsing
 from tariffs.errors import Refused
 from tests import world

@@ -6,10 +6,10 @@ import time
 import pytest
 from django.urls import reverse
 
-from billing.customers.models import Customer
-from billing.imports import archives, fetching, inbox
-from billing.imports.models import Import
-from billing.metering.models import MeterMonth
+from billing.jobs.imports import archives, fetching, inbox
+from billing.jobs.imports.models import Import
+from billing.records.customers.models import Customer
+from billing.records.metering.models import MeterMonth
 from billing.records.outbox.models import Poll
 from tariffs.errors import Refused
 from tariffs.market.models import SpotDay

@@ -1,9 +1,9 @@
 import pytest
 
-from billing.customers.models import Customer
-from billing.customers.queries import customers_by_national_id
-from billing.grid.models import Agreement, GridContract
-from billing.imports.problems import FileRefused
+from billing.contracts.grid.models import Agreement, GridContract
+from billing.jobs.imports.problems import FileRefused
+from billing.records.customers.models import Customer
+from billing.records.customers.queries import customers_by_national_id
 from tariffs.core.models import AuditEntry
 from tests.world import billed, customer, customer_row, day, load, meter_id, site, table
 

@@ -1,6 +1,6 @@
 import pytest
 
-from billing import identifiers
+from billing.records import identifiers
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 import pytest
 
-from billing.metering.models import MeteringPoint, MeterMonth
+from billing.records.metering.models import MeteringPoint, MeterMonth
 from tariffs.errors import Refused
 from tariffs.market.models import SpotDay
 from tariffs.periods import Days

@@ -1,6 +1,6 @@
 import pytest
 
-from billing.imports.problems import FileRefused
+from billing.jobs.imports.problems import FileRefused
 from tariffs.grid.models import TariffVersion
 from tests.world import amounts, bill, billed, load, load_path, site
 

@@ -1,7 +1,7 @@
 import pytest
 
-from billing.imports.problems import FileRefused
-from billing.metering.models import MeterMonth
+from billing.jobs.imports.problems import FileRefused
+from billing.records.metering.models import MeterMonth
 from tariffs.market.queries import spot_month
 from tariffs.periods import Month
 from tests.world import load, meter_id, site

@@ -9,12 +9,12 @@ from decimal import Decimal
 import pytest
 from django.db.models import Sum
 
-from billing.dunning import reminders, write_offs
-from billing.dunning.checks import debt_faults
 from billing.invoicing import drafting, operations
-from billing.ledger.accounts import Account
-from billing.ledger.models import Posting
-from billing.payments import payouts
+from billing.money.dunning import reminders, write_offs
+from billing.money.dunning.checks import debt_faults
+from billing.money.payments import payouts
+from billing.records.ledger.accounts import Account
+from billing.records.ledger.models import Posting
 from tests import world
 from tests.world import at, day
 

@@ -5,11 +5,11 @@ import getpass
 import pytest
 from django.core.management import CommandError
 
-from billing.grid.models import GridContract
+from billing.contracts.grid.models import GridContract
+from billing.contracts.supply.models import PowerContract, Supply
 from billing.invoicing.models import Invoice
-from billing.ledger.models import Entry
-from billing.payments.models import PayoutBatch
-from billing.supply.models import PowerContract, Supply
+from billing.money.payments.models import PayoutBatch
+from billing.records.ledger.models import Entry
 from tariffs.core.models import AuditEntry
 from tests import world
 from tests.supply.steps import contract_row

@@ -5,11 +5,11 @@ from decimal import Decimal
 import pytest
 from django.urls import reverse
 
-from billing.grid.operations import change_facts
-from billing.grid_services.models import TariffDraft
-from billing.metering import expected_use, readings
-from billing.metering.models import Reading
-from billing.runs.models import Run
+from billing.contracts.grid.operations import change_facts
+from billing.contracts.grid_services.models import TariffDraft
+from billing.jobs.runs.models import Run
+from billing.records.metering import expected_use, readings
+from billing.records.metering.models import Reading
 from portal.office.base.display import admin_url
 from tariffs.core import operations as versions
 from tariffs.grid.models import TariffVersion

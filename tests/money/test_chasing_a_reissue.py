@@ -1,6 +1,6 @@
 """It is the re-issue that is chased, and not the invoice that it replaces."""
 
-from billing.payments.operations import reverse_payment
+from billing.money.payments.operations import reverse_payment
 from tests import world
 from tests.money import debt_steps as steps
 from tests.money.debt_steps import sound_books  # noqa: F401

@@ -2,12 +2,12 @@
 
 import pytest
 
-from billing.grid import operations as grid
-from billing.grid.facts import FactBook
-from billing.grid.models import Agreement, GridContract
-from billing.imports.problems import FileRefused
-from billing.metering.models import PointChange
-from billing.norgespris.models import ElhubContract
+from billing.contracts.grid import operations as grid
+from billing.contracts.grid.facts import FactBook
+from billing.contracts.grid.models import Agreement, GridContract
+from billing.contracts.norgespris.models import ElhubContract
+from billing.jobs.imports.problems import FileRefused
+from billing.records.metering.models import PointChange
 from tariffs.core.models import AuditEntry
 from tests import world
 from tests.norgespris.steps import order

@@ -4,13 +4,13 @@ from decimal import Decimal
 
 import pytest
 
-from billing.grid import operations as grid
-from billing.grid.facts import FactBook
-from billing.grid.models import ContractChange, GridContract
+from billing.contracts.grid import operations as grid
+from billing.contracts.grid.facts import FactBook
+from billing.contracts.grid.models import ContractChange, GridContract
 from billing.invoicing.billers import biller_of
 from billing.invoicing.explanations import explain
-from billing.metering import readings
-from billing.metering.models import MeteringPoint, PointChange
+from billing.records.metering import readings
+from billing.records.metering.models import MeteringPoint, PointChange
 from portal.office.base.display import admin_url
 from tariffs.errors import Refused
 from tariffs.grid.models import Tariff

@@ -6,12 +6,12 @@ from decimal import Decimal
 import pytest
 from django.db import connection
 
-from billing.dunning.checks import debt_faults
-from billing.dunning.models import Overdue
-from billing.ledger import debts
-from billing.payments import limits
-from billing.payments import operations as payments
-from billing.payments.models import Payment
+from billing.money.dunning.checks import debt_faults
+from billing.money.dunning.models import Overdue
+from billing.money.payments import limits
+from billing.money.payments import operations as payments
+from billing.money.payments.models import Payment
+from billing.records.ledger import debts
 from tests import world
 from tests.billing.test_database_guarantees import execute
 from tests.money.debt_steps import credit, home, last_day, loss, pay_out, remind, write_off

@@ -4,16 +4,16 @@ from decimal import Decimal
 
 import pytest
 
-from billing.cases.models import Case
-from billing.dunning import collection, disconnection
-from billing.dunning.demands import overdue
-from billing.dunning.models import Dispute, Reminder
-from billing.dunning.statements import statement_of
 from billing.invoicing import charges, documents
 from billing.invoicing.models import Charge, Invoice
-from billing.letters import operations as post
-from billing.payments import operations as payments
-from billing.payments.models import Payment
+from billing.money.dunning import collection, disconnection
+from billing.money.dunning.demands import overdue
+from billing.money.dunning.models import Dispute, Reminder
+from billing.money.dunning.statements import statement_of
+from billing.money.payments import operations as payments
+from billing.money.payments.models import Payment
+from billing.records.cases.models import Case
+from billing.records.letters import operations as post
 from tests import world
 from tests.money.debt_steps import (
     credit,

@@ -8,14 +8,14 @@ from decimal import Decimal
 import pytest
 from django.db.models import Sum
 
-from billing.dunning.checks import debt_faults
-from billing.dunning.demands import Demand, overdue
 from billing.invoicing.models import Invoice, InvoiceLine
-from billing.ledger import debts
-from billing.ledger.models import Allocation, Entry, Item
-from billing.payments import payouts
-from billing.payments.models import Payment, Payout
-from billing.payments.operations import reverse_payment
+from billing.money.dunning.checks import debt_faults
+from billing.money.dunning.demands import Demand, overdue
+from billing.money.payments import payouts
+from billing.money.payments.models import Payment, Payout
+from billing.money.payments.operations import reverse_payment
+from billing.records.ledger import debts
+from billing.records.ledger.models import Allocation, Entry, Item
 from tariffs.errors import Refused
 from tariffs.periods import DAY, Month
 from tests import world

@@ -7,9 +7,9 @@ import pytest
 
 from billing.invoicing import documents
 from billing.invoicing.models import Invoice
-from billing.payments import payouts
-from billing.payments.models import Payout, PayoutBatch
-from billing.payments.operations import reverse_payment
+from billing.money.payments import payouts
+from billing.money.payments.models import Payout, PayoutBatch
+from billing.money.payments.operations import reverse_payment
 from tariffs.errors import Refused
 from tests import world
 from tests.money.debt_steps import (

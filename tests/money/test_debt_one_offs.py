@@ -6,7 +6,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from billing.fibre import leases
+from billing.contracts.fibre import leases
 from billing.invoicing.models import Invoice
 from tests import world
 from tests.fibre.steps import running_lease

@@ -4,10 +4,10 @@ from decimal import Decimal
 
 import pytest
 
-from billing.delivery.models import Delivery
-from billing.dunning.statements import statement_of
+from billing.contracts.supply.models import PowerContract
+from billing.invoicing.delivery.models import Delivery
 from billing.invoicing.models import Invoice
-from billing.supply.models import PowerContract
+from billing.money.dunning.statements import statement_of
 from tests import world
 from tests.money.debt_steps import (
     OSLO,

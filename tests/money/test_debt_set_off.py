@@ -7,11 +7,11 @@ from django.urls import reverse
 from django.utils import timezone
 from lxml import etree
 
-from billing.customers.models import Customer
-from billing.delivery import ehf
-from billing.delivery import operations as delivery
 from billing.invoicing import documents
-from billing.ledger.models import Allocation
+from billing.invoicing.delivery import ehf
+from billing.invoicing.delivery import operations as delivery
+from billing.records.customers.models import Customer
+from billing.records.ledger.models import Allocation
 from tests import world
 from tests.money.debt_steps import (
     home,

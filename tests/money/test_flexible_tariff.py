@@ -2,8 +2,8 @@
 
 import pytest
 
-from billing.grid_services import flexible
-from billing.metering.models import MeteringPoint
+from billing.contracts.grid_services import flexible
+from billing.records.metering.models import MeteringPoint
 from tariffs.errors import Refused
 from tariffs.grid.models import Tariff
 from tests import world

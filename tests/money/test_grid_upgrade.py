@@ -10,19 +10,19 @@ import pytest
 from django.apps import apps
 from django.db import connection
 
-from billing.grid.checks import stay_faults
-from billing.grid.models import GridContract
-from billing.grid_services.models import Closure, FlexibleAgreement
+from billing.contracts.grid.checks import stay_faults
+from billing.contracts.grid.models import GridContract
+from billing.contracts.grid_services.models import Closure, FlexibleAgreement
 from billing.invoicing.charges import add_charge
 from billing.invoicing.models import Claim
-from billing.metering.models import MeteringPoint
+from billing.records.metering.models import MeteringPoint
 from tariffs.grid.models import Tariff
 from tests.world import amounts, billed, business, day, meter_id, site
 
 pytestmark = pytest.mark.usefixtures("installed")
 
-facts = import_module("billing.grid.migrations.0004_facts_from_claims")
-services = import_module("billing.grid_services.migrations.0003_facts_from_charges")
+facts = import_module("billing.contracts.grid.migrations.0004_facts_from_claims")
+services = import_module("billing.contracts.grid_services.migrations.0003_facts_from_charges")
 EDITOR = SimpleNamespace(connection=connection)
 
 

@@ -3,8 +3,8 @@
 import pytest
 from django.urls import reverse
 
-from billing.customers.models import User
 from billing.invoicing import documents
+from billing.records.customers.models import User
 from tests import world
 from tests.money.debt_steps import credit, home, last_day, sound_books  # noqa: F401
 from tests.world import ACCOUNT, bill, billed, pay

@@ -4,12 +4,12 @@ from decimal import Decimal
 
 import pytest
 
-from billing.cases import operations as cases
-from billing.dunning.write_offs import write_off
-from billing.fibre import leases, offers
+from billing.contracts.fibre import leases, offers
 from billing.invoicing import operations as invoicing
 from billing.invoicing import repricing
 from billing.invoicing.models import Invoice
+from billing.money.dunning.write_offs import write_off
+from billing.records.cases import operations as cases
 from tariffs.core.operations import continue_from
 from tariffs.errors import Refused
 from tariffs.fibre.models import FibrePriceList

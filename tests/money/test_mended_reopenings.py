@@ -2,9 +2,9 @@
 
 import pytest
 
-from billing.grid import operations as grid
-from billing.grid.models import GridContract
-from billing.grid_services import closures
+from billing.contracts.grid import operations as grid
+from billing.contracts.grid.models import GridContract
+from billing.contracts.grid_services import closures
 from tariffs.grid.models import Tariff
 from tests import world
 from tests.world import day

@@ -8,13 +8,13 @@ from decimal import Decimal
 import pytest
 from django.db.models import Sum
 
-from billing.grid import operations as grid
-from billing.grid_services import closures
+from billing.contracts.grid import operations as grid
+from billing.contracts.grid_services import closures
+from billing.contracts.supply import leaving, ordering, sites, transfers
+from billing.contracts.supply.models import Exit, PowerContract, ProductPeriod, Supply
 from billing.invoicing import operations as invoicing
 from billing.invoicing import repricing
 from billing.invoicing.models import Invoice, InvoiceLine
-from billing.supply import leaving, ordering, sites, transfers
-from billing.supply.models import Exit, PowerContract, ProductPeriod, Supply
 from tariffs.core.operations import supersede
 from tariffs.errors import Refused
 from tariffs.periods import DAY, Month

@@ -8,16 +8,16 @@ from django.contrib import admin
 from django.db import connection
 from django.urls import reverse
 
-from billing.cases.models import Case
-from billing.grid import operations as grid
-from billing.grid.models import Agreement, GridContract
-from billing.imports import uploads
-from billing.imports.models import Import
+from billing.contracts.grid import operations as grid
+from billing.contracts.grid.models import Agreement, GridContract
+from billing.contracts.supply.models import Supply
 from billing.invoicing.models import Invoice
+from billing.jobs.imports import uploads
+from billing.jobs.imports.models import Import
 from billing.jobs.previews import descriptions, effects
-from billing.letters.models import Letter
-from billing.payments.models import Payment
-from billing.supply.models import Supply
+from billing.money.payments.models import Payment
+from billing.records.cases.models import Case
+from billing.records.letters.models import Letter
 from portal.office.base.display import admin_url
 from portal.web import downloads
 from tariffs.core import operations as versions

@@ -6,10 +6,10 @@ from decimal import Decimal
 import pytest
 from django.db import connection
 
-from billing.grid import operations as grid
+from billing.contracts.grid import operations as grid
 from billing.invoicing import operations as invoicing
 from billing.invoicing.models import Claim, Invoice
-from billing.runs import operations as runs
+from billing.jobs.runs import operations as runs
 from tariffs.core.models import Change
 from tariffs.errors import Refused
 from tests import world

@@ -8,17 +8,17 @@ from django.db import IntegrityError, connection, transaction
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from billing.grid import operations as grid
-from billing.grid import stays
-from billing.grid.checks import stay_faults
-from billing.grid.facts import facts_on
-from billing.grid.models import GridContract, Plant
-from billing.grid_services import closures, flexible, temporary
-from billing.grid_services.closure_charges import charges_for
-from billing.grid_services.models import Closure, FlexibleAgreement, Sms, TemporarySupply
+from billing.contracts.grid import operations as grid
+from billing.contracts.grid import stays
+from billing.contracts.grid.checks import stay_faults
+from billing.contracts.grid.facts import facts_on
+from billing.contracts.grid.models import GridContract, Plant
+from billing.contracts.grid_services import closures, flexible, temporary
+from billing.contracts.grid_services.closure_charges import charges_for
+from billing.contracts.grid_services.models import Closure, FlexibleAgreement, Sms, TemporarySupply
+from billing.contracts.norgespris import notices
 from billing.invoicing.models import InvoiceLine
-from billing.metering.models import MeteringPoint
-from billing.norgespris import notices
+from billing.records.metering.models import MeteringPoint
 from portal.office.base.display import admin_url
 from portal.upkeep.erasure import erase
 from tariffs.core.operations import supersede

@@ -1,9 +1,9 @@
 from django.utils import timezone
 
-from billing.grid.models import Agreement
-from billing.letters.models import Terms
-from billing.norgespris import operations, queries
-from billing.norgespris.operations import Evidence
+from billing.contracts.grid.models import Agreement
+from billing.contracts.norgespris import operations, queries
+from billing.contracts.norgespris.operations import Evidence
+from billing.records.letters.models import Terms
 from tariffs.core.operations import continue_from
 from tariffs.schemes.models import NorgesprisPeriod, NorgesprisPrice
 from tariffs.schemes.queries import Calendar

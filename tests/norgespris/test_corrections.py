@@ -5,14 +5,14 @@ from io import BytesIO
 import openpyxl
 import pytest
 
-from billing.grid import operations as grid
-from billing.grid.models import RmeDecision
+from billing.contracts.grid import operations as grid
+from billing.contracts.grid.models import RmeDecision
+from billing.contracts.norgespris import report
 from billing.invoicing import corrections, drafting
 from billing.invoicing.explanations import explain
 from billing.invoicing.models import LateCorrection
 from billing.invoicing.queries import as_json
-from billing.norgespris import report
-from billing.presentation.spreadsheets import as_csv, as_xlsx
+from billing.output.spreadsheets import as_csv, as_xlsx
 from tariffs.core.operations import supersede
 from tariffs.levies.models import PublicRate
 from tariffs.periods import Month

@@ -2,9 +2,9 @@
 
 import pytest
 
-from billing.grid import operations as grid
-from billing.grid.models import Agreement
-from billing.norgespris import notices, operations, paper
+from billing.contracts.grid import operations as grid
+from billing.contracts.grid.models import Agreement
+from billing.contracts.norgespris import notices, operations, paper
 from tariffs.errors import Refused
 from tariffs.schemes.models import NorgesprisPeriod
 from tests.norgespris.steps import cancel, change_price, evidence, open_2027, order, standing

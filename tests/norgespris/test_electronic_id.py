@@ -7,7 +7,7 @@ from django.urls import reverse
 from joserfc import jwt
 from joserfc.jwk import RSAKey
 
-from billing.customers.models import Customer, User
+from billing.records.customers.models import Customer, User
 from tests import world
 from tests.world import NATIONAL_ID, client_of, site, text_of
 

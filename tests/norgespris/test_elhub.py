@@ -4,10 +4,10 @@ import json
 
 import pytest
 
-from billing.grid.models import Agreement
-from billing.imports.problems import FileRefused
-from billing.norgespris.elhub import exchange
-from billing.norgespris.models import ElhubContract, ElhubMessage
+from billing.contracts.grid.models import Agreement
+from billing.contracts.norgespris.elhub import exchange
+from billing.contracts.norgespris.models import ElhubContract, ElhubMessage
+from billing.jobs.imports.problems import FileRefused
 from billing.records.outbox.models import Poll
 from tests.mock_server import SLOW
 from tests.norgespris.steps import cancel, change_price, order

@@ -2,7 +2,7 @@ import pytest
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from billing.grid.models import Agreement
+from billing.contracts.grid.models import Agreement
 from tests import world
 from tests.browser import PHONE, download
 from tests.world import NATIONAL_ID, site, spot, use

@@ -7,13 +7,13 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import IntegrityError
 from django.urls import reverse
 
-from billing.cases.models import Case
-from billing.customers.models import Customer, Membership
-from billing.grid.models import Agreement, GridContract
-from billing.letters.models import Letter, Terms
-from billing.letters.operations import send_letters
-from billing.norgespris import operations
-from billing.norgespris.notices import CONFIRMATIONS
+from billing.contracts.grid.models import Agreement, GridContract
+from billing.contracts.norgespris import operations
+from billing.contracts.norgespris.notices import CONFIRMATIONS
+from billing.records.cases.models import Case
+from billing.records.customers.models import Customer, Membership
+from billing.records.letters.models import Letter, Terms
+from billing.records.letters.operations import send_letters
 from portal.office.base.display import admin_url
 from tariffs.periods import Month
 from tests import races, world

@@ -3,7 +3,7 @@ from functools import partial
 import pytest
 from django.urls import reverse
 
-from billing.payments.models import Payment
+from billing.money.payments.models import Payment
 from portal.office.base.display import admin_url
 from tariffs.errors import Refused
 from tests import world
@@ -100,7 +100,7 @@ def test_staff_place_a_payment_from_suggestions_with_no_interest_for_the_wait(in
 
 
 def test_money_for_a_written_off_debt_is_recovered_and_no_credit(invoice):
-    from billing.dunning.models import Overdue
+    from billing.money.dunning.models import Overdue
 
     tool(world.staff("billing"), Overdue.objects.get(), "write_off", reason="Bankrupt")
     assert balance() == "0.00"

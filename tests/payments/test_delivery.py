@@ -13,10 +13,10 @@ from lxml import etree
 from saxonche import PySaxonProcessor
 from stdnum import luhn
 
-from billing.delivery import ehf, operations
-from billing.delivery.models import Delivery, PrintBatch
-from billing.grid.models import Plant
+from billing.contracts.grid.models import Plant
 from billing.invoicing import documents
+from billing.invoicing.delivery import ehf, operations
+from billing.invoicing.delivery.models import Delivery, PrintBatch
 from billing.invoicing.models import Invoice
 from billing.invoicing.operations import credit
 from tests import world

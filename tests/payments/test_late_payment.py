@@ -4,14 +4,14 @@ from decimal import Decimal
 import pytest
 from django.urls import reverse
 
-from billing.cases.models import Case
-from billing.dunning import disconnection
-from billing.dunning.models import Handover, Overdue, Protection, Reminder
-from billing.fibre.models import Default
+from billing.contracts.fibre.models import Default
 from billing.invoicing.models import Invoice
 from billing.invoicing.operations import credit
-from billing.letters import operations as post
-from billing.payments.operations import reverse_payment
+from billing.money.dunning import disconnection
+from billing.money.dunning.models import Handover, Overdue, Protection, Reminder
+from billing.money.payments.operations import reverse_payment
+from billing.records.cases.models import Case
+from billing.records.letters import operations as post
 from tariffs.errors import Refused
 from tariffs.late.interest import interest_on
 from tariffs.late.models import LateTerms

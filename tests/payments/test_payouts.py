@@ -4,8 +4,8 @@ import pytest
 import sepaxml
 from lxml import etree
 
-from billing.customers.models import Customer
-from billing.payments.models import Payout, PayoutBatch
+from billing.money.payments.models import Payout, PayoutBatch
+from billing.records.customers.models import Customer
 from portal.office.base.display import admin_url
 from tests import world
 from tests.world import balance, bill, billed, faults, remaining, site, spot, tool, use

@@ -7,19 +7,19 @@ from decimal import Decimal
 import pytest
 from django.db.models import Sum
 
-from billing.accounting import checks, reports
-from billing.accounting.models import Books
-from billing.dunning import interest, reminders
-from billing.dunning.checks import debt_faults
-from billing.dunning.models import LateCharge
-from billing.dunning.statements import statement_of
 from billing.invoicing import drafting
 from billing.invoicing.models import Invoice
-from billing.ledger import debts
-from billing.ledger.accounts import Account
-from billing.ledger.models import Allocation, Entry, Posting
-from billing.payments import payouts
-from billing.payments.models import Payment
+from billing.money.accounting import checks, reports
+from billing.money.accounting.models import Books
+from billing.money.dunning import interest, reminders
+from billing.money.dunning.checks import debt_faults
+from billing.money.dunning.models import LateCharge
+from billing.money.dunning.statements import statement_of
+from billing.money.payments import payouts
+from billing.money.payments.models import Payment
+from billing.records.ledger import debts
+from billing.records.ledger.accounts import Account
+from billing.records.ledger.models import Allocation, Entry, Posting
 from portal.office.base.display import admin_url
 from tariffs.errors import Refused
 from tariffs.late.models import LateTerms

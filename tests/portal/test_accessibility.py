@@ -2,7 +2,7 @@
 
 from django.urls import reverse
 
-from billing.cases.kinds import all_kinds
+from billing.records.cases.kinds import all_kinds
 from portal.demo import company, made_up
 from tests import world
 from tests.browser import PHONE, accessibility_faults

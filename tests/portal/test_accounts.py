@@ -3,7 +3,7 @@ import re
 import pytest
 from django.urls import reverse
 
-from billing.customers.models import Membership, User
+from billing.records.customers.models import Membership, User
 from portal.office.base.display import admin_url
 from tests import world
 from tests.world import PASSWORD, at, client_of, pdf_text, site, staff, text_of

@@ -3,14 +3,14 @@ from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from billing.customers.models import Customer, Seller
-from billing.grid.models import GridContract
-from billing.imports import uploads
-from billing.imports.models import Import
+from billing.contracts.grid.models import GridContract
 from billing.invoicing.models import Invoice
-from billing.payments.models import Payment
-from billing.runs import operations as runs
-from billing.runs.models import Run
+from billing.jobs.imports import uploads
+from billing.jobs.imports.models import Import
+from billing.jobs.runs import operations as runs
+from billing.jobs.runs.models import Run
+from billing.money.payments.models import Payment
+from billing.records.customers.models import Customer, Seller
 from portal.office.base.display import admin_url
 from tariffs.core.models import AuditEntry
 from tariffs.levies.models import PublicRate

@@ -4,7 +4,7 @@ import pytest
 from django.contrib import admin
 from django.urls import reverse
 
-from billing.customers.models import Customer
+from billing.records.customers.models import Customer
 from portal.office.base.display import admin_url
 from tests import world
 from tests.portal import urls

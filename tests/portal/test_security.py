@@ -7,10 +7,10 @@ from django.urls import reverse
 from lxml import etree, html
 from python_calamine import CalamineWorkbook
 
-from billing.accounting.models import Books
-from billing.customers.models import Customer
-from billing.delivery import ehf, operations
 from billing.invoicing import documents
+from billing.invoicing.delivery import ehf, operations
+from billing.money.accounting.models import Books
+from billing.records.customers.models import Customer
 from portal.office.base.display import admin_url
 from tests import world
 from tests.world import at, client_of

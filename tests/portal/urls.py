@@ -4,14 +4,14 @@ from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.urls import URLResolver, get_resolver, reverse
 
-from billing.cases.models import Case
-from billing.connections.models import ConnectionOffer
-from billing.customers.models import Customer, Membership, User
-from billing.fibre.models import Lease, Offer
-from billing.grid.models import Agreement, GridContract
+from billing.contracts.connections.models import ConnectionOffer
+from billing.contracts.fibre.models import Lease, Offer
+from billing.contracts.grid.models import Agreement, GridContract
+from billing.contracts.supply.models import PowerContract, Supply
 from billing.invoicing.models import Invoice
-from billing.letters.models import Letter
-from billing.supply.models import PowerContract, Supply
+from billing.records.cases.models import Case
+from billing.records.customers.models import Customer, Membership, User
+from billing.records.letters.models import Letter
 from tariffs.supply.models import ProductOffer
 from tests import world
 

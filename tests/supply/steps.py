@@ -1,4 +1,4 @@
-from billing.supply.models import Supply
+from billing.contracts.supply.models import Supply
 from tests import world
 from tests.world import load, table
 

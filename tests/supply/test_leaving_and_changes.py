@@ -4,9 +4,9 @@ from decimal import Decimal
 
 import pytest
 
-from billing.supply import changes, exits, leaving, ordering, transfers
-from billing.supply.exits import Leaving
-from billing.supply.models import Exit, PowerContract, Supply
+from billing.contracts.supply import changes, exits, leaving, ordering, transfers
+from billing.contracts.supply.exits import Leaving
+from billing.contracts.supply.models import Exit, PowerContract, Supply
 from tariffs.errors import Refused
 from tariffs.supply.models import VariablePrice
 from tests import world
@@ -155,7 +155,7 @@ def test_a_new_meter_joins_the_latest_contract():
 
 
 def test_a_transfer_hands_over_the_product_mid_month():
-    from billing.grid.operations import move_in
+    from billing.contracts.grid.operations import move_in
 
     supply, buyer = supplied("capped_spot"), world.business(2, tariff="").customer
     start = day("2026-11-16")

@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from billing.contracts.supply import pass_through, sites, trading
+from billing.contracts.supply.models import Hedge, Settlement
 from billing.invoicing import documents
 from billing.invoicing.explanations import explain
 from billing.invoicing.models import Invoice
-from billing.supply import pass_through, sites, trading
-from billing.supply.models import Hedge, Settlement
 from tariffs.errors import Refused
 from tariffs.supply.models import AddOnRate, Portfolio, Trade, VariablePrice
 from tariffs.supply.portfolios import shares_of

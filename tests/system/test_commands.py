@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from billing.customers.models import Customer
 from billing.invoicing.models import Invoice
+from billing.records.customers.models import Customer
 from tests.world import (
     amounts,
     bill,

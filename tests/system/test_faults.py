@@ -12,13 +12,13 @@ import redis
 from django.db import connection, connections
 from django.db.models import QuerySet
 
-from billing.delivery.models import Delivery
 from billing.invoicing import documents, drafting
 from billing.invoicing.billers import biller_of
+from billing.invoicing.delivery.models import Delivery
 from billing.invoicing.models import Document, Invoice, Series
-from billing.payments import matching
-from billing.payments.models import Payment
-from billing.runs import operations
+from billing.jobs.runs import operations
+from billing.money.payments import matching
+from billing.money.payments.models import Payment
 from portal.database import server
 from tariffs.periods import Month
 from tests import world

@@ -8,11 +8,11 @@ from django.apps import apps
 from django.core.files.storage import default_storage
 from django.db import IntegrityError, connection
 
-from billing.customers.operations import user_for_identity
-from billing.grid.operations import move_out
+from billing.contracts.grid.operations import move_out
 from billing.invoicing import documents
 from billing.invoicing.models import Invoice
-from billing.runs import tasks
+from billing.jobs.runs import tasks
+from billing.records.customers.operations import user_for_identity
 from portal.accounts.adapters import MfaAdapter
 from portal.logs import JsonFormatter
 from tests import world

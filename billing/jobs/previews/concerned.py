@@ -7,11 +7,11 @@ from typing import NamedTuple
 from django.apps import apps
 from django.db.models import Max, Model, QuerySet
 
-from billing.customers.models import Customer
 from billing.invoicing import corrections, reckoning
 from billing.invoicing.billers import biller_of
 from billing.invoicing.models import Release, RunMonth
-from billing.metering.models import MeteringPoint
+from billing.records.customers.models import Customer
+from billing.records.metering.models import MeteringPoint
 from tariffs.core.models import AuditEntry
 from tariffs.periods import Month
 

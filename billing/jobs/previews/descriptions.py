@@ -9,11 +9,11 @@ from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from billing.customers.models import Seller
 from billing.jobs.previews import effects
 from billing.jobs.previews.effects import Amounts, Effect
 from billing.jobs.previews.posted import Key
 from billing.output.previews import Act, Preview, Table, at_most, collecting_tables
+from billing.records.customers.models import Seller
 from tariffs import formats
 from tariffs.money import ZERO
 from tariffs.periods import Month

@@ -10,16 +10,16 @@ from typing import NamedTuple
 from django.db import transaction
 from django.db.models import QuerySet
 
-from billing.customers.models import Customer, Seller
 from billing.invoicing import corrections, reckoning
 from billing.invoicing.reckoning import Outstanding
 from billing.jobs.previews import concerned, large_changes, late_moves, odd_facts
 from billing.jobs.previews.posted import Key, Posted
 from billing.jobs.previews.rehearsal import latest_key, rehearsal
-from billing.ledger import debts
-from billing.ledger.models import Entry, Item
+from billing.money.payments import losses
 from billing.output.previews import Act
-from billing.payments import losses
+from billing.records.customers.models import Customer, Seller
+from billing.records.ledger import debts
+from billing.records.ledger.models import Entry, Item
 from tariffs.core.locks import lock_billing
 from tariffs.core.models import Change
 from tariffs.money import ZERO

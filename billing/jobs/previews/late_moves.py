@@ -6,7 +6,7 @@ from datetime import date
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from billing.grid.models import GridContract
+from billing.contracts.grid.models import GridContract
 from billing.jobs.previews.odd_dates import about_day_ahead
 from tariffs import formats
 from tariffs.core.models import AuditEntry

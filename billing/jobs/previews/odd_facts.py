@@ -6,10 +6,10 @@ from datetime import date
 from django.db.models import Model, QuerySet
 from django.utils.translation import gettext as _
 
-from billing.grid.facts import FactBook
-from billing.grid.models import ContractChange, GridContract, TariffChange
+from billing.contracts.grid.facts import FactBook
+from billing.contracts.grid.models import ContractChange, GridContract, TariffChange
 from billing.jobs.previews.odd_dates import about_day_ahead
-from billing.metering.models import MeteringPoint, PointChange
+from billing.records.metering.models import MeteringPoint, PointChange
 from tariffs import formats
 from tariffs.core.models import AuditEntry
 from tariffs.use import Use

@@ -9,7 +9,7 @@ from django.db.models import Sum
 
 from billing.invoicing.models import Invoice, InvoiceLine
 from billing.jobs.previews.rehearsal import latest_key
-from billing.ledger.models import Allocation, Item
+from billing.records.ledger.models import Allocation, Item
 from tariffs.money import ZERO, rounded
 from tariffs.periods import Month
 

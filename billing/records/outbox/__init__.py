@@ -1,0 +1,1 @@
+"""What waits to be sent, and how fetching from the outside last went."""

@@ -9,14 +9,14 @@ from typing import Any
 from django.db.models import Exists, Max, OuterRef, Q, QuerySet, Sum
 from django.utils import timezone
 
-from billing.delivery import ehf
 from billing.invoicing import documents, old_errors, queries
 from billing.invoicing.billers import biller_of
 from billing.invoicing.dates import require_sane_invoice_date
+from billing.invoicing.delivery import ehf
 from billing.invoicing.models import Invoice, InvoiceLine, OldError
-from billing.runs import foreground
-from billing.runs.models import Hold
-from billing.runs.operations import open_holds
+from billing.jobs.runs import foreground
+from billing.jobs.runs.models import Hold
+from billing.jobs.runs.operations import open_holds
 from portal.management import base
 from tariffs import parsing
 from tariffs.errors import Refused

@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from datetime import datetime
 from typing import Any
 
-from billing.supply.leaving import end_at
+from billing.contracts.supply.leaving import end_at
 from portal.management import acts
 
 

@@ -4,11 +4,11 @@ from typing import Any
 
 from django.utils import timezone
 
-from billing import identifiers
-from billing.imports.operations import load_and_record
-from billing.imports.price_series import area_of
-from billing.imports.problems import Options
+from billing.jobs.imports.operations import load_and_record
+from billing.jobs.imports.price_series import area_of
+from billing.jobs.imports.problems import Options
 from billing.jobs.previews import effects
+from billing.records import identifiers
 from portal.management import acts, base
 from tariffs.errors import Refused
 

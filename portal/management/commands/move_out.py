@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from datetime import datetime
 from typing import Any
 
-from billing.grid.operations import move_out_of
+from billing.contracts.grid.operations import move_out_of
 from portal.management import acts
 
 

@@ -3,7 +3,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from billing.payments.operations import enter_payment
+from billing.money.payments.operations import enter_payment
 from portal.management import acts, base
 from tariffs import parsing
 from tariffs.errors import Refused

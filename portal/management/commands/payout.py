@@ -5,9 +5,9 @@ from typing import Any
 
 from django.db.models import Count, Sum
 
-from billing.customers.queries import seller_of
-from billing.payments.models import PayoutBatch
-from billing.payments.payouts import pay_out
+from billing.money.payments.models import PayoutBatch
+from billing.money.payments.payouts import pay_out
+from billing.records.customers.queries import seller_of
 from portal.management import acts
 
 

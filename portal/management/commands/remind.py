@@ -6,9 +6,9 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
-from billing.dunning import reminders
-from billing.dunning.models import Reminder
 from billing.invoicing.dates import require_sane_date
+from billing.money.dunning import reminders
+from billing.money.dunning.models import Reminder
 from portal.management import base
 from tariffs import parsing
 from tariffs.periods import OSLO

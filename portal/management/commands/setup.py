@@ -3,8 +3,8 @@ from typing import Any
 
 from django.conf import settings
 
-from billing.customers.models import User
 from billing.invoicing import old_errors
+from billing.records.customers.models import User
 from portal import installation
 from portal.management import base
 

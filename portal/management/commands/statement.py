@@ -3,7 +3,7 @@ from typing import Any
 
 from django.utils import timezone
 
-from billing.dunning.statements import statement_of
+from billing.money.dunning.statements import statement_of
 from portal.management import base
 from tariffs import parsing
 

@@ -4,7 +4,7 @@ from typing import Any
 from django.utils import timezone
 
 from billing.invoicing import old_errors
-from billing.runs.verification import CHECKS, repricing_checks, snapshot
+from billing.jobs.runs.verification import CHECKS, repricing_checks, snapshot
 from portal.management import base
 
 

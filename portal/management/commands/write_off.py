@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from datetime import datetime
 from typing import Any
 
-from billing.dunning.write_offs import write_off
+from billing.money.dunning.write_offs import write_off
 from portal.management import acts
 
 

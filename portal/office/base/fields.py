@@ -6,9 +6,9 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from billing import identifiers
-from billing.customers.models import Customer, Seller
-from billing.metering.models import MeteringPoint
+from billing.records import identifiers
+from billing.records.customers.models import Customer, Seller
+from billing.records.metering.models import MeteringPoint
 from portal.web.fields import ParsedField
 
 

@@ -3,7 +3,7 @@ from typing import Any, ClassVar
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.roles import Role
+from billing.records.customers.roles import Role
 from billing.records.outbox.models import Outgoing
 from portal.office.base.pages import StaffAdmin
 from portal.office.base.tools import tool

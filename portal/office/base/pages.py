@@ -15,10 +15,10 @@ from django.urls import URLPattern, path, reverse
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
-from billing.customers.roles import Role
 from billing.jobs.previews.descriptions import preview_of
 from billing.jobs.previews.rehearsal import is_rehearsal
 from billing.output.previews import Act, Preview
+from billing.records.customers.roles import Role
 from portal.office import scoping
 from portal.office.base import asking, kept_files
 from portal.office.base.display import admin_url

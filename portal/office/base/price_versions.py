@@ -9,7 +9,7 @@ from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.roles import Role
+from billing.records.customers.roles import Role
 from portal.office.base.inlines import StaffInline
 from portal.office.base.pages import StaffAdmin
 from portal.office.base.tools import tool

@@ -8,7 +8,7 @@ from django import forms
 from django.http import HttpResponse
 from django_stubs_ext import StrOrPromise
 
-from billing.customers.roles import Role
+from billing.records.customers.roles import Role
 
 F = TypeVar("F", bound=Callable[..., Any])
 ROWS_PREVIEWED = 200

@@ -6,10 +6,10 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.models import Customer, Seller
-from billing.customers.roles import Role
-from billing.delivery import ehf, operations, tasks
-from billing.delivery.models import Delivery, PrintBatch
+from billing.invoicing.delivery import ehf, operations, tasks
+from billing.invoicing.delivery.models import Delivery, PrintBatch
+from billing.records.customers.models import Customer, Seller
+from billing.records.customers.roles import Role
 from billing.records.outbox.models import OUTGOING_FIELDS
 from billing.records.outbox.workers import wake
 from portal.office import scoping

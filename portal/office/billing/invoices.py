@@ -8,7 +8,6 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.roles import Role
 from billing.invoicing import (
     charges,
     display,
@@ -18,6 +17,7 @@ from billing.invoicing import (
     queries,
 )
 from billing.invoicing.models import Charge, Invoice
+from billing.records.customers.roles import Role
 from portal.office import scoping
 from portal.office.base.customer_rows import CustomerRowsAdmin
 from portal.office.base.display import column

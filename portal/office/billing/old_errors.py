@@ -8,12 +8,12 @@ from django.http import HttpRequest
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.roles import Role
 from billing.invoicing import (
     old_errors,
 )
 from billing.invoicing.billers import biller_of
 from billing.invoicing.models import OldError
+from billing.records.customers.roles import Role
 from portal.office import scoping
 from portal.office.base.customer_rows import CustomerRowsAdmin
 from portal.office.base.display import column

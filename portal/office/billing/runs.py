@@ -9,14 +9,14 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.models import Seller
-from billing.customers.roles import Role
 from billing.invoicing.billers import biller_of
 from billing.invoicing.dates import require_sane_invoice_date
 from billing.jobs.previews.odd_dates import about_invoice_date
-from billing.runs import operations, tasks
-from billing.runs.models import Chunk, Hold, Run
-from billing.runs.summaries import progress_of
+from billing.jobs.runs import operations, tasks
+from billing.jobs.runs.models import Chunk, Hold, Run
+from billing.jobs.runs.summaries import progress_of
+from billing.records.customers.models import Seller
+from billing.records.customers.roles import Role
 from portal.office import scoping
 from portal.office.base.customer_rows import CustomerRowsAdmin
 from portal.office.base.display import admin_url

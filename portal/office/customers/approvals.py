@@ -4,12 +4,12 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from billing.dunning.case_kinds import MoreTime, Objection
-from billing.fibre.case_kinds import ExtraWork
-from billing.grid.case_kinds import PermanentHome
-from billing.grid_services.case_kinds.closures import Close, Reopen
-from billing.grid_services.case_kinds.flexible import FlexibleLoad
-from billing.grid_services.case_kinds.temporary import EndTemporary, StartTemporary
+from billing.contracts.fibre.case_kinds import ExtraWork
+from billing.contracts.grid.case_kinds import PermanentHome
+from billing.contracts.grid_services.case_kinds.closures import Close, Reopen
+from billing.contracts.grid_services.case_kinds.flexible import FlexibleLoad
+from billing.contracts.grid_services.case_kinds.temporary import EndTemporary, StartTemporary
+from billing.money.dunning.case_kinds import MoreTime, Objection
 from portal.web.fields import DayField, LastDayField, NumberField
 from tariffs.grid.models import Tariff
 

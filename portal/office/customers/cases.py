@@ -9,12 +9,12 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.cases import operations
-from billing.cases.kinds import Decision, answers_of, kind_of
-from billing.cases.models import Case
-from billing.customers.models import Customer, Membership, User
-from billing.customers.operations import confirm_signatory
-from billing.customers.roles import Role
+from billing.records.cases import operations
+from billing.records.cases.kinds import Decision, answers_of, kind_of
+from billing.records.cases.models import Case
+from billing.records.customers.models import Customer, Membership, User
+from billing.records.customers.operations import confirm_signatory
+from billing.records.customers.roles import Role
 from portal.office import scoping
 from portal.office.base.customer_rows import CustomerRowsAdmin
 from portal.office.base.display import admin_url

@@ -7,11 +7,11 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing import identifiers
-from billing.customers import invitations, operations
-from billing.customers.models import Customer, Membership
-from billing.customers.queries import customers_by_national_id
-from billing.customers.roles import Role
+from billing.records import identifiers
+from billing.records.customers import invitations, operations
+from billing.records.customers.models import Customer, Membership
+from billing.records.customers.queries import customers_by_national_id
+from billing.records.customers.roles import Role
 from portal.office import scoping
 from portal.office.base.customer_rows import PARTY_FIELDS, ChecksIdentifiers, CustomerRowsAdmin
 from portal.office.base.inlines import StaffInline

@@ -11,12 +11,10 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from billing import identifiers
-from billing.customers.roles import Role
-from billing.grid import flexible_tariffs, operations
-from billing.grid.charges import KIND
-from billing.grid.facts import facts_on, use_column
-from billing.grid.models import (
+from billing.contracts.grid import flexible_tariffs, operations
+from billing.contracts.grid.charges import KIND
+from billing.contracts.grid.facts import facts_on, use_column
+from billing.contracts.grid.models import (
     CONTRACT_FACTS,
     ContractChange,
     GridContract,
@@ -24,7 +22,9 @@ from billing.grid.models import (
     TariffChange,
 )
 from billing.invoicing.models import Claim
-from billing.metering.dated import UNSTATED
+from billing.records import identifiers
+from billing.records.customers.roles import Role
+from billing.records.metering.dated import UNSTATED
 from portal.office import scoping
 from portal.office.base.customer_rows import CustomerRowsAdmin
 from portal.office.base.fields import CustomerNumberField

@@ -4,9 +4,9 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.roles import Role
-from billing.letters import operations
-from billing.letters.models import Letter
+from billing.records.customers.roles import Role
+from billing.records.letters import operations
+from billing.records.letters.models import Letter
 from billing.records.outbox.models import OUTGOING_FIELDS
 from portal.office import scoping
 from portal.office.base.customer_rows import CustomerRowsAdmin

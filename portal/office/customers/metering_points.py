@@ -9,11 +9,11 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.roles import Role
-from billing.grid import gap_filling
-from billing.metering import expected_use, readings
-from billing.metering.dated import value_on
-from billing.metering.models import (
+from billing.contracts.grid import gap_filling
+from billing.records.customers.roles import Role
+from billing.records.metering import expected_use, readings
+from billing.records.metering.dated import value_on
+from billing.records.metering.models import (
     POINT_FACTS,
     Direction,
     MeteringPoint,

@@ -10,14 +10,14 @@ from django.utils import timezone
 from django.utils.dates import WEEKDAYS_ABBR
 from django.utils.translation import gettext_lazy as _
 
-from billing import identifiers
-from billing.customers.models import User
-from billing.customers.roles import Role
-from billing.grid.models import GridContract
-from billing.imports import tasks, uploads
-from billing.imports.gaps import gaps_in
-from billing.imports.models import Import
+from billing.contracts.grid.models import GridContract
+from billing.jobs.imports import tasks, uploads
+from billing.jobs.imports.gaps import gaps_in
+from billing.jobs.imports.models import Import
 from billing.output.previews import Preview
+from billing.records import identifiers
+from billing.records.customers.models import User
+from billing.records.customers.roles import Role
 from billing.records.outbox.workers import wake
 from portal.office import scoping
 from portal.office.base.months import asked_month

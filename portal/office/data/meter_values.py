@@ -7,12 +7,8 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from billing.metering.models import (
-    EarlierValues,
-    MeterMonth,
-    Reading,
-)
-from billing.presentation.charts import Chart, Series
+from billing.output.charts import Chart, Series
+from billing.records.metering.models import EarlierValues, MeterMonth, Reading
 from portal.office import scoping
 from portal.office.base.display import column
 from portal.office.base.pages import StaffAdmin

@@ -6,9 +6,9 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.roles import Role
-from billing.fibre import defaults
-from billing.fibre.models import Default, Security
+from billing.contracts.fibre import defaults
+from billing.contracts.fibre.models import Default, Security
+from billing.records.customers.roles import Role
 from portal.office.base.customer_rows import CustomerRowsAdmin
 from portal.office.base.tools import tool
 from portal.office.fibre.base import FibreAdmin

@@ -6,8 +6,8 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.fibre import capacity, offers
-from billing.fibre.models import FibreRequest, Stretch
+from billing.contracts.fibre import capacity, offers
+from billing.contracts.fibre.models import FibreRequest, Stretch
 from portal.office.base.inlines import StaffInline
 from portal.office.base.tools import tool
 from portal.office.customers.cases import CaseRecordAdmin

@@ -9,11 +9,11 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext
 
-from billing.customers.models import User
-from billing.customers.roles import Role
-from billing.fibre import defaults, leases
-from billing.fibre.models import Binding, Default, Lease
+from billing.contracts.fibre import defaults, leases
+from billing.contracts.fibre.models import Binding, Default, Lease
 from billing.invoicing.models import Charge
+from billing.records.customers.models import User
+from billing.records.customers.roles import Role
 from portal.office.base.customer_rows import CustomerRowsAdmin
 from portal.office.base.inlines import StaffInline
 from portal.office.base.tools import tool

@@ -8,7 +8,7 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.fibre import capacity
+from billing.contracts.fibre import capacity
 from portal.office.fibre.base import FibreAdmin
 from tariffs.fibre.models import Segment, Station
 

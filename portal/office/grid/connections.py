@@ -7,9 +7,9 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.connections import operations
-from billing.connections.basis import basis_of
-from billing.connections.models import Connection, Cost
+from billing.contracts.connections import operations
+from billing.contracts.connections.basis import basis_of
+from billing.contracts.connections.models import Connection, Cost
 from portal.office import scoping
 from portal.office.base.customer_rows import ChecksIdentifiers
 from portal.office.base.inlines import StaffInline

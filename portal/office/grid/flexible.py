@@ -7,10 +7,10 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.grid_services import flexible, tasks
-from billing.grid_services.case_kinds.flexible import contacts_in
-from billing.grid_services.models import Contact, Disconnection, FlexibleAgreement, Sms
-from billing.metering.models import MeteringPoint
+from billing.contracts.grid_services import flexible, tasks
+from billing.contracts.grid_services.case_kinds.flexible import contacts_in
+from billing.contracts.grid_services.models import Contact, Disconnection, FlexibleAgreement, Sms
+from billing.records.metering.models import MeteringPoint
 from billing.records.outbox.models import OUTGOING_FIELDS
 from billing.records.outbox.workers import wake
 from portal.office import scoping

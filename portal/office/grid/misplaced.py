@@ -11,8 +11,8 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.grid_services import placement
-from billing.grid_services.models import Misplaced
+from billing.contracts.grid_services import placement
+from billing.contracts.grid_services.models import Misplaced
 from portal.office.base.tools import tool
 from portal.office.grid.base import GridServiceAdmin
 from portal.web.fields import DayField

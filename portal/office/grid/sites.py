@@ -7,10 +7,10 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.grid.models import OPEN, Plant
-from billing.grid_services import closures, temporary
-from billing.grid_services.case_kinds.closures import Close
-from billing.grid_services.models import Closure, TemporarySupply
+from billing.contracts.grid.models import OPEN, Plant
+from billing.contracts.grid_services import closures, temporary
+from billing.contracts.grid_services.case_kinds.closures import Close
+from billing.contracts.grid_services.models import Closure, TemporarySupply
 from portal.office.base.customer_rows import CustomerRowsAdmin
 from portal.office.base.tools import tool
 from portal.office.customers.approvals import ConnectedForm, LastDayForm, ReopenedForm

@@ -9,8 +9,8 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from billing.grid import vacancies
-from billing.grid.models import GridContract, Vacancy
+from billing.contracts.grid import vacancies
+from billing.contracts.grid.models import GridContract, Vacancy
 from portal.office import scoping
 from portal.office.base.display import admin_url
 from portal.office.base.pages import StaffAdmin

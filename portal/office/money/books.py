@@ -8,14 +8,14 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.accounting import reports
-from billing.accounting.models import Books
-from billing.accounting.operations import LEVIES, RME, SETTLED_OUTSIDE, record_settlement
-from billing.customers.models import Customer
-from billing.customers.roles import Role
-from billing.ledger.accounts import Account
-from billing.ledger.models import Entry
-from billing.presentation.spreadsheets import in_format
+from billing.money.accounting import reports
+from billing.money.accounting.models import Books
+from billing.money.accounting.operations import LEVIES, RME, SETTLED_OUTSIDE, record_settlement
+from billing.output.spreadsheets import in_format
+from billing.records.customers.models import Customer
+from billing.records.customers.roles import Role
+from billing.records.ledger.accounts import Account
+from billing.records.ledger.models import Entry
 from portal.office import scoping
 from portal.office.base.months import ExportForm, asked_month, last_month
 from portal.office.base.pages import StaffAdmin

@@ -10,12 +10,12 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.roles import Role
-from billing.dunning import checks, disconnection, reminders, write_offs
-from billing.dunning.demands import Demand, demanded, overdue
-from billing.dunning.extensions import give_more_time
-from billing.dunning.models import Extension, Overdue, Reminder
 from billing.invoicing.queries import search
+from billing.money.dunning import checks, disconnection, reminders, write_offs
+from billing.money.dunning.demands import Demand, demanded, overdue
+from billing.money.dunning.extensions import give_more_time
+from billing.money.dunning.models import Extension, Overdue, Reminder
+from billing.records.customers.roles import Role
 from portal.office import scoping
 from portal.office.base.customer_rows import CustomerRowsAdmin
 from portal.office.base.display import column

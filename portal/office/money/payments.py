@@ -11,11 +11,11 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.models import Customer
-from billing.customers.roles import Role
 from billing.invoicing.models import Invoice
-from billing.payments import matching, operations
-from billing.payments.models import Payment
+from billing.money.payments import matching, operations
+from billing.money.payments.models import Payment
+from billing.records.customers.models import Customer
+from billing.records.customers.roles import Role
 from portal.office import scoping
 from portal.office.base.customer_rows import CustomerRowsAdmin
 from portal.office.base.display import column

@@ -7,10 +7,10 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.models import Seller, User
-from billing.customers.roles import Role
-from billing.payments import payouts, queries
-from billing.payments.models import Payout, PayoutBatch
+from billing.money.payments import payouts, queries
+from billing.money.payments.models import Payout, PayoutBatch
+from billing.records.customers.models import Seller, User
+from billing.records.customers.roles import Role
 from portal.office import scoping
 from portal.office.base.customer_rows import CustomerRowsAdmin
 from portal.office.base.display import column

@@ -3,10 +3,10 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.models import Seller
-from billing.customers.roles import Role
-from billing.dunning import collection
-from billing.dunning.models import Handover, Protection, Reminder
+from billing.money.dunning import collection
+from billing.money.dunning.models import Handover, Protection, Reminder
+from billing.records.customers.models import Seller
+from billing.records.customers.roles import Role
 from portal.office import scoping
 from portal.office.base.customer_rows import CustomerRowsAdmin
 from portal.office.base.fields import SellerForm

@@ -6,14 +6,15 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone, translation
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.models import User
-from billing.customers.roles import Role
-from billing.grid.models import Agreement, RmeDecision
-from billing.letters.models import Letter
-from billing.metering.models import MeteringPoint
-from billing.norgespris import operations, paper, queries, report
-from billing.norgespris.models import Cancellation, Channel, Order
-from billing.presentation import attachments, spreadsheets
+from billing.contracts.grid.models import Agreement, RmeDecision
+from billing.contracts.norgespris import operations, paper, queries, report
+from billing.contracts.norgespris.models import Cancellation, Channel, Order
+from billing.output import spreadsheets
+from billing.records import attachments
+from billing.records.customers.models import User
+from billing.records.customers.roles import Role
+from billing.records.letters.models import Letter
+from billing.records.metering.models import MeteringPoint
 from portal.office.base.fields import MeterField
 from portal.office.base.inlines import StaffInline
 from portal.office.base.months import MonthExportForm

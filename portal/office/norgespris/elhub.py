@@ -5,7 +5,7 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.norgespris.models import ElhubContract, ElhubMessage
+from billing.contracts.norgespris.models import ElhubContract, ElhubMessage
 from billing.records.outbox.models import OUTGOING_FIELDS
 from portal.office.base.outgoing import OutgoingAdmin
 from portal.office.base.tools import tool

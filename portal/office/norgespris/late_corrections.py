@@ -4,9 +4,9 @@ from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.roles import Role
 from billing.invoicing import corrections
 from billing.invoicing.models import LateCorrection
+from billing.records.customers.roles import Role
 from portal.office import scoping
 from portal.office.base.display import column
 from portal.office.base.pages import StaffAdmin

@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing import identifiers
+from billing.records import identifiers
 from portal.office.base.fields import MeterField
 from portal.web.fields import AttachmentField, DayField, ParsedField, not_in_future
 

@@ -8,9 +8,9 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.roles import Role
-from billing.grid.models import Agreement
-from billing.norgespris import operations
+from billing.contracts.grid.models import Agreement
+from billing.contracts.norgespris import operations
+from billing.records.customers.roles import Role
 from portal.office import scoping
 from portal.office.base.price_versions import PriceVersionAdmin
 from portal.office.base.tools import tool

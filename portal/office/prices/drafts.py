@@ -9,10 +9,10 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.roles import Role
-from billing.grid_services import planning, tasks
-from billing.grid_services.models import Effect, Study, TariffDraft
-from billing.presentation.spreadsheets import as_xlsx
+from billing.contracts.grid_services import planning, tasks
+from billing.contracts.grid_services.models import Effect, Study, TariffDraft
+from billing.output.spreadsheets import as_xlsx
+from billing.records.customers.roles import Role
 from billing.records.outbox.workers import wake
 from portal.office import scoping
 from portal.office.base.pages import StaffAdmin

@@ -7,7 +7,7 @@ from django.http import HttpRequest
 from django.utils.dates import MONTHS
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.roles import Role
+from billing.records.customers.roles import Role
 from portal.office import scoping
 from portal.office.base.inlines import StaffInline
 from portal.office.base.pages import StaffAdmin

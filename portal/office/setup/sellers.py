@@ -3,7 +3,7 @@ from typing import Any
 from django.contrib import admin
 from django.http import HttpRequest
 
-from billing.customers.models import Seller
+from billing.records.customers.models import Seller
 from portal.office.base.customer_rows import PARTY_FIELDS, ChecksIdentifiers
 from portal.office.base.pages import SuperuserAdmin
 

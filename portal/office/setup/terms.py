@@ -5,8 +5,8 @@ from typing import Any
 from django.contrib import admin
 from django.http import HttpRequest
 
-from billing.customers.roles import Role
-from billing.letters.models import Terms
+from billing.records.customers.roles import Role
+from billing.records.letters.models import Terms
 from portal.office import scoping
 from portal.office.base.pages import StaffAdmin
 from portal.office.menu import Section

@@ -6,8 +6,8 @@ from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers import operations
-from billing.customers.models import StaffRole, User
+from billing.records.customers import operations
+from billing.records.customers.models import StaffRole, User
 from portal.office.base.inlines import StaffInline
 from portal.office.base.pages import SuperuserAdmin
 from portal.office.base.tools import tool

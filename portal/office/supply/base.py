@@ -1,6 +1,6 @@
 from collections.abc import Collection
 
-from billing.customers.roles import Role
+from billing.records.customers.roles import Role
 from portal.office import scoping
 from portal.office.base.pages import StaffAdmin
 from portal.office.menu import Section

@@ -11,14 +11,14 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.roles import Role
+from billing.contracts.supply import changes, entries, exits, leaving, letters, sites, transfers
+from billing.contracts.supply.models import PowerContract, ProductPeriod, Supply
 from billing.jobs.previews.late_moves import MONTHS_BACK
 from billing.jobs.previews.odd_dates import about_day_ahead
-from billing.letters.models import Terms
-from billing.metering.models import MeteringPoint
-from billing.presentation import attachments
-from billing.supply import changes, entries, exits, leaving, letters, sites, transfers
-from billing.supply.models import PowerContract, ProductPeriod, Supply
+from billing.records import attachments
+from billing.records.customers.roles import Role
+from billing.records.letters.models import Terms
+from billing.records.metering.models import MeteringPoint
 from portal.office.base.customer_rows import CustomerRowsAdmin
 from portal.office.base.tools import tool
 from portal.office.supply import forms

@@ -4,10 +4,10 @@ from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing import identifiers
-from billing.letters.models import Terms
-from billing.supply.leaving import Ground
-from billing.supply.models import Event, ProductPeriod
+from billing.contracts.supply.leaving import Ground
+from billing.contracts.supply.models import Event, ProductPeriod
+from billing.records import identifiers
+from billing.records.letters.models import Terms
 from portal.office.base.fields import CustomerNumberField, MeterField
 from portal.office.base.model_forms import lenient_formfield
 from portal.web.fields import (

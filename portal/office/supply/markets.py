@@ -5,8 +5,8 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.supply import changes, exits, trading
-from billing.supply.models import Exit
+from billing.contracts.supply import changes, exits, trading
+from billing.contracts.supply.models import Exit
 from portal.office.base.tools import tool
 from portal.office.supply.base import SupplierAdmin
 from portal.office.supply.forms import VariablePriceForm

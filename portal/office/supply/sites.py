@@ -8,12 +8,20 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.roles import Role
+from billing.contracts.supply import (
+    elhub_report,
+    entries,
+    exits,
+    leaving,
+    ordering,
+    pass_through,
+    sites,
+)
+from billing.contracts.supply.models import AddOn, Hedge, ProductPeriod, SitePrice, Supply
 from billing.invoicing.models import Charge
 from billing.jobs.previews.odd_dates import about_invoice_date
-from billing.presentation import spreadsheets
-from billing.supply import elhub_report, entries, exits, leaving, ordering, pass_through, sites
-from billing.supply.models import AddOn, Hedge, ProductPeriod, SitePrice, Supply
+from billing.output import spreadsheets
+from billing.records.customers.roles import Role
 from portal.office.base.customer_rows import CustomerRowsAdmin
 from portal.office.base.inlines import ReadOnlyInline, StaffInline
 from portal.office.base.price_versions import FromDayForm

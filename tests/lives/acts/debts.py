@@ -4,17 +4,17 @@ from fractions import Fraction
 
 from django.utils import timezone
 
-from billing.accounting.models import Books
-from billing.cases import operations as cases
-from billing.cases.models import Case
-from billing.dunning import reminders
-from billing.dunning.demands import overdue
-from billing.dunning.models import Handover, Overdue, Reminder
 from billing.invoicing.models import Invoice
-from billing.ledger.accounts import Account
-from billing.letters.changes import change_details
-from billing.letters.models import Letter
-from billing.payments import models, payouts
+from billing.money.accounting.models import Books
+from billing.money.dunning import reminders
+from billing.money.dunning.demands import overdue
+from billing.money.dunning.models import Handover, Overdue, Reminder
+from billing.money.payments import models, payouts
+from billing.records.cases import operations as cases
+from billing.records.cases.models import Case
+from billing.records.ledger.accounts import Account
+from billing.records.letters.changes import change_details
+from billing.records.letters.models import Letter
 from tests import world
 from tests.lives import checks
 from tests.lives.acts import services

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from django.utils import timezone
 
-from billing.fibre import defaults, leases, models, offers
+from billing.contracts.fibre import defaults, leases, models, offers
 from billing.invoicing.models import Charge
 from portal.demo.fibre import ask as ask_for_fibre
 from tests import world

@@ -6,8 +6,8 @@ from unittest.mock import patch
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
-from billing.imports import uploads
-from billing.imports.models import Import
+from billing.jobs.imports import uploads
+from billing.jobs.imports.models import Import
 from tariffs.periods import midnight
 from tests import world
 from tests.lives.acts.registry import act

@@ -3,10 +3,10 @@
 import json
 from datetime import date
 
-from billing.grid import models
+from billing.contracts.grid import models
+from billing.contracts.norgespris import queries
 from billing.invoicing.drafting import bill_now
 from billing.invoicing.models import Claim, LateCorrection
-from billing.norgespris import queries
 from tariffs.core.models import in_force
 from tariffs.periods import Month
 from tariffs.schemes.models import NorgesprisPeriod

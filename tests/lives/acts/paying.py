@@ -3,10 +3,10 @@
 from decimal import Decimal
 from fractions import Fraction
 
-from billing.customers.models import Customer
 from billing.invoicing.models import Invoice
-from billing.payments import models
-from billing.payments.operations import enter_payment
+from billing.money.payments import models
+from billing.money.payments.operations import enter_payment
+from billing.records.customers.models import Customer
 from tests import world
 from tests.lives.calculator.facts import Payment
 from tests.lives.town import SELLERS

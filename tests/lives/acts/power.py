@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from django.utils import timezone
 
-from billing.letters.changes import change_details
-from billing.supply import models, ordering, sites, trading
+from billing.contracts.supply import models, ordering, sites, trading
+from billing.records.letters.changes import change_details
 from tariffs.market.models import VolumeProfile
 from tariffs.periods import Month
 from tariffs.supply.models import Portfolio, ProductOffer

@@ -3,7 +3,7 @@
 from datetime import date
 from fractions import Fraction
 
-from billing.grid_services.models import TariffDraft
+from billing.contracts.grid_services.models import TariffDraft
 from tariffs.core.models import in_force
 from tariffs.fibre.models import FibrePriceList, IndexAdjustment
 from tariffs.grid.models import FeeList, TariffVersion

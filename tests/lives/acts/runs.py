@@ -1,8 +1,8 @@
 """Bill runs beside the monthly one, holds, and credit notes."""
 
 from billing.invoicing.models import Charge, Invoice
-from billing.runs import operations as runs
-from billing.runs.models import Run
+from billing.jobs.runs import operations as runs
+from billing.jobs.runs.models import Run
 from tariffs.periods import Month
 from tests.lives.acts.registry import act
 from tests.lives.calculator.days import MONTHS

@@ -5,12 +5,12 @@ from fractions import Fraction
 
 from django.utils import timezone
 
-from billing.cases import operations as cases
-from billing.connections import operations as connections
-from billing.connections.models import Connection
-from billing.grid.models import GridContract
-from billing.grid_services import models
+from billing.contracts.connections import operations as connections
+from billing.contracts.connections.models import Connection
+from billing.contracts.grid.models import GridContract
+from billing.contracts.grid_services import models
 from billing.invoicing.models import Charge
+from billing.records.cases import operations as cases
 from tariffs.grid.models import Tariff
 from tests.lives.acts import paying
 from tests.lives.acts.registry import act

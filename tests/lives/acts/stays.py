@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from billing.grid import operations as grid
-from billing.grid_services.models import Misplaced
+from billing.contracts.grid import operations as grid
+from billing.contracts.grid_services.models import Misplaced
 from tariffs.grid.models import Tariff
 from tests import world
 from tests.lives.acts import files

@@ -5,7 +5,7 @@ from dataclasses import fields
 import pytest
 from django import forms
 
-from billing.cases.kinds import all_kinds
+from billing.records.cases.kinds import all_kinds
 from portal.customer.cases.forms import CASE_FORMS
 from portal.office.customers.approvals import APPROVAL_FORMS
 

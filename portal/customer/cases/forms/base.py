@@ -11,10 +11,10 @@ from django.db.models import Model, QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from billing.cases import operations
-from billing.cases.kinds import AnyKind
-from billing.cases.models import Case
-from billing.customers.models import Customer, Membership, User
+from billing.records.cases import operations
+from billing.records.cases.kinds import AnyKind
+from billing.records.cases.models import Case
+from billing.records.customers.models import Customer, Membership, User
 from portal.web.fields import AttachmentField
 from tariffs import formats
 

@@ -4,8 +4,8 @@ from datetime import date
 
 from django import forms
 
-from billing.fibre.case_kinds import ExtraWork, LeaseRequest
-from billing.fibre.models import YEARS, Lease
+from billing.contracts.fibre.case_kinds import ExtraWork, LeaseRequest
+from billing.contracts.fibre.models import YEARS, Lease
 from portal.customer.cases.forms.base import CaseForm
 from portal.web.fields import DayField
 

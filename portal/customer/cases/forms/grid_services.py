@@ -8,10 +8,10 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from billing.customers.models import Membership
-from billing.grid_services.case_kinds import closures, flexible, permissions, temporary
-from billing.grid_services.closures import still_closed
-from billing.grid_services.models import Closure, TemporarySupply
+from billing.contracts.grid_services.case_kinds import closures, flexible, permissions, temporary
+from billing.contracts.grid_services.closures import still_closed
+from billing.contracts.grid_services.models import Closure, TemporarySupply
+from billing.records.customers.models import Membership
 from portal.customer.cases.forms.base import CaseForm
 from portal.customer.cases.forms.grid import PlaceForm, SiteForm
 from portal.web.contacts import ContactsForm

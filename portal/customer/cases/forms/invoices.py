@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from billing.dunning.case_kinds import AboutInvoice, MoreTime, Objection
 from billing.invoicing.models import Invoice
+from billing.money.dunning.case_kinds import AboutInvoice, MoreTime, Objection
 from portal.customer.cases.forms.base import CaseForm
 from portal.web.fields import DayField, NumberField
 from tariffs import formats

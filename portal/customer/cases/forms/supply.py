@@ -2,9 +2,9 @@
 
 from django import forms
 
-from billing import identifiers
-from billing.customers.models import Membership
-from billing.supply.case_kinds import NewSite
+from billing.contracts.supply.case_kinds import NewSite
+from billing.records import identifiers
+from billing.records.customers.models import Membership
 from portal.customer.cases.forms.base import CaseForm
 from portal.web.fields import DayField, ParsedField
 

@@ -1,5 +1,0 @@
-from django.apps import AppConfig
-
-
-class AccountingConfig(AppConfig):
-    name = "billing.accounting"

@@ -1,0 +1,1 @@
+"""A package for each service. Each turns its contracts into charges."""

@@ -1,0 +1,49 @@
+"""Requests for work on a site's connection to the grid."""
+
+from datetime import datetime
+
+from django.db.models import Model
+from django.utils.translation import gettext_lazy as _
+
+from billing.contracts.connections import operations
+from billing.contracts.connections.models import Connection
+from billing.contracts.grid.case_kinds import PLACE_QUESTIONS, SiteRequest
+from billing.contracts.grid.fees import charge_fee
+from billing.invoicing.charges import notice_of
+from billing.records.cases.kinds import CaseKind, Decision
+from billing.records.cases.models import Case
+from billing.records.customers.roles import Service
+from billing.records.letters.content import Content
+from tariffs.periods import oslo_date
+
+
+class NewConnection(CaseKind[Decision]):
+    name = "connection"
+    title = _("Apply for a new or stronger connection")
+    intro = _("We answer with an offer that shows the cost. Nothing binds you until you accept it.")
+    questions = {**PLACE_QUESTIONS, "work": _("Work"), "kw": _("Ordered kW")}
+    services = (Service.GRID,)
+    decision = None
+
+    def opened(self, case: Case) -> None:
+        Connection.objects.create(case=case, **{key: case.data[key] for key in self.questions})
+
+    def dropped(self, case: Case, now: datetime) -> None:
+        operations.drop(case.connection, on=oslo_date(now))
+
+    def withdrawn(self, case: Case, now: datetime) -> None:
+        operations.withdraw(case.connection, on=oslo_date(now))
+
+    def record(self, case: Case) -> Model:
+        return case.connection
+
+
+class PoleProtection(SiteRequest[Decision]):
+    name = "pole_protection"
+    title = _("Order short-circuit protection on the pole")
+    intro = _("For a site that keeps its overhead line. The price is on the price page.")
+    decision = Decision
+
+    def approve(self, case: Case, decision: Decision, *, now: datetime) -> Content:
+        charge = charge_fee("grid", self.contract_of(case), "pole_protection", oslo_date(now))
+        return notice_of(_("The work is done"), charge)

@@ -1,0 +1,16 @@
+"""Estimating the missing values of the days on which a site had a customer."""
+
+from datetime import date
+
+from billing.records.metering.estimates import fill_from_like_days
+from billing.records.metering.models import MeteringPoint
+from tariffs.periods import Month
+
+
+def fill_month(point: MeteringPoint, month: Month, *, direction: str, today: date) -> int:
+    """Returns how many values were estimated. Today and later days are left alone."""
+    past = month.days.clip(month.start, today)
+    if past is None:
+        return 0
+    held = (contract.within(past) for contract in point.grid_contracts.all())
+    return sum(fill_from_like_days(point, days, direction=direction) for days in held if days)

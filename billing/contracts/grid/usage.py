@@ -1,0 +1,138 @@
+"""A customer's use over time, and the month so far. Only the contract's own days are shown."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from billing.contracts.grid import details
+from billing.contracts.grid.charges import price_days
+from billing.contracts.grid.facts import Stretch
+from billing.contracts.grid.models import GridContract
+from billing.contracts.grid.month_book import MonthBook
+from billing.invoicing.billers import Priced
+from billing.records.metering.queries import months_of
+from billing.records.metering.series import Hours
+from tariffs.errors import Held
+from tariffs.grid.energy import hourly_prices
+from tariffs.market.prices import to_kroner
+from tariffs.money import amounts_with_vat, kwh, total_of
+from tariffs.periods import DAY, Days, Month
+from tariffs.schemes.pricing import SCHEMES
+
+
+class OwnUse:
+    """The hours of some days, read once."""
+
+    def __init__(self, contract: GridContract, days: Days) -> None:
+        self.days = contract.within(days)
+        self.months = months_of(contract.point_id, self.days) if self.days else {}
+
+    def total(self, days: Days) -> Decimal | None:
+        """None where no hour is known."""
+        own = self.days.clip(*days) if self.days else None
+        parts = [
+            (self.months[month], month.hours_of(part))
+            for month in (own.months() if own else ())
+            if own and (part := month.days.clip(*own))
+        ]
+        if not any(hours.known[span].any() for hours, span in parts):
+            return None
+        return kwh(sum(int(hours.wh[span].sum()) for hours, span in parts))
+
+
+class HourOfUse(NamedTuple):
+    start: datetime
+    kwh: Decimal | None
+    estimated: bool
+    # In øre/kWh, with VAT for a consumer.
+    spot: Decimal | None
+    grid: Decimal | None
+
+
+def hours_of_day(contract: GridContract, day: date) -> list[HourOfUse]:
+    if not contract.covers(day):
+        return []
+    month, days = Month.of(day), Days(day, day + DAY)
+    book = MonthBook(month, [contract])
+    facts = book.facts.of(contract, day)
+    hours, spot = book.metered[contract.point_id].hours, book.spot(facts.price_area)
+    ore = 100 + (facts.vat_on(day) if contract.is_consumer_on(day) else Decimal(0))
+    try:
+        spans = (
+            book.tariff_spans(contract, [Stretch(days, facts)], []) if contract.tariff_id else ()
+        )
+    except Held:
+        spans = ()
+    grid = hourly_prices(month, spans) if spans else {}
+    span = month.hours_of(days)
+    return [
+        HourOfUse(
+            month.clock.starts[hour],
+            kwh(int(hours.wh[hour])) if hours.known[hour] else None,
+            bool(hours.estimated[hour]),
+            to_kroner(int(spot.hourly[hour])) * ore if spot.known[hour] else None,
+            grid[hour] * ore if hour in grid else None,
+        )
+        for hour in range(span.start, span.stop)
+    ]
+
+
+@dataclass
+class SoFar:
+    days: Days
+    with_vat: bool
+    lines: list[tuple[str, Decimal]]
+    total: Decimal
+    capacity: dict[str, Any] | None
+    # How much the measure may rise before the next step, and that step's monthly price.
+    room: Decimal | None
+    next_step_price: Decimal | None
+    cap_kwh: Decimal | None
+    cap_used_kwh: Decimal
+
+
+def month_so_far(contract: GridContract, today: date) -> SoFar | None:
+    """What the month would be billed if it ended with its last whole day of values."""
+    month = Month.of(today)
+    own = contract.within(month.days)
+    if own is None or contract.tariff_id is None:
+        return None
+    book = MonthBook(month, [contract])
+    hours = book.metered[contract.point_id].hours
+    # Prices may lag behind the values, and matter only to those who have a scheme.
+    priced = hours.known.copy()
+    for part, facts in book.facts.stretches(contract, own):
+        priced[month.hours_of(part)] &= book.spot(facts.price_area).final[month.hours_of(part)]
+    for usable in (hours.known, priced):
+        days = month.whole_days(own, usable)
+        try:
+            if days:
+                return _so_far(contract, days, price_days(book, contract, days), hours)
+        except Held:
+            continue
+    return None
+
+
+def _so_far(contract: GridContract, days: Days, priced: Priced, hours: Hours) -> SoFar:
+    lines, consumer = priced.lines, contract.is_consumer_on(days.last)
+    amounts = amounts_with_vat(lines) if consumer else [line.amount for line in lines]
+    capacity = details.present_capacity(priced.details.get("capacity"))
+    room = price = None
+    if capacity and capacity["peaks"] and "next" in capacity:
+        threshold, yearly = map(Decimal, capacity["next"])
+        vat = Decimal(priced.details["vat"]) if consumer else 0
+        room, price = threshold - Decimal(capacity["measure"]), yearly / 12 * (100 + vat) / 100
+    caps = [line.basis["cap"] for line in lines if line.code in SCHEMES and line.basis]
+    used = int(hours.wh[: Month.of(days.start).hours_of(days).stop].sum())
+    return SoFar(
+        days=days,
+        with_vat=consumer,
+        lines=[(line.text, amount) for line, amount in zip(lines, amounts, strict=True)],
+        total=total_of(lines) if consumer else sum(amounts, Decimal(0)),
+        capacity=capacity,
+        room=room,
+        next_step_price=price,
+        cap_kwh=kwh(caps[-1]) if caps else None,
+        cap_used_kwh=kwh(min(used, caps[-1]) if caps else 0),
+    )

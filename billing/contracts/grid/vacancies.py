@@ -1,0 +1,37 @@
+"""Days on which a site in our grid belongs to nobody, so that its use is billed to nobody."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import F, OuterRef, Q, QuerySet, Subquery
+
+from billing.contracts.grid.models import GridContract
+from billing.records.metering.queries import months_of
+from tariffs.money import kwh
+from tariffs.periods import Days
+
+
+def vacancies(contracts: QuerySet[Any], today: date) -> QuerySet[Any]:
+    """The contracts after which nobody had the site. Adds `next_start`, where someone came later.
+
+    A closed site draws no power, so it is left out.
+    """
+    later = GridContract.objects.with_days().filter(
+        point=OuterRef("point"), start_date__gt=OuterRef("start_date")
+    )
+    ended = contracts.filter(stop_date__lt=today, stop_date__gt=F("start_date"), closed_until=None)
+    ended = ended.exclude(tariff=None).annotate(
+        next_start=Subquery(later.order_by("start_date").values("start_date")[:1])
+    )
+    found: QuerySet[Any] = ended.filter(Q(next_start=None) | Q(next_start__gt=F("stop_date")))
+    return found
+
+
+def metered_kwh(point_id: int, days: Days) -> Decimal:
+    return kwh(
+        sum(
+            int(hours.wh[month.hours_of(month.days.clip(*days) or days)].sum())
+            for month, hours in months_of(point_id, days).items()
+        )
+    )

@@ -1,0 +1,39 @@
+"""Written permission for heavy equipment and car chargers."""
+
+from datetime import datetime
+
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from billing.contracts.grid.case_kinds import SiteRequest
+from billing.records.cases.kinds import Decision, answers_of
+from billing.records.cases.models import Case
+from billing.records.letters.content import Content
+
+# The grid terms ask for permission above the first, and allow no more than the second.
+FREE_UP_TO_KW = 4
+MOST_SINGLE_PHASE_AMPERES = 20
+
+
+class Permission(SiteRequest[Decision]):
+    decision = Decision
+
+    def approve(self, case: Case, decision: Decision, *, now: datetime) -> Content:
+        content = Content(gettext("Permission is given")).facts(*answers_of(case))
+        return content.say(gettext("You may have this connected. Show this to your electrician."))
+
+
+class Equipment(Permission):
+    name = "equipment"
+    title = _("Ask permission for equipment above 4 kW")
+    questions = {
+        **SiteRequest.questions,
+        "equipment": _("The equipment"),
+        "kw": _("Rated power, kW"),
+    }
+
+
+class Charger(Permission):
+    name = "charger"
+    title = _("Ask permission for a car charger")
+    questions = {**SiteRequest.questions, "phases": _("Phases"), "amperes": _("Fuse, A")}

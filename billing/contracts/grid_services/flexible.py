@@ -1,0 +1,302 @@
+"""Flexible load. The product keeps the record and tells the contacts; it operates no switch."""
+
+from collections.abc import Callable, Sequence
+from datetime import date, datetime, timedelta
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import translation
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from billing.contracts.grid.facts import facts_on
+from billing.contracts.grid.models import GridContract
+from billing.contracts.grid.operations import change_tariff, terms_from
+from billing.contracts.grid.stays import Stay, Stays, held_days
+from billing.contracts.grid_services.models import Contact, Disconnection, FlexibleAgreement, Sms
+from billing.records.customers.queries import seller_of
+from billing.records.customers.roles import Service
+from billing.records.letters import operations as post
+from billing.records.letters.content import Content
+from billing.records.metering.models import Direction, MeteringPoint, MeterMonth
+from tariffs import formats
+from tariffs.core.models import in_force
+from tariffs.errors import Refused
+from tariffs.grid.models import Tariff
+from tariffs.periods import DAY, Days, Month, midnight, oslo_date
+
+# The protection must be above this, by voltage.
+AMPERES_ABOVE = {230: 125, 400: 80}
+QUARTER = timedelta(minutes=15)
+VALUES_AWAITED = timedelta(days=90)
+
+# The request's page and the agreement's letter both say these.
+WHAT_IT_MEANS = gettext_lazy(
+    "You get a lower tariff, and we may disconnect the site. Your contacts get an SMS when "
+    "we do, and when we reconnect it. The site must use no power in between."
+)
+COST_OF_POWER_BACK = gettext_lazy(
+    "Asking for power back means the ordinary tariff from that day to the end of the year."
+)
+
+
+def require_eligible(contract: GridContract, day: date, *, known: bool = True) -> None:
+    """Without `known`, a fuse or voltage that is not recorded yet passes."""
+    facts = facts_on(contract, day)
+    amperes, volts = facts.fuse_amperes, contract.point.volts
+    if facts.private or (amperes and amperes <= AMPERES_ABOVE[volts or 400]):
+        raise Refused(
+            _("It is for businesses with protection above 3×125 A at 230 V or 80 A at 400 V.")
+        )
+    if known and not (amperes and volts):
+        raise Refused(_("Enter the main fuse and the voltage on the metering point first."))
+
+
+def stay_of(contract: GridContract) -> Stay:
+    return Stays([contract.point_id]).around(contract) or Stay([contract])
+
+
+def agreements_of(contract: GridContract) -> QuerySet[FlexibleAgreement]:
+    """An agreement is the stay's: it lasts through a closure, and ends with a move-out."""
+    return FlexibleAgreement.objects.filter(contract__in=stay_of(contract).contracts)
+
+
+def applies_on(agreement: FlexibleAgreement, day: date) -> bool:
+    """Whether the site may be disconnected by it. A closed site is off already."""
+    return agreement.covers(day) and stay_of(agreement.contract).contract_on(day).covers(day)
+
+
+def days_of(agreement: FlexibleAgreement) -> Days | None:
+    return agreement.within(held_days(agreement.contract))
+
+
+@transaction.atomic
+def agree(
+    contract: GridContract,
+    *,
+    start_date: date,
+    tariff: Tariff,
+    ordinary_tariff: Tariff,
+    contacts: Sequence[tuple[str, str]],
+) -> FlexibleAgreement:
+    require_eligible(contract, start_date)
+    if agreements_of(contract).exclude(stop_date__lte=start_date).exists():
+        raise Refused(_("The site has an agreement already."))
+    if _tariff_lost_on(contract, start_date.year):
+        raise Refused(
+            _("The site has asked for power back, and has lost the tariff for that year.")
+        )
+    change_tariff(contract, tariff, start_date=start_date)
+    agreement = contract.flexible.create(
+        start_date=start_date, tariff=tariff, ordinary_tariff=ordinary_tariff
+    )
+    set_contacts(agreement, contacts)
+    return agreement
+
+
+@transaction.atomic
+def enter_agreement(
+    point: MeteringPoint,
+    *,
+    start_date: date,
+    tariff: Tariff,
+    ordinary_tariff: Tariff,
+    contacts: Sequence[tuple[str, str]],
+    now: datetime,
+) -> FlexibleAgreement:
+    """An agreement that was made outside the portal. The customer gets it in writing."""
+    contract = point.grid_contracts.exclude(tariff=None).filter(in_force(start_date)).first()
+    if contract is None:
+        raise Refused(_("The metering point has no grid contract on that day."))
+    agreement = agree(
+        contract,
+        start_date=start_date,
+        tariff=tariff,
+        ordinary_tariff=ordinary_tariff,
+        contacts=contacts,
+    )
+    post.write(
+        contract.customer, seller_of(Service.GRID), lambda: agreement_letter(agreement), now=now
+    )
+    return agreement
+
+
+def agreement_letter(agreement: FlexibleAgreement) -> Content:
+    content = Content(_("Agreement on flexible load")).facts(
+        (_("Site"), agreement.contract.point),
+        (_("First day"), formats.day(agreement.start_date)),
+        (_("Flexible tariff"), agreement.tariff),
+        *((_("Contact"), contact) for contact in agreement.contacts.all()),
+    )
+    return content.say(WHAT_IT_MEANS, COST_OF_POWER_BACK)
+
+
+def _tariff_lost_on(contract: GridContract, year: int) -> date | None:
+    """The day of that year on which the site first got power back at its own request."""
+    own = Disconnection.objects.filter(agreement__in=agreements_of(contract))
+    ends = own.filter(asked_back=True, ended_at__year=year).values_list("ended_at", flat=True)
+    return min((oslo_date(moment) for moment in ends if moment), default=None)
+
+
+def _set_tariff(contract: GridContract, tariff: Tariff, day: date) -> None:
+    """Also for a day after the stay, so that it holds if the last day is moved later."""
+    terms = terms_from(stay_of(contract).contract_on(day))
+    terms.set_from("tariff_id", tariff.pk, day)
+    terms.save()
+
+
+def set_contacts(agreement: FlexibleAgreement, contacts: Sequence[tuple[str, str]]) -> None:
+    agreement.contacts.all().delete()
+    Contact.objects.bulk_create(Contact(agreement=agreement, name=n, phone=p) for n, p in contacts)
+
+
+@transaction.atomic
+def end(agreement: FlexibleAgreement, *, stop_date: date) -> None:
+    """Or move its end, either way."""
+    agreement = FlexibleAgreement.objects.select_for_update(no_key=True).get(pk=agreement.pk)
+    if stop_date <= agreement.start_date:
+        raise Refused(_("The last day is before the first."))
+    contract, former = agreement.contract, agreement.days.stop
+    later = agreements_of(contract).filter(start_date__gt=agreement.start_date)
+    following = min((other.start_date for other in later), default=date.max)
+    if stop_date > following:
+        raise Refused(_("The site has an agreement already."))
+    agreement.stop_date = stop_date
+    agreement.save()
+    if former < stop_date:
+        _resume_tariff(agreement, Days(former, stop_date))
+    if stop_date < following:
+        _give_up_tariff(agreement, Days(stop_date, following))
+
+
+def _resume_tariff(agreement: FlexibleAgreement, days: Days) -> None:
+    """But for the rest of a year in which the site asked for power back."""
+    contract = agreement.contract
+    lost = _tariff_lost_on(contract, days.start.year)
+    if lost is None or days.start < lost:
+        _set_tariff(contract, agreement.tariff, days.start)
+    if lost and days.start < lost < days.stop:
+        _set_tariff(contract, agreement.ordinary_tariff, lost)
+    if lost and (new_year := date(lost.year + 1, 1, 1)) < days.stop:
+        _set_tariff(contract, agreement.tariff, new_year)
+
+
+def _give_up_tariff(agreement: FlexibleAgreement, days: Days) -> None:
+    for contract in stay_of(agreement.contract).contracts:
+        terms = terms_from(contract)
+        if own := days.clip(contract.start_date, None):
+            for day, tariff_id in terms.during("tariff_id", own):
+                # An earlier end's own change is dropped too, or it would outlive a later end.
+                if tariff_id in (agreement.tariff_id, agreement.ordinary_tariff_id):
+                    terms.set_from("tariff_id", agreement.ordinary_tariff_id, day)
+        terms.save()
+
+
+@transaction.atomic
+def disconnect(agreement: FlexibleAgreement, *, at: datetime) -> Disconnection:
+    agreement = FlexibleAgreement.objects.select_for_update(no_key=True).get(pk=agreement.pk)
+    if not applies_on(agreement, oslo_date(at)):
+        raise Refused(_("The agreement does not apply then."))
+    if agreement.disconnections.exclude(ended_at__lte=at).exists():
+        raise Refused(_("The site is disconnected already."))
+    disconnection = agreement.disconnections.create(started_at=at)
+    _tell(disconnection, lambda: _("%(site)s is disconnected from %(time)s. Use no power."), at)
+    return disconnection
+
+
+def connected_at(at: datetime) -> list[FlexibleAgreement]:
+    """The agreements by which a site could be disconnected then."""
+    off = Disconnection.objects.exclude(ended_at__lte=at).values("agreement")
+    agreed = FlexibleAgreement.objects.filter(in_force(oslo_date(at))).exclude(pk__in=off)
+    return [agreement for agreement in agreed if applies_on(agreement, oslo_date(at))]
+
+
+@transaction.atomic
+def disconnect_all(*, at: datetime) -> None:
+    for agreement in connected_at(at):
+        disconnect(agreement, at=at)
+
+
+@transaction.atomic
+def reconnect_all(*, at: datetime) -> None:
+    for disconnection in Disconnection.objects.filter(ended_at=None):
+        reconnect(disconnection, at=at)
+
+
+@transaction.atomic
+def reconnect(disconnection: Disconnection, *, at: datetime) -> None:
+    disconnection = Disconnection.objects.select_for_update().get(pk=disconnection.pk)
+    if disconnection.ended_at or at < disconnection.started_at:
+        raise Refused(_("A site is reconnected once, after it was disconnected."))
+    disconnection.ended_at = at
+    disconnection.save()
+    _tell(disconnection, lambda: _("%(site)s is reconnected from %(time)s. Check the site."), at)
+
+
+@transaction.atomic
+def give_power_back(disconnection: Disconnection, *, asked_at: datetime, now: datetime) -> None:
+    """The site is on the ordinary tariff from the day that it asked, to the end of that year."""
+    if asked_at < disconnection.started_at or asked_at > (disconnection.ended_at or asked_at):
+        raise Refused(_("The site was not disconnected then."))
+    if not disconnection.ended_at:
+        reconnect(disconnection, at=max(now, asked_at))
+    Disconnection.objects.filter(pk=disconnection.pk).update(asked_back=True)
+    agreement, day = disconnection.agreement, oslo_date(asked_at)
+    contract, new_year = agreement.contract, date(day.year + 1, 1, 1)
+    change_tariff(contract, agreement.ordinary_tariff, start_date=day)
+    if agreement.covers(new_year):
+        _set_tariff(contract, agreement.tariff, new_year)
+
+    def compose() -> Content:
+        text = _("You asked for power back, so %(tariff)s applies from %(first)s through %(last)s.")
+        facts = {"first": formats.day(day), "last": formats.day(new_year - DAY)}
+        content = Content(_("New tariff: %(site)s") % {"site": contract.point.address})
+        return content.say(text % (facts | {"tariff": agreement.ordinary_tariff}))
+
+    post.write(contract.customer, seller_of(Service.GRID), compose, now=now)
+
+
+def flag_use(now: datetime) -> None:
+    """Meter values come days later, and may be revised, so recent ones are looked at again."""
+    for disconnection in Disconnection.objects.exclude(ended_at__lt=now - VALUES_AWAITED):
+        used = used_wh(disconnection, now)
+        if used != disconnection.used_wh:
+            Disconnection.objects.filter(pk=disconnection.pk).update(used_wh=used, flagged=used > 0)
+
+
+def clear_flag(disconnection: Disconnection) -> None:
+    """Staff have looked into the use. It is flagged again only if the values change."""
+    Disconnection.objects.filter(pk=disconnection.pk).update(flagged=False)
+
+
+def used_wh(disconnection: Disconnection, now: datetime) -> int:
+    """In the metered hours or quarters that lie wholly within it, and within the stay."""
+    start, stop = disconnection.started_at, disconnection.ended_at or now
+    if (left := held_days(disconnection.agreement.contract).stop) <= oslo_date(stop):
+        stop = midnight(left)
+    rows = MeterMonth.objects.filter(
+        point=disconnection.agreement.contract.point_id,
+        direction=Direction.CONSUMPTION,
+        month__range=(Month.of(oslo_date(start)).start, oslo_date(stop)),
+    )
+    total = 0
+    for row in rows:
+        series, first = row.series(), midnight(row.month)
+        for slot in series.wh.nonzero()[0].tolist():
+            begins = first + slot * QUARTER
+            if start <= begins and begins + QUARTER * (4 if series.whole[slot // 4] else 1) <= stop:
+                total += int(series.wh[slot])
+    return total
+
+
+def _tell(disconnection: Disconnection, template: Callable[[], str], at: datetime) -> None:
+    contract = disconnection.agreement.contract
+    if oslo_date(at) >= held_days(contract).stop:
+        return
+    with translation.override(contract.customer.language):
+        text = template() % {"site": contract.point.address, "time": formats.moment(at)}
+    text = " ".join(f"{seller_of(Service.GRID)}: {text}".split())
+    Sms.objects.bulk_create(
+        Sms(disconnection=disconnection, phone=contact.phone, text=text)
+        for contact in disconnection.agreement.contacts.all()
+    )

@@ -1,0 +1,21 @@
+from billing.contracts.grid_services.models.flexible import (
+    Contact,
+    Disconnection,
+    FlexibleAgreement,
+    Sms,
+)
+from billing.contracts.grid_services.models.planning import Effect, Misplaced, Study, TariffDraft
+from billing.contracts.grid_services.models.sites import Closure, TemporarySupply
+
+__all__ = [
+    "Closure",
+    "Contact",
+    "Disconnection",
+    "Effect",
+    "FlexibleAgreement",
+    "Misplaced",
+    "Sms",
+    "Study",
+    "TariffDraft",
+    "TemporarySupply",
+]

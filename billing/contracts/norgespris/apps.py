@@ -1,0 +1,5 @@
+from django.apps import AppConfig
+
+
+class NorgesprisConfig(AppConfig):
+    name = "billing.contracts.norgespris"

@@ -1,0 +1,18 @@
+from django.apps import AppConfig
+
+
+class SupplyConfig(AppConfig):
+    name = "billing.contracts.supply"
+
+    def ready(self) -> None:
+        from billing.contracts.grid import stays
+        from billing.contracts.supply import case_kinds, leaving, pass_through
+        from billing.contracts.supply.charges import SupplyBiller
+        from billing.invoicing import attribution, billers
+        from billing.records.cases import kinds
+
+        billers.register(SupplyBiller())
+        billers.before_storing.append(pass_through.collect)
+        attribution.share_finders.append(pass_through.shares_of)
+        stays.followers.append(leaving.follow_stays)
+        kinds.register(case_kinds.NewSite())

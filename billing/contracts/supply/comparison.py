@@ -1,0 +1,91 @@
+"""What each product on sale would have cost on a company's own past use."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+
+from billing.contracts.grid.models import GridContract
+from billing.contracts.supply.models import Settlement
+from billing.records.metering.queries import quarters_by_month
+from tariffs.core.models import covering
+from tariffs.market.queries import spot_months
+from tariffs.money import rounded
+from tariffs.periods import Days, Month
+from tariffs.supply.models import ProductOffer, VariablePrice
+from tariffs.supply.parts import Intervals, from_ore, per_quarter, to_decimal
+from tariffs.supply.portfolios import success_fee
+from tariffs.supply.products import PRICING, Product, Terms
+
+
+@dataclass
+class Comparison:
+    kwh: Decimal
+    months: int
+    # Without VAT. None where the product has no past prices to go by.
+    costs: list[tuple[ProductOffer, Decimal | None]]
+
+
+def compare(
+    sites: Sequence[GridContract], offers: Sequence[ProductOffer], year: Days
+) -> Comparison:
+    """Whole months only. An agreed volume is taken to be what the site used."""
+    spot = {area: spot_months(area, year) for area in {site.point.price_area for site in sites}}
+    variable = list(VariablePrice.standing().filter(is_cap=False))
+    results = {
+        (s.portfolio_id, Month.of(s.month)): s
+        for s in Settlement.objects.filter(month__gte=year.start)
+    }
+    totals: dict[ProductOffer, Fraction | None] = dict.fromkeys(offers, Fraction(0))
+    kwh, seen = Fraction(0), set[Month]()
+    for site in sites:
+        area = site.point.price_area
+        months = {
+            month: Intervals(use, spot[area][month].quarters)
+            for month, use in quarters_by_month(site.point_id, year).items()
+            if site.within(month.days) == month.days and spot[area][month].known.all()
+        }
+        used = sum((quarters.metered_kwh for quarters in months.values()), Fraction(0))
+        kwh, seen = kwh + used, seen | months.keys()
+        for month, quarters in months.items():
+            price = covering((p for p in variable if p.area == area), month.start)
+            for offer, total in totals.items():
+                agreed = per_quarter(int(used * 12 / len(months)), offer.shares, month)
+                cost = _cost(
+                    offer,
+                    replace(quarters, agreed=agreed),
+                    price,
+                    results.get((offer.portfolio_id or 0, month)),
+                )
+                totals[offer] = None if total is None or cost is None else total + cost
+    costs = [
+        (offer, rounded(to_decimal(total)) if total is not None and seen else None)
+        for offer, total in totals.items()
+    ]
+    return Comparison(to_decimal(kwh), len(seen), costs)
+
+
+def _cost(
+    offer: ProductOffer,
+    quarters: Intervals,
+    variable: VariablePrice | None,
+    result: Settlement | None,
+) -> Fraction | None:
+    price, per_kwh = offer.fixed_price_ore, from_ore(offer.markup_ore)
+    if offer.product == Product.VARIABLE:
+        price = variable.price_ore if variable else None
+    if offer.portfolio and result and result.wh:
+        cost = result.cost + success_fee(result.cost, offer.portfolio.success_percent)
+        per_kwh += Fraction(cost) * 1000 / result.wh + from_ore(offer.portfolio.fee_ore)
+    elif (
+        offer.portfolio
+        or offer.product == Product.PROSUMER
+        or (offer.product == Product.VARIABLE and not variable)
+    ):
+        return None
+    cap = None if offer.cap_ore is None else from_ore(offer.cap_ore)
+    terms = Terms(price=from_ore(price), cap=cap, premium=from_ore(offer.premium_ore))
+    amounts = PRICING[offer.product](quarters, terms).values()
+    return sum((amount.kroner for amount in amounts), per_kwh * quarters.metered_kwh) + Fraction(
+        offer.monthly_fee
+    )

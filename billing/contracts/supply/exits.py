@@ -1,0 +1,180 @@
+"""Recording that a site leaves its supply or its product. `exit_costs` says what that costs."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from django.db import transaction
+from django.db.models import Q
+from django.utils.translation import gettext as _
+
+from billing.contracts.supply import left, spans
+from billing.contracts.supply.exit_costs import Cost, ExitCosts
+from billing.contracts.supply.models import Exit, LeftProduct, ProductPeriod, Supply
+from billing.contracts.supply.month_book import with_terms
+from tariffs.core.locks import lock_billing
+from tariffs.errors import Refused
+from tariffs.periods import Days, Month
+from tariffs.supply.portfolios import working_day_before
+from tariffs.supply.products import Product
+
+
+@dataclass(frozen=True)
+class Leaving:
+    stop_date: date
+    registered: date
+    # False when only the product is left, and the supply goes on.
+    ends_supply: bool = True
+    # The supplier has caused it, so its own fees fall away.
+    waives_fees: bool = False
+    settle_monthly: bool = False
+    # The unsaved product that takes over, where the supply goes on.
+    new_product: ProductPeriod | None = None
+
+    @property
+    def valued_date(self) -> date:
+        """§ 10: a future change of product is valued by its own day, and all else as registered."""
+        later_change = not self.ends_supply and self.stop_date > self.registered
+        return working_day_before(self.stop_date if later_change else self.registered)
+
+
+def loaded(supply: Supply) -> Supply:
+    return with_terms(Supply.objects.all()).get(pk=supply.pk)
+
+
+def record(supply: Supply, leaving: Leaving) -> Cost:
+    """Store the facts, and return the whole cost of this departure."""
+    if leaving.ends_supply:
+        made = spans.record_ending(
+            supply, Exit.Kind.NOTICE, stop_date=leaving.stop_date, on=leaving.registered
+        )
+        made.waives_fees, made.settle_monthly = leaving.waives_fees, leaving.settle_monthly
+        made.save()
+    else:
+        made = _leave_products(supply, leaving)
+    spans.follow([supply.point_id], leaving.registered)
+    if not (leaving.ends_supply or made.products.exists()):
+        made.delete()
+        return Cost([])
+    return next((cost for cost in costs_of(supply) if made in cost.exits), Cost([]))
+
+
+def cost_of(supply: Supply, leaving: Leaving) -> Cost:
+    """What leaving would cost, worked out by recording it and rolling back."""
+    with transaction.atomic():
+        cost = record(loaded(supply), leaving)
+        transaction.set_rollback(True)
+    return cost
+
+
+def costs_of(supply: Supply) -> list[Cost]:
+    """Of all its departures. It notes which of them wait for closing prices."""
+    supply = loaded(supply)
+    costs = ExitCosts([supply]).of(supply)
+    _note_waiting([supply.pk], costs)
+    return costs
+
+
+def note_which_wait() -> None:
+    """For staff's list of the exits that wait for closing prices. A late trade can add to it."""
+    in_portfolio = Q(supply__products__portfolio__isnull=False) | Q(
+        products__portfolio__isnull=False
+    )
+    exits = Exit.objects.filter(Q(settled=False) | in_portfolio)
+    supplies = list(with_terms(Supply.objects.filter(pk__in=exits.values("supply"))))
+    costs = ExitCosts(supplies)
+    _note_waiting([s.pk for s in supplies], [cost for s in supplies for cost in costs.of(s)])
+
+
+def has_gain_to_come(each: Exit, today: date) -> bool:
+    own = (cost for cost in costs_of(each.supply) if each in cost.exits)
+    later = [c for cost in own for c in cost.charges if c.date > max(today, cost.last_day)]
+    return any(charge.amount < 0 for charge in later)
+
+
+@transaction.atomic
+def pay_at_once(each: Exit, *, on: date) -> None:
+    """§ 10 lets the supplier pay a gain at once, and not as the positions mature."""
+    lock_billing()
+    Exit.objects.filter(pk=each.pk, paid_at_once_date=None).update(paid_at_once_date=on)
+
+
+def keep_billed_hedge(period: ProductPeriod, lost: Days, *, on: date) -> None:
+    """A file takes days from a product. Where its hedge is billed, that stands (§ 4.4)."""
+    until = spans.hedged_until(period.supply)
+    billed = lost.clip(lost.start, until) if until else None
+    if billed and period.product in left.HEDGES:
+        made = period.supply.exits.create(
+            kind=Exit.Kind.MENDED,
+            stop_date=billed.start,
+            registered_date=on,
+            valued_date=working_day_before(on),
+            hedged_until=billed.stop,
+        )
+        _copy(period, made, billed).save()
+
+
+def _note_waiting(supply_ids: list[int], costs: list[Cost]) -> None:
+    waiting = {key for cost in costs for key in cost.waiting}
+    exits = Exit.objects.filter(supply__in=supply_ids)
+    exits.filter(settled=True, pk__in=waiting).update(settled=False)
+    exits.filter(settled=False).exclude(pk__in=waiting).update(settled=True)
+
+
+def _leave_products(supply: Supply, leaving: Leaving) -> Exit:
+    stop = leaving.stop_date
+    # What an end that was dated back has let stand, a change cannot open again (§ 4.4).
+    billed = [spans.hedged_until(supply), *(e.hedged_until for e in left.endings_of(supply))]
+    made = supply.exits.create(
+        kind=Exit.Kind.CHANGE,
+        stop_date=stop,
+        registered_date=leaving.registered,
+        valued_date=leaving.valued_date,
+        waives_fees=leaving.waives_fees,
+        hedged_until=max(filter(None, billed), default=None),
+    )
+    new, closed_from = leaving.new_product, stop
+    for period in supply.products.exclude(stop_date__lte=stop):
+        if period.product == Product.PHYSICAL_FIXED and period.stop_date:
+            raise Refused(_("A physical fixed price cannot be changed before it runs out."))
+        first = max(stop, period.start_date)
+        if new and _carries_on(period, new):
+            first = max(first, new.days.stop)
+        # Days after the supply's agreed end were never part of it.
+        days = period.days.clip(first, supply.agreed_stop_date)
+        if days and period.product in left.HEDGES:
+            _copy(period, made, days).save()
+    if new and new.product == Product.ADVISORY:
+        closed_from = new.days.stop
+    _close_positions(supply, closed_from)
+    supply.products.filter(start_date__gte=stop).delete()
+    supply.products.exclude(stop_date__lte=stop).update(stop_date=stop)
+    return made
+
+
+def _carries_on(old: ProductPeriod, new: ProductPeriod) -> bool:
+    """Positions that the new product holds too are not closed, since none is settled twice."""
+    if old.product in (Product.ADVISORY, Product.PORTFOLIO):
+        same_volume = not old.has_volume or old.annual_volume_kwh == new.annual_volume_kwh
+        return same_volume and (old.product, old.portfolio_id) == (new.product, new.portfolio_id)
+    return left.same_terms(old, new)
+
+
+def _copy(period: ProductPeriod, made: Exit, days: Days) -> LeftProduct:
+    copy = LeftProduct(exit=made, start_date=days.start)
+    copy.stop_date = None if days.stop == date.max else days.stop
+    for name in left.TERMS:
+        setattr(copy, name, getattr(period, name))
+    copy.advisory_positions = [
+        [str(held.start), str(held.stop), position.kwh, str(position.price_ore)]
+        for position in period.positions
+        if (held := position.days.clip(*days))
+    ]
+    return copy
+
+
+def _close_positions(supply: Supply, day: date) -> None:
+    if day == date.max:
+        return
+    supply.hedges.filter(month__gte=day).delete()
+    begun = supply.hedges.filter(month=Month.of(day).start).exclude(closed_date__lte=day)
+    begun.update(closed_date=day)

@@ -1,0 +1,166 @@
+"""The ways in which a supply ends."""
+
+from collections.abc import Collection, Sequence
+from datetime import date, datetime, timedelta
+from functools import partial
+
+from django.db import models, transaction
+from django.db.models import F
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from billing.contracts.grid.stays import Stays
+from billing.contracts.supply import exits, letters, spans
+from billing.contracts.supply.exit_costs import Cost
+from billing.contracts.supply.exits import Leaving
+from billing.contracts.supply.models import Event, Exit, PowerContract, Supply
+from billing.output import previews
+from billing.records.customers.queries import seller_of
+from billing.records.customers.roles import Service
+from billing.records.metering.models import Direction, MeteringPoint
+from tariffs import formats
+from tariffs.core.locks import lock_billing
+from tariffs.errors import Refused
+from tariffs.periods import DAY, midnight, oslo_date
+
+TWO_WEEKS = timedelta(days=14)
+
+
+def locked(supply: Supply) -> Supply:
+    """With no bill run in flight, so that what has been billed is known."""
+    lock_billing()
+    return Supply.objects.select_for_update(no_key=True).get(pk=supply.pk)
+
+
+def require_notice(start: date, earliest: date) -> None:
+    if start < earliest:
+        raise Refused(
+            _("That is too little notice. The earliest day is %(day)s.")
+            % {"day": formats.day(earliest)}
+        )
+
+
+def with_export(supplies: Sequence[Supply]) -> list[Supply]:
+    """Export cannot go on without the site's consumption."""
+    points = {s.point_id for s in supplies if s.direction == Direction.CONSUMPTION}
+    exports = Supply.objects.filter(
+        point__in=points,
+        direction=Direction.PRODUCTION,
+        stop_date=None,
+        customer=supplies[0].customer,
+    )
+    return list(dict.fromkeys([*supplies, *exports]))
+
+
+def check_end(supply: Supply, stop_date: date, *, may_move: bool = False) -> None:
+    """With `may_move`, an end that is registered already can be given again, or moved later."""
+    stop = supply.days.stop
+    if may_move:
+        stay = spans.stay_of(supply, Stays([supply.point_id])) or supply.days
+        later = supply.point.supplies.filter(direction=supply.direction, start_date__gte=stop)
+        others = [s.start_date for s in later.exclude(pk=supply.pk) if s.days.length]
+        stop = min([supply.agreed_stop_date or date.max, stay.stop, *others])
+    if not (supply.start_date < stop_date <= stop and (may_move or stop_date < stop)):
+        supply.require_days()
+        cause = _("%(site)s is supplied %(days)s. Choose a last day within that.")
+        raise Refused(cause % {"site": supply, "days": supply.period_text})
+
+
+@transaction.atomic
+def end(
+    supplies: Sequence[Supply],
+    leaving: Leaving,
+    *,
+    now: datetime,
+    reason: str = "",
+    may_move: bool = False,
+) -> None:
+    """Any export at these sites ends with them."""
+    for supply in map(locked, supplies):
+        exports = supply.direction == Direction.PRODUCTION
+        if not (exports and supply.stop_date == leaving.stop_date):
+            check_end(supply, leaving.stop_date, may_move=may_move)
+        before = supply.stop_date
+        cost = exits.record(supply, leaving)
+        supply.refresh_from_db()
+        if supply.stop_date != before:
+            letters.send(supply.contract, partial(letters.ending, supply, cost, reason), now)
+
+
+@transaction.atomic
+def end_at(point: MeteringPoint, *, stop_date: date, now: datetime) -> Supply:
+    """End the supply that a last day belongs to, or move its end there. Its ground stands."""
+    supplies = point.supplies.filter(direction=Direction.CONSUMPTION, start_date__lt=stop_date)
+    supply = supplies.exclude(stop_date=F("start_date")).order_by("start_date").last()
+    if supply is None:
+        cause = _("We do not supply %(meter)s on or before %(day)s.")
+        raise Refused(cause % {"meter": point.meter_id, "day": formats.day(stop_date - DAY)})
+    earlier = supply.exits.filter(kind=Exit.Kind.NOTICE).last() or Exit()
+    how = Leaving(
+        stop_date,
+        oslo_date(now),
+        waives_fees=earlier.waives_fees,
+        settle_monthly=earlier.settle_monthly,
+    )
+    end([supply], how, now=now, may_move=True)
+    return supply
+
+
+def follow_stays(point_ids: Collection[int], on: date) -> None:
+    """A move-out ends the supply, and the customer is told what that costs."""
+    for supply in spans.follow(point_ids, on):
+        cost = next((c for c in exits.costs_of(supply) if c.is_the_end), Cost([]))
+        letters.send(supply.contract, partial(letters.ending, supply, cost, ""), midnight(on))
+        if cost.lines:
+            previews.add_table(partial(_cost_table, supply, cost))
+
+
+def _cost_table(supply: Supply, cost: Cost) -> previews.Table:
+    """Estimates and amounts that wait for closing prices are on no coming invoice yet."""
+    return previews.Table(
+        seller_of(Service.SUPPLY).pk,
+        _("The supply ends: %(site)s") % {"site": supply},
+        ["", _("Amount without VAT")],
+        [list(row) for row in cost.rows()],
+    )
+
+
+@transaction.atomic
+def warn(contract: PowerContract, *, deadline: date, reason: str, now: datetime) -> None:
+    require_notice(deadline, oslo_date(now) + DAY)
+    Event.objects.create(contract=contract, kind=Event.Kind.WARNING, date=deadline, text=reason)
+    letters.send(contract, lambda: letters.warning(contract, deadline, reason), now)
+
+
+class Ground(models.TextChoices):
+    NOTICE = "notice", gettext_lazy("The customer's signatory has given notice")
+    BREACH = "breach", gettext_lazy("The customer ends it for our material breach")
+    CAUSE = "cause", gettext_lazy("We end it for cause, after a warning")
+    INSOLVENCY = "insolvency", gettext_lazy("We end it at once, for insolvency or sanctions")
+
+
+def leaving_on(
+    contract: PowerContract, ground: str, *, stop_date: date, registered: date, settle_monthly: bool
+) -> Leaving:
+    if ground == Ground.BREACH:
+        require_notice(stop_date, registered + TWO_WEEKS)
+    passed = contract.events.filter(kind=Event.Kind.WARNING, date__lt=min(registered, stop_date))
+    if ground == Ground.CAUSE and not passed.exists():
+        raise Refused(_("The customer must first have had a warning whose deadline has passed."))
+    breach = ground == Ground.BREACH
+    return Leaving(
+        stop_date, registered, waives_fees=breach, settle_monthly=settle_monthly or breach
+    )
+
+
+@transaction.atomic
+def end_hedge(supply: Supply, *, start_date: date, now: datetime) -> None:
+    """The supplier ends the hedge, and the site goes on at spot."""
+    supply, today = locked(supply), oslo_date(now)
+    require_notice(start_date, today + TWO_WEEKS)
+    cost = exits.record(supply, Leaving(start_date, today, ends_supply=False, waives_fees=True))
+    letters.send(
+        supply.contract,
+        lambda: letters.with_cost(letters.site(_("Your hedge ends"), supply, start_date), cost),
+        now,
+    )

@@ -1,0 +1,161 @@
+"""Which days of which products a site has left, and on which days its hedges are settled.
+
+These only read the supply's own rows, so load it `with_terms`.
+"""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from typing import NamedTuple
+
+from billing.contracts.supply.models import Exit, LeftProduct, ProductPeriod, Supply
+from tariffs.periods import Days
+from tariffs.supply.products import Product
+
+Agreed = ProductPeriod | LeftProduct
+# The products whose result § 4.4 lets stand.
+HEDGES = (Product.FINANCIAL_FIXED, Product.ADVISORY, Product.CAPPED_SPOT, Product.PORTFOLIO)
+TERMS = (
+    "product",
+    "fixed_price_ore",
+    "cap_ore",
+    "premium_ore",
+    "annual_volume_kwh",
+    "profile_id",
+    "portfolio_id",
+)
+
+
+class Span(NamedTuple):
+    agreed: Agreed
+    days: Days
+
+
+class Left(NamedTuple):
+    """Days of a product that will not be delivered."""
+
+    agreed: Agreed
+    days: Days
+    # The exit that first took these days. It says when they are valued.
+    exit: Exit
+    # The exit that says on what terms they are left: the latest notice, if there is one.
+    ground: Exit
+    hedged_until: date
+
+    @property
+    def settled(self) -> Days | None:
+        """The days whose hedge had been billed, and stands (§ 4.4)."""
+        is_hedge = self.agreed.product in HEDGES
+        return self.days.clip(self.days.start, self.hedged_until) if is_hedge else None
+
+    @property
+    def open(self) -> Days | None:
+        """The days whose hedge had not gone to delivery (§ 10)."""
+        return self.days.clip(self.hedged_until, None)
+
+    @property
+    def is_settled_monthly(self) -> bool:
+        """§ 9.1.2 lets a physical fixed price be settled against spot as the months pass."""
+        physical = self.agreed.product == Product.PHYSICAL_FIXED
+        return physical and self.ground.settle_monthly and self.agreed.stop_date is not None
+
+
+def same_terms(first: Agreed, second: Agreed) -> bool:
+    return all(getattr(first, name) == getattr(second, name) for name in TERMS)
+
+
+def endings_of(supply: Supply) -> list[Exit]:
+    """Those that end it before it would have ended anyway, in the order of registration."""
+    natural = supply.agreed_stop_date or date.max
+    return [e for e in supply.exits.all() if e.kind in Exit.ENDINGS and e.stop_date < natural]
+
+
+def ground_on(endings: Iterable[Exit], day: date) -> Exit:
+    return max(
+        (ending for ending in endings if ending.stop_date <= day),
+        key=lambda ending: (ending.kind == Exit.Kind.NOTICE, ending.pk),
+    )
+
+
+def left_by(supply: Supply) -> list[Left]:
+    """In the order of registration."""
+    found = [
+        Left(product, product.days, change, change, change.hedged_until or date.min)
+        for change in supply.exits.all()
+        for product in change.products.all()
+    ]
+    if endings := endings_of(supply):
+        hedged_until = max(ending.hedged_until or date.min for ending in endings)
+        stops = {ending.stop_date for ending in endings}
+        for part in Days(min(stops), supply.agreed_stop_date or date.max).split(stops):
+            first = next(ending for ending in endings if ending.stop_date <= part.start)
+            ground = ground_on(endings, part.start)
+            found += [
+                Left(period, days, first, ground, hedged_until)
+                for period in supply.products.all()
+                if (days := period.within(part))
+            ]
+    return sorted(found, key=lambda left: left.exit.pk)
+
+
+def standing_spans(supply: Supply) -> list[Span]:
+    """An end leaves today's products, so those that a change has replaced go before them."""
+    parts = sorted(left_by(supply), key=lambda left: left.exit.kind in Exit.ENDINGS)
+    return [Span(left.agreed, days) for left in parts if (days := left.settled)]
+
+
+def overridden(period: ProductPeriod, standing: Iterable[Span]) -> list[Days]:
+    """The days on which a hedge that stands has fixed the price, so that this product may not."""
+    if period.product == Product.PHYSICAL_FIXED:
+        return [span.days for span in standing]
+    if period.product == Product.CAPPED_SPOT:
+        return [span.days for span in standing if span.agreed.product != Product.CAPPED_SPOT]
+    return []
+
+
+def hedged_spans(supply: Supply) -> list[Span]:
+    """The days on which a hedge is settled against spot, in order. No day has two.
+
+    A hedge that stands by § 4.4 goes before the product that has since taken its days.
+    """
+    running = [
+        Span(period, days)
+        for period in supply.products.all()
+        if period.product in HEDGES and (days := period.within(supply.days))
+    ]
+    spans: list[Span] = []
+    for agreed, days in [*standing_spans(supply), *running]:
+        spans += [Span(agreed, part) for part in _without(days, [span.days for span in spans])]
+    return _joined(sorted(spans, key=lambda span: span.days))
+
+
+def monthly_spans(supply: Supply) -> list[Span]:
+    return [Span(left.agreed, left.days) for left in left_by(supply) if left.is_settled_monthly]
+
+
+def settled_until(supply: Supply) -> date | None:
+    """How long after its end the supply still has hedges to settle."""
+    spans = [*hedged_spans(supply), *monthly_spans(supply)]
+    until = max((span.days.stop for span in spans), default=date.min)
+    return until if until > supply.days.stop else None
+
+
+def within(spans: Iterable[Span], days: Days) -> list[Span]:
+    return [Span(span.agreed, part) for span in spans if (part := span.days.clip(*days))]
+
+
+def _without(days: Days, taken: list[Days]) -> Iterator[Days]:
+    for part in days.split({day for other in taken for day in other}):
+        if not any(other.clip(*part) for other in taken):
+            yield part
+
+
+def _joined(spans: list[Span]) -> list[Span]:
+    """A cap goes by the weighted price of all its days in a month, so a cut must not show."""
+    joined: list[Span] = []
+    for agreed, days in spans:
+        last = joined[-1] if joined else None
+        capped = agreed.product == Product.CAPPED_SPOT
+        if last and capped and last.days.stop == days.start and same_terms(last.agreed, agreed):
+            days = Days(joined.pop().days.start, days.stop)
+        joined.append(Span(agreed, days))
+    return joined

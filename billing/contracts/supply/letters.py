@@ -1,0 +1,121 @@
+"""What a power customer gets in writing."""
+
+from collections.abc import Callable, Sequence
+from datetime import date, datetime
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from billing.contracts.supply.exit_costs import Cost
+from billing.contracts.supply.models import PowerContract, SitePrice, Supply
+from billing.records.customers.models import Customer
+from billing.records.customers.queries import seller_of
+from billing.records.customers.roles import Service
+from billing.records.letters import operations as post
+from billing.records.letters.content import Content
+from billing.records.letters.models import Terms
+from tariffs import formats
+from tariffs.formats import day
+from tariffs.supply.models import VariablePrice
+
+
+def send(to: PowerContract, compose: Callable[[], Content], now: datetime) -> None:
+    to.letters.add(post.write(to.customer, seller_of(Service.SUPPLY), compose, now=now))
+
+
+def applied_on(supply: Supply, on: date) -> list[tuple[Any, str]]:
+    """What held for a site on any day."""
+    price = supply.price_on(on)
+    add_ons = ", ".join(str(add_on) for add_on in supply.add_ons.all() if add_on.covers(on))
+    return [
+        (_("Meter ID"), supply.point.meter_id),
+        (_("Supply"), supply.period_text),
+        *supply.product_on(on).facts(),
+        *(price.facts() if price else ()),
+        *([(_("Add-ons"), add_ons)] if add_ons else ()),
+    ]
+
+
+def contract(made: PowerContract) -> Content:
+    content = Content(_("Power contract: %(name)s") % {"name": made}).facts(
+        (_("Signed by"), made.signatory),
+        (_("Date"), day(made.signed_date)),
+        (_("Binding"), made.binding_text),
+    )
+    for supply in made.sites.order_by("pk"):
+        first = supply.products.first()
+        content.heading(supply).facts(
+            *applied_on(supply, first.start_date if first else supply.start_date)
+        )
+    content.say(_("Prices are without VAT. Market costs and any add-ons come on top."))
+    return content.appendix(_("Terms"), made.terms.text) if made.terms else content
+
+
+def site(subject: str, supply: Supply, start: date) -> Content:
+    content = Content(f"{subject}: {supply}")
+    return content.facts((_("Applies from"), day(start)), *applied_on(supply, start))
+
+
+def with_cost(content: Content, cost: Cost) -> Content:
+    if not cost.lines:
+        return content.say(_("It costs nothing."))
+    content.amounts(cost.rows(), (_("Sum without VAT"), formats.kroner(cost.total)))
+    if cost.estimates:
+        content.say(_("An estimate is settled on market prices that are not known yet."))
+    return content
+
+
+def ending(supply: Supply, cost: Cost, reason: str) -> Content:
+    if supply.has_days:
+        content = Content(_("The supply ends: %(site)s") % {"site": supply})
+        content.facts((_("Last day"), day(supply.days.last)))
+    else:
+        content = Content(_("The supply is cancelled: %(site)s") % {"site": supply})
+        text = _("It was agreed from %(day)s, but ends before its first day.")
+        content.say(text % {"day": day(supply.agreed_start_date)})
+    return with_cost(content.say(reason), cost)
+
+
+def transferred(
+    old: PowerContract, to: Customer, supplies: Sequence[Supply], start: date
+) -> Content:
+    content = Content(_("The power contract is transferred: %(name)s") % {"name": old}).facts(
+        (_("Taken over by"), to.name),
+        (_("Applies from"), day(start)),
+        *((_("Site"), supply) for supply in supplies),
+    )
+    return content.say(
+        _(
+            "A transfer is not a notice. Any cost that we named when you moved out of these "
+            "sites falls away, and what is invoiced of it is taken back on a coming invoice."
+        )
+    )
+
+
+def warning(about: PowerContract, deadline: date, reason: str) -> Content:
+    text = _("Unless this is mended by %(day)s, we may end the contract.") % {"day": day(deadline)}
+    return Content(_("Warning about %(name)s") % {"name": about}).say(reason, text)
+
+
+def new_prices(prices: Sequence[SitePrice], by_index: bool) -> Content:
+    content = Content(_("Your power prices change"))
+    content.say(_("This is the yearly adjustment by the consumer price index.") if by_index else "")
+    for price in prices:
+        content.heading(price.supply).facts(
+            (_("Applies from"), day(price.start_date)), *price.facts()
+        )
+    return content
+
+
+def new_terms(terms: Terms, start: date) -> Content:
+    content = Content(_("New terms for your power contract")).facts((_("Applies from"), day(start)))
+    return content.appendix(_("Terms"), terms.text)
+
+
+def variable_price(price: VariablePrice) -> Content:
+    subject = _("A cap on the variable price") if price.is_cap else _("A new variable price")
+    return Content(subject).facts(
+        (_("Price area"), price.area),
+        (_("Applies from"), price.period_text),
+        (_("Price"), formats.ore(price.price_ore)),
+    )

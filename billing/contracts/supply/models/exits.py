@@ -1,0 +1,83 @@
+"""The facts of leaving a supply or a product. What it costs is derived from them."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from billing.contracts.supply.models.sites import Position, Supply
+from tariffs.core.models import Dated
+from tariffs.core.triggers import audited, notes_change
+from tariffs.periods import Days
+from tariffs.supply.models import ProductTerms
+
+
+class Exit(models.Model):
+    """A site left its supply or its product from a day, and this was registered on another."""
+
+    class Kind(models.TextChoices):
+        NOTICE = "notice", _("The supply is ended")
+        MOVE = "move", _("The customer has moved out")
+        CHANGE = "change", _("The product is changed")
+        MENDED = "mended", _("A file changed the record back in time")
+
+    ENDINGS = (Kind.NOTICE, Kind.MOVE)
+
+    supply = models.ForeignKey(
+        Supply, models.PROTECT, related_name="exits", verbose_name=_("supplied site")
+    )
+    kind = models.CharField(_("kind"), max_length=10, choices=Kind)
+    stop_date = models.DateField()
+    registered_date = models.DateField(_("registered"))
+    valued_date = models.DateField(_("valued at the close of"))
+    # The supplier has caused it, so its own fees fall away.
+    waives_fees = models.BooleanField(default=False)
+    settle_monthly = models.BooleanField(default=False)
+    # § 4.4: hedges had been billed up to this day, and stand however far back the exit is dated.
+    hedged_until = models.DateField(null=True)
+    # § 10: staff chose on this day to pay a gain at once, and not as the positions mature.
+    paid_at_once_date = models.DateField(null=True)
+    # False while its hedges wait for the closing prices of the valued day.
+    settled = models.BooleanField(_("has its closing prices"), default=True)
+    # Release 1.0 deleted the products that were left, so its exits keep what they were worth:
+    # open positions, each a month, an area, kWh and kr/kWh; and amounts by line code.
+    positions = models.JSONField(default=list)
+    amounts = models.JSONField(default=dict)
+
+    class Meta:
+        verbose_name = _("exit from a supply or product")
+        verbose_name_plural = _("exits from supplies and products")
+        ordering = ["pk"]
+        triggers = [
+            audited(),
+            notes_change(
+                "supply", key="ROW.supply_id", days="daterange(ROW.stop_date, NULL)", dated=False
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return str(self.supply)
+
+
+class LeftProduct(ProductTerms, Dated):
+    """The days of a product that another has taken the place of."""
+
+    exit = models.ForeignKey(Exit, models.CASCADE, related_name="products")
+    annual_volume_kwh = models.PositiveBigIntegerField(null=True)
+    # Each is a first day, a stop day, kWh and øre/kWh.
+    advisory_positions = models.JSONField(default=list)
+
+    class Meta(Dated.Meta):
+        ordering = ["start_date"]
+        triggers = [audited()]
+
+    def __str__(self) -> str:
+        return str(self.portfolio or self.get_product_display())
+
+    @property
+    def positions(self) -> list[Position]:
+        return [
+            Position(Days(date.fromisoformat(start), date.fromisoformat(stop)), kwh, Decimal(ore))
+            for start, stop, kwh, ore in self.advisory_positions
+        ]

@@ -1,0 +1,70 @@
+"""What is fixed once and then stands: how a portfolio is shared, and collected grid invoices."""
+
+from django.db import models
+
+from billing.contracts.supply.models.sites import Supply
+from billing.invoicing.models import Charge, Invoice
+from billing.records.ledger.models import Entry
+from tariffs.core.fields import MoneyField, PercentField
+from tariffs.core.triggers import permanent
+from tariffs.supply.models import OreField, Portfolio
+
+
+class Settlement(models.Model):
+    """A portfolio's month, with the fees that held when it was first shared."""
+
+    portfolio = models.ForeignKey(Portfolio, models.PROTECT, related_name="settlements")
+    month = models.DateField()
+    # For reports: what the hedging cost against spot (a gain is negative), and on how much use.
+    cost = MoneyField()
+    wh = models.BigIntegerField()
+    fee_ore = OreField()
+    success_percent = PercentField(default=0)
+    trade_fee = MoneyField(default=0)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["portfolio", "month"], name="settled_once")]
+        triggers = permanent(may_change=("cost", "wh"))
+
+    def __str__(self) -> str:
+        return f"{self.portfolio} {self.month:%Y-%m}"
+
+
+class Share(models.Model):
+    """The use by which a site takes part in a settlement. Corrected values leave it (§ 2.2)."""
+
+    settlement = models.ForeignKey(Settlement, models.PROTECT, related_name="shares")
+    supply = models.ForeignKey(Supply, models.PROTECT)
+    wh = models.BigIntegerField()
+    # The days that `wh` is for, each a first day and a stop day. Release 1.0 did not keep them.
+    days = models.JSONField(null=True)
+    # What gave it, and gives the use of other days: a revision of the values, or an estimate.
+    revision = models.PositiveIntegerField(null=True)
+    annual_kwh = models.PositiveBigIntegerField(null=True)
+
+    class Meta:
+        triggers = permanent()
+
+    def __str__(self) -> str:
+        return str(self.wh)
+
+
+class PassThrough(models.Model):
+    """A grid invoice that the supplier collects: our own grid company's, or another's."""
+
+    supply = models.ForeignKey(Supply, models.PROTECT, related_name="grid_invoices")
+    charge = models.OneToOneField(Charge, models.PROTECT)
+    invoice = models.OneToOneField(Invoice, models.PROTECT, null=True, related_name="collected")
+    # What moved the receivable out of our own grid company's ledger.
+    transfer = models.OneToOneField(Entry, models.PROTECT, null=True)
+    org_number = models.CharField(max_length=9)
+    number = models.CharField(max_length=30)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["org_number", "number"], name="collected_once")
+        ]
+        triggers = permanent()
+
+    def __str__(self) -> str:
+        return self.number

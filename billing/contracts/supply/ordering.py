@@ -1,0 +1,131 @@
+"""What a signatory does to begin or change a contract."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Exists, OuterRef
+from django.utils.translation import gettext as _
+
+from billing.contracts.grid.models import GridContract
+from billing.contracts.supply import exits, leaving, letters, sites, spans
+from billing.contracts.supply.models import PowerContract, ProductPeriod, Supply
+from billing.records.customers.models import Customer, User
+from billing.records.customers.queries import require_signatory
+from billing.records.letters.models import Terms
+from billing.records.metering.models import Direction, MeteringPoint
+from tariffs.core.models import in_force
+from tariffs.errors import Refused
+from tariffs.periods import DAY, Month, add_months, oslo_date
+from tariffs.supply.models import Binding, ProductOffer
+from tariffs.supply.products import Product
+
+NEW_METER_WINDOW = timedelta(days=30)
+
+
+def period_of(offer: ProductOffer, start_date: date, volume_kwh: int | None) -> ProductPeriod:
+    if offer.product == Product.FINANCIAL_FIXED and start_date.day != 1:
+        start_date = Month.of(start_date).stop
+    fields = ("product", "fixed_price_ore", "cap_ore", "premium_ore", "profile", "portfolio")
+    return ProductPeriod(
+        start_date=start_date,
+        stop_date=add_months(start_date, offer.months) if offer.months else None,
+        annual_volume_kwh=volume_kwh if offer.has_volume else None,
+        **{name: getattr(offer, name) for name in fields},
+    )
+
+
+@transaction.atomic
+def order(
+    offer: ProductOffer,
+    *,
+    customer: Customer,
+    volumes: Sequence[tuple[MeteringPoint, int | None]],
+    start_date: date,
+    user: User,
+    now: datetime,
+) -> PowerContract:
+    require_signatory(user, customer)
+    Customer.objects.select_for_update(no_key=True).get(pk=customer.pk)
+    from_start = offer.binding == Binding.FROM_START
+    contract = PowerContract.objects.create(
+        customer=customer,
+        name=offer.name,
+        signed_date=oslo_date(now),
+        signatory=str(user),
+        terms=Terms.on(Terms.Kind.SUPPLY, oslo_date(now)),
+        binding=offer.binding,
+        bound_until=add_months(start_date, offer.binding_months) if from_start else None,
+        notice_months=0 if from_start else offer.binding_months,
+    )
+    prices: dict[str, Any] = {"markup_ore": offer.markup_ore, "monthly_fee": offer.monthly_fee}
+    for point, volume in volumes:
+        period = period_of(offer, start_date, volume)
+        sites.start_supply(
+            contract, point, period, start_date=start_date, on=oslo_date(now), **prices
+        )
+    letters.send(contract, lambda: letters.contract(contract), now)
+    return contract
+
+
+@transaction.atomic
+def add_site(
+    contract: PowerContract, point: MeteringPoint, *, start_date: date, now: datetime
+) -> Supply:
+    Customer.objects.select_for_update(no_key=True).get(pk=contract.customer_id)
+    period, prices = sites.like_latest(contract, start_date)
+    supply = sites.start_supply(
+        contract, point, period, start_date=start_date, on=oslo_date(now), **prices
+    )
+    letters.send(contract, lambda: letters.site(_("A site is added"), supply, start_date), now)
+    return supply
+
+
+@transaction.atomic
+def change_product(
+    supply: Supply,
+    period: ProductPeriod,
+    *,
+    markup_ore: Decimal,
+    monthly_fee: Decimal,
+    now: datetime,
+) -> None:
+    """The product that is left is settled. The contract's binding goes on."""
+    supply, start = leaving.locked(supply), period.start_date
+    supply.require_days()
+    if not supply.covers(start):
+        raise Refused(_("The day must be within the contract period."))
+    change = exits.Leaving(start, oslo_date(now), ends_supply=False, new_product=period)
+    cost = exits.record(supply, change)
+    supply.prices.filter(start_date__gt=start).delete()
+    sites.put_product(supply, period, markup_ore=markup_ore, monthly_fee=monthly_fee)
+    spans.follow([supply.point_id], oslo_date(now))
+    letters.send(
+        supply.contract,
+        lambda: letters.with_cost(letters.site(_("The product is changed"), supply, start), cost),
+        now,
+    )
+
+
+def join_new_meters(now: datetime) -> list[Supply]:
+    """A new meter joins its customer's latest contract, where we supply all their other sites."""
+    today = oslo_date(now)
+    consumption = Supply.objects.filter(
+        direction=Direction.CONSUMPTION, customer=OuterRef("customer")
+    )
+    unsupplied = GridContract.objects.filter(stop_date=None).filter(
+        ~Exists(consumption.filter(point=OuterRef("point")))
+    )
+    running = consumption.filter(stop_date=None, start_date__lt=OuterRef("start_date"))
+    joined = []
+    for site in unsupplied.filter(Exists(running), start_date__gte=today - NEW_METER_WINDOW):
+        supplied = site.customer.supplies.filter(stop_date=None, direction=Direction.CONSUMPTION)
+        others = site.customer.grid_contracts.filter(in_force(site.start_date - DAY))
+        if not others.exclude(point__in=supplied.values("point")).exists():
+            contract = supplied.order_by("contract__signed_date", "contract").reverse()[0].contract
+            with suppress(Refused):
+                joined.append(add_site(contract, site.point, start_date=site.start_date, now=now))
+    return joined

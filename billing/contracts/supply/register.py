@@ -1,0 +1,140 @@
+"""Taking in power contracts that exist already, a product period at a time."""
+
+from collections.abc import Callable
+from datetime import date
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+
+from billing.contracts.supply import exits, left, sites, spans
+from billing.contracts.supply.models import Exit, LeftProduct, PowerContract, ProductPeriod, Supply
+from billing.records.customers.models import Customer
+from billing.records.metering.models import MeteringPoint
+from tariffs.errors import Refused
+from tariffs.periods import Days
+from tariffs.supply.models import Binding
+from tariffs.supply.products import Product
+
+
+def take_in(
+    customer: Customer,
+    point: MeteringPoint,
+    period: ProductPeriod,
+    *,
+    markup_ore: Decimal,
+    monthly_fee: Decimal,
+    on: date,
+    mends_end: Callable[[], None] = lambda: None,
+) -> str:
+    """Returns "new", "changed" or "same". A row that begins as another ends continues it.
+
+    A row never undoes a notice, a move-out or a change of product, so an old list is harmless.
+    `mends_end` is called if the row ends the supply earlier without counting as a notice.
+    """
+    start, prices = period.start_date, {"markup_ore": markup_ore, "monthly_fee": monthly_fee}
+    supply = _supply_for(customer, point, period)
+    if supply is None:
+        contract = customer.power_contracts.filter(terms=None).order_by("pk").last()
+        contract = contract or PowerContract.objects.create(
+            customer=customer, name="Strømavtale", signed_date=start
+        )
+        sites.start_supply(
+            contract,
+            point,
+            period,
+            start_date=start,
+            stop_date=period.stop_date,
+            markup_ore=markup_ore,
+            monthly_fee=monthly_fee,
+            on=on,
+            begun_already=True,
+        )
+        return "new"
+    replaced = LeftProduct.objects.filter(
+        exit__supply=supply, exit__kind=Exit.Kind.CHANGE, start_date=start
+    )
+    if any(left.same_terms(period, product) for product in replaced):
+        return "same"
+    stored = supply.products.filter(start_date=start).first()
+    noticed = False
+    if stored:
+        noticed = _ends_early(supply, stored, period, on)
+        _fit_to(stored, period, supply)
+        same_terms = left.same_terms(stored, period)
+        same_terms &= supply.prices.filter(start_date=start, **prices).exists()
+        if same_terms and period.stop_date == stored.stop_date:
+            return "changed" if noticed else "same"
+        if stored.product == Product.PHYSICAL_FIXED and (stored.stop_date or not same_terms):
+            raise Refused(_("A physical fixed price cannot be changed before it runs out."))
+        _keep_billed_hedge(stored, period, on)
+    stop = supply.days.stop
+    sites.put_product(supply, period, markup_ore=markup_ore, monthly_fee=monthly_fee)
+    _end_with_last_product(supply, on)
+    if stored and Supply.objects.filter(pk=supply.pk, stop_date__lt=stop).exists():
+        mends_end()
+    return "changed" if stored else "new"
+
+
+def _supply_for(customer: Customer, point: MeteringPoint, period: ProductPeriod) -> Supply | None:
+    start = period.start_date
+    own = customer.supplies.filter(point=point, direction=sites.direction_of(period.product))
+    for supply in own.filter(agreed_start_date__lte=start).order_by("-agreed_start_date", "-pk"):
+        ran_out = supply.agreed_stop_date == supply.stop_date == start
+        if supply.products.filter(start_date=start).exists() or start < supply.days.stop or ran_out:
+            return supply
+    return None
+
+
+def _ends_early(supply: Supply, stored: ProductPeriod, period: ProductPeriod, on: date) -> bool:
+    """An earlier end is a leaving, with its costs, where the contract binds or was signed here.
+
+    For any other contract the file is the record, and the row only mends it.
+    """
+    contract, stop = supply.contract, period.stop_date
+    signed = contract.terms_id is not None or contract.binding != Binding.NONE
+    is_last = not supply.products.filter(start_date__gt=stored.start_date).exists()
+    if not (signed and is_last and stop and stop < stored.days.stop):
+        return False
+    period.stop_date = stored.stop_date
+    if stop >= supply.days.stop:
+        return False
+    exits.record(supply, exits.Leaving(stop, on))
+    supply.refresh_from_db()
+    return True
+
+
+def _fit_to(stored: ProductPeriod, period: ProductPeriod, supply: Supply) -> None:
+    period.pk, period.stop_date = stored.pk, period.stop_date or stored.stop_date
+    # A change of product has cut it short. One from a product with no hedge leaves only a letter.
+    changed = supply.products.filter(start_date__gt=stored.start_date).exists()
+    changed |= (
+        supply.exits.filter(stop_date=stored.days.stop).exclude(kind=Exit.Kind.MENDED).exists()
+    )
+    if changed and stored.stop_date and supply.contract.letters.exists():
+        period.stop_date = min(period.days.stop, stored.stop_date)
+
+
+def _keep_billed_hedge(stored: ProductPeriod, period: ProductPeriod, on: date) -> None:
+    """A wrong price or volume is corrected (§ 2.3). Days that go are not (§ 4.4)."""
+    same = (stored.product, stored.portfolio_id) == (period.product, period.portfolio_id)
+    if lost := stored.days.clip(period.days.stop if same else stored.start_date, None):
+        exits.keep_billed_hedge(stored, lost, on=on)
+    # What an earlier row took away, this one may give back.
+    for kept in LeftProduct.objects.filter(exit__supply=stored.supply, exit__kind=Exit.Kind.MENDED):
+        back = (kept.product, kept.portfolio_id) == (period.product, period.portfolio_id)
+        if back and period.within(kept.days) == kept.days:
+            kept.exit.delete()
+
+
+def _end_with_last_product(supply: Supply, on: date) -> None:
+    stop = supply.products.latest("start_date").stop_date
+    days = Days(supply.start_date, stop or date.max)
+    following = supply.point.supplies.filter(
+        direction=supply.direction, customer=supply.customer, start_date__gt=supply.start_date
+    )
+    ends_first = supply.exits.filter(kind__in=Exit.ENDINGS).exists()
+    if not ends_first and (other := next((s for s in following if s.within(days)), None)):
+        raise Refused(_("It overlaps the supply for %(days)s.") % {"days": other.period_text})
+    Supply.objects.filter(pk=supply.pk).update(agreed_stop_date=stop)
+    spans.follow([supply.point_id], on)
+    Supply.objects.filter(pk=supply.pk, stop_date=stop).update(end_reported=stop is not None)

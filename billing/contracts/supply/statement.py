@@ -1,0 +1,201 @@
+"""One site's lines for those days of a month that have one price area and VAT rate."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from billing.contracts.supply import left
+from billing.contracts.supply.left import Agreed
+from billing.contracts.supply.models import AddOn, ProductPeriod, Supply
+from billing.contracts.supply.month_book import MonthBook
+from billing.records.metering.queries import at_revision, require_values
+from tariffs.core.models import edges
+from tariffs.core.operations import Usage
+from tariffs.errors import Held
+from tariffs.market.queries import require_prices
+from tariffs.money import ZERO, Line, monthly_line
+from tariffs.periods import Days
+from tariffs.supply.models import AddOnRate, Portfolio
+from tariffs.supply.parts import Amount, Intervals, from_ore, per_quarter, quarters_of
+from tariffs.supply.products import LINE_NAMES, PRICING, Product, Terms
+
+Kind = AddOnRate.Kind
+NAMES = LINE_NAMES | dict(Kind.choices)
+# Their price is weighted over the month, so they are one line whatever else changes in it.
+WEIGHTED = ("spot", "over_consumption", "under_consumption", "export", "hedge", "cap_credit")
+HEDGE_CODES = ("hedge", "cap_credit")
+# The lines for the power itself, which stand before the markup and the fees.
+PRODUCT_CODES = (*WEIGHTED, "fixed_price", "cap_premium", "variable")
+MARKET_COSTS = (Kind.IMBALANCE, Kind.CREDIT_COST, Kind.EXCHANGE_FEES)
+
+
+class Statement:
+    def __init__(
+        self, book: MonthBook, supply: Supply, area: str, vat: Decimal, usages: list[Usage]
+    ) -> None:
+        self.book, self.supply, self.area, self.vat, self.usages = book, supply, area, vat, usages
+        self.month = book.month
+        self.metered = book.quarters[supply.direction][supply.point_id]
+        self._amounts: dict[tuple[str, object], Amount] = {}
+        self._parts: dict[tuple[str, object], list[Any]] = defaultdict(list)
+        self._monthly: dict[tuple[str, Decimal], int] = defaultdict(int)
+        self.report_fee: Decimal | None = None
+
+    def add_supply(self, days: Days) -> None:
+        # A site that is closed draws nothing, and its meter may send nothing either.
+        for contract in self.book.facts.contracts[self.supply.point_id]:
+            if open_days := contract.within(days):
+                require_values(self.metered.hours, self.month, open_days)
+        products = list(self.supply.products.all())
+        standing = left.standing_spans(self.supply)
+        for period_days in days.split(edges(products)):
+            period = self.supply.product_on(period_days.start)
+            if period.product != Product.VARIABLE:
+                require_prices(self.book.spot(self.area), self.month, period_days)
+            # A cap goes by the whole period's weighted price. The rest may be cut anywhere.
+            whole = period.product not in (Product.VARIABLE, Product.PROSUMER)
+            parts = period_days.split(self._turns())
+            hedged = left.overridden(period, standing)
+            for part in [period_days] if whole else parts:
+                for own in part.split({day for span in hedged for day in span}):
+                    at_spot = any(span.clip(*own) for span in hedged)
+                    self._add_product(period, Product.SPOT if at_spot else period.product, own)
+            for part in parts:
+                self._add_prices(period, part)
+
+    def add_hedge(self, agreed: Agreed, days: Days, revision: int) -> None:
+        """§ 2.2: a cap is weighted by the values as first billed, which `revision` names."""
+        if agreed.product == Product.PORTFOLIO:
+            return
+        require_prices(self.book.spot(self.area), self.month, days)
+        if agreed.product == Product.ADVISORY:
+            for position in agreed.positions:
+                if held := position.days.clip(*days):
+                    each = Fraction(position.kwh, 4 * self.month.hours)
+                    quarters = replace(self.intervals(agreed, held), agreed=each)
+                    self._add("hedge", quarters.hedged_at(from_ore(position.price_ore)))
+            return
+        quarters = self.intervals(agreed, days)
+        if agreed.product != Product.CAPPED_SPOT:
+            self._add("hedge", quarters.hedged_at(from_ore(agreed.fixed_price_ore)))
+            return
+        if revision not in (0, self.metered.revision):
+            first = at_revision(self.supply.point_id, self.month, revision).quarters()
+            quarters = replace(quarters, use=first[quarters_of(self.month, days)])
+        amounts = PRICING[agreed.product](quarters, Terms(cap=from_ore(agreed.cap_ore)))
+        if "cap_credit" in amounts:
+            self._add("cap_credit", amounts["cap_credit"])
+
+    def add_management_fee(self, portfolio: Portfolio, fee_ore: Decimal, days: Days) -> None:
+        for part in days.split(edges(self.supply.products.all())):
+            period = self.supply.product_on(part.start)
+            if period.portfolio_id == portfolio.pk and fee_ore:
+                quarters = self.intervals(period, part)
+                kwh = quarters.agreed_kwh if period.has_volume else quarters.metered_kwh
+                self._add("management_fee", Amount.at(kwh, from_ore(fee_ore)))
+
+    def intervals(self, period: Agreed, days: Days) -> Intervals:
+        span = quarters_of(self.month, days)
+        agreed = per_quarter(period.annual_volume_kwh or 0, period.shares, self.month)
+        return Intervals(self.metered.use[span], self.book.spot(self.area).quarters[span], agreed)
+
+    def lines(self) -> list[Line]:
+        source = {"area": self.area, "spot": self.book.spot(self.area).version}
+        lines = [
+            amount.line(
+                key[0],
+                NAMES[key[0]],
+                self.vat,
+                {"parts": self._parts[key], **source} if self._parts[key] else None,
+            )
+            for key, amount in self._amounts.items()
+        ]
+        lines.sort(key=lambda line: line.code not in PRODUCT_CODES)
+        return lines + [
+            monthly_line(
+                code=code,
+                text=str(NAMES[code]),
+                yearly_price=price * 12,
+                days=day_count,
+                days_in_month=self.month.days.length,
+                vat_percent=self.vat,
+            )
+            for (code, price), day_count in self._monthly.items()
+        ]
+
+    def _turns(self) -> set[date]:
+        book, supply = self.book, self.supply
+        dated = [*book.add_on_rates, *book.variable_prices, *supply.add_ons.all()]
+        return edges(dated) | {price.start_date for price in supply.prices.all()}
+
+    def _add(self, code: str, amount: Amount, part: list[Any] | None = None) -> None:
+        key = code, None if code in WEIGHTED else amount.price
+        self._amounts[key] = self._amounts[key] + amount if key in self._amounts else amount
+        if part:
+            self._parts[key].append(part)
+
+    def _add_product(self, period: ProductPeriod, product: str, days: Days) -> None:
+        price, cap = period.fixed_price_ore, period.cap_ore
+        if period.product == Product.VARIABLE:
+            price, cap = self.book.variable(self.area, days, self.usages)
+        terms = Terms(
+            markup=from_ore(self._price(days).markup_ore),
+            price=from_ore(price),
+            cap=None if cap is None else from_ore(cap),
+            premium=from_ore(period.premium_ore),
+        )
+        quarters, span = self.intervals(period, days), quarters_of(self.month, days)
+        for code, amount in PRICING[product](quarters, terms).items():
+            # Hedges have days of their own, and come through `add_hedge`.
+            if code not in HEDGE_CODES:
+                part = [span.start, span.stop, str(quarters.agreed), str(terms.markup)]
+                self._add(code, amount, part)
+
+    def _price(self, days: Days) -> Any:
+        price = self.supply.price_on(days.start)
+        if price is None:
+            raise Held(
+                _("The site has no markup and monthly fee on %(day)s. Enter them."), day=days.start
+            )
+        return price
+
+    def _add_prices(self, period: ProductPeriod, days: Days) -> None:
+        price, span = self._price(days), quarters_of(self.month, days)
+        chosen = {add_on.kind for add_on in self.supply.add_ons.all() if add_on.covers(days.start)}
+        per_kwh = {} if period.product == Product.PROSUMER else {"markup": price.markup_ore}
+        for kind in self._per_kwh_add_ons(period.product, chosen):
+            per_kwh[kind] = self.book.add_on(kind, days, self.usages)
+        kwh = self.intervals(period, days).metered_kwh
+        for code, ore in per_kwh.items():
+            if ore is not None and (ore or code == "markup"):
+                self._add(
+                    str(code), Amount.at(kwh, from_ore(ore)), [span.start, span.stop, "0", "0"]
+                )
+        self._monthly["monthly_fee", price.monthly_fee] += days.length
+        if Kind.LIVE_READINGS in chosen and (
+            fee := self.book.add_on(Kind.LIVE_READINGS, days, self.usages)
+        ):
+            self._monthly[Kind.LIVE_READINGS.value, fee] += days.length
+        if Kind.EXTENDED_REPORT in chosen and self.report_fee is None:
+            self.report_fee = self.book.add_on(Kind.EXTENDED_REPORT, days, self.usages) or ZERO
+
+    def add_report_fee(self) -> None:
+        """§ 13.1: any day of the extended report is billed as the whole month."""
+        self._monthly[Kind.EXTENDED_REPORT.value, self.report_fee or ZERO] = self.month.days.length
+
+    @staticmethod
+    def _per_kwh_add_ons(product: str, chosen: set[str]) -> Iterator[str]:
+        if product == Product.PROSUMER:
+            return
+        if product != Product.VARIABLE:
+            yield from MARKET_COSTS
+        if product == Product.PHYSICAL_FIXED:
+            yield Kind.CERTIFICATES
+        if AddOn.Kind.NO_GUARANTEES not in chosen:
+            yield Kind.GUARANTEES

@@ -1,0 +1,11 @@
+from celery import shared_task
+from django.utils import timezone
+
+from billing.contracts.supply import exits, ordering, trading
+
+
+@shared_task(name="billing.supply.tasks.keep_up")
+def keep_up() -> None:
+    ordering.join_new_meters(timezone.now())
+    trading.record_index_slices(timezone.localdate())
+    exits.note_which_wait()

@@ -1,4 +1,0 @@
-from billing.customers.models.access import Invitation, Membership, StaffRole, User
-from billing.customers.models.parties import Customer, Seller
-
-__all__ = ["Customer", "Invitation", "Membership", "Seller", "StaffRole", "User"]

@@ -1,0 +1,192 @@
+"""The product's own table of customers: a row per customer and metering point."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from functools import partial
+from itertools import islice
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from billing.contracts.grid.register import RegisterRow, update_register
+from billing.jobs.imports.formats.meter_values import METER_HEADINGS
+from billing.jobs.imports.price_series import area_of
+from billing.jobs.imports.problems import Options
+from billing.jobs.imports.tables import Layout, Row, Table, text_of
+from billing.records import identifiers
+from tariffs import parsing
+from tariffs.grid.models import Tariff
+from tariffs.money import rounded
+from tariffs.periods import DAY, oslo_date
+from tariffs.use import Use
+
+CUSTOMER_HEADINGS = "kundenummer kundenr"
+START_HEADINGS = "startdato fra_dato frå_dato fra oppstart"
+END_HEADINGS = "sluttdato til_dato til"
+LAYOUT = Layout(
+    required={
+        "customer_number": CUSTOMER_HEADINGS,
+        "name": "navn namn kundenavn",
+        "address": "adresse postadresse",
+        "postcode": "postnummer postnr",
+        "city": "poststed poststad sted by",
+        "meter_id": METER_HEADINGS,
+        "municipality": "kommunenummer kommunenr kommune",
+        "price_area": "prisområde område prisomrade",
+        "use": "bruk brukstype kundetype kundegruppe",
+        "start_date": START_HEADINGS,
+    },
+    optional={
+        "tariff": "nettariff nettleietariff",
+        "email": "e_post e_postadresse",
+        "phone": "telefon telefonnummer mobil tlf",
+        "org_number": "organisasjonsnummer orgnr orgnummer",
+        "national_id": "fødselsnummer fodselsnummer fnr personnummer",
+        "bank_account": "kontonummer kontonr bankkonto",
+        "site_address": "anleggsadresse",
+        "end_date": END_HEADINGS,
+        "norgespris_from": "norgespris_fra norgespris_frå",
+        "dwellings": "boenheter boliger bueiningar antall_boenheter",
+        "holiday_homes": "fritidsboliger fritidsbustader hytter",
+        "other_use_percent": "annen_bruk_prosent annen_bruk",
+        "annual_kwh": "årsforbruk årsforbruk_kwh",
+        "fuse_amperes": "hovedsikring sikring hovudsikring sikring_ampere",
+        "manual_meter": "manuell_måler manuell_målar",
+        "reduced_tax": "redusert_elavgift",
+        "changed_from": "endret_fra endra_frå",
+        "industry_code": "næringskode",
+        "language": "språk",
+    },
+)
+USES = {
+    **{use: use for use in Use.values},
+    **dict.fromkeys(("husholdning", "hushald", "bolig"), Use.HOUSEHOLD),
+    **dict.fromkeys(("fritidsbolig", "fritid", "hytte"), Use.HOLIDAY_HOME),
+    **dict.fromkeys(("boligselskap", "borettslag", "sameie"), Use.HOUSING_COMPANY),
+    **dict.fromkeys(("gårdsnett", "gårds- og grendeverk", "grendeverk"), Use.FARM_GRID),
+    **dict.fromkeys(("næring", "bedrift"), Use.BUSINESS),
+}
+MOST_NOTES, MOST_LINES_NAMED = 200, 20
+LANGUAGES = {"nb": "nb", "en": "en", "no": "nb", "norsk": "nb", "engelsk": "en", "english": "en"}
+
+
+def customer_number(text: str) -> str:
+    """A spreadsheet's number formats must not make a second customer of the same one."""
+    number = re.sub(r"^'|(?<=\d)[.,]00?$", "", unicodedata.normalize("NFKC", text_of(30)(text)))
+    if re.fullmatch(r"\d{1,3}([.,]\d{3})+|\d([.,]\d+)?[eE]\+\d+", number):
+        cause = _("%(value)s has been formatted as a number. Format the column as text.")
+        raise ValueError(cause % {"value": parsing.quoted(number)})
+    return number.replace(" ", "") if re.fullmatch(r"\d{1,3}( \d{3})+", number) else number
+
+
+def load(table: Table, options: Options) -> Counter[str]:
+    table.source.require_at_most(200)
+    tariffs = {tariff.code: tariff.pk for tariff in Tariff.objects.all()}
+    has_ends = "end_date" in table.positions
+    rows = [parsed for row in table.rows() if (parsed := _parse(row, tariffs, has_ends))]
+    if "tariff" not in table.positions:
+        table.source.notes.append(
+            _("With no tariff, new sites count as in another company's grid.")
+        )
+
+    def fault(row: RegisterRow, cause: str, column: str) -> None:
+        table.problems.add(cause, line=row.line, column=table.heading(column))
+
+    notes: list[tuple[int, str, str]] = []
+    counts = update_register(
+        rows,
+        fault=fault,
+        note=lambda row, text, column: notes.append((row.line, table.heading(column), text)),
+        before_writing=table.problems.check,
+        on=oslo_date(options.now),
+    )
+    table.source.notes += _gathered(notes)
+    return counts
+
+
+def _gathered(notes: list[tuple[int, str, str]]) -> Iterator[str]:
+    """One note for all the lines that the same is said of."""
+    lines: dict[tuple[str, str], list[str]] = {}
+    for line, column, text in sorted(set(notes)):
+        lines.setdefault((column, text), []).append(str(line))
+    for (column, text), own in islice(lines.items(), MOST_NOTES):
+        where = ", ".join(own[:MOST_LINES_NAMED]) + (" …" if own[MOST_LINES_NAMED:] else "")
+        facts = {"lines": where, "column": column, "text": text}
+        yield _("Line %(lines)s, column %(column)s: %(text)s") % facts
+    if len(lines) > MOST_NOTES:
+        yield _("There are more notes than these %(count)s.") % {"count": MOST_NOTES}
+
+
+def _parse(row: Row, tariffs: dict[str, int], has_ends: bool) -> RegisterRow | None:
+    def given(**parsers: Callable[[str], Any]) -> dict[str, Any]:
+        read = {
+            name: (row.required if name in LAYOUT.required else row.optional)(name, parse)
+            for name, parse in parsers.items()
+        }
+        return {name: value for name, value in read.items() if value is not None}
+
+    def count(highest: int, lowest: int = 0) -> Callable[[str], int]:
+        return partial(parsing.whole_number, low=lowest, high=highest)
+
+    end_date = row.optional("end_date", parsing.day)
+    parsed = RegisterRow(
+        line=row.line,
+        number=row.required("customer_number", customer_number),
+        meter_id=row.required("meter_id", identifiers.meter_id),
+        start_date=row.required("start_date", parsing.day),
+        customer=given(
+            name=text_of(200),
+            address=text_of(200),
+            postcode=identifiers.postcode,
+            city=text_of(80),
+            email=identifiers.email,
+            phone=identifiers.phone,
+            org_number=identifiers.org_number,
+            bank_account=identifiers.bank_account,
+            national_id=identifiers.national_id,
+            language=partial(parsing.choice, choices=LANGUAGES),
+        ),
+        point=given(
+            municipality=identifiers.municipality,
+            price_area=area_of,
+            site_address=text_of(300),
+            fuse_amperes=count(100_000, 1),
+            manual_meter=parsing.yes_or_no,
+        ),
+        contract=given(
+            use=partial(parsing.choice, choices=USES),
+            annual_kwh=count(10**11),
+            reduced_tax=parsing.yes_or_no,
+            industry_code=text_of(10),
+        ),
+        homes=given(
+            dwellings=count(30_000), holiday_homes=count(30_000), other_use_percent=_percent
+        ),
+        norgespris_from=row.optional("norgespris_from", parsing.day),
+        changed_from=row.optional("changed_from", parsing.day),
+        open_ended=has_ends and end_date is None,
+    )
+    if tariff_id := row.optional("tariff", partial(_tariff, tariffs)):
+        parsed.contract["tariff_id"] = tariff_id
+    if end_date and row.sound:
+        parsed.contract["stop_date"] = end_date + DAY
+        if end_date < parsed.start_date:
+            row.fault(_("The last day is before the first."), "end_date")
+    return parsed if row.sound else None
+
+
+def _percent(text: str) -> Decimal:
+    return rounded(parsing.bounded(text.replace("%", ""), 0, 100))
+
+
+def _tariff(tariffs: dict[str, int], text: str) -> int:
+    code = parsing.tidy(text).lower().removesuffix(".yml")
+    if code not in tariffs:
+        raise ValueError(
+            _("The tariff %(text)s is not known. Load its file first.")
+            % {"text": parsing.quoted(text)}
+        )
+    return tariffs[code]

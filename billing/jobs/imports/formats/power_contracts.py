@@ -1,0 +1,142 @@
+"""The product's own table of power contracts: a row per site and product."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from billing.contracts.supply import register
+from billing.contracts.supply.models import ProductPeriod
+from billing.jobs.imports.formats import customers
+from billing.jobs.imports.formats.meter_values import METER_HEADINGS
+from billing.jobs.imports.problems import Options
+from billing.jobs.imports.tables import Layout, Row, Table
+from billing.records import identifiers
+from billing.records.customers.models import Customer
+from billing.records.metering.models import MeteringPoint
+from tariffs import parsing
+from tariffs.core.locks import lock_named
+from tariffs.errors import Refused
+from tariffs.market.models import VolumeProfile
+from tariffs.market.profiles import FLAT
+from tariffs.periods import DAY, oslo_date
+from tariffs.supply.models import PHYSICAL_MARKUP_ORE, PHYSICAL_MONTHLY_FEE, Portfolio
+from tariffs.supply.products import Product
+
+LAYOUT = Layout(
+    required={
+        "customer_number": customers.CUSTOMER_HEADINGS,
+        "meter_id": METER_HEADINGS,
+        "product": "produkt",
+        "start_date": customers.START_HEADINGS,
+        "markup_ore": "påslag påslag_øre",
+        "monthly_fee": "månedsbeløp månedsgebyr fastbeløp",
+    },
+    optional={
+        "end_date": customers.END_HEADINGS,
+        "fixed_price_ore": "fastpris fastpris_øre",
+        "annual_volume_kwh": "årsvolum årsvolum_kwh avtalt_volum",
+        "profile": "profil",
+        "cap_ore": "pristak pristak_øre tak",
+        "premium_ore": "premie premie_øre",
+        "portfolio": "portefølje",
+    },
+)
+LINES_LISTED = 20
+PRODUCTS = {
+    **{product: product for product in Product.values},
+    "fysisk fastpris": Product.PHYSICAL_FIXED,
+    "finansiell fastpris": Product.FINANCIAL_FIXED,
+    "spot med tak": Product.CAPPED_SPOT,
+    "plusskunde": Product.PROSUMER,
+    "variabel": Product.VARIABLE,
+}
+
+
+def load(table: Table, options: Options) -> Counter[str]:
+    table.source.require_at_most(50)
+    lock_named("register")
+    profiles = {FLAT: None} | {profile.name: profile for profile in VolumeProfile.objects.all()}
+    portfolios = {portfolio.name: portfolio for portfolio in Portfolio.objects.all()}
+    parsed = [
+        (row, values) for row in table.rows() if (values := _parse(row, profiles, portfolios))
+    ]
+    table.problems.check()
+    # Export rests on consumption, and a later product on the one before it.
+    parsed.sort(
+        key=lambda pair: (
+            pair[1]["period"].product == Product.PROSUMER,
+            pair[1]["period"].start_date,
+        )
+    )
+    counts: Counter[str] = Counter()
+    mended: list[int] = []
+    for row, values in parsed:
+        note = partial(mended.append, row.line)
+        try:
+            with transaction.atomic():
+                counts[register.take_in(**values, on=oslo_date(options.now), mends_end=note)] += 1
+        except Refused as refusal:
+            row.fault(refusal)
+    if mended:
+        table.source.notes.append(_about_mended_ends(sorted(mended)))
+    return counts
+
+
+def _about_mended_ends(lines: list[int]) -> str:
+    listed = ", ".join(map(str, lines[:LINES_LISTED])) + (" …" if lines[LINES_LISTED:] else "")
+    return _(
+        "An earlier last day only mends the record, with no cost of leaving, since the contract "
+        "has no binding and was not signed here. Lines: %(lines)s"
+    ) % {"lines": listed}
+
+
+def _known(model: Any, field: str, parse: Callable[[str], str]) -> Callable[[str], Any]:
+    def find(text: str) -> Any:
+        found = model.objects.filter(**{field: parse(text)}).first()
+        if found is None:
+            cause = _("%(text)s is not known. Load the customers first.")
+            raise ValueError(cause % {"text": parsing.quoted(text)})
+        return found
+
+    return find
+
+
+def _parse(
+    row: Row, profiles: Mapping[str, Any], portfolios: Mapping[str, Any]
+) -> dict[str, Any] | None:
+    ore = partial(parsing.bounded, low=-1000, high=5000)
+    end_date = row.optional("end_date", parsing.day)
+    period = ProductPeriod(
+        product=row.required("product", partial(parsing.choice, choices=PRODUCTS)),
+        start_date=row.required("start_date", parsing.day),
+        stop_date=end_date + DAY if end_date else None,
+        annual_volume_kwh=row.optional(
+            "annual_volume_kwh", partial(parsing.whole_number, low=0, high=10**11)
+        ),
+        profile=row.optional("profile", partial(parsing.choice, choices=profiles)),
+        portfolio=row.optional("portfolio", partial(parsing.choice, choices=portfolios)),
+        **{name: row.optional(name, ore) for name in ("fixed_price_ore", "cap_ore", "premium_ore")},
+    )
+    values = {
+        "customer": row.required(
+            "customer_number", _known(Customer, "number", customers.customer_number)
+        ),
+        "point": row.required("meter_id", _known(MeteringPoint, "meter_id", identifiers.meter_id)),
+        "period": period,
+    }
+    fee = partial(parsing.bounded, low=0, high=10**6)
+    for name, parse, fixed in (
+        ("markup_ore", ore, PHYSICAL_MARKUP_ORE),
+        ("monthly_fee", fee, PHYSICAL_MONTHLY_FEE),
+    ):
+        if period.product == Product.PHYSICAL_FIXED and not row.cells[name].strip():
+            values[name] = fixed
+        else:
+            values[name] = row.required(name, parse)
+    if row.sound and end_date and end_date < period.start_date:
+        row.fault(_("The last day is before the first."), "end_date")
+    return values if row.sound else None

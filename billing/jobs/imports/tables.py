@@ -1,0 +1,293 @@
+"""The one reader for every table: any separator or workbook, with or without a title."""
+
+import csv
+import difflib
+import io
+import re
+import zipfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from itertools import chain, islice
+from typing import Any, NamedTuple, TypeVar
+
+from django.utils.translation import gettext as _
+from python_calamine import CalamineError, CalamineWorkbook
+
+from billing.jobs.imports.source import Source
+from tariffs import parsing
+
+T = TypeVar("T")
+
+SEPARATORS = ";,\t|"
+HEADER_WITHIN_ROWS = 30
+BATCH_ROWS = 4000
+BLOCK_CHARACTERS = 256 * 1024
+MAX_COLUMNS = 500
+WORKBOOK_UNPACKED_MB = 500
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Each column's name, and the other headings that it goes by, separated by spaces."""
+
+    required: Mapping[str, str]
+    optional: Mapping[str, str]
+    # Other parties' files may gain columns that are of no interest.
+    own: bool = True
+    # The required columns alone say too little: one of the optional ones must be there.
+    needs_optional: bool = False
+
+    def find(self, header: Sequence[str]) -> dict[str, list[int]]:
+        headings = [parsing.keyword(mend_encoding(cell)) for cell in header]
+        found = {}
+        for name, others in {**self.required, **self.optional}.items():
+            names = {parsing.keyword(word) for word in (name, *others.split())}
+            if positions := [index for index, heading in enumerate(headings) if heading in names]:
+                found[name] = positions
+        return found
+
+
+class Batch(NamedTuple):
+    lines: Sequence[int]
+    columns: dict[str, Sequence[str]]
+
+
+class Block(NamedTuple):
+    """Some lines of a sheet, as rows or as columns."""
+
+    lines: Sequence[int]
+    rows: Sequence[Sequence[str]] = ()
+    columns: Sequence[Sequence[str]] = ()
+    last_line: int = 0
+
+
+class Sheet:
+    """Rows of text from a delimited file, or from one sheet of a workbook."""
+
+    def __init__(self, source: Source, *, separator: str = "", rows: Sequence[Any] = ()) -> None:
+        self.source, self.separator, self._rows = source, separator, rows
+
+    def first_rows(self) -> list[list[str]]:
+        if not self.separator:
+            return [[_cell(value) for value in row] for row in self._rows[:HEADER_WITHIN_ROWS]]
+        text = io.StringIO(self.source.head_text, newline="")
+        try:
+            return list(islice(self._reader(text), HEADER_WITHIN_ROWS))
+        except csv.Error:
+            return []
+
+    def blocks(self, skip: int, width: int) -> Iterator[Block]:
+        if not self.separator:
+            for start in range(skip, len(self._rows), BATCH_ROWS):
+                rows = [list(map(_cell, row)) for row in self._rows[start : start + BATCH_ROWS]]
+                yield Block(range(start + 1, start + 1 + len(rows)), rows=rows)
+            return
+        with self.source.open_text() as file:
+            reader = self._reader(file)
+            list(islice(reader, skip))
+            done = reader.line_num
+            while text := file.read(BLOCK_CHARACTERS) + file.readline():
+                block = self._split(text, width, done) or self._read(text, file, done)
+                yield block
+                done = block.last_line or block.lines[-1]
+                self.source.report(file.buffer.tell(), self.source.path.stat().st_size)
+
+    def _split(self, text: str, width: int, done: int) -> Block | None:
+        """Plain lines that all have the header's width, cut into columns with no list per row."""
+        text, mark = text.replace("\r\n", "\n"), self.separator
+        if '"' in text or "\r" in text or not text.endswith("\n"):
+            return None
+        count, cells = text.count("\n"), text.replace("\n", f"{mark}\n{mark}").split(mark)[:-1]
+        if len(cells) != count * (width + 1) or cells[width :: width + 1].count("\n") != count:
+            return None
+        columns = [cells[at :: width + 1] for at in range(width)]
+        return Block(range(done + 1, done + 1 + count), columns=columns)
+
+    def _read(self, text: str, file: Any, done: int) -> Block:
+        """A quoted cell may run on past the text, into the file."""
+        own = io.StringIO(text, newline="").readlines()
+        reader, lines, rows = self._reader(chain(own, iter(file.readline, ""))), [], []
+        try:
+            while reader.line_num < len(own):
+                lines.append(done + reader.line_num + 1)
+                rows.append(next(reader))
+        except csv.Error:
+            cause = _("The line cannot be read. A quotation mark may be missing.")
+            self.source.problems.refuse(cause, line=lines[-1])
+        return Block(lines, rows=rows, last_line=done + reader.line_num)
+
+    def _reader(self, file: Any) -> Any:
+        return csv.reader(file, delimiter=self.separator, skipinitialspace=True)
+
+
+def sheets_of(source: Source) -> list[list[Sheet]]:
+    """For each table in the file, the ways in which it might be read."""
+    if source.head_text:
+        return [[Sheet(source, separator=separator) for separator in SEPARATORS]]
+    if not is_workbook(source):
+        return []
+    try:
+        with source.path.open("rb") as file:
+            book = CalamineWorkbook.from_filelike(file)
+            sheets = map(book.get_sheet_by_name, book.sheet_names)
+            return [
+                [Sheet(source, rows=sheet.to_python(skip_empty_area=False))] for sheet in sheets
+            ]
+    except CalamineError:
+        source.problems.refuse(_("The workbook cannot be read. Save it again as .xlsx or CSV."))
+
+
+def is_workbook(source: Source) -> bool:
+    if source.head.startswith(b"\xd0\xcf\x11\xe0"):
+        return True
+    if not source.head.startswith(b"PK") or not zipfile.is_zipfile(source.path):
+        return False
+    with zipfile.ZipFile(source.path) as archive:
+        if not {"xl/workbook.xml", "content.xml"} & set(archive.namelist()):
+            return False
+        if sum(member.file_size for member in archive.infolist()) > WORKBOOK_UNPACKED_MB * 1024**2:
+            source.problems.refuse(
+                _("A workbook may unpack to at most %(size)s MB. Save it as CSV.")
+                % {"size": WORKBOOK_UNPACKED_MB}
+            )
+    return True
+
+
+class Table:
+    def __init__(self, sheet: Sheet, layout: Layout, header: list[str], header_row: int) -> None:
+        self.sheet, self.header, self.header_row = sheet, header, header_row
+        self.source, self.problems = sheet.source, sheet.source.problems
+        found = layout.find(header)
+        self.positions = {name: positions[0] for name, positions in found.items()}
+        for name in (name for name, positions in found.items() if len(positions) > 1):
+            self.problems.add(_("It stands twice."), line=header_row + 1, column=name)
+        for name in layout.required.keys() - found.keys():
+            self.problems.add(_("The column is missing."), line=header_row + 1, column=name)
+        if layout.own:
+            self._check_other_headings(layout)
+        self.problems.check()
+
+    def heading(self, name: str) -> str:
+        return parsing.tidy(self.header[self.positions[name]]) if name in self.positions else name
+
+    def batches(self) -> Iterator[Batch]:
+        width = len(self.header)
+        first = min(self.positions.values())
+        for lines, rows, columns, _last in self.sheet.blocks(self.header_row + 1, width):
+            if set(map(len, rows)) == {width}:
+                columns = list(zip(*rows, strict=True))
+            # Most batches are regular, and skip the look at each row.
+            if not columns or not self._regular(columns, first):
+                rows = rows or list(zip(*columns, strict=True))
+                kept = [(n, row) for n, row in zip(lines, rows, strict=True) if self._keep(n, row)]
+                lines = [line for line, _row in kept]
+                columns = list(
+                    zip(*([*row, *[""] * width][:width] for _n, row in kept), strict=True)
+                )
+            if lines:
+                yield Batch(lines, {name: columns[at] for name, at in self.positions.items()})
+
+    def rows(self) -> Iterator["Row"]:
+        for lines, columns in self.batches():
+            for index, line in enumerate(lines):
+                yield Row(self, line, {name: cells[index] for name, cells in columns.items()})
+
+    def _regular(self, columns: Sequence[Sequence[str]], first: int) -> bool:
+        unheaded = (cells for cells, name in zip(columns, self.header, strict=True) if not name)
+        odd = {"", self.header[first]}
+        return odd.isdisjoint(columns[first]) and not any(map(any, unheaded))
+
+    def _keep(self, line: int, row: Sequence[str]) -> bool:
+        cells = [cell.strip(" \t\xa0\x1a\ufeff") for cell in row]
+        # A header comes again where two files have been joined.
+        if not any(cells) or cells == [cell.strip() for cell in self.header]:
+            return False
+        last_heading = max(index for index, name in enumerate(self.header) if name.strip())
+        if any(cells[last_heading + 1 :]):
+            self.problems.add(
+                _(
+                    "The row has more cells than the header. A value with the separator in it, "
+                    "such as a decimal comma, needs quotation marks."
+                ),
+                line=line,
+            )
+            return False
+        return True
+
+    def _check_other_headings(self, layout: Layout) -> None:
+        absent = {parsing.keyword(n): n for n in layout.optional if n not in self.positions}
+        for index, heading in enumerate(self.header):
+            if index in self.positions.values() or not heading.strip():
+                continue
+            facts = {"heading": parsing.quoted(heading)}
+            if close := difflib.get_close_matches(parsing.keyword(heading), absent, 1, 0.82):
+                self.problems.add(
+                    _("The heading %(heading)s is not known. Is “%(name)s” meant?")
+                    % (facts | {"name": absent[close[0]]}),
+                    line=self.header_row + 1,
+                )
+            else:
+                self.source.notes.append(_("The column %(heading)s is not used.") % facts)
+
+
+class Row:
+    def __init__(self, table: Table, line: int, cells: dict[str, str]) -> None:
+        self.table, self.line, self.cells = table, line, cells
+        self.sound = True
+
+    def fault(self, cause: object, column: str = "") -> None:
+        self.sound = False
+        self.table.problems.add(cause, line=self.line, column=self.table.heading(column))
+
+    def optional(self, column: str, parse: Callable[[str], T]) -> T | None:
+        cell = self.cells.get(column, "")
+        try:
+            return parse(cell) if parsing.tidy(cell) else None
+        except ValueError as error:
+            self.fault(error, column)
+            return None
+
+    def required(self, column: str, parse: Callable[[str], T]) -> T:
+        """The value is only to be used if the row is still `sound` afterwards."""
+        if not parsing.tidy(self.cells[column]):
+            self.fault(_("It is empty."), column)
+        value: Any = self.optional(column, parse)
+        return value  # type: ignore[no-any-return]
+
+
+def text_of(longest: int) -> Callable[[str], str]:
+    def parse(cell: str) -> str:
+        text = parsing.tidy(mend_encoding(cell))
+        if "\ufffd" in text:
+            raise ValueError(
+                _("%(text)s has lost a letter. Export the file again as UTF-8.")
+                % {"text": parsing.quoted(text)}
+            )
+        if len(text) > longest:
+            raise ValueError(_("It is longer than %(count)s characters.") % {"count": longest})
+        return text
+
+    return parse
+
+
+def mend_encoding(text: str) -> str:
+    """Undo UTF-8 that was opened as Windows-1252 and saved again: "Ã¸" is "ø"."""
+    if re.search("[ÃÄÅï]", text):
+        try:
+            return text.encode("cp1252").decode("utf-8")
+        except UnicodeError:
+            pass
+    return text
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, datetime):
+        # Workbooks keep time as a fraction of a day, so 01:00 may come back as 00:59:59.999.
+        return (value + timedelta(milliseconds=500)).isoformat(" ", "seconds")
+    if isinstance(value, date | time):
+        return value.isoformat()
+    if isinstance(value, float | int) and not isinstance(value, bool):
+        # Fifteen digits are all that a workbook keeps. Longer IDs come out with an exponent.
+        return f"{value:.15g}"
+    return str(value)

@@ -1,5 +1,0 @@
-from django.apps import AppConfig
-
-
-class MeteringConfig(AppConfig):
-    name = "billing.metering"

@@ -1,0 +1,175 @@
+"""The steps in chasing an overdue invoice."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.conf import settings
+from django.db import transaction
+
+from billing.contracts.fibre import defaults
+from billing.invoicing import reissues
+from billing.invoicing.models import Invoice
+from billing.money.dunning import disconnection, interest, letters
+from billing.money.dunning.demands import Demand, overdue
+from billing.money.dunning.interest import Extras
+from billing.money.dunning.models import Reminder
+from billing.records.customers.models import Seller
+from billing.records.customers.roles import Service
+from billing.records.ledger import debts
+from billing.records.ledger import operations as ledger
+from billing.records.ledger.models import Item
+from billing.records.letters import operations as post
+from tariffs.core.locks import lock_billing, lock_named
+from tariffs.errors import Held, Refused
+from tariffs.late.interest import terms_on
+from tariffs.late.models import LateTerms
+from tariffs.money import ZERO
+from tariffs.periods import DAY, oslo_date
+
+Step = Reminder.Step
+
+
+class Sent(NamedTuple):
+    invoice: Invoice
+    step: str
+    amount: Decimal
+
+
+def remind(now: datetime) -> Iterator[Sent | tuple[Invoice, Held]]:
+    """Take each overdue invoice one step on, where a step is due. Each is a transaction."""
+    today, versions = oslo_date(now), list(LateTerms.standing())
+    _use_credits(today)
+    interest.settle_pending(today)
+    invoices = overdue(Invoice.objects.all(), today)
+    for invoice in invoices.select_related("customer", "seller").order_by("pk"):
+        try:
+            with transaction.atomic():
+                lock_billing(shared=True)
+                ledger.lock_open_items(invoice.seller_id, [invoice.customer_id])
+                lock_named(f"debt {invoice.pk}")
+                sent = _take_step(Demand(invoice, today), versions, now)
+        except Held as held:
+            yield invoice, held
+        else:
+            yield from [sent] if sent else []
+
+
+@transaction.atomic
+def dry_run(now: datetime) -> list[Sent | tuple[Invoice, Held]]:
+    """What `remind` would give, with nothing sent or posted."""
+    with transaction.atomic():
+        results = list(remind(now))
+        transaction.set_rollback(True)
+    return results
+
+
+def _use_credits(today: date) -> None:
+    """Nobody is chased for what their own credit may cover."""
+    lock_billing()
+    for seller in Seller.objects.all():
+        items = Item.objects.filter(seller=seller)
+        late = items.filter(remaining__gt=0, due_date__lt=today).values("customer")
+        both = items.filter(remaining__lt=0, customer__in=late).values_list("customer", flat=True)
+        customers = set(both)
+        held = reissues.unbacked(seller.pk, customers)
+        ledger.apply_credits(seller.pk, customers, on=today, held=held)
+
+
+def _next_step(demand: Demand, terms: LateTerms, taken: dict[str, Reminder]) -> str | None:
+    today = demand.on
+    if today <= demand.extended_through():
+        return None
+    # A re-issue goes on from the steps of the credited invoice, but has its own days to pay.
+    told = any(reminder.invoice_id == demand.invoice.pk for reminder in taken.values())
+    if not told and (today - demand.due_date).days < terms.reminder_days:
+        return None
+    if Step.COLLECTION_NOTICE not in taken:
+        if Step.REMINDER not in taken:
+            return Step.REMINDER
+        return Step.COLLECTION_NOTICE if today >= taken[Step.REMINDER].deadline else None
+    if today <= taken[Step.COLLECTION_NOTICE].deadline:
+        return None
+    may_warn = terms.warns_of_disconnection and Step.DISCONNECTION_NOTICE not in taken
+    if may_warn and disconnection.is_to_be_warned(demand):
+        return Step.DISCONNECTION_NOTICE
+    return None if told else Step.COLLECTION_NOTICE
+
+
+def _claim(
+    demand: Demand, step: str, deadline: date, versions: Sequence[LateTerms]
+) -> tuple[Decimal, int | None]:
+    """Post each debt's interest so far, and any fee. Returns the fee, and the debt it is for."""
+    invoice, today, terms = demand.invoice, demand.on, terms_on(versions, demand.on)
+    unpaid, disputed = demand.unpaid_debts(), demand.disputed
+    fee, origin_id = ZERO, None
+    # Neither interest, fees nor a trifle earns a fee.
+    if demand.chased > 0 and demand.chased >= settings.REMIND_FROM_KRONER:
+        origin_id = unpaid[0][0].debt.origin_id
+    for late, amount in unpaid:
+        fees = ZERO
+        if late.debt.origin_id == origin_id:
+            earlier = Reminder.objects.filter(origin=origin_id, fee__gt=0)
+            may = (
+                step != Step.DISCONNECTION_NOTICE
+                and len(earlier) < terms.most_fees
+                # A debt on two invoices gets two letters, but one fee for each step.
+                and all(reminder.deadline <= today for reminder in earlier)
+                and (today - demand.due_date).days >= terms.fee_days
+            )
+            fee = terms.fee if may else ZERO
+            fees = _fees(late, fee, [reminder.fee for reminder in earlier], demand, versions)
+        spared = min(disputed, amount)
+        disputed -= spared
+        interest.withdraw_waiting(late)
+        run_up = late.unclaimed(today, late.billed.interest, spared=spared)
+        extras = Extras(run_up, fees)
+        interest.post(late, invoice, extras, on=today, due=deadline, document_id=invoice.entry_id)
+    return fee, origin_id
+
+
+def _fees(
+    late: interest.LateDebt,
+    fee: Decimal,
+    earlier: Sequence[Decimal],
+    demand: Demand,
+    versions: Sequence[LateTerms],
+) -> Decimal:
+    """The fee, or for a business what the standard compensation adds to the fees so far."""
+    if not (settings.CLAIM_COMPENSATION and demand.invoice.buyer_copy["org_number"]):
+        return fee
+    compensation = terms_on(versions, demand.due_date + DAY).compensation
+    return max(ZERO, max(sum(earlier, fee), compensation) - late.billed.fees)
+
+
+def _take_step(demand: Demand, versions: Sequence[LateTerms], now: datetime) -> Sent | None:
+    invoice, today = demand.invoice, demand.on
+    if demand.overdue <= 0 or demand.overdue < settings.REMIND_FROM_KRONER:
+        return None
+    taken = demand.steps()
+    if Step.HANDED_OVER in taken:
+        return None
+    terms = terms_on(versions, today)
+    step = _next_step(demand, terms, taken)
+    if step is None:
+        return None
+    warns = step == Step.DISCONNECTION_NOTICE
+    deadline = today + timedelta(days=terms.disconnection_days if warns else terms.deadline_days)
+    fee, origin_id = _claim(demand, step, deadline, versions)
+    debts.align(demand.unpaid_items, on=today)
+    demand = Demand(invoice, today)
+    letter = post.write(
+        invoice.customer,
+        invoice.seller,
+        lambda: letters.reminder(demand, step, deadline, terms),
+        now=now,
+    )
+    invoice.reminders.create(
+        step=step, date=today, deadline=deadline, fee=fee, origin_id=origin_id, letter=letter
+    )
+    if invoice.service == Service.FIBRE:
+        with suppress(Refused):
+            defaults.send_notice(invoice.customer, now=now)
+    return Sent(invoice, step, demand.chased + demand.unpaid_extras)

@@ -1,1 +1,0 @@
-"""Making things to read: PDFs, mail, charts and downloads. Knows no service."""

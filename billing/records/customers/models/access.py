@@ -1,0 +1,151 @@
+"""Who may sign in, and what they may see."""
+
+from collections.abc import Collection
+from functools import cached_property
+from typing import Any, ClassVar
+
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.db import models
+from django.db.models import Q
+from django.db.models.functions import Lower
+from django.utils.translation import gettext_lazy as _
+
+from billing.records.customers.models.parties import Customer, Seller
+from billing.records.customers.roles import Role
+from tariffs.core.triggers import audited
+
+
+class UserManager(BaseUserManager["User"]):
+    def create_user(self, email: str | None, password: str | None = None, **fields: Any) -> "User":
+        user = self.model(email=email.lower() if email else None, **fields)
+        user.set_password(password)
+        user.save()
+        return user
+
+    def create_superuser(self, email: str, password: str | None = None, **fields: Any) -> "User":
+        return self.create_user(email, password, is_staff=True, is_superuser=True, **fields)
+
+
+class User(AbstractBaseUser):
+    # Null for someone who only signs in with electronic ID.
+    email = models.EmailField(_("e-mail"), unique=True, null=True)
+    name = models.CharField(_("name"), max_length=200, blank=True)
+    national_id_hash = models.CharField(max_length=64, blank=True, editable=False, db_index=True)
+    is_active = models.BooleanField(_("may sign in"), default=True)
+    is_staff = models.BooleanField(_("member of staff"), default=False)
+    is_superuser = models.BooleanField(
+        _("administrator"),
+        default=False,
+        help_text=_("Has every role for every seller, and manages sellers and staff."),
+    )
+
+    objects: ClassVar[UserManager] = UserManager()
+
+    USERNAME_FIELD = EMAIL_FIELD = "email"
+
+    class Meta:
+        verbose_name = _("user")
+        verbose_name_plural = _("users and staff")
+        constraints = [
+            models.UniqueConstraint(
+                Lower("email"),
+                name="user_email_once",
+                violation_error_message=_("Another user has this e-mail address."),
+            )
+        ]
+        triggers = [audited(hide=("password", "last_login"))]
+
+    def __str__(self) -> str:
+        return self.name or self.email or f"#{self.pk}"
+
+    def seller_ids(self, services: Collection[str], roles: Collection[str]) -> list[int]:
+        return sorted(
+            {pk for pk, service, role in self._roles if service in services and role in roles}
+        )
+
+    @cached_property
+    def _roles(self) -> list[tuple[int, str, str]]:
+        if not (self.is_active and self.is_staff):
+            return []
+        if self.is_superuser:
+            sellers = Seller.objects.values_list("pk", "service")
+            return [(pk, service, role) for pk, service in sellers for role in Role.values]
+        return list(self.staff_roles.values_list("seller", "seller__service", "role"))
+
+
+class StaffRole(models.Model):
+    user = models.ForeignKey(User, models.CASCADE, related_name="staff_roles")
+    seller = models.ForeignKey(Seller, models.PROTECT, verbose_name=_("seller"))
+    role = models.CharField(_("role"), max_length=20, choices=Role)
+
+    class Meta:
+        verbose_name = _("staff role")
+        verbose_name_plural = _("staff roles")
+        constraints = [models.UniqueConstraint(fields=["user", "seller", "role"], name="role_once")]
+        triggers = [audited()]
+
+    def __str__(self) -> str:
+        return self.get_role_display()
+
+
+class Membership(models.Model):
+    """The only way in which a user sees a customer."""
+
+    class Level(models.TextChoices):
+        VIEWER = "viewer", _("Can view")
+        MANAGER = "manager", _("Can manage")
+        SIGNATORY = "signatory", _("Can sign for the company")
+
+    class Source(models.TextChoices):
+        STAFF = "staff", _("From us")
+        EID = "eid", _("By electronic ID")
+        SHARED = "shared", _("Shared by the customer")
+
+    source = models.CharField(_("given"), max_length=10, choices=Source, default=Source.STAFF)
+    user = models.ForeignKey(
+        User, models.CASCADE, related_name="memberships", verbose_name=_("user")
+    )
+    customer = models.ForeignKey(
+        Customer, models.PROTECT, related_name="memberships", verbose_name=_("customer")
+    )
+    level = models.CharField(_("access"), max_length=10, choices=Level)
+
+    class Meta:
+        verbose_name = _("portal access")
+        verbose_name_plural = _("portal access")
+        constraints = [models.UniqueConstraint(fields=["user", "customer"], name="member_once")]
+        triggers = [audited()]
+
+    def __str__(self) -> str:
+        return str(self.user)
+
+    @property
+    def acts_as_customer(self) -> bool:
+        """Someone who was let in by the customer cannot bind them, or redirect their money."""
+        return self.level != self.Level.VIEWER and self.source != self.Source.SHARED
+
+    @classmethod
+    def at_least(cls, level: str) -> list[str]:
+        return cls.Level.values[cls.Level.values.index(level) :]
+
+
+class Invitation(models.Model):
+    """A one-time code that gives a membership. Only its hash is kept."""
+
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="invitations")
+    level = models.CharField(_("access"), max_length=10, choices=Membership.Level)
+    source = models.CharField(max_length=10, choices=Membership.Source)
+    # Empty when the code goes by letter.
+    email = models.EmailField(_("e-mail"), blank=True)
+    code_hash = models.CharField(max_length=64, unique=True)
+    expires_at = models.DateTimeField(_("expires"))
+    used_at = models.DateTimeField(null=True)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["customer"], condition=Q(used_at=None), name="open_invitations")
+        ]
+        triggers = [audited(hide=("code_hash",))]
+
+    def __str__(self) -> str:
+        return f"{self.customer} {self.email}"

@@ -1,0 +1,35 @@
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from billing.records.customers import encryption
+from billing.records.customers.models import Customer, Membership, Seller, User
+from billing.records.customers.roles import Service
+from tariffs.errors import Refused
+
+
+def customers_of(user: User, level: str = Membership.Level.VIEWER) -> QuerySet[Customer]:
+    """The scope that every customer page starts from."""
+    members = Membership.objects.filter(user=user, level__in=Membership.at_least(level))
+    return Customer.objects.filter(pk__in=members.values("customer")).order_by("name", "pk")
+
+
+def customers_by_national_id(number: str) -> QuerySet[Customer]:
+    return Customer.objects.filter(national_id_hash__in=encryption.keyed_hashes(number))
+
+
+def seller_of(service: str) -> Seller:
+    seller = Seller.objects.filter(service=service).first()
+    if seller is None:
+        raise Refused(
+            _(
+                "There is no seller for the service “%(service)s”. Add one in the admin, "
+                "or run “kundeportal setup --example”."
+            )
+            % {"service": Service(service).label}
+        )
+    return seller
+
+
+def require_signatory(user: User, customer: Customer) -> None:
+    if not customers_of(user, Membership.Level.SIGNATORY).filter(pk=customer.pk).exists():
+        raise Refused(_("Only someone who can sign for the company can do this."))

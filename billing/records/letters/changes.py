@@ -1,0 +1,39 @@
+"""Changes to a customer's details that someone else might want to make, and so are notified."""
+
+from datetime import datetime
+from typing import Any
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from billing.records.customers.models import Customer
+from billing.records.letters import operations
+from billing.records.letters.content import Content
+from billing.records.letters.tasks import send_letters
+from billing.records.outbox.workers import wake
+from tariffs import formats
+
+
+@transaction.atomic
+def change_details(customer: Customer, *, now: datetime, **values: Any) -> None:
+    """The notice goes to the address that the customer had before."""
+    customer = Customer.objects.select_for_update(no_key=True).get(pk=customer.pk)
+    changed = {name: value for name, value in values.items() if getattr(customer, name) != value}
+
+    def compose() -> Content:
+        content = Content(_("Your details have changed"))
+        if "bank_account" in changed:
+            content.facts(
+                (_("New account number"), formats.account_number(changed["bank_account"]) or "–")
+            )
+        if "email" in changed:
+            content.facts((_("New e-mail address"), changed["email"] or "–"))
+        return content.say(_("If it was not you who did this, contact us at once."))
+
+    seller = customer.sellers.first()
+    if seller and ("bank_account" in changed or ("email" in changed and customer.email)):
+        operations.write(customer, seller, compose, now=now)
+        wake(send_letters)
+    for name, value in changed.items():
+        setattr(customer, name, value)
+    customer.save(update_fields=changed)

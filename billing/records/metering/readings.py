@@ -1,0 +1,75 @@
+"""A manual meter's readings, spread over the hours by a profile and marked as estimates."""
+
+from datetime import date
+from decimal import Decimal
+from itertools import pairwise
+
+import numpy as np
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from billing.records.metering.models import Direction, MeteringPoint, Reading
+from billing.records.metering.operations import SeriesKey, store_values
+from billing.records.metering.series import ESTIMATED, MAX_WH, Incoming
+from tariffs import formats
+from tariffs.errors import Refused
+from tariffs.market.profiles import weights_for
+from tariffs.money import apportion, kwh
+from tariffs.periods import DAY, Days
+
+
+@transaction.atomic
+def record(point: MeteringPoint, *, on: date, register_kwh: Decimal) -> Reading:
+    """A reading counts from the start of its day. A second one that day replaces the first."""
+    point = MeteringPoint.objects.select_for_update(no_key=True).get(pk=point.pk)
+    # The day after its last as a manual meter, it gets its final reading.
+    if not (point.is_manual_on(on) or point.is_manual_on(on - DAY)):
+        raise Refused(_("This meter sends its own values, and needs no reading."))
+    wh = int(register_kwh * 1000)
+    before, after = (
+        point.readings.filter(date__lt=on).last(),
+        point.readings.filter(date__gt=on).first(),
+    )
+    for other, wrong in ((before, before and wh < before.wh), (after, after and wh > after.wh)):
+        if other and (wrong or abs(wh - other.wh) > MAX_WH):
+            raise Refused(
+                _("That does not fit the reading on %(day)s, which was %(kwh)s kWh.")
+                % {"day": formats.day(other.date), "kwh": formats.number(kwh(other.wh))}
+            )
+    reading, _new = Reading.objects.update_or_create(
+        point=point, date=on, defaults={"wh": wh, "spread": before is None}
+    )
+    if after:
+        Reading.objects.filter(pk=after.pk).update(spread=False)
+    _spread(point)
+    reading.refresh_from_db()
+    return reading
+
+
+def spread_waiting() -> None:
+    """For readings that came before their profile."""
+    for point in MeteringPoint.objects.filter(readings__spread=False).distinct():
+        _spread(point)
+
+
+def _spread(point: MeteringPoint) -> None:
+    for earlier, later in pairwise(point.readings.all()):
+        if later.spread:
+            continue
+        days, profile = Days(earlier.date, later.date), point.profile_on(earlier.date)
+        weights = weights_for(profile, days)
+        if weights is None or not any(part.any() for part in weights.values()):
+            continue
+        shares = np.array(
+            apportion(later.wh - earlier.wh, np.concatenate([*weights.values()]).tolist())
+        )
+        arrivals = {}
+        for month, part in weights.items():
+            wh, shares = shares[: len(part)], shares[len(part) :]
+            first = month.hours_of(month.days.clip(*days) or month.days).start
+            arrivals[SeriesKey(point.pk, Direction.CONSUMPTION, month)] = Incoming.hourly(
+                first + np.arange(len(wh)), wh, ESTIMATED
+            )
+        store_values(arrivals, source=f"{earlier.date}–{later.date}, {profile}")
+        later.spread = True
+        later.save()
