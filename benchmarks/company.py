@@ -16,8 +16,8 @@ from billing.records.customers.models import Customer
 from billing.records.metering.models import MeteringPoint, MeterMonth
 from billing.records.metering.operations import SeriesKey, store_values
 from billing.records.metering.series import MEASURED, Incoming
-from portal import installation
 from portal.demo import made_up, prices
+from portal.upkeep import installation
 from tariffs.periods import DAY, Month
 
 FIRST = Month(2026, 1)

@@ -9,5 +9,5 @@ class PortalConfig(AppConfig):
     def ready(self) -> None:
         # Tasks must be sent through the configured app, from every kind of process.
         import_module("portal.celery")
-        import_module("portal.accounts.signals")
-        import_module("portal.tuning")
+        import_module("portal.customer.accounts.signals")
+        import_module("portal.upkeep.tuning")

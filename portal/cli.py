@@ -6,7 +6,7 @@ from importlib.metadata import version
 
 from django.core.exceptions import ImproperlyConfigured
 
-from portal import environment
+from portal.upkeep import environment
 
 USAGE = """\
 usage: kundeportal COMMAND [options]

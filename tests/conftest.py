@@ -11,8 +11,8 @@ from django.utils import translation
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
-from portal import installation
 from portal.demo import company
+from portal.upkeep import installation
 from tariffs.periods import OSLO
 
 pytest_plugins = [

@@ -35,7 +35,7 @@ from billing.records.ledger.models import Item
 from billing.records.letters.content import as_text
 from billing.records.metering.operations import SeriesKey, store_values
 from billing.records.metering.series import MEASURED, Incoming
-from portal.accounts.session import TOTP_JUST_SET_UP, Identity, remember_identity
+from portal.customer.accounts.session import TOTP_JUST_SET_UP, Identity, remember_identity
 from portal.demo import made_up, prices
 from portal.demo.fibre import EMPTY_PDF
 from tariffs.market.operations import store_prices

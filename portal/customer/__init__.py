@@ -1,0 +1,1 @@
+"""The customers' pages. Each errand is a package."""

@@ -10,8 +10,8 @@ from billing.invoicing import drafting
 from billing.invoicing.models import Invoice
 from billing.jobs.runs import foreground
 from billing.records.customers.models import Customer, Seller, User
-from portal import installation
 from portal.demo import customers, fibre, grid_life, money, people, prices, supply
+from portal.upkeep import installation
 from tariffs.errors import Refused
 from tariffs.periods import DAY, Days, Month, midnight, oslo_date
 

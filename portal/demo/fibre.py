@@ -9,7 +9,7 @@ from billing.contracts.fibre import leases, offers
 from billing.contracts.fibre.models import FibreRequest
 from billing.records.customers.models import Customer, User
 from portal.customer.cases.forms.fibre import LeaseRequestForm
-from portal.fibre.forms import StretchForm
+from portal.customer.fibre.forms import StretchForm
 from tariffs.fibre.models import Segment
 from tariffs.fibre.network import Network
 from tariffs.money import ZERO

@@ -29,7 +29,7 @@ class StaffSite(admin.AdminSite):
         super().register(model_or_iterable, admin_class, **options)
 
     def has_permission(self, request: HttpRequest) -> bool:
-        from portal.accounts.session import passed_totp
+        from portal.customer.accounts.session import passed_totp
 
         return super().has_permission(request) and _has_totp(request) and passed_totp(request)
 

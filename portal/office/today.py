@@ -33,7 +33,7 @@ from billing.records.customers.roles import Role, Service
 from billing.records.letters.models import Letter
 from billing.records.metering.models import Reading
 from billing.records.outbox.models import Poll
-from portal.site import user_of
+from portal.web.context import user_of
 from tariffs import formats
 from tariffs.core.models import PriceVersion, covering
 from tariffs.late.models import LateTerms

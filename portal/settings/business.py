@@ -1,7 +1,7 @@
 """How the utility bills."""
 
-from portal import environment as env
 from portal.settings.folders import DEMO
+from portal.upkeep import environment as env
 
 DUE_DAYS = {
     "grid": env.number("GRID_DUE_DAYS", 14, highest=90),

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from portal import environment
+from portal.upkeep import environment
 
 DATA_DIR = environment.data_dir()
 DEMO = (DATA_DIR / environment.DEMO_MARK).exists()

@@ -7,9 +7,9 @@ from urllib.parse import unquote, urlsplit
 import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
 
-from portal import environment as env
-from portal.database.server import socket_dir
 from portal.settings.folders import DATA_DIR
+from portal.upkeep import environment as env
+from portal.upkeep.database.server import socket_dir
 
 SECRET_KEY = env.text("SECRET_KEY") or env.stored_key(DATA_DIR, "secret")
 IDENTITY_KEYS = env.words("IDENTITY_KEYS") or env.stored_key(DATA_DIR, "identity").split()
@@ -23,7 +23,7 @@ if _database_url := os.environ.get("DATABASE_URL"):
     _database = dj_database_url.parse(_database_url)
 else:
     _database = {
-        "ENGINE": "portal.database",
+        "ENGINE": "portal.upkeep.database",
         "CLUSTER": str(DATA_DIR / "postgres"),
         "HOST": str(socket_dir(DATA_DIR / "postgres")),
         "PORT": 5432,
@@ -99,7 +99,7 @@ else:
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"json": {"()": "portal.logs.JsonFormatter"}},
+    "formatters": {"json": {"()": "portal.upkeep.logs.JsonFormatter"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
     "root": {
         "handlers": ["stderr"],

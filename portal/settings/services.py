@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.exceptions import ImproperlyConfigured
 
-from portal import environment as env
+from portal.upkeep import environment as env
 
 HTTP_TIMEOUT = env.number("HTTP_TIMEOUT", 20, lowest=1)
 

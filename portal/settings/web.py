@@ -5,8 +5,8 @@ from urllib.parse import urlsplit
 import font_source_sans_pro
 from django.core.exceptions import ImproperlyConfigured
 
-from portal import environment as env
 from portal.settings.folders import ASSET_DIR
+from portal.upkeep import environment as env
 
 INSTALLED_APPS = [
     "portal",
@@ -54,14 +54,14 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "portal.middleware.protective_headers",
+    "portal.web.middleware.protective_headers",
     "django.contrib.sessions.middleware.SessionMiddleware",
-    "portal.middleware.chosen_language",
+    "portal.web.middleware.chosen_language",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
-    "portal.middleware.named_actor",
+    "portal.web.middleware.named_actor",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
@@ -76,14 +76,14 @@ TEMPLATES = [
             "builtins": [
                 "django.templatetags.i18n",
                 "django.templatetags.static",
-                "portal.templatetags.formats",
+                "portal.web.template_filters",
             ],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.template.context_processors.i18n",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "portal.site.context",
+                "portal.web.context.context",
             ],
         },
     }
@@ -102,7 +102,7 @@ LANGUAGES = [("nb", "Norsk"), ("en", "English")]
 LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
 LANGUAGE_COOKIE_SAMESITE = "Lax"
 LOCALE_PATHS = [ASSET_DIR / "locale"]
-FORMAT_MODULE_PATH = "portal.formats"
+FORMAT_MODULE_PATH = "portal.web.locale_formats"
 TIME_ZONE = "Europe/Oslo"
 
 SITE_NAME = env.text("NAME")
@@ -134,7 +134,7 @@ AUTH_PASSWORD_VALIDATORS = [
 PASSWORD_RESET_TIMEOUT = 3 * 3600
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "home"
-ACCOUNT_ADAPTER = "portal.accounts.adapters.AccountAdapter"
+ACCOUNT_ADAPTER = "portal.customer.accounts.adapters.AccountAdapter"
 ACCOUNT_LOGIN_METHODS = {"email"}
 ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*", "password2*"]
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
@@ -149,6 +149,6 @@ ACCOUNT_RATE_LIMITS = {
     "public_form": "30/10m/ip",
     "estimate": "60/m/ip",
 }
-MFA_ADAPTER = "portal.accounts.adapters.MfaAdapter"
+MFA_ADAPTER = "portal.customer.accounts.adapters.MfaAdapter"
 MFA_SUPPORTED_TYPES = ["totp"]
 MFA_TOTP_TOLERANCE = 1

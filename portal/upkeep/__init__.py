@@ -1,0 +1,1 @@
+"""Installing, serving, backing up and erasing."""

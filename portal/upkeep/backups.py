@@ -9,7 +9,7 @@ from typing import Any, cast
 from django.conf import settings
 from django.db import connection
 
-from portal.database.server import binaries
+from portal.upkeep.database.server import binaries
 from tariffs.errors import Refused
 
 DUMP = "database.dump"

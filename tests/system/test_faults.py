@@ -19,7 +19,7 @@ from billing.invoicing.models import Document, Invoice, Series
 from billing.jobs.runs import operations
 from billing.money.payments import matching
 from billing.money.payments.models import Payment
-from portal.database import server
+from portal.upkeep.database import server
 from tariffs.periods import Month
 from tests import world
 from tests.payments.bank import camt, ocr

@@ -13,8 +13,8 @@ from billing.invoicing import documents
 from billing.invoicing.models import Invoice
 from billing.jobs.runs import tasks
 from billing.records.customers.operations import user_for_identity
-from portal.accounts.adapters import MfaAdapter
-from portal.logs import JsonFormatter
+from portal.customer.accounts.adapters import MfaAdapter
+from portal.upkeep.logs import JsonFormatter
 from tests import world
 from tests.grid_services.steps import approve, ask
 from tests.processes import ROOT, own_installation, run

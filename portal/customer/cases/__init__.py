@@ -1,0 +1,1 @@
+"""Letters, and requests with their messages."""

@@ -4,9 +4,9 @@ from typing import Any
 from django.conf import settings
 from django.utils import timezone
 
-from portal import installation, serving
 from portal.demo import company, people
 from portal.management import base
+from portal.upkeep import installation, serving
 
 
 class Command(base.Command):

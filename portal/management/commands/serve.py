@@ -1,8 +1,8 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from portal import serving
 from portal.management import base
+from portal.upkeep import serving
 
 
 class Command(base.Command):

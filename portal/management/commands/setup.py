@@ -5,8 +5,8 @@ from django.conf import settings
 
 from billing.invoicing import old_errors
 from billing.records.customers.models import User
-from portal import installation
 from portal.management import base
+from portal.upkeep import installation
 
 
 class Command(base.Command):

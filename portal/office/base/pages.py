@@ -29,7 +29,7 @@ from portal.office.base.model_forms import (
 )
 from portal.office.base.tools import OwnRows, Tool
 from portal.office.menu import Section
-from portal.site import user_of
+from portal.web.context import user_of
 from portal.web.range_checks import check_ranges
 from tariffs.core.models import AuditEntry
 from tariffs.errors import Refused

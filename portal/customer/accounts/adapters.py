@@ -1,0 +1,56 @@
+import logging
+from typing import Any
+
+from allauth.account.adapter import DefaultAccountAdapter
+from allauth.account.models import EmailAddress
+from allauth.mfa.adapter import DefaultMFAAdapter
+from django.http import HttpRequest
+from django.urls import reverse
+
+from billing.records.customers import encryption
+from portal.customer.accounts.session import NEWCOMER, pending_invitation
+from portal.web.context import Site, user_of
+
+logger = logging.getLogger(__name__)
+
+
+class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
+    def is_open_for_signup(self, request: HttpRequest) -> bool:
+        return NEWCOMER in request.session or pending_invitation(request) is not None
+
+    def pre_login(self, request: HttpRequest, user: Any, **options: Any) -> Any:
+        # An administrator entered this address, perhaps before mail was set up.
+        if user.is_staff and user.email:
+            EmailAddress.objects.update_or_create(
+                user=user, email=user.email, defaults={"verified": True, "primary": True}
+            )
+        return super().pre_login(request, user, **options)
+
+    def get_login_redirect_url(self, request: HttpRequest) -> str:
+        if pending_invitation(request):
+            return reverse("accept_invitation")
+        return reverse("admin:index" if user_of(request).is_staff else "home")
+
+    def get_password_change_redirect_url(self, request: HttpRequest) -> str:
+        return reverse("home")
+
+    def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
+        try:
+            super().send_mail(template_prefix, email, context | {"site_name": Site().name})
+        except OSError as error:
+            # The page is the same either way, so it tells nobody whether the address is known.
+            logger.error("Account mail was not sent: %s", type(error).__name__)
+
+
+class MfaAdapter(DefaultMFAAdapter):  # type: ignore[misc]
+    def encrypt(self, text: str) -> str:
+        return encryption.encrypt(text)
+
+    def decrypt(self, encrypted_text: str) -> str:
+        return encryption.decrypt(encrypted_text)
+
+    def get_totp_issuer(self) -> str:
+        return Site().name
+
+    def can_delete_authenticator(self, authenticator: Any) -> bool:
+        return not authenticator.user.is_staff

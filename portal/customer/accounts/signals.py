@@ -1,0 +1,34 @@
+from contextlib import suppress
+from typing import Any
+
+from allauth.account.models import EmailAddress
+from allauth.account.signals import user_signed_up
+from allauth.mfa.signals import authenticator_added
+from django.db.models.signals import post_save
+from django.dispatch import receiver
+from django.http import HttpRequest
+from django.utils import timezone
+
+from billing.records.customers import invitations
+from billing.records.customers.models import User
+from portal.customer.accounts import session
+from tariffs.errors import Refused
+
+
+@receiver(user_signed_up)
+def accept_invitation(request: HttpRequest, user: User, **kwargs: Any) -> None:
+    if invitation_id := request.session.pop(session.INVITATION, None):
+        with suppress(Refused):
+            invitations.accept(invitation_id=invitation_id, user=user, now=timezone.now())
+
+
+@receiver(authenticator_added)
+def count_the_first_code(request: HttpRequest, **kwargs: Any) -> None:
+    request.session[session.TOTP_JUST_SET_UP] = True
+
+
+@receiver(post_save, sender=User)
+def forget_former_addresses(instance: User, update_fields: Any, **kwargs: Any) -> None:
+    """Otherwise an address that was replaced could still reset the password."""
+    if not update_fields or "email" in update_fields:
+        EmailAddress.objects.filter(user=instance).exclude(email=instance.email or "").delete()

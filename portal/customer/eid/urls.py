@@ -1,0 +1,9 @@
+from django.urls import path
+
+from portal.customer.eid import views
+
+urlpatterns = [
+    path("", views.start, name="eid_start"),
+    path("callback/", views.callback, name="eid_callback"),
+    path("demo/", views.demo_provider, name="eid_demo"),
+]

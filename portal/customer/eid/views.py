@@ -1,0 +1,94 @@
+import logging
+
+from authlib.common.errors import AuthlibBaseError
+from django import forms
+from django.conf import settings
+from django.contrib import auth
+from django.contrib.auth.decorators import login_not_required
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.translation import gettext as _
+from joserfc.errors import JoseError
+
+from billing.records.customers.operations import user_for_identity
+from portal.customer.accounts import session
+from portal.customer.eid import provider
+from portal.customer.scope import form_page, posted
+from portal.demo import people
+from tariffs.errors import Refused
+
+logger = logging.getLogger(__name__)
+
+NEXT = "after_eid"
+PROVIDER_FAULTS = (AuthlibBaseError, JoseError, OSError, KeyError, ValueError)
+
+
+@login_not_required
+def start(request: HttpRequest) -> HttpResponse:
+    wanted = request.GET.get("next", "")
+    request.session[NEXT] = wanted if url_has_allowed_host_and_scheme(wanted, None) else "/"
+    if not settings.OIDC["issuer"]:
+        if settings.DEMO:
+            return redirect("eid_demo")
+        raise Http404
+    try:
+        return provider.redirect_to_provider(request)
+    except PROVIDER_FAULTS as fault:
+        return _failed(request, fault)
+
+
+@login_not_required
+def callback(request: HttpRequest) -> HttpResponse:
+    if not settings.OIDC["issuer"]:
+        raise Http404
+    try:
+        return _finish(request, provider.identity_from_provider(request))
+    except (Refused, *PROVIDER_FAULTS) as fault:
+        return _failed(request, fault)
+
+
+@login_not_required
+def demo_provider(request: HttpRequest) -> HttpResponse:
+    """Stands in for a provider, so that the demo needs no outside service."""
+    if not settings.DEMO:
+        raise Http404
+    identities = {identity.name: identity for identity in people.identities()}
+    form = forms.Form(*posted(request))
+    form.fields["name"] = forms.ChoiceField(
+        label=_("Who are you?"), choices=[(n, n) for n in identities], widget=forms.RadioSelect
+    )
+    return form_page(
+        request,
+        form,
+        lambda name: _finish(request, session.Identity(*identities[name], "Demo-ID")),
+        title="Demo-ID",
+        intro=_("This page stands in for ID-porten, BankID or Vipps."),
+        button=_("Continue"),
+    )
+
+
+def _finish(request: HttpRequest, identity: session.Identity) -> HttpResponse:
+    wanted = request.session.pop(NEXT, "/")
+    # Someone who is signed in stays who they are, and has only shown their ID.
+    if not request.user.is_authenticated:
+        user = user_for_identity(identity.national_id, identity.name)
+        if user is None or not user.is_active:
+            raise Refused(
+                _(
+                    "We have no customer with your national identity number. "
+                    "Contact us, and we will register it or send you a code."
+                )
+            )
+        auth.login(request, user)
+        request.session.set_expiry(0)
+    session.remember_identity(request, identity)
+    return redirect(wanted)
+
+
+def _failed(request: HttpRequest, fault: Exception) -> HttpResponse:
+    reason = str(fault)
+    if not isinstance(fault, Refused):
+        logger.warning("Electronic ID failed: %s", type(fault).__name__)
+        reason = _("The sign-in was broken off, or the service did not answer. Try again.")
+    return render(request, "account/eid_failed.html", {"reason": reason}, status=403)

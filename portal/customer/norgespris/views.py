@@ -1,0 +1,217 @@
+from collections.abc import Sequence
+from datetime import date
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.contrib.auth.decorators import login_not_required
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from billing.contracts.grid import operations as grid
+from billing.contracts.grid.models import Agreement, GridContract
+from billing.contracts.norgespris import operations, paper, queries
+from billing.contracts.norgespris.comparison import Compared, compare
+from billing.contracts.norgespris.models import Channel, ElhubMessage
+from billing.output import charts
+from billing.records.customers.roles import Service
+from billing.records.letters.content import Content
+from portal.customer.accounts.session import identity_of
+from portal.customer.checking import check_and_confirm, effect_if_billed
+from portal.customer.norgespris.forms import HomesForm
+from portal.customer.scope import (
+    form_page,
+    own,
+    own_customers,
+    posted,
+    require_holder,
+    require_manager,
+)
+from portal.web.context import Site, user_of
+from portal.web.downloads import download
+from portal.web.throttle import throttled
+from tariffs import formats
+from tariffs.core.models import overlapping
+from tariffs.money import ZERO
+from tariffs.periods import DAY, Days, Month
+from tariffs.schemes.queries import Calendar
+from tariffs.use import SHARED_USES, Use
+
+
+def _contract(request: HttpRequest, pk: int) -> GridContract:
+    return own(request, queries.private_contracts(timezone.localdate()), pk)
+
+
+def _summary(months: Sequence[Compared]) -> dict[str, Any]:
+    if not months:
+        return {}
+    totals = {
+        name: sum((getattr(month, name) for month in months), ZERO)
+        for name in ("norgespris", "support", "gain")
+    }
+    return totals | {"months": months, "days": Days(months[0].days.start, months[-1].days.stop)}
+
+
+def _so_far(contract: GridContract, agreement: Agreement, start: date) -> dict[str, Any]:
+    days = agreement.days.clip(start, timezone.localdate() + DAY)
+    return _summary(compare(contract, days) if days else [])
+
+
+def status(request: HttpRequest) -> HttpResponse:
+    today, calendar = timezone.localdate(), Calendar()
+    sites = []
+    for contract in queries.current_contracts(own_customers(request), today):
+        standing = queries.standing_of(contract, today, calendar)
+        agreements = [_shown(a, contract, today, calendar) for a in standing.agreements]
+        use = Use(contract.use_on(today))
+        sites.append(
+            {"standing": standing, "contract": contract, "use": use, "agreements": agreements}
+        )
+    return render(request, "norgespris/status.html", {"sites": sites, "shared_uses": SHARED_USES})
+
+
+def _shown(
+    agreement: Agreement, contract: GridContract, today: date, calendar: Calendar
+) -> dict[str, Any]:
+    day = max(today, agreement.start_date)
+    price = calendar.price_on(day)
+    inherited = queries.is_inherited(agreement, contract)
+    unsent = agreement.elhub_messages.filter(state__in=("waiting", "failed"))
+    return {
+        "agreement": agreement,
+        "running": agreement.covers(today),
+        "price": queries.with_vat(price.price_ore, contract, day) if price else None,
+        "right": queries.right_to_cancel(agreement, contract, today, calendar),
+        "deadline": None if inherited else queries.first_deadline(agreement),
+        "why_bound": queries.why_bound(agreement, contract),
+        "so_far": _so_far(contract, agreement, agreement.start_date),
+        "receipt": None
+        if inherited
+        else getattr(getattr(agreement, "order", None), "letter_id", None),
+        "unregistered": unsent.filter(action=ElhubMessage.Action.ORDER).exists(),
+    }
+
+
+def comparison(request: HttpRequest, pk: int) -> HttpResponse:
+    contract = _contract(request, pk)
+    today, calendar = timezone.localdate(), Calendar()
+    standing = queries.standing_of(contract, today, calendar)
+    start = standing.offers[0].period.start_date if standing.offers else today
+    day = max(today, start)
+    price = calendar.price_on(day)
+    if price is None and calendar.prices:
+        price = calendar.prices[-1]
+        day = max(price.start_date, min(day, price.days.last))
+    this_month = Month.of(today)
+    year = Days(this_month.plus(-12).start, this_month.start)
+    running = next((a for a in standing.agreements if a.covers(today)), None)
+    sections = {"year": _summary(compare(contract, year, at_price=price))}
+    if running:
+        sections["so_far"] = _so_far(contract, running, running.start_date)
+    for summary in filter(None, sections.values()):
+        summary["chart"] = _chart(summary["months"])
+    context = {
+        "contract": contract,
+        "standing": standing,
+        "price": queries.with_vat(price.price_ore, contract, day) if price else None,
+    }
+    return render(request, "norgespris/comparison.html", context | sections)
+
+
+def _chart(months: Sequence[Compared]) -> charts.Chart:
+    return charts.Chart(
+        _("What you receive each month"),
+        "kr",
+        [formats.month_abbreviation(month.month) for month in months],
+        [
+            charts.Series("Strømstøtte", [month.support for month in months], charts.MUTED),
+            charts.Series("Norgespris", [month.norgespris for month in months]),
+        ],
+        places=2,
+    )
+
+
+def cancel(request: HttpRequest, pk: int, agreement_id: int) -> HttpResponse:
+    contract = _contract(request, pk)
+    agreements = Agreement.objects.filter(overlapping(contract.days), point=contract.point)
+    agreement = get_object_or_404(agreements, pk=agreement_id)
+    require_holder(request, contract.customer_id)
+    right = queries.right_to_cancel(agreement, contract, timezone.localdate(), Calendar())
+    repeated = request.method == "POST" and hasattr(agreement, "cancellation")
+    if right is None and not repeated:
+        reasons = [(contract.point.address, queries.why_bound(agreement, contract))]
+        context = {"title": _("You cannot cancel Norgespris now"), "reasons": reasons}
+        return render(request, "norgespris/cannot.html", context)
+
+    def act() -> HttpResponse:
+        identity = identity_of(request)
+        method = identity.method if identity else "signed in"
+        evidence = operations.Evidence(Channel.PORTAL, timezone.now(), user_of(request), method)
+        return redirect(
+            "letter", operations.cancel(agreement, contract=contract, evidence=evidence).pk
+        )
+
+    shown = right if request.method == "GET" else None
+    return form_page(
+        request,
+        forms.Form(*posted(request)),
+        act,
+        "norgespris/cancel.html",
+        contract=contract,
+        agreement=agreement,
+        right=right,
+        letter=effect_if_billed(contract.customer, shown.ends, act) if shown else None,
+        so_far=_so_far(contract, agreement, right.ends) if right else {},
+        cancel_url=reverse("norgespris"),
+    )
+
+
+def report_homes(request: HttpRequest, pk: int) -> HttpResponse:
+    contract = _contract(request, pk)
+    if contract.use_on(timezone.localdate()) not in SHARED_USES:
+        raise Http404
+    require_manager(request, contract.customer_id)
+
+    def describe(**values: Any) -> Content | None:
+        report = partial(grid.report_homes, contract, **values)
+        content = effect_if_billed(contract.customer, values["start_date"], report)
+        return content if content.blocks else None
+
+    def act(**values: Any) -> HttpResponse:
+        grid.report_homes(contract, **values)
+        messages.success(request, _("Thank you. The report counts from the date that you gave."))
+        return redirect("norgespris")
+
+    return check_and_confirm(
+        request,
+        HomesForm(*posted(request), contract=contract, today=timezone.localdate()),
+        describe=describe,
+        act=act,
+        confirm_form=forms.Form,
+        title=_("Report homes"),
+        intro=_("The monthly cap goes by the homes behind the meter. Report each change at once."),
+        button=_("Send"),
+        cancel_url=reverse("norgespris"),
+    )
+
+
+def filled_forms(request: HttpRequest, pk: int) -> HttpResponse:
+    return _forms(request, _contract(request, pk))
+
+
+@login_not_required
+@throttled("GET")
+def blank_forms(request: HttpRequest) -> HttpResponse:
+    if Service.GRID not in Site().sellers:
+        raise Http404
+    return _forms(request, None)
+
+
+def _forms(request: HttpRequest, contract: GridContract | None) -> HttpResponse:
+    with_order = request.GET.get("only") != "cancellation"
+    content = paper.forms_pdf(contract, today=timezone.localdate(), with_order=with_order)
+    return download(content, "norgespris.pdf")

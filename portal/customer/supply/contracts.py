@@ -1,0 +1,117 @@
+from contextlib import suppress
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from billing.contracts.supply import exits, leaving, letters, sites
+from billing.contracts.supply.models import AddOn, PowerContract, Supply
+from billing.contracts.supply.month_book import with_terms
+from billing.records.letters.content import Content
+from billing.records.metering.models import Direction
+from portal.customer.checking import check_and_confirm, with_effect
+from portal.customer.scope import form_page, own, posted, refusal_page, require_signatory
+from portal.customer.supply.forms import NoticeForm
+from tariffs import formats, parsing
+from tariffs.core.models import in_force
+from tariffs.money import ZERO
+from tariffs.periods import DAY
+from tariffs.supply.models import AddOnRate
+
+
+def contract_page(request: HttpRequest, pk: int) -> HttpResponse:
+    contract, today = own(request, PowerContract.objects.all(), pk), timezone.localdate()
+    asked = None
+    with suppress(ValueError):
+        asked = parsing.day(request.GET.get("on", ""))
+    shown = []
+    for supply in with_terms(contract.sites.order_by("pk")):
+        day = asked or max(supply.start_date, min(today, supply.days.last))
+        later = [(p.start_date, str(p)) for p in supply.products.all() if p.start_date > day]
+        later = later if supply.has_days else []
+        facts = letters.applied_on(supply, day) if supply.covers(day) else []
+        shown.append((supply, facts, later, supply.has_days and supply.days.stop > today))
+    context = {
+        "contract": contract,
+        "on": asked,
+        "sites": shown,
+        "running": any(running for *_rest, running in shown),
+        "terms": contract.terms_on(asked or today),
+        "letters": contract.letters.order_by("-pk"),
+    }
+    return render(request, "supply/contract.html", context)
+
+
+def add_ons(request: HttpRequest, pk: int) -> HttpResponse:
+    supply, today = (
+        own(request, Supply.objects.filter(direction=Direction.CONSUMPTION), pk),
+        timezone.localdate(),
+    )
+    require_signatory(request, supply.customer_id)
+    back, kinds = reverse("power_contract", args=[supply.contract_id]), AddOnRate.Kind
+    if not supply.has_days:
+        return refusal_page(request, _("Add-ons"), _("That can no longer be done."), back)
+    rates = dict(AddOnRate.standing().filter(in_force(today)).values_list("kind", "value"))
+    chosen = set(supply.add_ons.filter(stop_date=None).values_list("kind", flat=True))
+    chosen |= set() if AddOn.Kind.NO_GUARANTEES in chosen else {kinds.GUARANTEES}
+    form = forms.Form(*posted(request))
+    for kind in (kinds.EXTENDED_REPORT, kinds.LIVE_READINGS, kinds.GUARANTEES):
+        if kind in rates:
+            monthly = _("%(price)s a month") % {"price": formats.kroner(rates[kind])}
+            price = formats.ore(rates[kind]) if kind == kinds.GUARANTEES else monthly
+            form.fields[kind.value] = forms.BooleanField(
+                label=f"{kind.label}: {price}", required=False, initial=kind in chosen
+            )
+    if kinds.LIVE_DEVICE in rates and kinds.LIVE_READINGS in rates:
+        device = f"{kinds.LIVE_DEVICE.label}: {formats.kroner(rates[kinds.LIVE_DEVICE])}"
+        form.fields[kinds.LIVE_READINGS].help_text = device
+
+    def act(**ticked: bool) -> HttpResponse:
+        wanted = {kind for kind, on in ticked.items() if on and kind != kinds.GUARANTEES}
+        wanted |= set() if ticked.get(kinds.GUARANTEES, True) else {AddOn.Kind.NO_GUARANTEES}
+        sites.switch_add_ons(supply, wanted, today=today)
+        return redirect(back)
+
+    intro = _("Prices are without VAT. The extended report is billed for each month that is begun.")
+    return form_page(
+        request, form, act, title=_("Add-ons"), intro=intro, button=_("Save"), cancel_url=back
+    )
+
+
+def give_notice(request: HttpRequest, pk: int) -> HttpResponse:
+    contract, title = own(request, PowerContract.objects.all(), pk), _("Give notice")
+    require_signatory(request, contract.customer_id)
+    back = reverse("power_contract", args=[pk])
+    if not contract.sites_from(timezone.localdate()).exists():
+        return refusal_page(request, title, _("That can no longer be done."), back)
+
+    def how(stop_date: date, settle_monthly: bool = False) -> exits.Leaving:
+        return exits.Leaving(stop_date, timezone.localdate(), settle_monthly=settle_monthly)
+
+    def describe(sites: Any, **values: Any) -> Content:
+        content = Content(title).facts((_("Last day"), formats.day(values["stop_date"] - DAY)))
+        total = ZERO
+        for supply in leaving.with_export(list(sites)):
+            leaving.check_end(supply, values["stop_date"])
+            cost = exits.cost_of(supply, how(**values))
+            letters.with_cost(content.heading(supply), cost)
+            total += cost.total
+        content.heading(
+            _("The whole cost without VAT: %(amount)s") % {"amount": formats.kroner(total)}
+        )
+        return with_effect(content, contract.customer_id, lambda: act(sites.all(), **values))
+
+    def act(sites: Any, **values: Any) -> HttpResponse:
+        leaving.end(list(sites), how(**values), now=timezone.now())
+        return redirect(back)
+
+    form = NoticeForm(*posted(request), contract=contract)
+    intro = _("You see the whole cost before you confirm.")
+    return check_and_confirm(
+        request, form, describe=describe, act=act, title=title, intro=intro, cancel_url=back
+    )

@@ -1,0 +1,183 @@
+"""Comparing, ordering, adding a site and changing product."""
+
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from billing.contracts.supply import exits, letters, ordering, sites
+from billing.contracts.supply.comparison import compare
+from billing.contracts.supply.models import PowerContract, SitePrice, Supply
+from billing.records.customers.roles import Service
+from billing.records.letters.content import Content
+from billing.records.letters.models import Terms
+from billing.records.metering.models import Direction
+from portal.customer.checking import check_and_confirm, with_effect
+from portal.customer.scope import membership, own, posted, refusal_page, require_signatory
+from portal.customer.supply.forms import ChangeForm, OrderForm
+from portal.web.context import Site, user_of
+from tariffs import formats
+from tariffs.periods import Days, Month
+from tariffs.supply.models import ProductOffer
+
+ON_SALE = ProductOffer.objects.filter(on_sale=True).select_related("portfolio", "profile")
+MOST_COMPARED = 25
+
+
+def _offer_facts(
+    offer: ProductOffer, start: date, volume: int | None = None
+) -> list[tuple[Any, str]]:
+    period = ordering.period_of(offer, start, volume)
+    return [
+        *period.facts(),
+        (_("Markup"), formats.ore(offer.markup_ore)),
+        (_("Monthly fee"), formats.kroner(offer.monthly_fee)),
+    ]
+
+
+def _binding(offer: ProductOffer) -> str:
+    months = _("%(months)s months") % {"months": offer.binding_months}
+    return (
+        f"{months}, {offer.get_binding_display().lower()}"
+        if offer.binding_months
+        else offer.get_binding_display()
+    )
+
+
+def products(request: HttpRequest, customer_id: int) -> HttpResponse:
+    customer, this_month = membership(request, customer_id).customer, Month.of(timezone.localdate())
+    if Service.SUPPLY not in Site().sellers:
+        raise Http404
+    own_sites = (
+        customer.grid_contracts.filter(stop_date=None).select_related("point").order_by("pk")
+    )
+    compared = list(own_sites[:MOST_COMPARED])
+    comparison = compare(
+        compared, list(ON_SALE.all()), Days(this_month.plus(-12).start, this_month.start)
+    )
+    offers = [
+        (offer, cost, [*_offer_facts(offer, this_month.stop), (_("Binding"), _binding(offer))])
+        for offer, cost in comparison.costs
+    ]
+    context = {"customer": customer, "comparison": comparison, "offers": offers, "sites": compared}
+    return render(request, "supply/products.html", context)
+
+
+def _no_free_site(request: HttpRequest, title: object) -> HttpResponse:
+    reason = _(
+        "We supply all of your listed sites already. Change product on the contract, "
+        "or ask us under Messages to add a site."
+    )
+    return refusal_page(request, title, reason, reverse("contracts"))
+
+
+def order(request: HttpRequest, customer_id: int, offer_id: int) -> HttpResponse:
+    customer = require_signatory(request, customer_id)
+    offer, today = get_object_or_404(ON_SALE, pk=offer_id), timezone.localdate()
+    title = _("Order %(name)s") % {"name": offer}
+    free = sites.free_sites(customer, sites.direction_of(offer.product), today)
+    if not free:
+        return _no_free_site(request, title)
+
+    def describe(sites: Any, start_date: date, **volumes: Any) -> Content:
+        content = Content(title).facts(
+            (_("First day"), formats.day(start_date)), (_("Binding"), _binding(offer))
+        )
+        for site in sites:
+            content.heading(site.point.address).facts(
+                *_offer_facts(offer, start_date, volumes.get(f"volume_{site.pk}"))
+            )
+        content.say(_("Prices are without VAT. Market costs and any add-ons come on top."))
+        return content.appendix(_("Terms"), Terms.on(Terms.Kind.SUPPLY, today).text)
+
+    def act(sites: Any, start_date: date, **volumes: Any) -> HttpResponse:
+        contract = ordering.order(
+            offer,
+            customer=customer,
+            volumes=[(site.point, volumes.get(f"volume_{site.pk}")) for site in sites],
+            start_date=start_date,
+            user=user_of(request),
+            now=timezone.now(),
+        )
+        return redirect("letter", contract.letters.get().pk)
+
+    form = OrderForm(*posted(request), sites=free, with_volume=offer.has_volume)
+    back = reverse("power_products", args=[customer_id])
+    return check_and_confirm(
+        request, form, describe=describe, act=act, title=title, cancel_url=back
+    )
+
+
+def add_site(request: HttpRequest, pk: int) -> HttpResponse:
+    contract, title = own(request, PowerContract.objects.all(), pk), _("Add a site")
+    customer, back = (
+        require_signatory(request, contract.customer_id),
+        reverse("power_contract", args=[pk]),
+    )
+    free = sites.free_sites(customer, Direction.CONSUMPTION, timezone.localdate())
+    if not free:
+        return _no_free_site(request, title)
+
+    def describe(start_date: date, **values: Any) -> Content:
+        period, prices = sites.like_latest(contract, start_date)
+        return Content(title).facts(
+            (_("Sites"), "\n".join(site.point.address for site in values["sites"])),
+            (_("First day"), formats.day(start_date)),
+            *period.facts(),
+            *SitePrice(**prices).facts(),
+            (_("Binding"), contract.binding_text),
+        )
+
+    @transaction.atomic
+    def act(start_date: date, **values: Any) -> HttpResponse:
+        for site in values["sites"]:
+            ordering.add_site(contract, site.point, start_date=start_date, now=timezone.now())
+        return redirect(back)
+
+    form = OrderForm(*posted(request), sites=free)
+    return check_and_confirm(
+        request, form, describe=describe, act=act, title=title, cancel_url=back
+    )
+
+
+def change_product(request: HttpRequest, pk: int) -> HttpResponse:
+    supply = own(request, Supply.objects.filter(direction=Direction.CONSUMPTION), pk)
+    require_signatory(request, supply.customer_id)
+    title, back = _("Change product"), reverse("power_contract", args=[supply.contract_id])
+    if not supply.has_days:
+        return refusal_page(request, title, _("That can no longer be done."), back)
+
+    def describe(offer: ProductOffer, start_date: date, volume: int | None) -> Content:
+        period = ordering.period_of(offer, start_date, volume)
+        start = period.start_date
+        content = Content(title).facts(
+            (_("Site"), supply),
+            (_("First day"), formats.day(start)),
+            *_offer_facts(offer, start, volume),
+        )
+        change = exits.Leaving(start, timezone.localdate(), ends_supply=False, new_product=period)
+        cost = exits.cost_of(supply, change)
+        letters.with_cost(content.heading(_("Leaving the present product")), cost)
+        return with_effect(content, supply.customer_id, lambda: act(offer, start_date, volume))
+
+    def act(offer: ProductOffer, start_date: date, volume: int | None) -> HttpResponse:
+        period = ordering.period_of(offer, start_date, volume)
+        ordering.change_product(
+            # A fresh row, since a trial may have changed the last one in memory.
+            Supply.objects.get(pk=supply.pk),
+            period,
+            markup_ore=offer.markup_ore,
+            monthly_fee=offer.monthly_fee,
+            now=timezone.now(),
+        )
+        return redirect(back)
+
+    form = ChangeForm(*posted(request), supply=supply)
+    return check_and_confirm(
+        request, form, describe=describe, act=act, title=title, cancel_url=back
+    )

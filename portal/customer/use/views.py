@@ -1,0 +1,109 @@
+from contextlib import suppress
+from datetime import date
+from decimal import Decimal
+
+from django import forms
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from billing.contracts.grid.models import GridContract
+from billing.contracts.grid.usage import month_so_far
+from billing.records.letters.content import Content
+from billing.records.metering import expected_use, readings
+from portal.customer.checking import check_and_confirm, with_effect
+from portal.customer.scope import own, own_customers, posted, require_manager
+from portal.customer.use.charts import VIEWS
+from portal.web.readings import ReadingForm
+from tariffs import formats, parsing
+from tariffs.errors import Refused
+from tariffs.periods import DAY, add_months
+from tariffs.use import Use
+
+CONTRACTS = GridContract.objects.with_days().select_related("point", "customer")
+
+
+def sites(request: HttpRequest) -> HttpResponse:
+    contracts = CONTRACTS.filter(customer__in=own_customers(request)).order_by("-stop_date", "pk")
+    page = Paginator(contracts.prefetch_related("changes"), 50).get_page(request.GET.get("page"))
+    if page.paginator.count == 1:
+        return redirect("site_use", page[0].pk)
+    today = timezone.localdate()
+    rows = [(contract, Use(contract.use_on(today)).label) for contract in page]
+    return render(request, "use/sites.html", {"page": page, "sites": rows})
+
+
+def site_use(request: HttpRequest, pk: int) -> HttpResponse:
+    contract, today = own(request, CONTRACTS, pk), timezone.localdate()
+    by = request.GET.get("by", "")
+    by = by if by in VIEWS else "day"
+    day = today - DAY
+    with suppress(ValueError):
+        day = parsing.day(request.GET.get("date", ""))
+    # Tomorrow's prices are known from the afternoon.
+    latest = min(today + DAY, contract.days.last)
+    day = max(contract.start_date, min(day, latest))
+    view = VIEWS[by](contract, day)
+    context = {
+        "contract": contract,
+        "consumer": contract.is_consumer_on(day),
+        "manual": _is_read_manually(contract, today),
+        "by": by,
+        "day": day,
+        "tabs": {"hour": _("Hours"), "day": _("Days"), "month": _("Months"), "year": _("Years")},
+        "view": view,
+        "earlier": view.days.start - DAY if view.days.start > contract.start_date else None,
+        "later": view.days.stop if view.days.stop <= latest else None,
+        "so_far": month_so_far(contract, today),
+    }
+    return render(request, "use/site.html", context)
+
+
+def _is_read_manually(contract: GridContract, today: date) -> bool:
+    """A meter that was replaced lately may still lack its final reading."""
+    day = contract.nearest_day(today)
+    return contract.point.is_manual_on(day) or contract.point.is_manual_on(add_months(day, -1))
+
+
+def reading(request: HttpRequest, pk: int) -> HttpResponse:
+    contract = own(request, CONTRACTS, pk)
+    if not _is_read_manually(contract, timezone.localdate()):
+        raise Http404
+    require_manager(request, contract.customer_id)
+    title, back = _("Enter a reading"), reverse("site_use", args=[pk])
+
+    def record(on: date, register_kwh: Decimal) -> None:
+        if not contract.start_date <= on <= contract.days.stop:
+            raise Refused(_("The day must be within your contract."))
+        readings.record(contract.point, on=on, register_kwh=register_kwh)
+
+    def describe(on: date, register_kwh: Decimal) -> Content | None:
+        content = Content(title).facts(
+            (_("Date"), formats.day(on)),
+            (_("The meter shows, kWh"), formats.number(register_kwh, 0, 3)),
+        )
+        if questions := [*expected_use.questions(contract.point, on=on, register_kwh=register_kwh)]:
+            content.heading(_("Is this right?")).say(*questions)
+        with_effect(content, contract.customer_id, lambda: record(on, register_kwh))
+        return content if len(content.blocks) > 1 else None
+
+    def act(on: date, register_kwh: Decimal) -> HttpResponse:
+        record(on, register_kwh)
+        messages.success(request, _("Thank you. The reading is registered."))
+        return redirect(back)
+
+    return check_and_confirm(
+        request,
+        ReadingForm(*posted(request)),
+        describe=describe,
+        act=act,
+        confirm_form=forms.Form,
+        title=title,
+        intro=_("Read the meter on the first of each month, so that your invoice can be made."),
+        button=_("Send"),
+        cancel_url=back,
+    )
