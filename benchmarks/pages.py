@@ -15,7 +15,7 @@ from django.urls import reverse
 
 from benchmarks import company
 from billing.records.customers.models import Customer, User
-from tests import world
+from tests.support import world
 
 AT_A_TIME, ROUNDS = 10, 30
 meters = int(sys.argv[1])

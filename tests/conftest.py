@@ -16,10 +16,10 @@ from portal.upkeep import installation
 from tariffs.periods import OSLO
 
 pytest_plugins = [
-    "tests.browser",
-    "tests.processes",
-    "tests.mock_server",
-    "tests.identity_provider",
+    "tests.support.browser",
+    "tests.support.processes",
+    "tests.support.mock_server",
+    "tests.support.identity_provider",
 ]
 
 NOW = datetime(2026, 6, 15, 12, tzinfo=OSLO)

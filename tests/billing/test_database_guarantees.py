@@ -7,7 +7,7 @@ from billing.invoicing import documents
 from billing.records.metering.models import EarlierValues
 from tariffs.core.audit import acting_as
 from tariffs.core.models import AuditEntry
-from tests.world import billed, faults, pay, site, use
+from tests.support.world import billed, faults, pay, site, use
 
 NU100 = "tariff_id = (SELECT id FROM grid_tariffs_tariff WHERE code = 'fore-nu100')"
 

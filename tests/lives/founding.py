@@ -9,12 +9,12 @@ from billing.contracts.supply.models import PowerContract
 from billing.records.metering.models import MeteringPoint
 from tariffs.fibre.models import FibrePriceList, Segment
 from tariffs.supply import models as supply_prices
-from tests import world
 from tests.lives.acts import fibre, files, paying, power
 from tests.lives.calculator import price_lists
 from tests.lives.calculator.days import DAY, FIRST, MONTHS, STOP, days, days_of
 from tests.lives.calculator.facts import Agreement, Dated, Portfolio, Site
 from tests.lives.town import MUNICIPALITIES, PRIVATE, SPOT, by_turns, decimal, new_stay, pattern
+from tests.support import world
 
 # Every town has these. The members of a portfolio come three together.
 CAST = (

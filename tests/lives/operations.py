@@ -13,7 +13,7 @@ from django.contrib import admin
 from billing.jobs.imports.recognition import FILE_FORMATS, TABLE_FORMATS
 from billing.records.cases.kinds import CaseKind, all_kinds
 from portal.management import commands
-from tests.processes import ROOT
+from tests.support.processes import ROOT
 
 # By reason.
 EXEMPT = {
@@ -31,10 +31,12 @@ EXEMPT = {
     "It decides who may sign in or sign, and no price depends on that.": """
         tool UserAdmin.reset_totp, tool CustomerAdmin.invite_by_email,
         tool CustomerAdmin.invite_by_letter, tool CaseRecordAdmin.signatory,
-        billing.customers.invitations.invite_by_email,
-        billing.customers.invitations.invite_by_letter, billing.customers.invitations.accept,
-        billing.customers.operations.user_for_identity,
-        billing.customers.operations.register_newcomer, billing.customers.operations.save_customer
+        billing.records.customers.invitations.invite_by_email,
+        billing.records.customers.invitations.invite_by_letter,
+        billing.records.customers.invitations.accept,
+        billing.records.customers.operations.user_for_identity,
+        billing.records.customers.operations.register_newcomer,
+        billing.records.customers.operations.save_customer
     """,
     "It writes or sends a message or a note, which nothing is priced by.": """
         tool DeliveryAdmin.send_again, tool OutgoingAdmin.try_again, tool PrintBatchAdmin.make,
@@ -42,20 +44,23 @@ EXEMPT = {
         tool PowerContractAdmin.new_terms, tool PowerContractAdmin.record,
         tool PowerContractAdmin.send, tool ElhubMessageAdmin.mark_sent, tool LetterAdmin.by_post,
         request equipment, request charger, request flexible_contacts, request new_site,
-        billing.cases.operations.write_from_customer, billing.cases.operations.write_from_staff,
-        billing.delivery.operations.make_batches, billing.delivery.operations.build_next_batch,
-        billing.supply.changes.apply_terms
+        billing.records.cases.operations.write_from_customer,
+        billing.records.cases.operations.write_from_staff,
+        billing.invoicing.delivery.operations.make_batches,
+        billing.invoicing.delivery.operations.build_next_batch,
+        billing.contracts.supply.changes.apply_terms
     """,
     "It works out what a draft tariff would give, and stores that beside the draft.": """
-        billing.grid_services.planning.advance_study
+        billing.contracts.grid_services.planning.advance_study
     """,
     "A disconnection costs nothing. Asking for power back does, and is drawn.": """
         tool FlexibleAgreementAdmin.disconnect_all, tool DisconnectionAdmin.reconnect_all,
-        billing.grid_services.flexible.disconnect_all, billing.grid_services.flexible.reconnect_all
+        billing.contracts.grid_services.flexible.disconnect_all,
+        billing.contracts.grid_services.flexible.reconnect_all
     """,
     "It changes routes and free pairs. A lease is priced by the metres in its offer.": """
         tool FibreRequestAdmin.enter_pairs, format railway.load_stations,
-        format railway.load_segments, billing.fibre.capacity.follow_new_network,
+        format railway.load_segments, billing.contracts.fibre.capacity.follow_new_network,
         tariffs.fibre.operations.replace_stations, tariffs.fibre.operations.replace_segments
     """,
     "Security is outside the books until it is drawn on.": "tool SecurityAdmin.release",
@@ -107,7 +112,10 @@ def _commands():
 
 def _formats():
     for each in (*FILE_FORMATS, *TABLE_FORMATS):
-        yield f"format {_name(each.load).removeprefix('billing.imports.formats.')}", _key(each.load)
+        yield (
+            f"format {_name(each.load).removeprefix('billing.jobs.imports.formats.')}",
+            _key(each.load),
+        )
 
 
 def _transactions(folders):

@@ -15,7 +15,7 @@ from billing.records.cases.models import Case
 from portal.customer.cases.forms import CASE_FORMS
 from portal.office.base import asking
 from tariffs.errors import Refused
-from tests import world
+from tests.support import world
 
 
 class NotNow(Exception):

@@ -21,12 +21,12 @@ from billing.records.metering.operations import SeriesKey, store_values
 from billing.records.metering.series import MEASURED, Incoming
 from portal.demo import made_up
 from tariffs.periods import OSLO, Month
-from tests import world
 from tests.lives.calculator import price_lists
 from tests.lives.calculator.days import DAY, FIRST, MONTHS, STOP, days, days_of, hours, next_month
 from tests.lives.calculator.facts import Dated, Facts, Stay
 from tests.lives.checks import state_of_the_books
 from tests.lives.staff import Staff, only_if
+from tests.support import world
 
 SELLERS = ("grid", "supply", "fibre")
 # The first customers of every town, so that there is someone to chase.

@@ -6,9 +6,9 @@ from django.urls import reverse
 
 from billing.records.customers.models import Customer
 from portal.office.base.display import admin_url
-from tests import world
 from tests.portal import urls
-from tests.world import client_of, faults, text_of
+from tests.support import world
+from tests.support.world import client_of, faults, text_of
 
 pytestmark = pytest.mark.usefixtures("demo")
 

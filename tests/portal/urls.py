@@ -13,7 +13,7 @@ from billing.records.cases.models import Case
 from billing.records.customers.models import Customer, Membership, User
 from billing.records.letters.models import Letter
 from tariffs.supply.models import ProductOffer
-from tests import world
+from tests.support import world
 
 # Anyone may open these.
 PUBLIC = {

@@ -6,8 +6,8 @@ from types import SimpleNamespace
 import pytest
 
 from tariffs.periods import Month
+from tests.support.world import pdf_text
 from tests.upgrade.releases import TODAY, Installation, result_of
-from tests.world import pdf_text
 
 MONTHS = [str(Month(2025, 4).plus(index)) for index in range(14)]
 STORED = MONTHS[-1]

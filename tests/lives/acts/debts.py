@@ -15,7 +15,6 @@ from billing.records.cases.models import Case
 from billing.records.ledger.accounts import Account
 from billing.records.letters.changes import change_details
 from billing.records.letters.models import Letter
-from tests import world
 from tests.lives import checks
 from tests.lives.acts import services
 from tests.lives.acts.paying import bank_file, newest_payment, note_payment
@@ -26,6 +25,7 @@ from tests.lives.calculator.grid import vat_on
 from tests.lives.calculator.lines import VAT, Line
 from tests.lives.staff import ask, command, file_with, only_if
 from tests.lives.town import SELLERS, decimal
+from tests.support import world
 
 State = models.Payment.State
 

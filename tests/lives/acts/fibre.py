@@ -8,7 +8,6 @@ from django.utils import timezone
 from billing.contracts.fibre import defaults, leases, models, offers
 from billing.invoicing.models import Charge
 from portal.demo.fibre import ask as ask_for_fibre
-from tests import world
 from tests.lives.acts import paying
 from tests.lives.acts.registry import act
 from tests.lives.calculator.days import DAY, FIRST, OPEN, months_later
@@ -17,6 +16,7 @@ from tests.lives.calculator.fibre import bound_until
 from tests.lives.calculator.lines import Line
 from tests.lives.staff import ask, only_if
 from tests.lives.town import decimal
+from tests.support import world
 
 # The ends, the metres between them, and whether both are in the Oslo area.
 STRETCHES = (

@@ -9,14 +9,14 @@ from django.utils import timezone
 from billing.jobs.imports import uploads
 from billing.jobs.imports.models import Import
 from tariffs.periods import midnight
-from tests import world
+from tests.billing.jobs.imports import documents
+from tests.billing.jobs.imports.test_tariff_files import text as tariff_file
 from tests.lives.acts.registry import act
 from tests.lives.calculator.days import DAY, FIRST, MONTHS, SHORT_DAY, days_of, hours, month_of
 from tests.lives.calculator.price_lists import AREAS, loaded_tariff
 from tests.lives.staff import command, file_with, only_if
 from tests.lives.town import SPOT, billed_months, by_turns, pattern, point_of
-from tests.loading import documents
-from tests.loading.test_tariff_files import text as tariff_file
+from tests.support import world
 
 HOUR = timedelta(hours=1)
 METERED = ("home", "firm", "member", "flexible", "shared", "prosumer")

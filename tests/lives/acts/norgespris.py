@@ -10,15 +10,15 @@ from billing.invoicing.models import Claim, LateCorrection
 from tariffs.core.models import in_force
 from tariffs.periods import Month
 from tariffs.schemes.models import NorgesprisPeriod
-from tests import world
+from tests.billing.contracts.norgespris import steps
+from tests.billing.contracts.norgespris.test_elhub import entry
 from tests.lives.acts import files
 from tests.lives.acts.registry import act
 from tests.lives.calculator.days import DAY, FIRST, MONTHS, OPEN, STOP, days_of, next_month
 from tests.lives.calculator.facts import Agreement, Decision
 from tests.lives.staff import only_if
 from tests.lives.town import PRIVATE, point_of
-from tests.norgespris import steps
-from tests.norgespris.test_elhub import entry
+from tests.support import world
 
 TO_CANCEL = 14 * DAY
 

@@ -7,10 +7,10 @@ from billing.invoicing.models import Invoice
 from billing.money.payments import models
 from billing.money.payments.operations import enter_payment
 from billing.records.customers.models import Customer
-from tests import world
+from tests.billing.money.payments import bank
 from tests.lives.calculator.facts import Payment
 from tests.lives.town import SELLERS
-from tests.payments import bank
+from tests.support import world
 
 
 def note_payment(town, key, invoice, amount):

@@ -12,7 +12,6 @@ from billing.records.letters.changes import change_details
 from tariffs.market.models import VolumeProfile
 from tariffs.periods import Month
 from tariffs.supply.models import Portfolio, ProductOffer
-from tests import world
 from tests.lives.acts import departures, stays
 from tests.lives.acts.registry import act
 from tests.lives.calculator.days import (
@@ -32,6 +31,7 @@ from tests.lives.calculator.portfolios import AREA
 from tests.lives.calculator.price_lists import AREAS
 from tests.lives.staff import command, only_if
 from tests.lives.town import billed_months, decimal, hedges_billed_until, point_of
+from tests.support import world
 
 CHANGEABLE = ("spot", "variable", "advisory", *["financial_fixed", "capped_spot"] * 2)
 WITH_VOLUME = ("financial_fixed", "physical_fixed", "capped_spot")

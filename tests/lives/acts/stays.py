@@ -5,7 +5,6 @@ from datetime import date
 from billing.contracts.grid import operations as grid
 from billing.contracts.grid_services.models import Misplaced
 from tariffs.grid.models import Tariff
-from tests import world
 from tests.lives.acts import files
 from tests.lives.acts.departures import moving
 from tests.lives.acts.registry import act
@@ -13,6 +12,7 @@ from tests.lives.calculator.days import DAY, FIRST, OPEN, STOP
 from tests.lives.calculator.price_lists import AREAS
 from tests.lives.staff import ask, command, only_if
 from tests.lives.town import MUNICIPALITIES, contract_of, new_stay
+from tests.support import world
 
 CHANGING = ("home", "firm", "member", "flexible", "shared", "prosumer")
 

@@ -1,0 +1,128 @@
+import io
+
+import pytest
+from django.contrib import admin
+from django.test import RequestFactory
+from django.urls import reverse
+from lxml import etree, html
+from python_calamine import CalamineWorkbook
+
+from billing.invoicing import documents
+from billing.invoicing.delivery import ehf, operations
+from billing.money.accounting.models import Books
+from billing.records.customers.models import Customer
+from portal.office.base.display import admin_url
+from tests.support import world
+from tests.support.world import at, client_of
+
+pytestmark = pytest.mark.usefixtures("installed")
+HOSTILE = '=1+1 <b id="x">&amp;</b> {{ 7 }} ]]>'
+
+
+def test_a_hostile_name_stays_text_everywhere(mailoutbox):
+    contract = world.business()
+    Customer.objects.update(
+        name=HOSTILE, email="a@example.com", delivery="email", reference="a\r\nBcc: b\x0b"
+    )
+    contract.point.address = HOSTILE
+    contract.point.save()
+    invoice, clerk = world.billed(contract, "2026-01"), world.staff()
+    own = client_of(world.user(customer=invoice.customer))
+    pages = [
+        own.get(url)
+        for url in ("/", "/contracts/", "/details/", reverse("invoice", args=[invoice.pk]))
+    ]
+    for page in [
+        *pages,
+        *(clerk.get(admin_url(row)) for row in (invoice, invoice.customer, contract)),
+    ]:
+        assert HOSTILE in world.text_of(page)
+        assert not html.fromstring(page.content).xpath("//b[@id='x']")
+        assert "default-src 'none'" in page["Content-Security-Policy"]
+    assert HOSTILE in world.pdf_text(documents.pdf_of(invoice))
+    assert [e.text for e in etree.fromstring(ehf.render(invoice)).iter("{*}RegistrationName")][
+        1
+    ] == HOSTILE
+    operations.send_due(at("2026-02-05"))
+    assert (HOSTILE in mailoutbox[0].body, mailoutbox[0].recipients()) == (True, ["a@example.com"])
+    url = admin_url(Books.objects.get(service="grid"), "receivables")
+    as_csv, as_xlsx = (
+        clerk.post(url, {"extension": e, "on": "1.3.2026"}).content for e in ("csv", "xlsx")
+    )
+    assert "\"'=1+1" in as_csv.decode()
+    assert (
+        CalamineWorkbook.from_filelike(io.BytesIO(as_xlsx)).get_sheet_by_index(0).to_python()[1][1]
+        == HOSTILE
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "method", "allowed"),
+    [("enter_code", "post", 10), ("fibre_estimate", "get", 60), ("account_login", "post", 30)],
+)
+def test_rate_limits_go_by_the_address_that_the_proxy_saw(settings, name, method, allowed):
+    settings.ALLAUTH_TRUSTED_PROXY_COUNT = 1
+
+    def status(claimed, seen):
+        headers = {"X-Forwarded-For": f"198.51.100.{claimed}, 203.0.113.{seen}"}
+        return getattr(client_of(None), method)(
+            reverse(name), {"code": "x"}, headers=headers
+        ).status_code
+
+    assert [status(n, 1) for n in range(allowed + 1)] == [200] * allowed + [429]
+    assert status(1, 2) == 200
+
+
+def test_sign_in_answers_alike_for_a_customer_and_a_stranger():
+    world.user("kari@example.com", world.site().customer)
+    known, unknown = (
+        world.text_of(
+            client_of(None).post(reverse("account_login"), {"login": email, "password": "x"})
+        )
+        for email in ("kari@example.com", "ingen@example.com")
+    )
+    assert known == unknown
+
+
+SERVICE = "case terms customer letter delivery printbatch"
+GRID_DESK = (
+    "gridcontract meteringpoint agreement elhubmessage connection temporarysupply closure plant "
+    "flexibleagreement disconnection sms misplaced protection"
+)
+MONEY = "olderror run hold invoice charge payment payoutbatch payout overdue handover books import"
+SUPPLY = "powercontract supply portfolio variableprice exit productoffer addonrate"
+FIBRE = "fibrerequest lease default security segment station fibrepricelist indexadjustment"
+RATES = "publicrate lateterms case letter delivery printbatch"
+# What each role may write to, by model.
+WORK = {
+    ("grid", "customer_service"): f"{SERVICE} {GRID_DESK} overdue",
+    (
+        "grid",
+        "billing",
+    ): f"{MONEY} {RATES} {GRID_DESK} tariff tariffversion tariffdraft feelist supportrate "
+    "norgesprisperiod norgesprisprice latecorrection rmedecision",
+    ("grid", "sales"): "case terms customer connection",
+    ("supply", "customer_service"): f"{SERVICE} gridcontract meteringpoint overdue",
+    ("supply", "billing"): f"{MONEY} {RATES} {SUPPLY} gridcontract meteringpoint",
+    ("supply", "sales"): f"case terms customer {SUPPLY}",
+    ("fibre", "customer_service"): f"{SERVICE} fibrerequest overdue",
+    ("fibre", "billing"): f"{MONEY} {RATES} {FIBRE}",
+    ("fibre", "sales"): f"case terms customer {FIBRE}",
+    **{(service, "read_only"): "" for service in ("grid", "supply", "fibre")},
+}
+
+
+@pytest.mark.parametrize(("service", "role"), WORK)
+def test_each_role_can_do_only_its_own_work(service, role):
+    request = RequestFactory().get("/")
+    request.user = world.staff_user(role, service=service)
+    may_write = {
+        model._meta.model_name
+        for model, page in admin.site._registry.items()
+        if page.has_add_permission(request)
+        or page.has_change_permission(request)
+        or any(
+            page._allowed(request, tool, None) for tool in page._tools().values() if not tool.reads
+        )
+    }
+    assert may_write == set(WORK[service, role].split())
