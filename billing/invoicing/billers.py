@@ -200,6 +200,12 @@ class Biller(ABC, Generic[C]):
     def prepare(self, month: Month, on: date) -> None:
         """Store what a month's invoices share, before any of them is issued."""
 
+    def collect(self, invoices: Sequence[Invoice]) -> None:
+        """Take over those of another seller's invoices that this seller collects for it.
+
+        Every biller sees every invoice, numbered and posted, just before it is stored.
+        """
+
     def vat_zone(self, contract: C) -> dict[str, Any]:
         """Where and for what use a one-off charge is delivered, if that can free it from VAT."""
         return {}
@@ -239,9 +245,3 @@ def biller_of(kind: str) -> Biller[Any]:
 
 def billers_for(services: Collection[str]) -> list[Biller[Any]]:
     return [biller for biller in _billers.values() if biller.service in services]
-
-
-# Called in the issuing transaction with numbered and posted invoices, just before they are stored.
-before_storing: list[Callable[[Sequence[Invoice]], None]] = []
-# The same, just after.
-after_storing: list[Callable[[Sequence[Invoice]], None]] = []

@@ -10,12 +10,14 @@ from django.utils.translation import gettext as _
 
 from billing.invoicing import attribution, billers, claims, postings
 from billing.invoicing.dates import require_sane_invoice_date
+from billing.invoicing.delivery import operations as delivery
 from billing.invoicing.drafts import Draft
 from billing.invoicing.models import Charge, Document, Invoice, InvoiceLine, Series
 from billing.invoicing.set_off import set_off_new
 from billing.records import identifiers
 from billing.records.bulk import assign_ids, copy_rows, new_row
 from billing.records.customers.models import Seller
+from billing.records.customers.roles import Service
 from billing.records.ledger import debts
 from billing.records.ledger import operations as ledger
 from billing.records.ledger.models import Item
@@ -118,13 +120,12 @@ def _number(invoices: Sequence[Invoice], seller: Seller) -> None:
 
 
 def _store(invoices: Sequence[Invoice], lines: Sequence[InvoiceLine]) -> None:
-    for listener in billers.before_storing:
-        listener(invoices)
+    for biller in billers.billers_for(Service.values):
+        biller.collect(invoices)
     copy_rows(invoices)
     copy_rows(lines)
     copy_rows([new_row(Document, invoice_id=invoice.pk) for invoice in invoices])
-    for listener in billers.after_storing:
-        listener(invoices)
+    delivery.queue(invoices)
 
 
 def _negated(invoice: Invoice, reason: str, on: date) -> tuple[Invoice, list[InvoiceLine]]:

@@ -12,7 +12,6 @@ class SupplyConfig(AppConfig):
         from billing.records.cases import kinds
 
         billers.register(SupplyBiller())
-        billers.before_storing.append(pass_through.collect)
         attribution.share_finders.append(pass_through.shares_of)
         stays.followers.append(leaving.follow_stays)
         kinds.register(case_kinds.NewSite())

@@ -8,7 +8,7 @@ from django.conf import settings
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from billing.contracts.supply import exit_costs, members, settlements, spans
+from billing.contracts.supply import exit_costs, members, pass_through, settlements, spans
 from billing.contracts.supply.hours import hours_behind
 from billing.contracts.supply.models import KIND, AddOn, Exit, LeftProduct, ProductPeriod, Supply
 from billing.contracts.supply.month_book import MonthBook, with_terms
@@ -49,6 +49,9 @@ class SupplyBiller(Biller[Supply]):
         days = super().due_days(contract)
         physical = any(p.product == Product.PHYSICAL_FIXED for p in contract.products.all())
         return min(days, PHYSICAL_MOST_DUE_DAYS) if physical else days
+
+    def collect(self, invoices: Sequence[Invoice]) -> None:
+        pass_through.collect(invoices)
 
     def months_due(self, contract: Supply, month: Month) -> list[Month]:
         until = contract.settled_until or contract.stop_date

@@ -12,8 +12,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.grid.charges import KIND as GRID_KIND
-from billing.contracts.supply.charges import KIND
-from billing.contracts.supply.models import PassThrough, Supply
+from billing.contracts.supply.models import KIND, PassThrough, Supply
 from billing.invoicing.attribution import Share
 from billing.invoicing.charges import add_charge
 from billing.invoicing.models import Charge, Claim, Invoice
