@@ -14,8 +14,9 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from benchmarks import company
-from billing.records.customers.models import Customer, User
-from tests.support import world
+from benchmarks.visitors import as_administrator, as_customer
+from billing.records.customers.models import Customer
+from portal.demo import made_up
 
 AT_A_TIME, ROUNDS = 10, 30
 meters = int(sys.argv[1])
@@ -23,10 +24,8 @@ company.ensure_billed(meters)
 
 
 def visitor(number):
-    customer, email = Customer.objects.get(number=number), f"{number}@example.com"
-    client = world.client_of(
-        User.objects.filter(email=email).first() or world.user(email, customer), "nb"
-    )
+    customer = Customer.objects.get(number=number)
+    client = as_customer(customer)
     urls = {
         name: reverse(name) for name in ("home", "invoices", "contracts", "norgespris", "inbox")
     }
@@ -88,12 +87,12 @@ def portal():
 
 
 def lists():
-    client, times = world.client_of(world.staff_user(), "nb"), {}
+    client, times = as_administrator(), {}
     urls = ["/admin/"]
     for model, page in admin.site._registry.items():
         url = reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_changelist")
         terms = (
-            (f"{meters // 2}", world.meter_id(meters // 2), "Eksempel")
+            (f"{meters // 2}", made_up.meter_id(meters // 2), "Eksempel")
             if page.search_fields
             else ()
         )
