@@ -16,6 +16,7 @@ from portal.upkeep import installation
 from tariffs.periods import OSLO
 
 pytest_plugins = [
+    "tests.support.books",
     "tests.support.browser",
     "tests.support.processes",
     "tests.support.mock_server",

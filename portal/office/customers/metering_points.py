@@ -25,7 +25,6 @@ from portal.office.base.customer_rows import ChecksIdentifiers
 from portal.office.base.inlines import StaffInline
 from portal.office.base.months import asked_month
 from portal.office.base.tools import tool
-from portal.office.customers.metering_points import EstimateForm
 from portal.office.menu import Section
 from portal.web.customer_fields import identifier_formfield
 from portal.web.fields import MonthField
@@ -69,6 +68,11 @@ class FactChangeInline(StaffInline):
 class PointChangeInline(FactChangeInline):
     model = PointChange
     fields = ("start_date", *POINT_FACTS)
+
+
+class EstimateForm(forms.Form):
+    month = MonthField(label=_("Month"))
+    direction = forms.ChoiceField(label=_("Direction"), choices=Direction.choices)
 
 
 @admin.register(MeteringPoint)
@@ -138,8 +142,3 @@ class MeteringPointAdmin(ChecksIdentifiers):
             point, month, direction=direction, today=timezone.localdate()
         )
         self.message_user(request, _("Values that are estimated: %(count)s.") % {"count": count})
-
-
-class EstimateForm(forms.Form):
-    month = MonthField(label=_("Month"))
-    direction = forms.ChoiceField(label=_("Direction"), choices=Direction.choices)

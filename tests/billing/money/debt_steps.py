@@ -6,12 +6,10 @@ and February is 378.37 and due on 19 March. Interest is 12 % through June.
 
 from decimal import Decimal
 
-import pytest
 from django.db.models import Sum
 
 from billing.invoicing import drafting, operations
 from billing.money.dunning import reminders, write_offs
-from billing.money.dunning.checks import debt_faults
 from billing.money.payments import payouts
 from billing.records.ledger.accounts import Account
 from billing.records.ledger.models import Posting
@@ -19,13 +17,6 @@ from tests.support import world
 from tests.support.world import at, day
 
 OSLO = {"municipality": "0301", "price_area": "NO1", "language": "en"}
-
-
-@pytest.fixture
-def sound_books(installed):
-    yield
-    assert world.faults() == []
-    assert list(debt_faults(day("2026-06-15"))) == []
 
 
 def home(**columns):

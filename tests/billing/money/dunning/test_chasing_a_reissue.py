@@ -5,7 +5,7 @@ from tests.billing.money import debt_steps as steps
 from tests.support import world
 
 
-def test_the_new_invoice_is_chased_and_the_credited_one_is_not(sound_books):  # noqa: F811
+def test_the_new_invoice_is_chased_and_the_credited_one_is_not(sound_books):
     january = world.billed(steps.home(), "2026-01")
     payment = world.pay(january, on="2026-02-08")
     anew = steps.reissue(january, "2026-02-10")
@@ -14,7 +14,7 @@ def test_the_new_invoice_is_chased_and_the_credited_one_is_not(sound_books):  # 
     assert [letter[:2] for letter in steps.remind("2026-03-15")] == [(anew.number, "reminder")]
 
 
-def test_a_letter_about_fees_on_the_credited_invoice_does_not_put_off_the_new_ones(sound_books):  # noqa: F811
+def test_a_letter_about_fees_on_the_credited_invoice_does_not_put_off_the_new_ones(sound_books):
     contract = steps.home()
     january = world.billed(contract, "2026-01")
     world.spot("2026-01", "0.90", "NO1")
