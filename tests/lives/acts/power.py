@@ -415,7 +415,7 @@ def change_the_markup(town, life):
 def charge_a_one_off(town, life):
     supply, row = supply_in(town, life)
     amount = town.pick([10_000, 250, -288])
-    charge = town.staff.use("one_off", row, text="Agreed", amount=decimal(amount))
+    charge = town.staff.use("one_off", row, text="Agreed", amount=decimal(amount), taxed=True)
     line = Line("one_off", Fraction(amount))
     town.facts.one_offs.append(
         OneOff(customer=supply.stay.customer, seller="supply", line=line, key=charge.pk)
