@@ -1,11 +1,11 @@
 from django.contrib import admin
-from django.contrib.auth.decorators import login_not_required
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 from django.views.i18n import set_language
 
 from portal.customer.contracts.views import contracts
+from portal.customer.rights import public, require_declared
 
-urlpatterns = [
+urlpatterns: list[URLPattern | URLResolver] = [
     path("", include("portal.customer.invoices.urls")),
     path("", include("portal.customer.grid.urls")),
     path("norgespris/", include("portal.customer.norgespris.urls")),
@@ -18,6 +18,7 @@ urlpatterns = [
     path("account/eid/", include("portal.customer.eid.urls")),
     path("account/", include("portal.customer.accounts.urls")),
     path("health/", include("portal.upkeep.health")),
-    path("language/", login_not_required(set_language), name="set_language"),
+    path("language/", public(set_language), name="set_language"),
     path("admin/", admin.site.urls),
 ]
+require_declared(urlpatterns)

@@ -17,7 +17,7 @@ from billing.jobs.previews import descriptions, effects
 from billing.output.previews import Act
 from billing.records.customers.models import Customer
 from billing.records.letters.content import Content
-from portal.customer.scope import ConfirmForm, form_page
+from portal.customer.form_pages import ConfirmForm, form_page
 from tariffs.errors import Refused
 from tariffs.periods import Month
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from django.contrib.auth.decorators import login_not_required
 from django.core.cache import cache
 from django.core.files.storage import default_storage
 from django.db import Error
@@ -11,6 +10,7 @@ from django.urls import path
 
 from billing.jobs.runs.tasks import HEARTBEAT
 from billing.records.customers.models import Seller
+from portal.customer.rights import public
 
 PROBES: dict[str, Callable[[], bool]] = {
     "database": lambda: Seller.objects.count() >= 0,
@@ -27,7 +27,7 @@ def _passes(name: str) -> bool:
         return False
 
 
-@login_not_required
+@public
 def health(request: HttpRequest, parts: tuple[str, ...]) -> JsonResponse:
     found = {name: _passes(name) for name in parts}
     return JsonResponse(

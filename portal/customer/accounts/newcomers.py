@@ -3,7 +3,6 @@
 from typing import Any
 
 from django import forms
-from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import redirect_to_login
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -16,7 +15,8 @@ from billing.records.customers.queries import customers_of
 from portal.customer.accounts import session
 from portal.customer.cases.forms import CASE_FORMS
 from portal.customer.cases.forms.base import CaseForm
-from portal.customer.scope import form_page, posted
+from portal.customer.form_pages import form_page, posted
+from portal.customer.rights import public
 from portal.web.context import Site, user_of
 from portal.web.customer_fields import identifier_formfield
 from portal.web.throttle import throttled
@@ -29,7 +29,7 @@ class NewcomerForm(forms.ModelForm[Customer]):
         formfield_callback = identifier_formfield
 
 
-@login_not_required
+@public
 @throttled("POST")
 def begin(request: HttpRequest, name: str) -> HttpResponse:
     wanted = CASE_FORMS.get(name)

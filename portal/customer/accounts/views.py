@@ -3,7 +3,6 @@
 from allauth.account.adapter import get_adapter
 from django import forms
 from django.contrib import messages
-from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
@@ -12,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.records.customers import invitations
 from billing.records.customers.models import Invitation
 from portal.customer.accounts import session
+from portal.customer.rights import public, signed_in
 from portal.web.context import user_of
 from portal.web.throttle import throttled
 from tariffs.errors import Refused
@@ -34,7 +34,7 @@ class CodeForm(forms.Form):
         return invitation
 
 
-@login_not_required
+@public
 @throttled("POST", "invitation_code")
 def enter_code(request: HttpRequest) -> HttpResponse:
     form = CodeForm(request.POST or None, initial={"code": request.GET.get("code")})
@@ -49,6 +49,7 @@ def enter_code(request: HttpRequest) -> HttpResponse:
     return redirect("account_signup")
 
 
+@signed_in
 def accept_invitation(request: HttpRequest) -> HttpResponse:
     invitation = session.pending_invitation(request)
     if invitation is None:

@@ -1,8 +1,7 @@
 """Letters, and requests with their messages."""
 
-from typing import Any
-
 from django import forms
+from django.core.files.uploadedfile import UploadedFile
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -18,14 +17,14 @@ from billing.records.letters import operations as letters
 from billing.records.letters.models import Letter
 from portal.customer.cases.forms import CASE_FORMS
 from portal.customer.cases.forms.base import CaseForm
-from portal.customer.scope import (
-    form_page,
-    membership,
-    own,
+from portal.customer.form_pages import form_page, posted
+from portal.customer.rights import (
+    Right,
+    for_customer,
+    for_row,
     own_customers,
-    posted,
     require,
-    require_manager,
+    signed_in,
 )
 from portal.web import downloads
 from portal.web.context import Site, user_of
@@ -56,6 +55,7 @@ def _listed(customer: Customer, site: Site) -> list[dict[str, object]]:
     ]
 
 
+@signed_in
 def inbox(request: HttpRequest) -> HttpResponse:
     customers, site = list(own_customers(request)), Site()
     received = Letter.objects.filter(customer__in=customers).order_by("-created_at", "-pk")
@@ -69,42 +69,51 @@ def inbox(request: HttpRequest) -> HttpResponse:
     return render(request, "inbox/inbox.html", context)
 
 
-def letter_page(request: HttpRequest, pk: int) -> HttpResponse:
-    return render(request, "inbox/letter.html", {"letter": own(request, Letter.objects.all(), pk)})
+@for_row(Right.VIEW, Letter.objects.all())
+def letter_page(request: HttpRequest, letter: Letter) -> HttpResponse:
+    return render(request, "inbox/letter.html", {"letter": letter})
 
 
-def letter_pdf(request: HttpRequest, pk: int) -> HttpResponse:
-    letter = own(request, Letter.objects.all(), pk)
-    return download(letters.pdf_of(letter), f"{letter.created_at:%Y-%m-%d}-{pk}.pdf")
+@for_row(Right.VIEW, Letter.objects.all())
+def letter_pdf(request: HttpRequest, letter: Letter) -> HttpResponse:
+    return download(letters.pdf_of(letter), f"{letter.created_at:%Y-%m-%d}-{letter.pk}.pdf")
 
 
 @throttled("POST")
-def new_case(request: HttpRequest, customer_id: int, name: str) -> HttpResponse:
-    customer = membership(request, customer_id).customer
+@for_customer(Right.VIEW)
+def new_case(request: HttpRequest, customer: Customer, name: str) -> HttpResponse:
+    """Each form declares the right that it takes to send it."""
     form_class = _available(customer, Site()).get(name)
     if form_class is None or form_class.own_page:
         raise Http404
-    require(request, customer_id, form_class.level)
+    require(request, customer.pk, form_class.right)
     form = form_class(
         *posted(request), customer=customer, today=timezone.localdate(), initial=request.GET.dict()
     )
 
-    def act(**values: Any) -> HttpResponse:
+    def act(**_answers: object) -> HttpResponse:
         case = form.send(user=user_of(request), now=timezone.now())
         return redirect("case", case.pk)
 
-    texts = {"title": form.kind.title, "intro": form.kind.intro, "button": _("Send")}
-    return form_page(request, form, act, cancel_url=reverse("inbox"), **texts)  # type: ignore[arg-type]
+    return form_page(
+        request,
+        form,
+        act,
+        cancel_url=reverse("inbox"),
+        title=form.kind.title,
+        intro=form.kind.intro,
+        button=_("Send"),
+    )
 
 
 @throttled("POST")
-def case_page(request: HttpRequest, pk: int) -> HttpResponse:
-    case = own(request, Case.objects.all(), pk)
-
-    def act(**values: Any) -> HttpResponse:
-        require_manager(request, case.customer_id)
-        operations.write_from_customer(case, user=user_of(request), now=timezone.now(), **values)
-        return redirect("case", pk)
+@for_row(Right.VIEW, Case.objects.all(), to_post=Right.MANAGE)
+def case_page(request: HttpRequest, case: Case) -> HttpResponse:
+    def act(text: str, attachment: UploadedFile | None) -> HttpResponse:
+        operations.write_from_customer(
+            case, user=user_of(request), text=text, attachment=attachment, now=timezone.now()
+        )
+        return redirect("case", case.pk)
 
     record = kind_of(case).record(case)
     return form_page(
@@ -120,21 +129,20 @@ def case_page(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-def withdraw_case(request: HttpRequest, pk: int) -> HttpResponse:
-    case = own(request, Case.objects.all(), pk)
-    require_manager(request, case.customer_id)
-
+@for_row(Right.MANAGE, Case.objects.all())
+def withdraw_case(request: HttpRequest, case: Case) -> HttpResponse:
     def act() -> HttpResponse:
         operations.withdraw(case, now=timezone.now())
-        return redirect("case", pk)
+        return redirect("case", case.pk)
 
     label = _("Withdraw the request")
-    back = reverse("case", args=[pk])
+    back = reverse("case", args=[case.pk])
     form = forms.Form(*posted(request))
     return form_page(request, form, act, title=label, intro=case, button=label, cancel_url=back)
 
 
-def attachment(request: HttpRequest, pk: int) -> HttpResponse:
-    visible = Message.objects.filter(internal=False).exclude(attachment="")
-    message = own(request, visible, pk, "case__customer")
-    return downloads.serve(message.attachment, f"attachment-{pk}")
+@for_row(
+    Right.VIEW, Message.objects.filter(internal=False).exclude(attachment=""), "case__customer"
+)
+def attachment(request: HttpRequest, message: Message) -> HttpResponse:
+    return downloads.serve(message.attachment, f"attachment-{message.pk}")

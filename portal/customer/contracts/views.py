@@ -6,11 +6,12 @@ from billing.contracts.fibre.models import Lease
 from billing.contracts.grid.models import Agreement, GridContract
 from billing.contracts.grid_services.models import TemporarySupply
 from billing.contracts.supply.models import PowerContract
-from portal.customer.scope import own_customers
+from portal.customer.rights import own_customers, signed_in
 from tariffs.grouping import grouped_by
 from tariffs.use import is_private
 
 
+@signed_in
 def contracts(request: HttpRequest) -> HttpResponse:
     customers, today = list(own_customers(request)), timezone.localdate()
     sites = GridContract.objects.filter(customer__in=customers).with_days().exclude(tariff=None)

@@ -1,4 +1,5 @@
-from typing import Any
+from collections.abc import Callable
+from functools import partial
 
 from django import forms
 from django.contrib import messages
@@ -15,32 +16,53 @@ from billing.records.letters.changes import change_details
 from portal.customer.accounts.session import signed_in_lately
 from portal.customer.details import export
 from portal.customer.details.forms import BankAccountForm, ContactForm, ShareForm
-from portal.customer.scope import form_page, own, posted, require_holder
+from portal.customer.form_pages import form_page, posted
+from portal.customer.rights import Right, for_customer, for_row, require, signed_in
 from portal.web.context import user_of
 from portal.web.downloads import download
 from portal.web.throttle import throttled
 
 
+@signed_in
 def overview(request: HttpRequest) -> HttpResponse:
     members = user_of(request).memberships.select_related("customer").order_by("customer__name")
     context = {"members": members.prefetch_related("customer__memberships__user")}
     return render(request, "details/overview.html", context)
 
 
-def _page(request: HttpRequest, form: forms.BaseForm, act: Any, **texts: str) -> HttpResponse:
-    def act_and_return(**values: Any) -> HttpResponse:
-        act(**values)
+def _page(
+    request: HttpRequest,
+    form: forms.BaseForm,
+    act: Callable[..., object],
+    *,
+    title: str,
+    button: str,
+    intro: str = "",
+) -> HttpResponse:
+    """A form that leads back to the overview."""
+
+    def act_and_return(**answers: str) -> HttpResponse:
+        act(**answers)
         messages.success(request, _("It is done."))
         return redirect("details")
 
-    return form_page(request, form, act_and_return, cancel_url=reverse("details"), **texts)
+    back = reverse("details")
+    return form_page(
+        request, form, act_and_return, title=title, intro=intro, button=button, cancel_url=back
+    )
 
 
-def _edit(request: HttpRequest, customer: Customer, form: Any, **texts: str) -> HttpResponse:
-    def act(**values: Any) -> None:
-        change_details(customer, now=timezone.now(), **values)
-
-    return _page(request, form(*posted(request), instance=customer), act, button=_("Save"), **texts)
+def _edit(
+    request: HttpRequest,
+    customer: Customer,
+    form_class: type[forms.ModelForm[Customer]],
+    *,
+    title: str,
+    intro: str = "",
+) -> HttpResponse:
+    form = form_class(*posted(request), instance=customer)
+    act = partial(change_details, customer, now=timezone.now())
+    return _page(request, form, act, title=title, intro=intro, button=_("Save"))
 
 
 def _sign_in_again(request: HttpRequest) -> HttpResponse:
@@ -48,12 +70,13 @@ def _sign_in_again(request: HttpRequest) -> HttpResponse:
     return redirect_to_login(request.path, reverse(way))
 
 
-def contact(request: HttpRequest, pk: int) -> HttpResponse:
-    return _edit(request, require_holder(request, pk), ContactForm, title=_("Contact details"))
+@for_customer(Right.ACT_AS_CUSTOMER)
+def contact(request: HttpRequest, customer: Customer) -> HttpResponse:
+    return _edit(request, customer, ContactForm, title=_("Contact details"))
 
 
-def bank_account(request: HttpRequest, pk: int) -> HttpResponse:
-    customer = require_holder(request, pk)
+@for_customer(Right.ACT_AS_CUSTOMER)
+def bank_account(request: HttpRequest, customer: Customer) -> HttpResponse:
     if not signed_in_lately(request, customer):
         return _sign_in_again(request)
     intro = _("We pay what is in your favour to this account. You get a notice of the change.")
@@ -61,12 +84,13 @@ def bank_account(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @throttled("POST")
-def share(request: HttpRequest, pk: int) -> HttpResponse:
-    customer = require_holder(request, pk)
-
-    def act(**values: Any) -> None:
+@for_customer(Right.ACT_AS_CUSTOMER)
+def share(request: HttpRequest, customer: Customer) -> HttpResponse:
+    def act(email: str, level: str) -> None:
         source = Membership.Source.SHARED
-        invitations.invite_by_email(customer=customer, source=source, now=timezone.now(), **values)
+        invitations.invite_by_email(
+            customer=customer, source=source, email=email, level=level, now=timezone.now()
+        )
 
     return _page(
         request,
@@ -81,10 +105,11 @@ def share(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-def remove_access(request: HttpRequest, pk: int) -> HttpResponse:
-    member = own(request, Membership.objects.filter(source=Membership.Source.SHARED), pk)
+@for_row(Right.VIEW, Membership.objects.filter(source=Membership.Source.SHARED))
+def remove_access(request: HttpRequest, member: Membership) -> HttpResponse:
+    """Anyone may give up their own shared access. Only the customer may end another's."""
     if member.user != user_of(request):
-        require_holder(request, member.customer_id)
+        require(request, member.customer_id, Right.ACT_AS_CUSTOMER)
     return _page(
         request,
         forms.Form(*posted(request)),
@@ -95,8 +120,8 @@ def remove_access(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-def own_data(request: HttpRequest, pk: int) -> HttpResponse:
-    customer = require_holder(request, pk)
+@for_customer(Right.ACT_AS_CUSTOMER)
+def own_data(request: HttpRequest, customer: Customer) -> HttpResponse:
     if not signed_in_lately(request, customer):
         return _sign_in_again(request)
     return download(export.archive(customer, timezone.localdate()), f"data-{customer.pk}.zip")

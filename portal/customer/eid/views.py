@@ -4,7 +4,6 @@ from authlib.common.errors import AuthlibBaseError
 from django import forms
 from django.conf import settings
 from django.contrib import auth
-from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.http import url_has_allowed_host_and_scheme
@@ -14,7 +13,8 @@ from joserfc.errors import JoseError
 from billing.records.customers.operations import user_for_identity
 from portal.customer.accounts import session
 from portal.customer.eid import provider
-from portal.customer.scope import form_page, posted
+from portal.customer.form_pages import form_page, posted
+from portal.customer.rights import public
 from portal.demo import people
 from tariffs.errors import Refused
 
@@ -24,7 +24,7 @@ NEXT = "after_eid"
 PROVIDER_FAULTS = (AuthlibBaseError, JoseError, OSError, KeyError, ValueError)
 
 
-@login_not_required
+@public
 def start(request: HttpRequest) -> HttpResponse:
     wanted = request.GET.get("next", "")
     request.session[NEXT] = wanted if url_has_allowed_host_and_scheme(wanted, None) else "/"
@@ -38,7 +38,7 @@ def start(request: HttpRequest) -> HttpResponse:
         return _failed(request, fault)
 
 
-@login_not_required
+@public
 def callback(request: HttpRequest) -> HttpResponse:
     if not settings.OIDC["issuer"]:
         raise Http404
@@ -48,7 +48,7 @@ def callback(request: HttpRequest) -> HttpResponse:
         return _failed(request, fault)
 
 
-@login_not_required
+@public
 def demo_provider(request: HttpRequest) -> HttpResponse:
     """Stands in for a provider, so that the demo needs no outside service."""
     if not settings.DEMO:

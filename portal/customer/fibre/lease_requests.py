@@ -1,8 +1,5 @@
 """From an estimate to an accepted offer."""
 
-from typing import Any
-
-from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -12,19 +9,13 @@ from django.utils.translation import gettext as _
 from billing.contracts.fibre import defaults, offers
 from billing.contracts.fibre.models import Offer
 from billing.records.cases import operations as cases
+from billing.records.customers.models import Customer
 from billing.records.customers.roles import Service
 from portal.customer.cases.forms.fibre import LeaseRequestForm
 from portal.customer.fibre.forms import StretchForm
 from portal.customer.fibre.map import network_map
-from portal.customer.scope import (
-    ConfirmForm,
-    form_page,
-    own,
-    posted,
-    refusal_page,
-    require_manager,
-    require_signatory,
-)
+from portal.customer.form_pages import ConfirmForm, form_page, posted, refusal_page
+from portal.customer.rights import Right, for_customer, for_row, public
 from portal.web.context import Site, user_of
 from portal.web.throttle import throttled
 from tariffs.errors import Refused
@@ -40,7 +31,7 @@ def _network() -> Network:
     return Network()
 
 
-@login_not_required
+@public
 @throttled("GET", "estimate")
 def estimate(request: HttpRequest) -> HttpResponse:
     network = _network()
@@ -63,12 +54,9 @@ def estimate(request: HttpRequest) -> HttpResponse:
 
 
 @throttled("POST")
-def new_request(request: HttpRequest, customer_id: int) -> HttpResponse:
-    customer, network, kind = (
-        require_manager(request, customer_id),
-        _network(),
-        LeaseRequestForm.kind,
-    )
+@for_customer(Right.MANAGE)
+def new_request(request: HttpRequest, customer: Customer) -> HttpResponse:
+    network, kind = _network(), LeaseRequestForm.kind
     try:
         if not kind.offered_to(customer):
             raise Refused(_("Dark fibre is leased to companies only."))
@@ -94,7 +82,7 @@ def new_request(request: HttpRequest, customer_id: int) -> HttpResponse:
     form = LeaseRequestForm(*data, customer=customer, today=timezone.localdate(), initial=typed)
     context = {"stretches": stretches, "network": network, "more": len(stretches) < MOST_STRETCHES}
 
-    def act(**values: Any) -> HttpResponse:
+    def act(**_answers: object) -> HttpResponse:
         if not all(stretch.is_valid() for stretch in stretches):
             raise Refused(_("Mend the stretches that are marked below."))
         wanted = [stretch.as_data() for stretch in stretches if stretch.cleaned_data]
@@ -104,10 +92,9 @@ def new_request(request: HttpRequest, customer_id: int) -> HttpResponse:
     return form_page(request, form, act, "fibre/request.html", **context)
 
 
-def accept_offer(request: HttpRequest, pk: int) -> HttpResponse:
-    offer = own(request, Offer.objects.all(), pk, "request__case__customer")
+@for_row(Right.SIGN_FOR_COMPANY, Offer.objects.all(), "request__case__customer")
+def accept_offer(request: HttpRequest, offer: Offer) -> HttpResponse:
     case = offer.request.case
-    require_signatory(request, case.customer_id)
     try:
         if not offer.accepted_at:
             cases.require_standing_offer(offer, timezone.localdate())

@@ -8,14 +8,8 @@ from django.utils.translation import gettext as _
 from billing.contracts.fibre import leases
 from billing.contracts.fibre.charges import RentBook
 from billing.contracts.fibre.models import Lease
-from portal.customer.scope import (
-    ConfirmForm,
-    form_page,
-    own,
-    posted,
-    refusal_page,
-    require_signatory,
-)
+from portal.customer.form_pages import ConfirmForm, form_page, posted, refusal_page
+from portal.customer.rights import Right, for_row
 from portal.web import downloads
 from portal.web.context import user_of
 from tariffs import formats
@@ -26,8 +20,9 @@ from tariffs.periods import DAY
 LEASES = Lease.objects.select_related("line__offer")
 
 
-def lease_page(request: HttpRequest, pk: int) -> HttpResponse:
-    lease, today = own(request, LEASES, pk), timezone.localdate()
+@for_row(Right.VIEW, LEASES)
+def lease_page(request: HttpRequest, lease: Lease) -> HttpResponse:
+    today = timezone.localdate()
     running = lease.delivered and lease.covers(today)
     context = {
         "lease": lease,
@@ -40,13 +35,14 @@ def lease_page(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "fibre/lease.html", context)
 
 
-def report(request: HttpRequest, pk: int) -> HttpResponse:
-    return downloads.serve(own(request, LEASES.exclude(report=""), pk).report, f"report-{pk}")
+@for_row(Right.VIEW, LEASES.exclude(report=""))
+def report(request: HttpRequest, lease: Lease) -> HttpResponse:
+    return downloads.serve(lease.report, f"report-{lease.pk}")
 
 
-def renew(request: HttpRequest, pk: int) -> HttpResponse:
-    lease, back = own(request, LEASES, pk), reverse("lease", args=[pk])
-    require_signatory(request, lease.customer_id)
+@for_row(Right.SIGN_FOR_COMPANY, LEASES)
+def renew(request: HttpRequest, lease: Lease) -> HttpResponse:
+    back = reverse("lease", args=[lease.pk])
     try:
         terms = [leases.renewal(lease, years, timezone.localdate()) for years in BINDING_YEARS]
     except Refused as refusal:
@@ -71,9 +67,9 @@ def renew(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-def give_notice(request: HttpRequest, pk: int) -> HttpResponse:
-    lease, back = own(request, LEASES, pk), reverse("lease", args=[pk])
-    require_signatory(request, lease.customer_id)
+@for_row(Right.SIGN_FOR_COMPANY, LEASES)
+def give_notice(request: HttpRequest, lease: Lease) -> HttpResponse:
+    back = reverse("lease", args=[lease.pk])
     label = _("Give notice")
     try:
         last = formats.day(leases.end_after_notice(lease, timezone.localdate()) - DAY)

@@ -4,7 +4,7 @@ from portal.customer.fibre import lease_requests, leases
 
 urlpatterns = [
     path("", lease_requests.estimate, name="fibre_estimate"),
-    path("request/<int:customer_id>/", lease_requests.new_request, name="fibre_request"),
+    path("request/<int:pk>/", lease_requests.new_request, name="fibre_request"),
     path("offers/<int:pk>/accept/", lease_requests.accept_offer, name="fibre_accept"),
     path("leases/<int:pk>/", leases.lease_page, name="lease"),
     path("leases/<int:pk>/report/", leases.report, name="lease_report"),

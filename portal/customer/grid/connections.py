@@ -6,21 +6,14 @@ from django.utils.translation import gettext as _
 
 from billing.contracts.connections import operations
 from billing.contracts.connections.models import ConnectionOffer
-from portal.customer.scope import (
-    ConfirmForm,
-    form_page,
-    own,
-    posted,
-    require_holder,
-    require_signatory,
-)
+from portal.customer.form_pages import ConfirmForm, form_page, posted
+from portal.customer.rights import Right, for_row
 from portal.web.context import user_of
 
 
-def accept_offer(request: HttpRequest, pk: int) -> HttpResponse:
-    offer = own(request, ConnectionOffer.objects.all(), pk, "connection__case__customer")
+@for_row(Right.ENTER_INTO_CONTRACT, ConnectionOffer.objects.all(), "connection__case__customer")
+def accept_offer(request: HttpRequest, offer: ConnectionOffer) -> HttpResponse:
     case = offer.connection.case
-    (require_signatory if case.customer.org_number else require_holder)(request, case.customer_id)
     back, label = reverse("case", args=[case.pk]), _("Accept the offer")
 
     def act(confirmed: bool) -> HttpResponse:

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from contextlib import suppress
 from decimal import Decimal
 
-from django.contrib.auth.decorators import login_not_required
 from django.db.models import Exists, OuterRef
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -13,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from billing.contracts.grid.models import GridContract, TariffChange
 from billing.records.customers.roles import Service
+from portal.customer.rights import public
 from portal.web.context import Site
 from tariffs import parsing
 from tariffs.core.models import in_force
@@ -21,7 +21,7 @@ from tariffs.grid.models import GROUPS, FeeList, Tariff, TariffVersion
 from tariffs.levies.queries import vat_on
 
 
-@login_not_required
+@public
 def price_list(request: HttpRequest, code: str = "") -> HttpResponse:
     if Service.GRID not in Site().sellers:
         raise Http404

@@ -5,7 +5,7 @@ from typing import Any
 from django.core.paginator import Paginator
 from django.db.models import Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 from django.utils import timezone
 
 from billing.invoicing import display, documents, queries, reissues
@@ -14,11 +14,10 @@ from billing.invoicing.models import Invoice
 from billing.money.dunning.demands import Demand
 from billing.money.dunning.models import Dispute, Extension, Reminder
 from billing.money.dunning.statements import statement_of
-from billing.records.customers.queries import customers_of
+from billing.records.customers.models import Customer
 from billing.records.ledger.models import Entry
 from billing.records.ledger.queries import standing_of
-from portal.customer.scope import membership
-from portal.web.context import user_of
+from portal.customer.rights import Right, for_customer, for_row, own_customers, signed_in
 from portal.web.downloads import download
 from tariffs import formats
 from tariffs.money import ZERO
@@ -27,9 +26,12 @@ PER_PAGE = 24
 ON_HOME_PAGE = 5
 
 
+def _with_state() -> QuerySet[Invoice]:
+    return queries.with_state(Invoice.objects.all())
+
+
 def own_invoices(request: HttpRequest) -> QuerySet[Any]:
-    invoices = Invoice.objects.filter(customer__in=customers_of(user_of(request)))
-    return queries.with_state(invoices).order_by("-date", "-pk")
+    return _with_state().filter(customer__in=own_customers(request)).order_by("-date", "-pk")
 
 
 def _rows(invoices: Iterable[Any]) -> list[tuple[Any, Any, tuple[str, str]]]:
@@ -37,8 +39,9 @@ def _rows(invoices: Iterable[Any]) -> list[tuple[Any, Any, tuple[str, str]]]:
     return [(i, display.heading_of(i), queries.state_of(i, today)) for i in invoices]
 
 
+@signed_in
 def home(request: HttpRequest) -> HttpResponse:
-    customers = list(customers_of(user_of(request)))
+    customers = list(own_customers(request))
     invoices = own_invoices(request).defer("details")
     keys = [customer.pk for customer in customers]
     standing = standing_of(keys, timezone.localdate())
@@ -53,6 +56,7 @@ def home(request: HttpRequest) -> HttpResponse:
     return render(request, "invoices/home.html", context)
 
 
+@signed_in
 def invoice_list(request: HttpRequest) -> HttpResponse:
     invoices = own_invoices(request).defer("details")
     if unpaid_only := request.GET.get("show") == "unpaid":
@@ -62,13 +66,13 @@ def invoice_list(request: HttpRequest) -> HttpResponse:
         "page": page,
         "rows": _rows(page),
         "unpaid_only": unpaid_only,
-        "customers": customers_of(user_of(request)),
+        "customers": own_customers(request),
     }
     return render(request, "invoices/list.html", context)
 
 
-def invoice_page(request: HttpRequest, pk: int) -> HttpResponse:
-    invoice = get_object_or_404(own_invoices(request), pk=pk)
+@for_row(Right.VIEW, _with_state)
+def invoice_page(request: HttpRequest, invoice: Invoice) -> HttpResponse:
     today = timezone.localdate()
     demand = Demand(invoice, today)
     about = Q(invoice__in=demand.invoices)
@@ -85,8 +89,8 @@ def invoice_page(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "invoices/invoice.html", context)
 
 
-def statement_page(request: HttpRequest, customer_id: int) -> HttpResponse:
-    customer = membership(request, customer_id).customer
+@for_customer(Right.VIEW)
+def statement_page(request: HttpRequest, customer: Customer) -> HttpResponse:
     statement = statement_of(customer, timezone.localdate())
     context = {
         "customer": customer,
@@ -99,21 +103,21 @@ def statement_page(request: HttpRequest, customer_id: int) -> HttpResponse:
     return render(request, "invoices/statement.html", context)
 
 
-def invoice_pdf(request: HttpRequest, pk: int) -> HttpResponse:
-    invoice = get_object_or_404(own_invoices(request), pk=pk)
+@for_row(Right.VIEW, _with_state)
+def invoice_pdf(request: HttpRequest, invoice: Invoice) -> HttpResponse:
     return download(documents.pdf_of(invoice), f"{invoice.file_stem}.pdf")
 
 
-def _explained(request: HttpRequest, pk: int, position: int) -> tuple[Invoice, Explanation]:
-    invoice = get_object_or_404(own_invoices(request), pk=pk)
+def _explained(invoice: Invoice, position: int) -> Explanation:
     explanation = explain(invoice, position)
     if explanation is None:
         raise Http404
-    return invoice, explanation
+    return explanation
 
 
-def line_page(request: HttpRequest, pk: int, position: int) -> HttpResponse:
-    invoice, explanation = _explained(request, pk, position)
+@for_row(Right.VIEW, _with_state)
+def line_page(request: HttpRequest, invoice: Invoice, position: int) -> HttpResponse:
+    explanation = _explained(invoice, position)
     by_day = groupby(explanation.hours, lambda row: row.start.date())
     days = [(day, list(rows)) for day, rows in by_day]
     context = display.context_of(invoice) | {
@@ -127,6 +131,7 @@ def line_page(request: HttpRequest, pk: int, position: int) -> HttpResponse:
     return render(request, "invoices/line.html", context)
 
 
-def line_csv(request: HttpRequest, pk: int, position: int) -> HttpResponse:
-    invoice, explanation = _explained(request, pk, position)
+@for_row(Right.VIEW, _with_state)
+def line_csv(request: HttpRequest, invoice: Invoice, position: int) -> HttpResponse:
+    explanation = _explained(invoice, position)
     return download(explanation.csv(), f"{invoice.file_stem}-{position}.csv")

@@ -15,15 +15,16 @@ from billing.records.letters.content import Content
 from billing.records.letters.models import Terms
 from portal.customer.accounts.session import Identity, identity_of
 from portal.customer.checking import effect_if_billed
+from portal.customer.form_pages import form_page, posted
 from portal.customer.norgespris.forms import ConfirmationForm, OrderForm
-from portal.customer.scope import form_page, posted, require_holder
+from portal.customer.rights import Right, for_customer
 from portal.web.context import user_of
 from tariffs.errors import Refused
 from tariffs.schemes.queries import Calendar
 
 
-def order(request: HttpRequest, customer_id: int) -> HttpResponse:
-    customer = require_holder(request, customer_id)
+@for_customer(Right.ACT_AS_CUSTOMER)
+def order(request: HttpRequest, customer: Customer) -> HttpResponse:
     today, calendar = timezone.localdate(), Calendar()
     keys = request.POST.getlist("keys")
     if keys and len(receipts := operations.made_already(customer, keys)) == len(keys):

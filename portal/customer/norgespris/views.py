@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.contrib.auth.decorators import login_not_required
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -22,15 +22,9 @@ from billing.records.customers.roles import Service
 from billing.records.letters.content import Content
 from portal.customer.accounts.session import identity_of
 from portal.customer.checking import check_and_confirm, effect_if_billed
+from portal.customer.form_pages import form_page, posted
 from portal.customer.norgespris.forms import HomesForm
-from portal.customer.scope import (
-    form_page,
-    own,
-    own_customers,
-    posted,
-    require_holder,
-    require_manager,
-)
+from portal.customer.rights import Right, for_row, own_customers, public, signed_in
 from portal.web.context import Site, user_of
 from portal.web.downloads import download
 from portal.web.throttle import throttled
@@ -42,8 +36,8 @@ from tariffs.schemes.queries import Calendar
 from tariffs.use import SHARED_USES, Use
 
 
-def _contract(request: HttpRequest, pk: int) -> GridContract:
-    return own(request, queries.private_contracts(timezone.localdate()), pk)
+def _private_contracts() -> QuerySet[GridContract]:
+    return queries.private_contracts(timezone.localdate())
 
 
 def _summary(months: Sequence[Compared]) -> dict[str, Any]:
@@ -61,6 +55,7 @@ def _so_far(contract: GridContract, agreement: Agreement, start: date) -> dict[s
     return _summary(compare(contract, days) if days else [])
 
 
+@signed_in
 def status(request: HttpRequest) -> HttpResponse:
     today, calendar = timezone.localdate(), Calendar()
     sites = []
@@ -96,8 +91,8 @@ def _shown(
     }
 
 
-def comparison(request: HttpRequest, pk: int) -> HttpResponse:
-    contract = _contract(request, pk)
+@for_row(Right.VIEW, _private_contracts)
+def comparison(request: HttpRequest, contract: GridContract) -> HttpResponse:
     today, calendar = timezone.localdate(), Calendar()
     standing = queries.standing_of(contract, today, calendar)
     start = standing.offers[0].period.start_date if standing.offers else today
@@ -135,11 +130,10 @@ def _chart(months: Sequence[Compared]) -> charts.Chart:
     )
 
 
-def cancel(request: HttpRequest, pk: int, agreement_id: int) -> HttpResponse:
-    contract = _contract(request, pk)
+@for_row(Right.ACT_AS_CUSTOMER, _private_contracts)
+def cancel(request: HttpRequest, contract: GridContract, agreement_id: int) -> HttpResponse:
     agreements = Agreement.objects.filter(overlapping(contract.days), point=contract.point)
     agreement = get_object_or_404(agreements, pk=agreement_id)
-    require_holder(request, contract.customer_id)
     right = queries.right_to_cancel(agreement, contract, timezone.localdate(), Calendar())
     repeated = request.method == "POST" and hasattr(agreement, "cancellation")
     if right is None and not repeated:
@@ -170,11 +164,10 @@ def cancel(request: HttpRequest, pk: int, agreement_id: int) -> HttpResponse:
     )
 
 
-def report_homes(request: HttpRequest, pk: int) -> HttpResponse:
-    contract = _contract(request, pk)
+@for_row(Right.MANAGE, _private_contracts)
+def report_homes(request: HttpRequest, contract: GridContract) -> HttpResponse:
     if contract.use_on(timezone.localdate()) not in SHARED_USES:
         raise Http404
-    require_manager(request, contract.customer_id)
 
     def describe(**values: Any) -> Content | None:
         report = partial(grid.report_homes, contract, **values)
@@ -199,11 +192,12 @@ def report_homes(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-def filled_forms(request: HttpRequest, pk: int) -> HttpResponse:
-    return _forms(request, _contract(request, pk))
+@for_row(Right.VIEW, _private_contracts)
+def filled_forms(request: HttpRequest, contract: GridContract) -> HttpResponse:
+    return _forms(request, contract)
 
 
-@login_not_required
+@public
 @throttled("GET")
 def blank_forms(request: HttpRequest) -> HttpResponse:
     if Service.GRID not in Site().sellers:

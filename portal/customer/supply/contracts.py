@@ -15,7 +15,8 @@ from billing.contracts.supply.month_book import with_terms
 from billing.records.letters.content import Content
 from billing.records.metering.models import Direction
 from portal.customer.checking import check_and_confirm, with_effect
-from portal.customer.scope import form_page, own, posted, refusal_page, require_signatory
+from portal.customer.form_pages import form_page, posted, refusal_page
+from portal.customer.rights import Right, for_row
 from portal.customer.supply.forms import NoticeForm
 from tariffs import formats, parsing
 from tariffs.core.models import in_force
@@ -24,8 +25,9 @@ from tariffs.periods import DAY
 from tariffs.supply.models import AddOnRate
 
 
-def contract_page(request: HttpRequest, pk: int) -> HttpResponse:
-    contract, today = own(request, PowerContract.objects.all(), pk), timezone.localdate()
+@for_row(Right.VIEW, PowerContract.objects.all())
+def contract_page(request: HttpRequest, contract: PowerContract) -> HttpResponse:
+    today = timezone.localdate()
     asked = None
     with suppress(ValueError):
         asked = parsing.day(request.GET.get("on", ""))
@@ -47,12 +49,9 @@ def contract_page(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "supply/contract.html", context)
 
 
-def add_ons(request: HttpRequest, pk: int) -> HttpResponse:
-    supply, today = (
-        own(request, Supply.objects.filter(direction=Direction.CONSUMPTION), pk),
-        timezone.localdate(),
-    )
-    require_signatory(request, supply.customer_id)
+@for_row(Right.SIGN_FOR_COMPANY, Supply.objects.filter(direction=Direction.CONSUMPTION))
+def add_ons(request: HttpRequest, supply: Supply) -> HttpResponse:
+    today = timezone.localdate()
     back, kinds = reverse("power_contract", args=[supply.contract_id]), AddOnRate.Kind
     if not supply.has_days:
         return refusal_page(request, _("Add-ons"), _("That can no longer be done."), back)
@@ -83,10 +82,10 @@ def add_ons(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-def give_notice(request: HttpRequest, pk: int) -> HttpResponse:
-    contract, title = own(request, PowerContract.objects.all(), pk), _("Give notice")
-    require_signatory(request, contract.customer_id)
-    back = reverse("power_contract", args=[pk])
+@for_row(Right.SIGN_FOR_COMPANY, PowerContract.objects.all())
+def give_notice(request: HttpRequest, contract: PowerContract) -> HttpResponse:
+    title = _("Give notice")
+    back = reverse("power_contract", args=[contract.pk])
     if not contract.sites_from(timezone.localdate()).exists():
         return refusal_page(request, title, _("That can no longer be done."), back)
 

@@ -13,12 +13,14 @@ from django.utils.translation import gettext as _
 from billing.contracts.supply import exits, letters, ordering, sites
 from billing.contracts.supply.comparison import compare
 from billing.contracts.supply.models import PowerContract, SitePrice, Supply
+from billing.records.customers.models import Customer
 from billing.records.customers.roles import Service
 from billing.records.letters.content import Content
 from billing.records.letters.models import Terms
 from billing.records.metering.models import Direction
 from portal.customer.checking import check_and_confirm, with_effect
-from portal.customer.scope import membership, own, posted, refusal_page, require_signatory
+from portal.customer.form_pages import posted, refusal_page
+from portal.customer.rights import Right, for_customer, for_row
 from portal.customer.supply.forms import ChangeForm, OrderForm
 from portal.web.context import Site, user_of
 from tariffs import formats
@@ -49,8 +51,9 @@ def _binding(offer: ProductOffer) -> str:
     )
 
 
-def products(request: HttpRequest, customer_id: int) -> HttpResponse:
-    customer, this_month = membership(request, customer_id).customer, Month.of(timezone.localdate())
+@for_customer(Right.VIEW)
+def products(request: HttpRequest, customer: Customer) -> HttpResponse:
+    this_month = Month.of(timezone.localdate())
     if Service.SUPPLY not in Site().sellers:
         raise Http404
     own_sites = (
@@ -76,8 +79,8 @@ def _no_free_site(request: HttpRequest, title: object) -> HttpResponse:
     return refusal_page(request, title, reason, reverse("contracts"))
 
 
-def order(request: HttpRequest, customer_id: int, offer_id: int) -> HttpResponse:
-    customer = require_signatory(request, customer_id)
+@for_customer(Right.SIGN_FOR_COMPANY)
+def order(request: HttpRequest, customer: Customer, offer_id: int) -> HttpResponse:
     offer, today = get_object_or_404(ON_SALE, pk=offer_id), timezone.localdate()
     title = _("Order %(name)s") % {"name": offer}
     free = sites.free_sites(customer, sites.direction_of(offer.product), today)
@@ -107,18 +110,16 @@ def order(request: HttpRequest, customer_id: int, offer_id: int) -> HttpResponse
         return redirect("letter", contract.letters.get().pk)
 
     form = OrderForm(*posted(request), sites=free, with_volume=offer.has_volume)
-    back = reverse("power_products", args=[customer_id])
+    back = reverse("power_products", args=[customer.pk])
     return check_and_confirm(
         request, form, describe=describe, act=act, title=title, cancel_url=back
     )
 
 
-def add_site(request: HttpRequest, pk: int) -> HttpResponse:
-    contract, title = own(request, PowerContract.objects.all(), pk), _("Add a site")
-    customer, back = (
-        require_signatory(request, contract.customer_id),
-        reverse("power_contract", args=[pk]),
-    )
+@for_row(Right.SIGN_FOR_COMPANY, PowerContract.objects.all())
+def add_site(request: HttpRequest, contract: PowerContract) -> HttpResponse:
+    title = _("Add a site")
+    customer, back = (contract.customer, reverse("power_contract", args=[contract.pk]))
     free = sites.free_sites(customer, Direction.CONSUMPTION, timezone.localdate())
     if not free:
         return _no_free_site(request, title)
@@ -145,9 +146,8 @@ def add_site(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-def change_product(request: HttpRequest, pk: int) -> HttpResponse:
-    supply = own(request, Supply.objects.filter(direction=Direction.CONSUMPTION), pk)
-    require_signatory(request, supply.customer_id)
+@for_row(Right.SIGN_FOR_COMPANY, Supply.objects.filter(direction=Direction.CONSUMPTION))
+def change_product(request: HttpRequest, supply: Supply) -> HttpResponse:
     title, back = _("Change product"), reverse("power_contract", args=[supply.contract_id])
     if not supply.has_days:
         return refusal_page(request, title, _("That can no longer be done."), back)

@@ -13,8 +13,10 @@ from billing.contracts.supply.models import Supply
 from billing.contracts.supply.trading import year_of
 from billing.output.charts import Chart, Series
 from billing.output.spreadsheets import as_xlsx
+from billing.records.customers.models import Customer
 from billing.records.metering.models import Direction
-from portal.customer.scope import membership, own, refusal_page
+from portal.customer.form_pages import refusal_page
+from portal.customer.rights import Right, for_customer, for_row
 from portal.web.downloads import download
 from tariffs import formats
 from tariffs.periods import Days
@@ -25,13 +27,14 @@ def _year(request: HttpRequest) -> Days:
     return year_of(int(asked) if asked in map(str, range(2000, latest)) else latest)
 
 
-def _supplies(request: HttpRequest, customer_id: int) -> list[Supply]:
-    supplies = membership(request, customer_id).customer.supplies.order_by("pk")
+def _supplies(customer: Customer) -> list[Supply]:
+    supplies = customer.supplies.order_by("pk")
     return list(supplies.select_related("point").prefetch_related("add_ons"))
 
 
-def report_page(request: HttpRequest, customer_id: int) -> HttpResponse:
-    supplies, year, today = _supplies(request, customer_id), _year(request), timezone.localdate()
+@for_customer(Right.VIEW)
+def report_page(request: HttpRequest, customer: Customer) -> HttpResponse:
+    supplies, year, today = _supplies(customer), _year(request), timezone.localdate()
     rows, months = report.rows(supplies, year), list(year.months())
 
     def chart(title: str, unit: str, values: Sequence[tuple[Any, Decimal | None]]) -> Chart:
@@ -46,7 +49,7 @@ def report_page(request: HttpRequest, customer_id: int) -> HttpResponse:
     used = [(row.month, row.kwh) for row in rows if row.supply.direction == Direction.CONSUMPTION]
     first = min((supply.start_date.year for supply in supplies), default=today.year)
     context = {
-        "customer_id": customer_id,
+        "customer_id": customer.pk,
         "year": year.start.year,
         "years": range(max(first, today.year - 9), today.year + 1),
         "charts": [
@@ -62,18 +65,20 @@ def report_page(request: HttpRequest, customer_id: int) -> HttpResponse:
     return render(request, "supply/report.html", context)
 
 
-def report_file(request: HttpRequest, customer_id: int) -> HttpResponse:
+@for_customer(Right.VIEW)
+def report_file(request: HttpRequest, customer: Customer) -> HttpResponse:
     year = _year(request)
     rows = [
         [row.supply.point.meter_id, str(row.supply), str(row.month), row.kwh, row.cost]
-        for row in report.rows(_supplies(request, customer_id), year)
+        for row in report.rows(_supplies(customer), year)
     ]
     headings = [_("Meter ID"), _("Site"), _("Month"), "kWh", _("Amount without VAT, kr")]
     return download(as_xlsx(headings, rows), f"report-{year.start.year}.xlsx")
 
 
-def hourly_file(request: HttpRequest, pk: int) -> HttpResponse:
-    supply, year = own(request, Supply.objects.all(), pk), _year(request)
+@for_row(Right.VIEW, Supply.objects.all())
+def hourly_file(request: HttpRequest, supply: Supply) -> HttpResponse:
+    year = _year(request)
     if not report.has_extended(supply, timezone.localdate()):
         reason = _("Hourly figures are part of the extended report, which is an add-on.")
         return refusal_page(

@@ -16,7 +16,8 @@ from billing.contracts.grid.usage import month_so_far
 from billing.records.letters.content import Content
 from billing.records.metering import expected_use, readings
 from portal.customer.checking import check_and_confirm, with_effect
-from portal.customer.scope import own, own_customers, posted, require_manager
+from portal.customer.form_pages import posted
+from portal.customer.rights import Right, for_row, own_customers, signed_in
 from portal.customer.use.charts import VIEWS
 from portal.web.readings import ReadingForm
 from tariffs import formats, parsing
@@ -27,6 +28,7 @@ from tariffs.use import Use
 CONTRACTS = GridContract.objects.with_days().select_related("point", "customer")
 
 
+@signed_in
 def sites(request: HttpRequest) -> HttpResponse:
     contracts = CONTRACTS.filter(customer__in=own_customers(request)).order_by("-stop_date", "pk")
     page = Paginator(contracts.prefetch_related("changes"), 50).get_page(request.GET.get("page"))
@@ -37,8 +39,9 @@ def sites(request: HttpRequest) -> HttpResponse:
     return render(request, "use/sites.html", {"page": page, "sites": rows})
 
 
-def site_use(request: HttpRequest, pk: int) -> HttpResponse:
-    contract, today = own(request, CONTRACTS, pk), timezone.localdate()
+@for_row(Right.VIEW, CONTRACTS)
+def site_use(request: HttpRequest, contract: GridContract) -> HttpResponse:
+    today = timezone.localdate()
     by = request.GET.get("by", "")
     by = by if by in VIEWS else "day"
     day = today - DAY
@@ -69,12 +72,11 @@ def _is_read_manually(contract: GridContract, today: date) -> bool:
     return contract.point.is_manual_on(day) or contract.point.is_manual_on(add_months(day, -1))
 
 
-def reading(request: HttpRequest, pk: int) -> HttpResponse:
-    contract = own(request, CONTRACTS, pk)
+@for_row(Right.MANAGE, CONTRACTS)
+def reading(request: HttpRequest, contract: GridContract) -> HttpResponse:
     if not _is_read_manually(contract, timezone.localdate()):
         raise Http404
-    require_manager(request, contract.customer_id)
-    title, back = _("Enter a reading"), reverse("site_use", args=[pk])
+    title, back = _("Enter a reading"), reverse("site_use", args=[contract.pk])
 
     def record(on: date, register_kwh: Decimal) -> None:
         if not contract.start_date <= on <= contract.days.stop:

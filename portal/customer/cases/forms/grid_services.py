@@ -11,9 +11,9 @@ from django.utils.translation import gettext_lazy as _
 from billing.contracts.grid_services.case_kinds import closures, flexible, permissions, temporary
 from billing.contracts.grid_services.closures import still_closed
 from billing.contracts.grid_services.models import Closure, TemporarySupply
-from billing.records.customers.models import Membership
 from portal.customer.cases.forms.base import CaseForm
 from portal.customer.cases.forms.grid import PlaceForm, SiteForm
+from portal.customer.rights import Right
 from portal.web.contacts import ContactsForm
 from portal.web.fields import CountField, DayField, LastDayField, NumberField
 
@@ -89,7 +89,7 @@ class ReopenForm(CaseForm):
 
 class FlexibleLoadForm(ContactsForm, SiteForm):
     kind = flexible.FlexibleLoad()
-    level = Membership.Level.SIGNATORY
+    right = Right.SIGN_FOR_COMPANY
 
     start_date = DayField()
 

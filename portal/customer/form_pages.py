@@ -1,0 +1,47 @@
+"""The pages that most errands are made of: a form, and a refusal with its reason."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.translation import gettext_lazy
+
+from portal.web.range_checks import check_ranges
+from tariffs.errors import Refused
+
+
+def posted(request: HttpRequest) -> tuple[Any, Any]:
+    """A form's data and files. A POST with no fields is still a POST."""
+    return (request.POST, request.FILES) if request.method == "POST" else (None, None)
+
+
+def form_page(
+    request: HttpRequest,
+    form: forms.BaseForm,
+    act: Callable[..., HttpResponse],
+    template: str = "form_page.html",
+    **context: Any,
+) -> HttpResponse:
+    """Show a form, or act on its values. A refusal is shown with the typed text kept."""
+    check_ranges(form)
+    if form.is_valid():
+        try:
+            return act(**form.cleaned_data)
+        except Refused as refusal:
+            form.add_error(None, str(refusal))
+    return render(request, template, {"form": form, **context})
+
+
+def refusal_page(
+    request: HttpRequest, title: object, reason: object, back: str = "/"
+) -> HttpResponse:
+    return render(request, "refusal.html", {"title": title, "reason": reason, "back": back})
+
+
+class ConfirmForm(forms.Form):
+    confirmed = forms.BooleanField(
+        label=gettext_lazy("I have read this, and confirm it on the customer's behalf."),
+        error_messages={"required": gettext_lazy("You must confirm this to go on.")},
+    )
