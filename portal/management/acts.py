@@ -1,9 +1,9 @@
 """What the commands that move money share. They never ask; `--dry-run` only shows."""
 
-from argparse import ArgumentParser
+from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from datetime import date, datetime
-from typing import Any
+from typing import TypeVar
 
 from django.db import IntegrityError, connection, transaction
 from django.utils import timezone
@@ -27,12 +27,37 @@ MOST_MEASURED = 5000
 PLAIN = descriptions.Style(money=lambda amount: f"{amount + 0:.2f} kr", month=str)
 
 
-class Command(base.Command):
+class ActOptions(Namespace):
+    date: date | None
+    dry_run: bool
+
+
+class SiteOptions(ActOptions):
+    meter: str
+    last_day: date
+
+
+class InvoiceOptions(ActOptions):
+    service: str
+    number: int
+
+
+class ReasonOptions(InvoiceOptions):
+    reason: str
+
+
+Given = TypeVar("Given", bound=ActOptions)
+
+
+class Command(base.Command[Given]):
     def add_own_arguments(self, parser: ArgumentParser) -> None:
         raise NotImplementedError
 
-    def act(self, now: datetime, options: dict[str, Any]) -> str:
-        """Do it, and say what was done. It is first done once as a trial, to be measured."""
+    def act(self, now: datetime, options: Given) -> str:
+        """Do the act, and return a sentence about it.
+
+        It is called twice: first in a trial that is measured and rolled back, and then for real.
+        """
         raise NotImplementedError
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -42,16 +67,16 @@ class Command(base.Command):
             "--dry-run", action="store_true", help="show the effect, and change nothing"
         )
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Given) -> None:
         clock = timezone.localtime()
-        now = datetime.combine(options["date"] or clock.date(), clock.time(), OSLO)
+        now = datetime.combine(options.date or clock.date(), clock.time(), OSLO)
         require_sane_date(now.date())
         try:
             with transaction.atomic():
                 effect = effects.of(
                     lambda: self.act(now, options), on=now.date(), most=MOST_MEASURED
                 )
-                done = DRY_RUN if options["dry_run"] else self.act(now, options)
+                done = DRY_RUN if options.dry_run else self.act(now, options)
                 connection.check_constraints()
                 self.before_commit(options)
         except IntegrityError as error:
@@ -60,8 +85,8 @@ class Command(base.Command):
         for line in (*lines_of(effect), done):
             self.stdout.write(line)
 
-    def before_commit(self, options: dict[str, Any]) -> None:
-        """For what no rollback can undo. If it raises, nothing is saved."""
+    def before_commit(self, options: Given) -> None:
+        """Do what no rollback undoes, such as writing a file. If it raises, nothing is saved."""
 
 
 def lines_of(effect: Effect) -> Iterator[str]:
@@ -94,9 +119,9 @@ def add_invoice_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("number", type=number, metavar="NUMBER", help="the invoice number")
 
 
-def point_of(options: dict[str, Any]) -> MeteringPoint:
+def point_of(options: SiteOptions) -> MeteringPoint:
     try:
-        meter_id = identifiers.typed_meter_id(options["meter"])
+        meter_id = identifiers.typed_meter_id(options.meter)
     except ValueError as error:
         raise Refused(str(error)) from None
     point = MeteringPoint.objects.filter(meter_id=meter_id).first()
@@ -105,21 +130,20 @@ def point_of(options: dict[str, Any]) -> MeteringPoint:
     return point
 
 
-def stop_date_of(options: dict[str, Any]) -> date:
-    last_day: date = options["last_day"]
-    return last_day + DAY
+def stop_date_of(options: SiteOptions) -> date:
+    return options.last_day + DAY
 
 
-def invoice_of(options: dict[str, Any]) -> Invoice:
-    service, number = options["service"], options["number"]
+def invoice_of(options: InvoiceOptions) -> Invoice:
+    service, number = options.service, options.number
     invoice = Invoice.objects.filter(seller=seller_of(service), number=number).first()
     if invoice is None:
         raise Refused(f"There is no {service} invoice {number}.")
     return invoice
 
 
-def reason_of(options: dict[str, Any]) -> str:
-    reason = parsing.tidy(options["reason"])
+def reason_of(options: ReasonOptions) -> str:
+    reason = parsing.tidy(options.reason)
     if not 0 < len(reason) <= 200:
         raise Refused("Give a reason of at most 200 characters.")
     return reason

@@ -3,10 +3,10 @@
 import getpass
 import json
 import sys
-from argparse import ArgumentTypeError
+from argparse import ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any, TypeVar
+from typing import Generic, TypeVar, cast
 
 from django.core.management.base import BaseCommand
 from django.db import OperationalError, connection
@@ -21,6 +21,7 @@ from tariffs.core.audit import acting_as
 from tariffs.errors import Refused
 
 T = TypeVar("T")
+Given = TypeVar("Given", bound=Namespace)
 
 REFUSED, SOME_HELD = 1, 3
 
@@ -45,16 +46,18 @@ def customer_numbered(number: str) -> Customer:
     return customer
 
 
-class Command(BaseCommand):
-    requires_system_checks: Any = ()
+class Command(BaseCommand, Generic[Given]):
+    """Its type argument is a `Namespace` class that names its options with their types."""
+
+    requires_system_checks = ()
     suppressed_base_arguments = {
         *("--version", "--verbosity", "--settings", "--pythonpath"),
         *("--traceback", "--no-color", "--force-color"),
     }
     needs_setup = True
 
-    def run(self, **options: Any) -> int | None:
-        """Returns the exit status."""
+    def run(self, options: Given) -> int | None:
+        """Do the work. Returns the exit status, or None when all went well."""
         raise NotImplementedError
 
     @property
@@ -63,12 +66,12 @@ class Command(BaseCommand):
             return f"command line ({getpass.getuser()})"
         return "command line"
 
-    def handle(self, *args: Any, **options: Any) -> None:
+    def handle(self, *args: str, **options: object) -> None:
         try:
             with translation.override("en"), acting_as(self.actor):
                 if self.needs_setup:
                     _require_setup()
-                status = self.run(**options)
+                status = self.run(cast(Given, Namespace(**options)))
         except Refused as refusal:
             self.stderr.write(str(refusal))
             status = REFUSED

@@ -67,7 +67,7 @@ def command(name, *arguments):
     """Past the check of the migrations, which takes longer than most acts. Raises `Refused`."""
     program = load_command_class("portal", name).__class__(stdout=StringIO(), stderr=StringIO())
     options = program.create_parser("kundeportal", name).parse_args(map(str, arguments))
-    return program.run(**vars(options))
+    return program.run(options)
 
 
 @contextmanager

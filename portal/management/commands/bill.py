@@ -1,10 +1,9 @@
 import json
-from argparse import ArgumentParser
-from collections.abc import Iterable, Iterator, Sequence
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from itertools import chain
 from pathlib import Path
-from typing import Any
 
 from django.db.models import Exists, Max, OuterRef, Q, QuerySet, Sum
 from django.utils import timezone
@@ -27,7 +26,15 @@ Lined = tuple[Invoice, Sequence[InvoiceLine]]
 Holds = list[Hold | OldError]
 
 
-class Command(base.Command):
+class Options(Namespace):
+    month: Month
+    date: date | None
+    dry_run: bool
+    json: bool
+    out: Path | None
+
+
+class Command(base.Command[Options]):
     help = "Issue what is due for a month and not yet issued."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -39,11 +46,10 @@ class Command(base.Command):
         parser.add_argument("--json", action="store_true", help="list the month's invoices")
         parser.add_argument("--out", type=Path, metavar="DIR", help="write the documents here")
 
-    def run(self, **options: Any) -> int | None:
-        month: Month = options["month"]
-        on: date = options["date"] or timezone.localdate()
-        out: Path | None = options["out"]
-        if out and not options["dry_run"]:
+    def run(self, options: Options) -> int | None:
+        month, out = options.month, options.out
+        on = options.date or timezone.localdate()
+        if out and not options.dry_run:
             _prepare(out)
         require_sane_invoice_date(on)
         before = queries.of_month(month).count()
@@ -51,19 +57,19 @@ class Command(base.Command):
         holds: Holds = list(old_errors.undecided())
         with self.progress("Billing", " contracts") as report:
             previewed: Iterable[Lined] = ()
-            if options["dry_run"]:
+            if options.dry_run:
                 previewed = _invoices(foreground.preview_month(month, on=on, report=report), holds)
             else:
                 foreground.bill_month(
                     month, on=on, by=self.actor, now=timezone.now(), report=report
                 )
                 holds += open_holds(month).order_by("contract_kind", "contract_id", "month")
-            if options["json"]:
+            if options.json:
                 stored = (
                     (i, list(i.lines.all())) for i in issued.prefetch_related("lines").iterator(500)
                 )
                 self._write_json(month, chain(stored, previewed), holds)
-            elif options["dry_run"]:
+            elif options.dry_run:
                 totals = [invoice.total for invoice, _lines in previewed]
                 self.stdout.write(
                     f"{month}: a dry run. {len(totals)} to issue, for {sum(totals, ZERO)} in all; "
@@ -75,16 +81,16 @@ class Command(base.Command):
                     f"{month}: {issued.count() - before} issued now and {before} earlier, "
                     f"for {total} in all; {len(holds)} held."
                 )
-        for hold in () if options["json"] else holds:
+        for hold in () if options.json else holds:
             self.stdout.write(f"Held: {hold.meter_id or hold.place}: {hold.reason}")
-        if out and not options["dry_run"]:
+        if out and not options.dry_run:
             self._write_documents(issued, out)
         return base.SOME_HELD if holds else None
 
     def _write_json(self, month: Month, invoices: Iterable[Lined], holds: Holds) -> None:
-        """An invoice a line, so that a large month never lies in memory whole."""
+        """Write one invoice at a time, so that a large month is never in memory whole."""
 
-        def write_list(items: Iterable[dict[str, Any]]) -> None:
+        def write_list(items: Iterable[Mapping[str, object]]) -> None:
             for index, item in enumerate(items):
                 text = json.dumps(item, ensure_ascii=False)
                 self.stdout.write(f"{',' if index else ''}\n  {text}", ending="")

@@ -1,6 +1,5 @@
-from argparse import ArgumentParser
+from argparse import ArgumentParser, Namespace
 from functools import partial
-from typing import Any
 
 from django.core.management.base import CommandError
 from django.utils import timezone
@@ -13,7 +12,18 @@ from tariffs.fibre.pricing import BINDING_YEARS, nearby_limit, quote
 from tariffs.money import plain, rounded
 
 
-class Command(base.Command):
+class Options(Namespace):
+    start: str | None
+    end: str | None
+    via: str | None
+    metres: int | None
+    oslo: bool
+    pairs: int
+    years: int
+    json: bool
+
+
+class Command(base.Command[Options]):
     help = "Price a dark-fibre lease, without VAT, for all pairs together."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -27,16 +37,14 @@ class Command(base.Command):
         parser.add_argument("--years", type=int, choices=BINDING_YEARS, default=BINDING_YEARS[0])
         parser.add_argument("--json", action="store_true")
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         metres, oslo, stations = self._length(options)
-        if options["pairs"] < 1 or metres < 1:
+        if options.pairs < 1 or metres < 1:
             raise Refused("A lease has at least one pair, and is at least one metre long.")
         prices = price_list_on(timezone.localdate()).prices
-        priced = quote(
-            prices, metres=metres, pairs=options["pairs"], years=options["years"], oslo=oslo
-        )
+        priced = quote(prices, metres=metres, pairs=options.pairs, years=options.years, oslo=oslo)
         limit = nearby_limit(prices, metres)
-        if options["json"]:
+        if options.json:
             amounts = {
                 name: plain(getattr(priced, name), 2) for name in ("annual_rent", "establishment")
             }
@@ -51,11 +59,11 @@ class Command(base.Command):
         if limit:
             self.stdout.write(f"The length is within 1 % of the price limit at {limit:,} m.")
 
-    def _length(self, options: dict[str, Any]) -> tuple[int, bool, list[str]]:
-        names = [options[key] for key in ("start", "end", "via")]
-        if options["metres"] is not None and not any(names):
-            return options["metres"], options["oslo"], []
-        if options["metres"] is not None or options["oslo"] or not all(names[:2]):
+    def _length(self, options: Options) -> tuple[int, bool, list[str]]:
+        names = [options.start, options.end, options.via]
+        if options.metres is not None and not any(names):
+            return options.metres, options.oslo, []
+        if options.metres is not None or options.oslo or not all(names[:2]):
             raise CommandError("Give --from and --to, or else --metres [--oslo].", returncode=2)
         network = Network()
         route = network.route(*(network.find(name) for name in names if name))

@@ -1,7 +1,6 @@
 from argparse import ArgumentParser
 from datetime import datetime
 from decimal import Decimal
-from typing import Any
 
 from billing.money.payments.operations import enter_payment
 from portal.management import acts, base
@@ -11,7 +10,11 @@ from tariffs.errors import Refused
 LARGEST = 10**9
 
 
-class Command(acts.Command):
+class Options(acts.InvoiceOptions):
+    amount: Decimal
+
+
+class Command(acts.Command[Options]):
     help = "Enter a payment on an invoice, also above what is open or after a write-off."
 
     def add_own_arguments(self, parser: ArgumentParser) -> None:
@@ -20,8 +23,8 @@ class Command(acts.Command):
             "amount", type=base.argument(parsing.decimal), metavar="AMOUNT", help="in kroner"
         )
 
-    def act(self, now: datetime, options: dict[str, Any]) -> str:
-        invoice, amount = acts.invoice_of(options), options["amount"]
+    def act(self, now: datetime, options: Options) -> str:
+        invoice, amount = acts.invoice_of(options), options.amount
         # Three decimals are most likely thousands: 1.500 is not taken for a krone and a half.
         if amount.as_tuple().exponent < -2 or amount > LARGEST:
             raise Refused("Give the amount with at most two decimals, and at most a billion.")

@@ -1,7 +1,6 @@
 from argparse import ArgumentParser
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 from django.db.models import Count, Sum
 
@@ -11,7 +10,13 @@ from billing.records.customers.queries import seller_of
 from portal.management import acts
 
 
-class Command(acts.Command):
+class Options(acts.ActOptions):
+    service: str
+    out: Path
+    keep_overpayments: bool
+
+
+class Command(acts.Command[Options]):
     help = "Pay out every credit that may be, due or not, and write the pain.001 file."
 
     batch: PayoutBatch | None = None
@@ -23,17 +28,17 @@ class Command(acts.Command):
             "--keep-overpayments", action="store_true", help="leave them for the next invoice"
         )
 
-    def act(self, now: datetime, options: dict[str, Any]) -> str:
-        seller = seller_of(options["service"])
-        self.batch = pay_out(seller, overpayments=not options["keep_overpayments"], now=now)
+    def act(self, now: datetime, options: Options) -> str:
+        seller = seller_of(options.service)
+        self.batch = pay_out(seller, overpayments=not options.keep_overpayments, now=now)
         if self.batch is None:
             return "There is nothing to pay out, so no file was written."
         sums = self.batch.payouts.aggregate(count=Count("pk"), total=Sum("amount"))
-        return f"Payouts: {sums['count']}, of {sums['total']} kr in all, in {options['out']}."
+        return f"Payouts: {sums['count']}, of {sums['total']} kr in all, in {options.out}."
 
-    def before_commit(self, options: dict[str, Any]) -> None:
-        if self.batch and not options["dry_run"]:
-            _write_whole(options["out"], bytes(self.batch.pain or b""))
+    def before_commit(self, options: Options) -> None:
+        if self.batch and not options.dry_run:
+            _write_whole(options.out, bytes(self.batch.pain or b""))
 
 
 def _write_whole(path: Path, content: bytes) -> None:

@@ -1,7 +1,6 @@
-from argparse import ArgumentParser
+from argparse import ArgumentParser, Namespace
 from contextlib import nullcontext
-from datetime import datetime
-from typing import Any
+from datetime import date, datetime
 
 from django.db import transaction
 from django.utils import timezone
@@ -14,16 +13,21 @@ from tariffs import parsing
 from tariffs.periods import OSLO
 
 
-class Command(base.Command):
+class Options(Namespace):
+    date: date | None
+    dry_run: bool
+
+
+class Command(base.Command[Options]):
     help = "Send the reminders and notices that are due."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--date", type=base.argument(parsing.day), help="today by default")
         parser.add_argument("--dry-run", action="store_true", help="list them, and send nothing")
 
-    def run(self, **options: Any) -> int | None:
-        now, dry_run = timezone.localtime(), options["dry_run"]
-        now = datetime.combine(options["date"] or now.date(), now.time(), OSLO)
+    def run(self, options: Options) -> int | None:
+        now, dry_run = timezone.localtime(), options.dry_run
+        now = datetime.combine(options.date or now.date(), now.time(), OSLO)
         require_sane_date(now.date())
         sent = held = 0
         with transaction.atomic() if dry_run else nullcontext():

@@ -1,5 +1,4 @@
-from argparse import ArgumentParser
-from typing import Any
+from argparse import ArgumentParser, Namespace
 
 from django.conf import settings
 
@@ -9,17 +8,21 @@ from portal.management import base
 from portal.upkeep import installation
 
 
-class Command(base.Command):
+class Options(Namespace):
+    example: bool
+
+
+class Command(base.Command[Options]):
     help = "Create or upgrade the database, and load the bundled rates. Safe to repeat."
     needs_setup = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--example", action="store_true", help="add three made-up sellers")
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         with self.progress("Checking what is billed", " months") as report:
             installation.migrate(report)
-        installation.install_bundled(example=options["example"])
+        installation.install_bundled(example=options.example)
         self.stdout.write(f"Ready. The data folder is {settings.DATA_DIR}.")
         if count := old_errors.undecided().count():
             self.stdout.write(

@@ -1,5 +1,5 @@
-from argparse import ArgumentParser
-from typing import Any
+from argparse import ArgumentParser, Namespace
+from datetime import date
 
 from django.utils import timezone
 
@@ -8,7 +8,13 @@ from portal.management import base
 from tariffs import parsing
 
 
-class Command(base.Command):
+class Options(Namespace):
+    customer: str
+    date: date | None
+    json: bool
+
+
+class Command(base.Command[Options]):
     help = "Show a customer's account. Amounts are positive when the customer owes."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -16,12 +22,12 @@ class Command(base.Command):
         parser.add_argument("--date", type=base.argument(parsing.day), help="today by default")
         parser.add_argument("--json", action="store_true")
 
-    def run(self, **options: Any) -> None:
-        customer = base.customer_numbered(options["customer"])
-        statement = statement_of(customer, options["date"] or timezone.localdate())
+    def run(self, options: Options) -> None:
+        customer = base.customer_numbered(options.customer)
+        statement = statement_of(customer, options.date or timezone.localdate())
         if statement.missing:
             self.stderr.write(statement.missing)
-        if options["json"]:
+        if options.json:
             self.write_json(statement.as_json())
             return
         for entry, amount, balance in statement.rows:
