@@ -62,10 +62,12 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "portal.web.middleware.named_actor",
+    "portal.web.middleware.GivesUpOnLocks",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
 ]
+PAGE_LOCK_TIMEOUT = env.number("PAGE_LOCK_TIMEOUT", 45, lowest=1)
 ROOT_URLCONF = "portal.urls"
 TEMPLATES = [
     {

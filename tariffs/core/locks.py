@@ -1,18 +1,21 @@
-"""Locks that last until the transaction ends."""
+"""Locks that last until the transaction ends. Outside one they would guard nothing, and refuse.
 
-from django.db import connection
+A worker or a command waits for as long as it takes. A page gives up, in `portal.web.middleware`.
+"""
+
+import pglock
 
 from tariffs.core.triggers import BILLING_LOCK
 
 
 def lock_billing(*, shared: bool = False) -> None:
-    """Until the transaction ends: join the chunks being billed, or wait and keep them out."""
-    function = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
-    with connection.cursor() as cursor:
-        cursor.execute(f"SELECT {function}(%s)", [BILLING_LOCK])
+    """Wait for the invoices that are being issued, and keep new ones out.
+
+    Those who only issue take it `shared`, so that they can work side by side.
+    """
+    pglock.advisory(BILLING_LOCK, shared=shared, xact=True, side_effect=pglock.Raise).acquire()
 
 
 def lock_named(name: str) -> None:
-    """Until the transaction ends, be the only one that holds this name."""
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_xact_lock(1, hashtext(%s))", [name])
+    """Wait until nobody else holds this name, and keep others out."""
+    pglock.advisory(name, xact=True, side_effect=pglock.Raise).acquire()
