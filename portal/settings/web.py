@@ -3,6 +3,7 @@
 from urllib.parse import urlsplit
 
 import font_source_sans_pro
+from csp.constants import NONE, SELF
 from django.core.exceptions import ImproperlyConfigured
 
 from portal.settings.folders import ASSET_DIR
@@ -49,12 +50,14 @@ INSTALLED_APPS = [
     "bootstrap",
     "crispy_forms",
     "crispy_bootstrap5",
+    "csp",
     "pgtrigger",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "portal.web.middleware.protective_headers",
+    "csp.middleware.CSPMiddleware",
+    "portal.web.middleware.never_cached",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "portal.web.middleware.chosen_language",
     "django.middleware.common.CommonMiddleware",
@@ -121,6 +124,20 @@ if _site.scheme == "https":
     SECURE_REDIRECT_EXEMPT = ["^health/"]
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+# A page loads only the product's own files, and runs no inline script or style.
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": [NONE],
+        "script-src": [SELF],
+        "style-src": [SELF],
+        "img-src": [SELF, "data:"],
+        "font-src": [SELF],
+        "connect-src": [SELF],
+        "form-action": [SELF],
+        "base-uri": [NONE],
+        "frame-ancestors": [NONE],
+    }
+}
 SESSION_COOKIE_AGE = 10 * 3600
 CSRF_COOKIE_HTTPONLY = True
 
