@@ -57,7 +57,6 @@ def remind(now: datetime) -> Iterator[Sent | tuple[Invoice, Held]]:
             yield from [sent] if sent else []
 
 
-@transaction.atomic
 def dry_run(now: datetime) -> list[Sent | tuple[Invoice, Held]]:
     """What `remind` would give, with nothing sent or posted."""
     with transaction.atomic():
@@ -66,6 +65,7 @@ def dry_run(now: datetime) -> list[Sent | tuple[Invoice, Held]]:
     return results
 
 
+@transaction.atomic
 def _use_credits(today: date) -> None:
     """Nobody is chased for what their own credit may cover."""
     lock_billing()
