@@ -70,7 +70,8 @@ class GivesUpOnLocks:
         context = {
             "title": _("We are busy with something else just now"),
             "reason": _(
-                "Nothing was changed. Go back in your browser, and send the form again in a few minutes."
+                "Nothing was changed. Go back in your browser, "
+                "and send the form again in a few minutes."
             ),
             "back": request.get_full_path(),
         }
