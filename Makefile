@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test soak upgrade-test lint messages bench
+.PHONY: install demo test soak upgrade-test lint format messages bench
 
 install: .venv/installed
 	@scripts/system-packages run
@@ -39,8 +39,17 @@ SCRATCH = export KUNDEPORTAL_DATA_DIR=$$(mktemp -d) && trap 'rm -rf "$$KUNDEPORT
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/djlint templates --check --lint
+	@# djlint leaves a line that it cannot break safely, and does not read the plain-text mails.
+	@! LC_ALL=C.UTF-8 grep -rnE '^.{121}' templates || { echo 'These lines are over 120 characters.'; exit 1; }
 	$(BIN)/lint-imports
 	$(SCRATCH) && $(BIN)/mypy && $(BIN)/kundeportal makemigrations --check --dry-run
+
+format: install
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+	@# djlint exits with 1 when it has changed a file, unless it is told only to warn.
+	$(BIN)/djlint templates --reformat --warn --quiet
 
 messages: install
 	@scripts/system-packages test
