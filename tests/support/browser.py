@@ -1,13 +1,15 @@
 """The system's Chromium against a live server."""
 
+import re
 import shutil
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from tests.support import world
 
+TIMEOUT_MS = 15_000
 PHONE = {"width": 360, "height": 740}
 WCAG = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"]}
 
@@ -17,6 +19,7 @@ def chromium():
     path = shutil.which("chromium") or shutil.which("chromium-browser")
     assert path, "Chromium is not installed. `make test` installs it."
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    expect.set_options(timeout=TIMEOUT_MS)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=quiet)
         yield browser
@@ -35,7 +38,7 @@ def open_page(chromium, live_server, committed, settings):
 
     def open_one(language="en", **options):
         context = chromium.new_context(base_url=live_server.url, **options)
-        context.set_default_timeout(15_000)
+        context.set_default_timeout(TIMEOUT_MS)
         context.add_cookies(
             [{"name": "django_language", "value": language, "url": live_server.url}]
         )
@@ -57,12 +60,20 @@ def sign_in(page, member):
     if member.is_staff:
         page.fill("[name=code]", world.totp_code())
         page.press("[name=code]", "Enter")
-    page.wait_for_url(lambda url: "/account/" not in url)
+    expect(page).not_to_have_url(re.compile("/account/"))
     return page
 
 
+def expect_shown(locator, text):
+    """Waits for text that a user can see. By default, Playwright counts hidden text too."""
+    expect(locator).to_contain_text(text, use_inner_text=True)
+
+
 def use_tool(page, label, **fields):
-    """In the admin: press a tool's button, fill in its form by field name, and confirm."""
+    """In the admin: open a tool, fill in its form by field name, and send it.
+
+    Follow it with `confirm` if the tool asks first.
+    """
     page.get_by_role("link", name=label, exact=True).click()
     for name, value in fields.items():
         field = page.locator(f"#content [name={name}]")
@@ -74,13 +85,19 @@ def use_tool(page, label, **fields):
             field.select_option(value)
         else:
             field.fill(value)
-    page.get_by_role("button", name=label, exact=True).click()
-    page.wait_for_load_state()
-    # A tool that lists rows of its own is confirmed by the test itself.
-    if page.locator("[name=_confirmed]").count() and not page.locator("#own-rows").count():
-        with page.expect_navigation():
-            page.click("[name=_confirmed]")
-    assert page.locator(".errorlist, .errornote").all_inner_texts() == []
+    _submit(page, page.get_by_role("button", name=label, exact=True))
+
+
+def confirm(page):
+    """In the admin: say yes on the page that asks first."""
+    _submit(page, page.locator("[name=_confirmed]"))
+
+
+def _submit(page, button):
+    button.click()
+    # The next page has come in full when there is a footer, and the button is gone.
+    expect(page.locator("body", has=page.locator("#footer"), has_not=button)).to_be_visible()
+    expect(page.locator(".errorlist, .errornote")).to_have_count(0)
 
 
 def download(page, link):
@@ -90,6 +107,8 @@ def download(page, link):
 
 
 def accessibility_faults(page):
+    """After a click, first `expect` something that only the next page has."""
+    page.wait_for_load_state()  # Contrast and width depend on the stylesheets.
     found = Axe().run(page, options=WCAG).response["violations"]
     faults = [f"{page.url}: {v['id']}: {node['html'][:120]}" for v in found for node in v["nodes"]]
     if page.evaluate("document.documentElement.scrollWidth > innerWidth"):

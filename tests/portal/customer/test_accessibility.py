@@ -1,13 +1,14 @@
 """axe on every customer page of the demo, at phone width."""
 
 from django.urls import reverse
+from playwright.sync_api import expect
 
 from billing.records.cases.kinds import all_kinds
 from portal.demo import company, made_up
 from tests.conftest import NOW
 from tests.portal import urls
 from tests.support import world
-from tests.support.browser import PHONE, accessibility_faults
+from tests.support.browser import PHONE, accessibility_faults, expect_shown
 
 
 def test_no_page_has_a_wcag_fault_or_is_wider_than_a_phone(open_page, live_server, settings):
@@ -42,11 +43,12 @@ def test_no_page_has_a_wcag_fault_or_is_wider_than_a_phone(open_page, live_serve
     check(reverse("site_use", args=urls.OWNED["site_use"][1]("1002")) + "?by=hour")
     page.goto(reverse("norgespris_order", args=[world.customer("1002").pk]))
     # With an error, then the check page, then that with errors.
-    for phone in ("x", "90000000", None):
+    for phone, step, errors in (("x", 1, 1), ("90000000", 2, 0), (None, 2, 1)):
         if phone:
             page.fill("[name=phone]", phone)
         page.click("main .btn-primary")
-        page.wait_for_load_state()
+        expect_shown(page.locator("main .label"), f"{step} av 2")
+        expect(page.locator(".error-summary")).to_have_count(errors)
         faults.extend(accessibility_faults(page))
     assert len(seen) > 30
     assert faults == []

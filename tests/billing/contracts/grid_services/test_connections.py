@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 import pytest
+from playwright.sync_api import expect
 
 from billing.contracts.connections import operations
 from billing.contracts.connections.models import Connection
@@ -13,7 +14,7 @@ from portal.office.base.display import admin_url
 from tariffs.errors import Refused
 from tests.billing.contracts.grid_services.steps import approve, ask
 from tests.support import world
-from tests.support.browser import download, sign_in, use_tool
+from tests.support.browser import confirm, download, expect_shown, sign_in, use_tool
 from tests.support.world import amounts, at, day, faults, letter_texts, site
 
 pytestmark = pytest.mark.usefixtures("installed")
@@ -122,6 +123,7 @@ def test_from_application_to_invoice_in_a_browser(open_page):
     for name, value in {"address": "Tomta 1", "municipality": "5025", "kw": "15"}.items():
         page.fill(f"[name={name}]", value)
     page.get_by_role("button", name="Send").click()
+    expect_shown(page.locator("main"), "Received")
 
     desk = sign_in(open_page(), world.staff_user("customer_service"))
     desk.goto(admin_url(Case.objects.get()))
@@ -129,20 +131,24 @@ def test_from_application_to_invoice_in_a_browser(open_page):
     desk.fill("[name=costs-0-text]", "Fitter")
     desk.fill("[name=costs-0-estimated]", "20 000")
     desk.click("[name=_continue]")
+    expect_shown(desk.locator(".messagelist"), "was changed successfully")
     use_tool(desk, "Send an offer", prepaid=False)
 
     page.reload()
     page.get_by_role("link", name="Read and accept").click()
-    assert "25,000.00" in page.inner_text("main")
+    expect(page.locator("h1")).to_have_text("Accept the offer")
+    expect_shown(page.locator("main"), "25,000.00")
     page.check("[name=confirmed]")
     page.get_by_role("button", name="Accept the offer").click()
+    expect_shown(page.locator("main"), "We start when we have a guarantee")
 
     desk.reload()
     use_tool(desk, "Start the work", guarantee="G-1")
     desk.fill("[name=costs-0-actual]", "18 000,00")
     desk.click("[name=_continue]")
+    expect_shown(desk.locator(".messagelist"), "was changed successfully")
     use_tool(desk, "Finish and invoice")
-    desk.click("[name=_confirmed]")
+    confirm(desk)
 
     page.goto("/invoices/")
     page.get_by_role("link", name="Connection charge June 2026").click()

@@ -1,10 +1,11 @@
 import pytest
 from django.utils import translation
 from django.utils.translation import gettext as _
+from playwright.sync_api import expect
 
 from billing.contracts.grid.models import Agreement
 from tests.support import world
-from tests.support.browser import PHONE, download
+from tests.support.browser import PHONE, download, expect_shown
 from tests.support.world import NATIONAL_ID, site, spot, use
 
 
@@ -22,44 +23,47 @@ def test_decide_order_and_cancel_on_a_phone_without_javascript(open_page, provid
     translation.activate(language)
 
     def follow(name):
-        with page.expect_navigation():
-            page.get_by_role("link", name=name, exact=True).first.click()
+        page.get_by_role("link", name=name, exact=True).first.click()
 
     def press(name):
-        with page.expect_navigation():
-            page.get_by_role("button", name=name, exact=True).click()
+        page.get_by_role("button", name=name, exact=True).click()
+
+    heading, subheading = page.locator("h1"), page.locator("h2").first
 
     page.goto("/")
     page.get_by_role("link", name="Test-ID").click()
     press("kari")
     follow("Norgespris")
     follow(_("Should I order?"))
-    assert "730" in page.inner_text("h2")
+    expect_shown(subheading, "730")
     follow(_("Order Norgespris"))
     press(_("Continue"))
-    assert _("Phone") in page.inner_text(".error-summary")
+    expect_shown(page.locator(".error-summary"), _("Phone"))
     page.fill("[name=phone]", "900 00 000")
     press(_("Continue"))
     press(_("Change your answers"))
-    assert page.input_value("[name=phone]") == "900 00 000"
+    expect(page.get_by_role("textbox", name=_("Phone"))).to_have_value("900 00 000")
     press(_("Continue"))
+    expect(page.get_by_role("button", name=_("Order Norgespris"))).to_be_visible()
     for box in page.get_by_role("checkbox").all():
         box.check()
     press(_("Order Norgespris"))
-    assert page.inner_text("h1") == _("You have ordered Norgespris")
+    expect(heading).to_have_text(_("You have ordered Norgespris"))
     receipt = download(page, page.get_by_role("link", name=_("Download PDF")))
     assert contract.point.meter_id in world.pdf_text(receipt)
     follow("Norgespris")
     follow(_("Cancel Norgespris"))
-    assert "23" in page.inner_text("h2")
+    expect(heading).to_have_text(_("Cancel Norgespris"))
+    expect_shown(subheading, "23")
     press(_("Cancel Norgespris"))
-    assert page.inner_text("h1") == _("Norgespris is cancelled")
+    expect(heading).to_have_text(_("Norgespris is cancelled"))
     assert Agreement.objects.get().cancelled
     follow(_("My use"))
     follow(_("Hours"))
-    assert "48 kWh" in page.inner_text("h2")
+    expect_shown(subheading, "48 kWh")
     follow(_("My details"))
     follow(_("Change bank account"))
     page.fill("[name=bank_account]", world.ACCOUNT)
     press(_("Save"))
+    expect(heading).to_have_text(_("My details"))
     assert world.customer().bank_account == world.ACCOUNT

@@ -1,6 +1,8 @@
+import re
+
 from tariffs.supply.models import ProductOffer
 from tests.support import world
-from tests.support.browser import PHONE, accessibility_faults, download, sign_in
+from tests.support.browser import PHONE, accessibility_faults, download, expect_shown, sign_in
 from tests.support.world import amounts, at, bill, pdf_text
 
 
@@ -18,29 +20,34 @@ def test_a_business_compares_orders_is_billed_and_leaves(open_page, clock):
     def follow(name):
         page.get_by_role("link", name=name).first.click()
 
-    def check_and_confirm():
+    def go_to_the_check():
         page.get_by_role("button", name="Continue").click()
+        expect_shown(page.locator("main"), "Check your answers")
         assert accessibility_faults(page) == []
-        shown = page.inner_text("main")
+
+    def confirm():
         page.check("[name=confirmed]")
         page.get_by_role("button", name="Confirm").click()
-        return shown
 
     follow("My contracts")
     follow("Compare and order")
-    assert page.inner_text(".big") == "7,897 kr"
+    expect_shown(page.locator(".big"), re.compile("^7,897 kr$"))
     follow("Order Spot")
-    check_and_confirm()
+    go_to_the_check()
+    confirm()
     assert site.point.meter_id in pdf_text(download(page, page.get_by_role("link", name="PDF")))
 
     assert str(bill("2026-11")[0].total) == "9871.25"
     clock.move_to(at("2026-12-10 10:00"))
     sign_in(page, signatory)
-    assert "9,871.25" in page.inner_text(".big")
+    expect_shown(page.locator(".big"), "9,871.25")
     follow("My contracts")
     follow("Spot #")
     follow("Give notice")
     page.fill("[name=stop_date]", "31.12.2026")
+    go_to_the_check()
     # 3,000 + 5.6 øre x 100,000 kWh x 304 / 365.
-    assert "7,664.11" in check_and_confirm()
+    expect_shown(page.locator("main"), "7,664.11")
+    confirm()
+    expect_shown(page.locator("main"), "Documents and history")
     assert amounts(bill("2026-12")[0])["exit_binding"] == "4664.11"
