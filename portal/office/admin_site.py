@@ -7,12 +7,14 @@ from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import redirect_to_login
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.template.response import TemplateResponse
 from django.urls import reverse
 from django.utils.decorators import method_decorator
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext_lazy as _
 
 from portal.office.menu import Section
+from portal.web.annotations import Context
 
 
 class StaffSite(admin.AdminSite):
@@ -34,7 +36,7 @@ class StaffSite(admin.AdminSite):
         return super().has_permission(request) and _has_totp(request) and passed_totp(request)
 
     @method_decorator(login_not_required)
-    def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+    def login(self, request: HttpRequest, extra_context: Context | None = None) -> HttpResponse:
         wanted = request.GET.get("next", "")
         if not url_has_allowed_host_and_scheme(wanted, allowed_hosts=None):
             wanted = reverse("admin:index")
@@ -47,10 +49,12 @@ class StaffSite(admin.AdminSite):
         step = "mfa_reauthenticate" if _has_totp(request) else "mfa_activate_totp"
         return redirect_to_login(wanted, reverse(step))
 
-    def password_change(self, request: HttpRequest, extra_context: Any = None) -> Any:
+    def password_change(self, request: HttpRequest, extra_context: Context | None = None) -> Any:
         return redirect("account_change_password")
 
-    def app_index(self, request: HttpRequest, app_label: str, extra_context: Any = None) -> Any:
+    def app_index(
+        self, request: HttpRequest, app_label: str, extra_context: Context | None = None
+    ) -> Any:
         return redirect("admin:index")
 
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
@@ -69,13 +73,13 @@ class StaffSite(admin.AdminSite):
                 )
         return sections
 
-    def index(self, request: HttpRequest, extra_context: Any = None) -> Any:
+    def index(self, request: HttpRequest, extra_context: Context | None = None) -> TemplateResponse:
         from portal.office import today
 
         return super().index(request, today.context(request))
 
 
-def _has_totp(request: Any) -> bool:
+def _has_totp(request: HttpRequest) -> bool:
     from allauth.mfa.utils import is_mfa_enabled
 
     return bool(is_mfa_enabled(request.user))

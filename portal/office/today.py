@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 from urllib.parse import urlencode
 
 from django.conf import settings
@@ -33,6 +33,8 @@ from billing.records.customers.roles import Role, Service
 from billing.records.letters.models import Letter
 from billing.records.metering.models import Reading
 from billing.records.outbox.models import Poll
+from portal.office.base.pages import StaffAdmin
+from portal.web.annotations import Context, M
 from portal.web.context import user_of
 from tariffs import formats
 from tariffs.core.models import PriceVersion, covering
@@ -46,7 +48,7 @@ WARN_AHEAD = timedelta(days=60)
 class Queue(NamedTuple):
     label: StrOrPromise
     model: type[Model]
-    # As in the list's address, and what that selects where it is not the same as a lookup.
+    # The query in the list's address. `selects` is for one that is not a plain lookup too.
     filters: dict[str, str]
     selects: Q | None = None
 
@@ -96,7 +98,7 @@ SHORTCUTS: list[tuple[type[Model], str]] = [
 ]
 
 
-def context(request: HttpRequest) -> dict[str, Any]:
+def context(request: HttpRequest) -> Context:
     runs = _visible(request, Run)
     return {
         "queues": list(_queues(request)),
@@ -111,7 +113,7 @@ def context(request: HttpRequest) -> dict[str, Any]:
     }
 
 
-def _visible(request: HttpRequest, model: type[Model]) -> QuerySet[Any] | None:
+def _visible(request: HttpRequest, model: type[M]) -> QuerySet[M] | None:
     page = admin.site.get_model_admin(model)
     return page.get_queryset(request) if page.has_view_permission(request) else None
 
@@ -129,12 +131,12 @@ def _queues(request: HttpRequest) -> Iterator[tuple[StrOrPromise, int, str]]:
 
 def _shortcuts(request: HttpRequest) -> Iterator[tuple[StrOrPromise, str]]:
     for model, name in SHORTCUTS:
-        page: Any = admin.site.get_model_admin(model)
+        page = cast(StaffAdmin[Model], admin.site.get_model_admin(model))
         yield from (b for b in page.buttons(request, None) if b[1] == _url(model, name))
 
 
 def _rate_warnings(request: HttpRequest, today: date) -> Iterator[tuple[str, str]]:
-    watched: list[tuple[StrOrPromise, QuerySet[Any]]] = [
+    watched: list[tuple[StrOrPromise, QuerySet[PriceVersion]]] = [
         *((kind.label, PublicRate.standing().filter(kind=kind)) for kind in PublicRate.Kind),
         ("Strømstøtte", SupportRate.standing()),
         (_("Interest on late payment"), LateTerms.standing()),

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.records import identifiers
 from billing.records.customers.models import Membership
+from portal.web.annotations import ModelField
 from portal.web.fields import ParsedField
 
 PARSERS = {
@@ -19,7 +20,7 @@ PARSERS = {
 }
 
 
-def identifier_formfield(db_field: Any, **options: Any) -> Any:
+def identifier_formfield(db_field: ModelField, **options: Any) -> forms.Field | None:
     """A `formfield_callback` that checks the identifiers among a model's fields."""
     if db_field.name in PARSERS:
         options |= {"form_class": ParsedField, "parse": PARSERS[db_field.name]}

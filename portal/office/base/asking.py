@@ -1,9 +1,11 @@
-"""The page that asks once more. What was typed travels in it, so that two tabs never mix."""
+"""The page that asks for a yes before an act.
+
+It carries what was typed in hidden fields, not in the session, so that two tabs never mix.
+"""
 
 import copy
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from django import forms
 from django.http import HttpRequest
@@ -36,7 +38,7 @@ def answers_in(form: forms.Form) -> list[tuple[object, str]]:
 
 
 def _shown(field: forms.BoundField) -> str:
-    value: Any = field.form.cleaned_data.get(field.name)
+    value = field.form.cleaned_data.get(field.name)
     if isinstance(value, bool):
         return _("Yes") if value else _("No")
     if type(value) is date:

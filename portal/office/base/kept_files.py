@@ -1,4 +1,4 @@
-"""A browser will not send a file twice, so it is kept for a while as its page asks for a yes."""
+"""Keeping an uploaded file while a preview asks for a yes, since a browser sends it only once."""
 
 import secrets
 from typing import cast

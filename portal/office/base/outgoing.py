@@ -1,4 +1,4 @@
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
@@ -7,12 +7,13 @@ from billing.records.customers.roles import Role
 from billing.records.outbox.models import Outgoing
 from portal.office.base.pages import StaffAdmin
 from portal.office.base.tools import tool
+from portal.web.annotations import M
 
 
-class OutgoingAdmin(StaffAdmin):
+class OutgoingAdmin(StaffAdmin[M]):
     editors = (Role.CUSTOMER_SERVICE, Role.BILLING)
     can_add = can_change = False
-    list_filter: ClassVar[Any] = ("state",)
+    list_filter: ClassVar[tuple[str, ...]] = ("state",)
     ordering = ("-pk",)
 
     @tool(

@@ -2,10 +2,12 @@
 
 from collections.abc import Collection
 from datetime import date
-from typing import Any
+from typing import TypeVar
 
 from django import forms
 from django.contrib import admin
+from django.contrib.admin.utils import flatten
+from django.db.models import Model
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
@@ -14,6 +16,7 @@ from portal.office.base.inlines import StaffInline
 from portal.office.base.pages import StaffAdmin
 from portal.office.base.tools import tool
 from portal.office.menu import Section
+from portal.web.annotations import Context
 from portal.web.fields import DayField
 from tariffs.core import operations
 from tariffs.core.models import PriceVersion
@@ -23,24 +26,32 @@ class FromDayForm(forms.Form):
     start_date = DayField(label=_("First day"))
 
 
-class PriceVersionAdmin(StaffAdmin):
+V = TypeVar("V", bound=PriceVersion)
+
+
+class PriceVersionAdmin(StaffAdmin[V]):
     section = Section.PRICES
     editors: Collection[str] = (Role.BILLING,)
     can_delete = True
     ordering = ("superseded", "-start_date")
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+    def get_readonly_fields(
+        self, request: HttpRequest, obj: V | None = None
+    ) -> list[str] | tuple[str, ...]:
         if obj and obj.billed_until():
-            return ["last_day", *(field for field in self.fields or () if field != "stop_date")]
+            return [
+                "last_day",
+                *(name for name in flatten(self.fields or ()) if name != "stop_date"),
+            ]
         return super().get_readonly_fields(request, obj)
 
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_change_permission(self, request: HttpRequest, obj: V | None = None) -> bool:
         return not (obj and obj.superseded) and super().has_change_permission(request, obj)
 
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_delete_permission(self, request: HttpRequest, obj: V | None = None) -> bool:
         return not (obj and obj.billed_until()) and super().has_delete_permission(request, obj)
 
-    def panel_context(self, request: HttpRequest, row: PriceVersion) -> dict[str, Any]:
+    def panel_context(self, request: HttpRequest, row: PriceVersion) -> Context:
         return {"panel": "admin/panels/price_version.html", "frozen": row.billed_until()}
 
     @admin.display(description=_("in use"), boolean=True)
@@ -74,5 +85,6 @@ class PriceVersionAdmin(StaffAdmin):
 
 
 class VersionPartInline(StaffInline):
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return not (obj and obj.billed_until()) and super().has_change_permission(request, obj)
+    def has_change_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
+        is_billed = isinstance(obj, PriceVersion) and obj.billed_until()
+        return not is_billed and super().has_change_permission(request, obj)

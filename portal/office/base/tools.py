@@ -10,7 +10,7 @@ from django_stubs_ext import StrOrPromise
 
 from billing.records.customers.roles import Role
 
-F = TypeVar("F", bound=Callable[..., Any])
+F = TypeVar("F", bound=Callable[..., object])
 ROWS_PREVIEWED = 200
 
 
@@ -32,14 +32,14 @@ class Tool:
 
     @property
     def shows_effect(self) -> bool:
-        """One that forgot to say is taken to move money."""
+        """A tool that writes, and does not say whether it moves money, is taken to do so."""
         return not (self.direct or self.reads) if self.moves_money is None else self.moves_money
 
 
 class OwnRows(HttpResponse):
     """What a tool itself lists before it acts. It goes on the page that asks."""
 
-    def __init__(self, headings: list[Any], rows: Sequence[Any]) -> None:
+    def __init__(self, headings: Sequence[object], rows: Sequence[Sequence[object]]) -> None:
         super().__init__()
         self.headings, self.length = headings, len(rows)
         self.rows = [[str(cell) for cell in row] for row in rows[:ROWS_PREVIEWED]]

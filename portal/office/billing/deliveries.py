@@ -1,5 +1,3 @@
-from typing import Any
-
 from django import forms
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
@@ -19,6 +17,7 @@ from portal.office.base.pages import StaffAdmin
 from portal.office.base.tools import tool
 from portal.office.menu import Section
 from portal.web import downloads
+from portal.web.annotations import Context
 from portal.web.downloads import download
 from tariffs.errors import Refused
 
@@ -28,7 +27,7 @@ class ChannelForm(forms.Form):
 
 
 @admin.register(Delivery)
-class DeliveryAdmin(OutgoingAdmin):
+class DeliveryAdmin(OutgoingAdmin[Delivery]):
     section = Section.BILLING
     position = 35
     scope = scoping.BySeller("invoice__seller")
@@ -54,7 +53,7 @@ class DeliveryAdmin(OutgoingAdmin):
 
 
 @admin.register(PrintBatch)
-class PrintBatchAdmin(StaffAdmin):
+class PrintBatchAdmin(StaffAdmin[PrintBatch]):
     section = Section.BILLING
     position = 37
     scope = scoping.BySeller()
@@ -64,7 +63,7 @@ class PrintBatchAdmin(StaffAdmin):
     list_select_related = ("seller",)
     ordering = ("-pk",)
 
-    def panel_context(self, request: HttpRequest, row: PrintBatch) -> dict[str, Any]:
+    def panel_context(self, request: HttpRequest, row: PrintBatch) -> Context:
         notes = [] if row.path else [_("A worker is making the file. This page updates itself.")]
         return {"panel": "admin/panels/notes.html", "notes": notes, "refresh": not row.path}
 

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
@@ -23,6 +21,7 @@ from portal.office.base.customer_rows import CustomerRowsAdmin
 from portal.office.base.display import column
 from portal.office.base.tools import tool
 from portal.office.menu import Section
+from portal.web.annotations import Context
 from portal.web.downloads import download
 from tariffs import formats
 from tariffs.periods import Month
@@ -41,7 +40,7 @@ class CreditForm(forms.Form):
 
 
 @admin.register(Invoice)
-class InvoiceAdmin(CustomerRowsAdmin):
+class InvoiceAdmin(CustomerRowsAdmin[Invoice]):
     section = Section.BILLING
     position = 30
     scope = scoping.BySeller()
@@ -61,10 +60,12 @@ class InvoiceAdmin(CustomerRowsAdmin):
     search_help_text = _("Invoice number, KID or customer number")
     ordering = ("-pk",)
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Invoice]:
         return queries.with_state(super().get_queryset(request))
 
-    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Invoice], search_term: str
+    ) -> tuple[QuerySet[Invoice], bool]:
         return queries.search(queryset, search_term), False
 
     @admin.display(description=_("service"))
@@ -76,7 +77,7 @@ class InvoiceAdmin(CustomerRowsAdmin):
         state = queries.state_of(invoice, timezone.localdate())
         return format_html('<span class="state state-{}">{}</span>', *state)
 
-    def panel_context(self, request: HttpRequest, row: Invoice) -> dict[str, Any]:
+    def panel_context(self, request: HttpRequest, row: Invoice) -> Context:
         shown = display.context_of(row)
         return {"panel": "admin/panels/invoice.html", "shown": shown, "state": self.state(row)}
 
@@ -99,7 +100,7 @@ class InvoiceAdmin(CustomerRowsAdmin):
 
 
 @admin.register(Charge)
-class ChargeAdmin(CustomerRowsAdmin):
+class ChargeAdmin(CustomerRowsAdmin[Charge]):
     section = Section.BILLING
     position = 50
     scope = scoping.BySeller()

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
@@ -8,11 +6,12 @@ from billing.records.ledger.models import Entry
 from portal.office import scoping
 from portal.office.base.customer_rows import CustomerRowsAdmin
 from portal.office.menu import Section
+from portal.web.annotations import Context
 from tariffs import formats
 
 
 @admin.register(Entry)
-class EntryAdmin(CustomerRowsAdmin):
+class EntryAdmin(CustomerRowsAdmin[Entry]):
     section = Section.BILLING
     position = 70
     scope = scoping.BySeller()
@@ -23,7 +22,7 @@ class EntryAdmin(CustomerRowsAdmin):
     search_help_text = _("Customer number")
     ordering = ("-pk",)
 
-    def panel_context(self, request: HttpRequest, row: Entry) -> dict[str, Any]:
+    def panel_context(self, request: HttpRequest, row: Entry) -> Context:
         return {
             "panel": "admin/panels/table.html",
             "headings": [_("Account"), _("Debit"), _("Credit")],

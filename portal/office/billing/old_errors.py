@@ -1,7 +1,6 @@
 """What an earlier release billed wrongly, for staff to decide on."""
 
 from decimal import Decimal
-from typing import Any
 
 from django.contrib import admin
 from django.http import HttpRequest
@@ -19,12 +18,13 @@ from portal.office.base.customer_rows import CustomerRowsAdmin
 from portal.office.base.display import column
 from portal.office.base.tools import tool
 from portal.office.menu import Section
+from portal.web.annotations import Context
 from tariffs import formats
 from tariffs.periods import Month
 
 
 @admin.register(OldError)
-class OldErrorAdmin(CustomerRowsAdmin):
+class OldErrorAdmin(CustomerRowsAdmin[OldError]):
     section = Section.BILLING
     position = 60
     scope = scoping.BySeller()
@@ -48,7 +48,7 @@ class OldErrorAdmin(CustomerRowsAdmin):
             formats.month_name(Month.of(error.month)) if error.month else gettext("one-off charges")
         )
 
-    def panel_context(self, request: HttpRequest, row: OldError) -> dict[str, Any]:
+    def panel_context(self, request: HttpRequest, row: OldError) -> Context:
         names = biller_of(row.contract_kind).line_names
         return {
             "panel": "admin/panels/table.html",

@@ -1,13 +1,14 @@
 from datetime import date
-from typing import Any
+from typing import TypedDict
 
 from django.contrib import admin
 from django.core.exceptions import ValidationError
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, Model, OuterRef, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import WithAnnotations
 
 from billing.invoicing.billers import biller_of
 from billing.invoicing.dates import require_sane_invoice_date
@@ -25,6 +26,7 @@ from portal.office.base.months import last_month
 from portal.office.base.pages import StaffAdmin
 from portal.office.base.tools import tool
 from portal.office.menu import Section
+from portal.web.annotations import Context
 from portal.web.fields import DayField, MonthField
 from tariffs import formats
 from tariffs.errors import Refused
@@ -47,8 +49,14 @@ class StartForm(SellerForm):
         return day
 
 
+class Finished(TypedDict):
+    """What the list adds to each row."""
+
+    is_finished: bool
+
+
 @admin.register(Run)
-class RunAdmin(StaffAdmin):
+class RunAdmin(StaffAdmin[Run]):
     section = Section.BILLING
     position = 10
     scope = scoping.BySeller()
@@ -59,18 +67,18 @@ class RunAdmin(StaffAdmin):
     list_select_related = ("seller",)
     ordering = ("-pk",)
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Run]:
         unfinished = Chunk.objects.filter(run=OuterRef("pk")).exclude(state=Chunk.State.DONE)
-        runs: QuerySet[Any] = (
+        runs: QuerySet[Run] = (
             super().get_queryset(request).annotate(is_finished=~Exists(unfinished))
         )
         return runs
 
     @admin.display(description=_("finished"), boolean=True)
-    def finished(self, run: Any) -> bool:
-        return bool(run.is_finished)
+    def finished(self, run: "WithAnnotations[Run, Finished]") -> bool:
+        return run.is_finished
 
-    def panel_context(self, request: HttpRequest, row: Run) -> dict[str, Any]:
+    def panel_context(self, request: HttpRequest, row: Run) -> Context:
         progress = progress_of(row)
         return {
             "panel": "admin/panels/run.html",
@@ -118,7 +126,7 @@ class RunAdmin(StaffAdmin):
 
 
 @admin.register(Hold)
-class HoldAdmin(CustomerRowsAdmin):
+class HoldAdmin(CustomerRowsAdmin[Hold]):
     section = Section.BILLING
     position = 20
     scope = scoping.BySeller("run__seller")
@@ -130,7 +138,7 @@ class HoldAdmin(CustomerRowsAdmin):
     search_fields = ("meter_id__exact", "customer__name")
     ordering = ("-pk",)
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Hold]:
         return super().get_queryset(request).filter(run__dry=False)
 
     @admin.display(description=_("month"), ordering="month")
@@ -142,8 +150,9 @@ class HoldAdmin(CustomerRowsAdmin):
         return hold.reason
 
     @tool(_("Open the contract"), roles=Role.values, direct=True)
-    def contract(self, request: HttpRequest, hold: Hold) -> Any:
-        return biller_of(hold.contract_kind).contracts().get(pk=hold.contract_id)
+    def contract(self, request: HttpRequest, hold: Hold) -> Model:
+        contract: Model = biller_of(hold.contract_kind).contracts().get(pk=hold.contract_id)
+        return contract
 
     @tool(_("Bill it now"), _("Use this when you have mended the cause."), moves_money=True)
     def retry(self, request: HttpRequest, hold: Hold) -> HttpResponse:

@@ -1,18 +1,22 @@
 from collections.abc import Collection
 from datetime import date
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 from django import forms
 from django.contrib import admin
+from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
+from billing.contracts.connections.models import Connection
+from billing.contracts.fibre.models import FibreRequest
 from billing.records.cases import operations
 from billing.records.cases.kinds import Decision, answers_of, kind_of
 from billing.records.cases.models import Case
-from billing.records.customers.models import Customer, Membership, User
+from billing.records.customers.models import Customer, Membership
 from billing.records.customers.operations import confirm_signatory
 from billing.records.customers.roles import Role
 from portal.office import scoping
@@ -23,11 +27,13 @@ from portal.office.base.tools import tool
 from portal.office.customers.approvals import APPROVAL_FORMS
 from portal.office.menu import Section
 from portal.web import downloads
+from portal.web.annotations import Context
+from portal.web.context import user_of
 from portal.web.fields import AttachmentField
 from tariffs import formats
 
 
-def _text(label: Any, *, required: bool = True) -> forms.CharField:
+def _text(label: StrOrPromise, *, required: bool = True) -> forms.CharField:
     widget = forms.Textarea({"rows": 5})
     return forms.CharField(label=label, max_length=4000, required=required, widget=widget)
 
@@ -47,17 +53,22 @@ class DeclineForm(forms.Form):
     reason = _text(_("Reason, which the customer sees"))
 
 
-def case_of(row: Any) -> Case:
-    return row if isinstance(row, Case) else cast(Case, row.case)
+# The kinds of request that have a table of their own.
+Record = TypeVar("Record", bound=Connection | FibreRequest)
+Handled = TypeVar("Handled", bound=Case | Connection | FibreRequest)
 
 
-class HandlesCase(StaffAdmin):
+def case_of(row: Case | Connection | FibreRequest) -> Case:
+    return row if isinstance(row, Case) else row.case
+
+
+class HandlesCase(StaffAdmin[Handled]):
     """The conversation, on the page of a case or of a row that has one."""
 
     editors: Collection[str] = (Role.CUSTOMER_SERVICE, Role.SALES, Role.BILLING)
     can_add = False
 
-    def panel_context(self, request: HttpRequest, row: Any) -> dict[str, Any]:
+    def panel_context(self, request: HttpRequest, row: Handled) -> Context:
         case = case_of(row)
         return {
             "panel": "admin/panels/case.html",
@@ -67,12 +78,28 @@ class HandlesCase(StaffAdmin):
         }
 
     @tool(_("Write a message"), form=ReplyForm, moves_money=False)
-    def reply(self, request: HttpRequest, row: Any, **values: Any) -> None:
-        user = cast(User, request.user)
-        operations.write_from_staff(case_of(row), user=user, now=timezone.now(), **values)
+    def reply(
+        self,
+        request: HttpRequest,
+        row: Handled,
+        text: str,
+        attachment: UploadedFile | None,
+        awaits_answer: bool,
+        internal: bool,
+    ) -> None:
+        user = user_of(request)
+        operations.write_from_staff(
+            case_of(row),
+            user=user,
+            now=timezone.now(),
+            text=text,
+            attachment=attachment,
+            awaits_answer=awaits_answer,
+            internal=internal,
+        )
 
     @tool(_("Decline"), form=DeclineForm, when=lambda row: case_of(row).is_open, moves_money=True)
-    def decline(self, request: HttpRequest, row: Any, reason: str) -> None:
+    def decline(self, request: HttpRequest, row: Handled, reason: str) -> None:
         operations.decline(case_of(row), reason=reason, now=timezone.now())
 
 
@@ -80,7 +107,7 @@ class SignatoryForm(forms.Form):
     member = forms.ModelChoiceField(Membership.objects.none(), label=_("Person"), empty_label=None)
 
 
-class CaseRecordAdmin(HandlesCase):
+class CaseRecordAdmin(HandlesCase[Record]):
     """A kind of request that has a table of its own, and ends in an offer."""
 
     list_display = ("__str__", "customer", "received", "status")
@@ -88,22 +115,22 @@ class CaseRecordAdmin(HandlesCase):
     list_filter = ("case__status",)
     ordering = ("-pk",)
 
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return (not obj or obj.case.is_open) and super().has_change_permission(request, obj)
+    def has_change_permission(self, request: HttpRequest, obj: Record | None = None) -> bool:
+        return (obj is None or obj.case.is_open) and super().has_change_permission(request, obj)
 
     @admin.display(description=_("customer"))
-    def customer(self, row: Any) -> str:
+    def customer(self, row: Record) -> str:
         return str(row.case.customer)
 
     @admin.display(description=_("received"), ordering="case__created_at")
-    def received(self, row: Any) -> str:
+    def received(self, row: Record) -> str:
         return formats.day(row.case.created_at)
 
     @admin.display(description=_("status"), ordering="case__status")
-    def status(self, row: Any) -> str:
+    def status(self, row: Record) -> str:
         return str(row.case.get_status_display())
 
-    def panel_context(self, request: HttpRequest, row: Any) -> dict[str, Any]:
+    def panel_context(self, request: HttpRequest, row: Record) -> Context:
         customer, context = row.case.customer, super().panel_context(request, row)
         if customer.org_number:
             known = self.admin_site.get_model_admin(Customer).get_queryset(request)
@@ -111,10 +138,10 @@ class CaseRecordAdmin(HandlesCase):
             context["unsigned"] = not customer.memberships.filter(level=Membership.Level.SIGNATORY)
         return context
 
-    def tool_form(self, request: HttpRequest, form: forms.Form, row: Any) -> None:
+    def tool_form(self, request: HttpRequest, form: forms.Form, row: Record) -> None:
         if isinstance(form, SignatoryForm):
             members = row.case.customer.memberships.select_related("user")
-            cast(Any, form.fields["member"]).queryset = members
+            cast(forms.ModelChoiceField[Membership], form.fields["member"]).queryset = members
 
     @tool(
         _("Confirm a signatory"),
@@ -123,12 +150,12 @@ class CaseRecordAdmin(HandlesCase):
         when=lambda row: row.case.customer.org_number and row.case.is_open,
         moves_money=False,
     )
-    def signatory(self, request: HttpRequest, row: Any, member: Membership) -> None:
+    def signatory(self, request: HttpRequest, row: Record, member: Membership) -> None:
         confirm_signatory(member)
 
 
 @admin.register(Case)
-class CaseAdmin(HandlesCase, CustomerRowsAdmin):
+class CaseAdmin(HandlesCase[Case], CustomerRowsAdmin[Case]):
     section = Section.CUSTOMERS
     position = 5
     scope = scoping.BySeller()
@@ -140,13 +167,15 @@ class CaseAdmin(HandlesCase, CustomerRowsAdmin):
     search_fields = ("customer__name", "customer__number__exact")
     ordering = ("-pk",)
 
-    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> Any:
+    def change_view(
+        self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any
+    ) -> HttpResponse:
         case = self.get_object(request, object_id)
         if case and request.method == "GET" and (record := kind_of(case).record(case)):
             return redirect(admin_url(record))
         return super().change_view(request, object_id, *args, **kwargs)
 
-    def tool_form(self, request: HttpRequest, form: forms.Form, row: Any) -> None:
+    def tool_form(self, request: HttpRequest, form: forms.Form, row: Case) -> None:
         if isinstance(form, ApproveForm):
             form.fields = APPROVAL_FORMS.get(row.kind, forms.Form)().fields | form.fields
             for name, field in form.fields.items():

@@ -3,6 +3,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -17,6 +18,7 @@ from portal.office.base.customer_rows import PARTY_FIELDS, ChecksIdentifiers, Cu
 from portal.office.base.inlines import StaffInline
 from portal.office.base.tools import tool
 from portal.office.menu import Section
+from portal.web.annotations import Context, FieldLayout
 from portal.web.customer_fields import (
     EmailInvitationForm,
     LetterInvitationForm,
@@ -41,7 +43,7 @@ class CustomerForm(forms.ModelForm[Customer]):
 
 
 @admin.register(Customer)
-class CustomerAdmin(ChecksIdentifiers):
+class CustomerAdmin(ChecksIdentifiers[Customer]):
     section = Section.CUSTOMERS
     position = 10
     scope = scoping.Customers()
@@ -65,11 +67,13 @@ class CustomerAdmin(ChecksIdentifiers):
     ordering = ("-pk",)
     inlines = (MembershipInline,)
 
-    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+    def get_fields(self, request: HttpRequest, obj: Customer | None = None) -> FieldLayout:
         hidden = "new_national_id" if obj and not self.has_change_permission(request, obj) else ""
         return [field for field in super().get_fields(request, obj) if field != hidden]
 
-    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Customer], search_term: str
+    ) -> tuple[QuerySet[Customer], bool]:
         with suppress(ValueError):
             found = customers_by_national_id(identifiers.national_id(search_term))
             return queryset.filter(pk__in=found), False
@@ -78,14 +82,16 @@ class CustomerAdmin(ChecksIdentifiers):
             return queryset.filter(grid_contracts__point__meter_id=meter_id).distinct(), False
         return super().get_search_results(request, queryset, search_term)
 
-    def save_model(self, request: HttpRequest, obj: Customer, form: Any, change: bool) -> None:
+    def save_model(
+        self, request: HttpRequest, obj: Customer, form: forms.ModelForm[Customer], change: bool
+    ) -> None:
         operations.save_customer(
             obj,
             national_id=form.cleaned_data["new_national_id"],
             seller_id=self.sellers(request, self.editors)[0],
         )
 
-    def panel_context(self, request: HttpRequest, row: Customer) -> dict[str, Any]:
+    def panel_context(self, request: HttpRequest, row: Customer) -> Context:
         """Links to each list that holds rows of this customer and that the user may see."""
         related = [
             (page.opts, page.get_queryset(request).filter(customer=row).count())
@@ -98,7 +104,7 @@ class CustomerAdmin(ChecksIdentifiers):
     def national_id(self, customer: Customer) -> str:
         return customer.masked_national_id or "–"
 
-    def tool_form(self, request: HttpRequest, form: forms.Form, row: Any) -> None:
+    def tool_form(self, request: HttpRequest, form: forms.Form, row: Customer) -> None:
         form.initial["email"] = row.email
 
     @tool(

@@ -1,15 +1,16 @@
 from collections.abc import Iterable
 from datetime import date
-from typing import Any
+from typing import Any, TypedDict
 
 from django import forms
 from django.contrib import admin, messages
-from django.db.models import QuerySet
+from django.contrib.admin.options import InlineModelAdmin
+from django.db.models import Model, QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
-from django_stubs_ext import StrOrPromise
+from django_stubs_ext import StrOrPromise, WithAnnotations
 
 from billing.contracts.grid import flexible_tariffs, operations
 from billing.contracts.grid.charges import KIND
@@ -23,6 +24,7 @@ from billing.contracts.grid.models import (
 )
 from billing.invoicing.models import Claim
 from billing.records import identifiers
+from billing.records.customers.models import Customer
 from billing.records.customers.roles import Role
 from billing.records.metering.dated import UNSTATED
 from portal.office import scoping
@@ -39,6 +41,7 @@ from portal.office.customers.metering_points import (
 )
 from portal.office.menu import Section
 from portal.office.scoping import includes_grid
+from portal.web.annotations import ModelField
 from portal.web.fields import CountField, DayField, ParsedField
 from tariffs import formats
 from tariffs.market.models import Area
@@ -60,7 +63,7 @@ class HomesReportInline(StaffInline):
 
 
 class CurrentUseFilter(admin.ChoicesFieldListFilter):
-    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Model]) -> QuerySet[Model]:
         return queryset.filter(use_today__in=self.lookup_val) if self.lookup_val else queryset
 
 
@@ -89,8 +92,14 @@ class ChangeForm(forms.Form):
     manual_meter = forms.NullBooleanField(label=_("Manually read meter"), widget=YesNoOrSame)
 
 
+class UseToday(TypedDict):
+    """What the list adds to each row."""
+
+    use_today: str
+
+
 @admin.register(GridContract)
-class GridContractAdmin(CustomerRowsAdmin):
+class GridContractAdmin(CustomerRowsAdmin[GridContract]):
     section = Section.CUSTOMERS
     position = 20
     scope = scoping.GridContracts()
@@ -117,13 +126,13 @@ class GridContractAdmin(CustomerRowsAdmin):
     search_help_text = _("Name, customer number or meter ID")
     ordering = ("-pk",)
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+    def get_queryset(self, request: HttpRequest) -> QuerySet[GridContract]:
         use = use_column(timezone.localdate())
-        rows: QuerySet[Any] = super().get_queryset(request).annotate(use_today=use)
+        rows: QuerySet[GridContract] = super().get_queryset(request).annotate(use_today=use)
         return rows
 
     @admin.display(description=_("use"))
-    def current_use(self, row: Any) -> str:
+    def current_use(self, row: "WithAnnotations[GridContract, UseToday]") -> str:
         return str(Use(row.counted_use(row.use_today, timezone.localdate())).label)
 
     @admin.display(description=_("today"))
@@ -146,36 +155,54 @@ class GridContractAdmin(CustomerRowsAdmin):
         ]
         return " · ".join(filter(None, parts))
 
-    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **options: Any) -> Any:
+    def formfield_for_dbfield(
+        self, db_field: ModelField, request: HttpRequest, **options: object
+    ) -> forms.Field | None:
         if db_field.name in CONTRACT_FACTS:
             options["help_text"] = FIRST_VALUE
         return super().formfield_for_dbfield(db_field, request, **options)
 
-    def get_inlines(self, request: HttpRequest, obj: Any) -> Any:
+    def get_inlines(
+        self, request: HttpRequest, obj: GridContract | None
+    ) -> list[type[InlineModelAdmin[Any, Any]]]:
         return [
             *([ContractChangeInline] if obj else []),
             *([TariffChangeInline] if obj and obj.tariff_id else []),
             *([HomesReportInline] if obj and obj.uses() & set(SHARED_USES) else []),
         ]
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+    def get_readonly_fields(
+        self, request: HttpRequest, obj: GridContract | None = None
+    ) -> list[str] | tuple[str, ...]:
         billed = obj and Claim.standing(KIND).filter(contract_id=obj.pk).exists()
         fixed = ["customer", "point", "tariff"] if billed else []
         if not includes_grid(self.sellers(request, self.editors)):
             fixed.append("tariff")
         return [*super().get_readonly_fields(request, obj), *fixed]
 
-    def save_model(self, request: HttpRequest, obj: GridContract, form: Any, change: bool) -> None:
+    def save_model(
+        self,
+        request: HttpRequest,
+        obj: GridContract,
+        form: forms.ModelForm[GridContract],
+        change: bool,
+    ) -> None:
         chosen = obj.tariff_id
         operations.save_contract(obj, on=timezone.localdate())
         if obj.tariff_id != chosen:
             self.message_user(request, flexible_tariffs.NOT_INHERITED, messages.WARNING)
 
-    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+    def save_related(
+        self,
+        request: HttpRequest,
+        form: forms.ModelForm[GridContract],
+        formsets: object,
+        change: bool,
+    ) -> None:
         with operations.handing_on(form.instance):
             super().save_related(request, form, formsets, change)
 
-    def tool_form(self, request: HttpRequest, form: forms.Form, row: Any) -> None:
+    def tool_form(self, request: HttpRequest, form: forms.Form, row: GridContract) -> None:
         if isinstance(form, MoveInForm):
             form.initial["use"] = row.use
 
@@ -209,5 +236,14 @@ class GridContractAdmin(CustomerRowsAdmin):
         form=MoveInForm,
         moves_money=True,
     )
-    def move_in(self, request: HttpRequest, row: GridContract, **values: Any) -> GridContract:
-        return operations.move_in(row, on=timezone.localdate(), **values)
+    def move_in(
+        self,
+        request: HttpRequest,
+        row: GridContract,
+        customer: Customer,
+        start_date: date,
+        use: str,
+    ) -> GridContract:
+        return operations.move_in(
+            row, on=timezone.localdate(), customer=customer, start_date=start_date, use=use
+        )

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
@@ -13,11 +11,12 @@ from portal.office.base.customer_rows import CustomerRowsAdmin
 from portal.office.base.outgoing import OutgoingAdmin
 from portal.office.base.tools import tool
 from portal.office.menu import Section
+from portal.web.annotations import Context
 from portal.web.downloads import download
 
 
 @admin.register(Letter)
-class LetterAdmin(OutgoingAdmin, CustomerRowsAdmin):
+class LetterAdmin(OutgoingAdmin[Letter], CustomerRowsAdmin[Letter]):
     section = Section.CUSTOMERS
     position = 60
     scope = scoping.BySeller()
@@ -26,7 +25,7 @@ class LetterAdmin(OutgoingAdmin, CustomerRowsAdmin):
     search_fields = ("customer__number__exact",)
     search_help_text = _("Customer number")
 
-    def panel_context(self, request: HttpRequest, row: Letter) -> dict[str, Any]:
+    def panel_context(self, request: HttpRequest, row: Letter) -> Context:
         return {"panel": "parts/letter.html", "letter": row}
 
     @tool(_("Download PDF"), roles=Role.values, direct=True)

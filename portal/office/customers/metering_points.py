@@ -1,8 +1,10 @@
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.contrib.admin.options import InlineModelAdmin
 from django.db import models
 from django.db.models import QuerySet
 from django.http import HttpRequest
@@ -26,6 +28,7 @@ from portal.office.base.inlines import StaffInline
 from portal.office.base.months import asked_month
 from portal.office.base.tools import tool
 from portal.office.menu import Section
+from portal.web.annotations import FieldLayout, ModelField
 from portal.web.customer_fields import identifier_formfield
 from portal.web.fields import MonthField
 from portal.web.readings import ReadingForm
@@ -55,7 +58,9 @@ class YesNoOrSame(forms.NullBooleanSelect):
 class FactChangeInline(StaffInline):
     """The history of a record's facts. An empty cell is no change."""
 
-    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **options: Any) -> Any:
+    def formfield_for_dbfield(
+        self, db_field: ModelField, request: HttpRequest, **options: object
+    ) -> forms.Field | None:
         if db_field.name == "municipality":
             return identifier_formfield(db_field, **options)
         if isinstance(db_field, models.BooleanField):
@@ -76,7 +81,7 @@ class EstimateForm(forms.Form):
 
 
 @admin.register(MeteringPoint)
-class MeteringPointAdmin(ChecksIdentifiers):
+class MeteringPointAdmin(ChecksIdentifiers[MeteringPoint]):
     section = Section.CUSTOMERS
     position = 30
     scope = scoping.MeteringPoints()
@@ -85,10 +90,12 @@ class MeteringPointAdmin(ChecksIdentifiers):
     search_fields = ("meter_id__exact", "address")
     ordering = ("meter_id",)
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+    def get_readonly_fields(
+        self, request: HttpRequest, obj: MeteringPoint | None = None
+    ) -> list[str] | tuple[str, ...]:
         return ("meter_id", "today") if obj else ()
 
-    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+    def get_fields(self, request: HttpRequest, obj: MeteringPoint | None = None) -> FieldLayout:
         return [
             "meter_id",
             "address",
@@ -98,13 +105,17 @@ class MeteringPointAdmin(ChecksIdentifiers):
             "profile",
         ]
 
-    def get_inlines(self, request: HttpRequest, obj: Any) -> Any:
+    def get_inlines(
+        self, request: HttpRequest, obj: MeteringPoint | None
+    ) -> list[type[InlineModelAdmin[Any, Any]]]:
         return [PointChangeInline] if obj else []
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+    def get_queryset(self, request: HttpRequest) -> QuerySet[MeteringPoint]:
         return super().get_queryset(request).prefetch_related("changes")
 
-    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **options: Any) -> Any:
+    def formfield_for_dbfield(
+        self, db_field: ModelField, request: HttpRequest, **options: object
+    ) -> forms.Field | None:
         if db_field.name in POINT_FACTS:
             options["help_text"] = FIRST_VALUE
         return super().formfield_for_dbfield(db_field, request, **options)
@@ -120,10 +131,12 @@ class MeteringPointAdmin(ChecksIdentifiers):
         moves_money=True,
         asks=lambda point, values: expected_use.questions(point, **values),
     )
-    def enter_reading(self, request: HttpRequest, point: MeteringPoint, **values: Any) -> Reading:
-        return readings.record(point, **values)
+    def enter_reading(
+        self, request: HttpRequest, point: MeteringPoint, on: date, register_kwh: Decimal
+    ) -> Reading:
+        return readings.record(point, on=on, register_kwh=register_kwh)
 
-    def tool_form(self, request: HttpRequest, form: forms.Form, row: Any) -> None:
+    def tool_form(self, request: HttpRequest, form: forms.Form, row: MeteringPoint) -> None:
         form.initial["month"] = asked_month(request)
 
     @tool(

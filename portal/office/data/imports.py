@@ -1,5 +1,4 @@
 from calendar import Calendar
-from typing import Any, cast
 
 from django import forms
 from django.contrib import admin
@@ -16,7 +15,6 @@ from billing.jobs.imports.gaps import gaps_in
 from billing.jobs.imports.models import Import
 from billing.output.previews import Preview
 from billing.records import identifiers
-from billing.records.customers.models import User
 from billing.records.customers.roles import Role
 from billing.records.outbox.workers import wake
 from portal.office import scoping
@@ -24,6 +22,8 @@ from portal.office.base.months import asked_month
 from portal.office.base.pages import StaffAdmin
 from portal.office.base.tools import ROWS_PREVIEWED, tool
 from portal.office.menu import Section
+from portal.web.annotations import Context
+from portal.web.context import user_of
 from portal.web.fields import ParsedField
 from tariffs.market.models import Area
 
@@ -45,7 +45,7 @@ class UploadForm(forms.Form):
 
 
 @admin.register(Import)
-class ImportAdmin(StaffAdmin):
+class ImportAdmin(StaffAdmin[Import]):
     section = Section.DATA
     position = 10
     scope = scoping.Imports()
@@ -61,7 +61,7 @@ class ImportAdmin(StaffAdmin):
         totals = [sum(o[key] for o in row.outcomes) for key in ("new", "changed", "same")]
         return " / ".join(map(str, totals)) if row.outcomes else ""
 
-    def panel_context(self, request: HttpRequest, row: Import) -> dict[str, Any]:
+    def panel_context(self, request: HttpRequest, row: Import) -> Context:
         own = self.sellers(request)
         preview = Preview.from_json(row.effect).for_sellers(own) if row.effect else None
         return {"panel": "admin/panels/import.html", "refresh": row.busy, "preview": preview}
@@ -73,9 +73,11 @@ class ImportAdmin(StaffAdmin):
         on_list=True,
         moves_money=False,
     )
-    def upload(self, request: HttpRequest, file: UploadedFile, **options: str) -> Import:
+    def upload(self, request: HttpRequest, file: UploadedFile, meter_id: str, area: str) -> Import:
         wake(tasks.work_uploads)
-        return uploads.receive(file, user=cast(User, request.user), now=timezone.now(), **options)
+        return uploads.receive(
+            file, user=user_of(request), now=timezone.now(), meter_id=meter_id, area=area
+        )
 
     # The upload's own page has shown the effect.
     @tool(
@@ -86,7 +88,7 @@ class ImportAdmin(StaffAdmin):
     )
     def confirm(self, request: HttpRequest, row: Import) -> Import:
         wake(tasks.work_uploads)
-        return uploads.confirm(row, user=cast(User, request.user), now=timezone.now())
+        return uploads.confirm(row, user=user_of(request), now=timezone.now())
 
     @tool(_("Missing values and prices"), roles=Role.values, on_list=True, direct=True)
     def gaps(self, request: HttpRequest) -> HttpResponse:

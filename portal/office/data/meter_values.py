@@ -1,7 +1,5 @@
 """A metering point's readings and stored months."""
 
-from typing import Any
-
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
@@ -13,12 +11,13 @@ from portal.office import scoping
 from portal.office.base.display import column
 from portal.office.base.pages import StaffAdmin
 from portal.office.menu import Section
+from portal.web.annotations import Context, M
 from tariffs import formats
 from tariffs.money import kwh
 from tariffs.periods import DAY, Days, Month
 
 
-class PointRowsAdmin(StaffAdmin):
+class PointRowsAdmin(StaffAdmin[M]):
     section = Section.DATA
     scope = scoping.MeterValues()
     list_select_related = ("point",)
@@ -28,7 +27,7 @@ class PointRowsAdmin(StaffAdmin):
 
 
 @admin.register(Reading)
-class ReadingAdmin(PointRowsAdmin):
+class ReadingAdmin(PointRowsAdmin[Reading]):
     position = 30
     fields = ("point", "date", "shows", "spread")
     list_display = ("point", "date", "shows", "spread")
@@ -40,7 +39,7 @@ class ReadingAdmin(PointRowsAdmin):
 
 
 @admin.register(MeterMonth)
-class MeterMonthAdmin(PointRowsAdmin):
+class MeterMonthAdmin(PointRowsAdmin[MeterMonth]):
     position = 20
     fields = ("point", "direction", "revision", "source", "complete")
     list_display = (
@@ -53,10 +52,10 @@ class MeterMonthAdmin(PointRowsAdmin):
     )
     list_filter = ("complete", "direction")
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+    def get_queryset(self, request: HttpRequest) -> QuerySet[MeterMonth]:
         return super().get_queryset(request).defer("values", "qualities", "registered")
 
-    def panel_context(self, request: HttpRequest, row: MeterMonth) -> dict[str, Any]:
+    def panel_context(self, request: HttpRequest, row: MeterMonth) -> Context:
         month, hours = Month.of(row.month), row.hours()
         days = month.days.each()
         spans = [month.hours_of(Days(day, day + DAY)) for day in days]

@@ -4,9 +4,10 @@ from billing.records.customers.roles import Role
 from portal.office import scoping
 from portal.office.base.pages import StaffAdmin
 from portal.office.menu import Section
+from portal.web.annotations import M
 
 
-class FibreAdmin(StaffAdmin):
+class FibreAdmin(StaffAdmin[M]):
     section = Section.FIBRE
     scope = scoping.FIBRE_LESSOR
     editors: Collection[str] = (Role.SALES, Role.BILLING)

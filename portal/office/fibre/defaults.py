@@ -1,4 +1,5 @@
-from typing import Any
+from datetime import date
+from decimal import Decimal
 
 from django import forms
 from django.contrib import admin
@@ -16,7 +17,7 @@ from portal.web.fields import DayField, NumberField
 
 
 @admin.register(Default)
-class DefaultAdmin(FibreAdmin, CustomerRowsAdmin):
+class DefaultAdmin(FibreAdmin[Default], CustomerRowsAdmin[Default]):
     position = 30
     can_add = can_change = False
     list_display = ("customer", "date", "blocked_date", "lifted_date")
@@ -45,7 +46,7 @@ class DrawForm(forms.Form):
 
 
 @admin.register(Security)
-class SecurityAdmin(FibreAdmin, CustomerRowsAdmin):
+class SecurityAdmin(FibreAdmin[Security], CustomerRowsAdmin[Security]):
     position = 40
     can_add = can_change = False
     fields = ("customer", "amount", "state", "reference", "drawn", "bankruptcy_date")
@@ -77,5 +78,9 @@ class SecurityAdmin(FibreAdmin, CustomerRowsAdmin):
         when=lambda row: row.state in (row.State.HELD, row.State.DRAWN),
         moves_money=True,
     )
-    def draw(self, request: HttpRequest, security: Security, **values: Any) -> None:
-        defaults.draw(security, on=timezone.localdate(), **values)
+    def draw(
+        self, request: HttpRequest, security: Security, amount: Decimal, bankruptcy_date: date
+    ) -> None:
+        defaults.draw(
+            security, on=timezone.localdate(), amount=amount, bankruptcy_date=bankruptcy_date
+        )

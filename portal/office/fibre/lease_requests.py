@@ -1,4 +1,5 @@
-from typing import Any
+from datetime import date
+from decimal import Decimal
 
 from django import forms
 from django.contrib import admin
@@ -12,6 +13,7 @@ from portal.office.base.inlines import StaffInline
 from portal.office.base.tools import tool
 from portal.office.customers.cases import CaseRecordAdmin
 from portal.office.fibre.base import FibreAdmin
+from portal.web.annotations import Context
 from portal.web.fields import CountField, DayField, NumberField
 from tariffs import formats
 from tariffs.errors import Refused
@@ -40,12 +42,12 @@ class OfferForm(forms.Form):
 
 
 @admin.register(FibreRequest)
-class FibreRequestAdmin(CaseRecordAdmin, FibreAdmin):
+class FibreRequestAdmin(CaseRecordAdmin[FibreRequest], FibreAdmin[FibreRequest]):
     position = 10
     fields = ("years", "wanted_date")
     inlines = (StretchInline,)
 
-    def panel_context(self, request: HttpRequest, row: FibreRequest) -> dict[str, Any]:
+    def panel_context(self, request: HttpRequest, row: FibreRequest) -> Context:
         context = super().panel_context(request, row)
         context |= {"record_panel": "admin/panels/fibre_request.html", "offer": row.offer}
         try:
@@ -56,7 +58,7 @@ class FibreRequestAdmin(CaseRecordAdmin, FibreAdmin):
             context["problem"] = refusal
         return context
 
-    def tool_form(self, request: HttpRequest, form: forms.Form, row: Any) -> None:
+    def tool_form(self, request: HttpRequest, form: forms.Form, row: FibreRequest) -> None:
         super().tool_form(request, form, row)
         if isinstance(form, OfferForm):
             most = formats.kroner(offers.most_security(row, timezone.localdate()))
@@ -80,5 +82,18 @@ class FibreRequestAdmin(CaseRecordAdmin, FibreAdmin):
         when=lambda row: row.case.is_open,
         moves_money=False,
     )
-    def send_offer(self, request: HttpRequest, row: FibreRequest, **values: Any) -> None:
-        offers.send_offer(row, now=timezone.now(), **values)
+    def send_offer(
+        self,
+        request: HttpRequest,
+        row: FibreRequest,
+        planned_date: date,
+        security: Decimal,
+        in_advance: bool,
+    ) -> None:
+        offers.send_offer(
+            row,
+            now=timezone.now(),
+            planned_date=planned_date,
+            security=security,
+            in_advance=in_advance,
+        )

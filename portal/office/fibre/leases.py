@@ -4,6 +4,7 @@ from typing import Any, cast
 
 from django import forms
 from django.contrib import admin
+from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -12,7 +13,6 @@ from django.utils.translation import pgettext
 from billing.contracts.fibre import defaults, leases
 from billing.contracts.fibre.models import Binding, Default, Lease
 from billing.invoicing.models import Charge
-from billing.records.customers.models import User
 from billing.records.customers.roles import Role
 from portal.office.base.customer_rows import CustomerRowsAdmin
 from portal.office.base.inlines import StaffInline
@@ -20,6 +20,8 @@ from portal.office.base.tools import tool
 from portal.office.customers.approvals import WorkDoneForm
 from portal.office.fibre.base import FibreAdmin
 from portal.web import downloads
+from portal.web.annotations import Context
+from portal.web.context import user_of
 from portal.web.fields import (
     AttachmentField,
     CountField,
@@ -73,7 +75,7 @@ def _awaited(lease: Lease) -> bool:
 
 
 @admin.register(Lease)
-class LeaseAdmin(FibreAdmin, CustomerRowsAdmin):
+class LeaseAdmin(FibreAdmin[Lease], CustomerRowsAdmin[Lease]):
     position = 20
     can_add = can_change = False
     fields = (
@@ -101,10 +103,10 @@ class LeaseAdmin(FibreAdmin, CustomerRowsAdmin):
     def lookup_allowed(self, lookup: str, value: str, request: Any = None) -> bool:
         return lookup == "stop_date__isnull" or super().lookup_allowed(lookup, value, request)
 
-    def panel_context(self, request: HttpRequest, row: Lease) -> dict[str, Any]:
+    def panel_context(self, request: HttpRequest, row: Lease) -> Context:
         return {"panel": "admin/panels/letters.html", "letters": row.letters.order_by("pk")}
 
-    def tool_form(self, request: HttpRequest, form: forms.Form, row: Any) -> None:
+    def tool_form(self, request: HttpRequest, form: forms.Form, row: Lease) -> None:
         form.initial = {
             "metres": row.line.metres,
             "monthly": row.monthly,
@@ -118,8 +120,23 @@ class LeaseAdmin(FibreAdmin, CustomerRowsAdmin):
         when=_awaited,
         moves_money=True,
     )
-    def deliver(self, request: HttpRequest, lease: Lease, **values: Any) -> None:
-        leases.deliver(lease, now=timezone.now(), **values)
+    def deliver(
+        self,
+        request: HttpRequest,
+        lease: Lease,
+        on: date,
+        metres: int,
+        attenuation_db: Decimal,
+        report: UploadedFile,
+    ) -> None:
+        leases.deliver(
+            lease,
+            now=timezone.now(),
+            on=on,
+            metres=metres,
+            attenuation_db=attenuation_db,
+            report=report,
+        )
 
     @tool(
         _("Call off"),
@@ -140,8 +157,12 @@ class LeaseAdmin(FibreAdmin, CustomerRowsAdmin):
         form=WorkDoneForm,
         moves_money=True,
     )
-    def extra(self, request: HttpRequest, lease: Lease, **values: Any) -> Charge:
-        return leases.add_extra(lease, on=timezone.localdate(), **values)
+    def extra(
+        self, request: HttpRequest, lease: Lease, text: str, labour: Decimal, materials: Decimal
+    ) -> Charge:
+        return leases.add_extra(
+            lease, on=timezone.localdate(), text=text, labour=labour, materials=materials
+        )
 
     @tool(
         _("Change invoicing"),
@@ -149,8 +170,12 @@ class LeaseAdmin(FibreAdmin, CustomerRowsAdmin):
         form=InvoicingForm,
         moves_money=True,
     )
-    def invoicing(self, request: HttpRequest, lease: Lease, **values: bool) -> None:
-        leases.set_invoicing(lease.customer, now=timezone.now(), **values)
+    def invoicing(
+        self, request: HttpRequest, lease: Lease, monthly: bool, in_advance: bool
+    ) -> None:
+        leases.set_invoicing(
+            lease.customer, now=timezone.now(), monthly=monthly, in_advance=in_advance
+        )
 
     @tool(
         _("Give notice"),
@@ -159,7 +184,7 @@ class LeaseAdmin(FibreAdmin, CustomerRowsAdmin):
         moves_money=True,
     )
     def give_notice(self, request: HttpRequest, lease: Lease) -> None:
-        leases.give_notice(lease, user=cast(User, request.user), now=timezone.now())
+        leases.give_notice(lease, user=user_of(request), now=timezone.now())
 
     @tool(
         _("End early by agreement"),

@@ -1,12 +1,13 @@
 """The railway's stations, and the segments between them."""
 
-from typing import Any, cast
+from typing import TypedDict
 
 from django.contrib import admin
 from django.db.models import Q, QuerySet, Sum
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import WithAnnotations
 
 from billing.contracts.fibre import capacity
 from portal.office.fibre.base import FibreAdmin
@@ -14,15 +15,21 @@ from tariffs.fibre.models import Segment, Station
 
 
 @admin.register(Station)
-class StationAdmin(FibreAdmin):
+class StationAdmin(FibreAdmin[Station]):
     position = 80
     list_display = ("name", "code", "oslo_area", "active")
     list_filter = ("active", "oslo_area")
     search_fields = ("name", "code")
 
 
+class Leased(TypedDict):
+    """What the list adds to each row."""
+
+    leased_pairs: int
+
+
 @admin.register(Segment)
-class SegmentAdmin(FibreAdmin):
+class SegmentAdmin(FibreAdmin[Segment]):
     position = 70
     list_display = ("__str__", "line", "metres", "pairs", "leased")
     list_select_related = ("first", "second")
@@ -31,12 +38,11 @@ class SegmentAdmin(FibreAdmin):
     autocomplete_fields = ("first", "second")
     ordering = ("-active", "pk")
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Segment]:
         held = Q(reservations__in=capacity.held(timezone.localdate()))
-        rows: QuerySet[Any] = super().get_queryset(request)
         leased = Sum("reservations__pairs", filter=held, default=0)
-        return cast(QuerySet[Any], rows.annotate(leased_pairs=leased))
+        return super().get_queryset(request).annotate(leased_pairs=leased)
 
     @admin.display(description=_("leased"))
-    def leased(self, segment: Any) -> int:
-        return int(segment.leased_pairs)
+    def leased(self, segment: "WithAnnotations[Segment, Leased]") -> int:
+        return segment.leased_pairs

@@ -4,9 +4,10 @@ from billing.records.customers.roles import Role
 from portal.office import scoping
 from portal.office.base.pages import StaffAdmin
 from portal.office.menu import Section
+from portal.web.annotations import M
 
 
-class GridServiceAdmin(StaffAdmin):
+class GridServiceAdmin(StaffAdmin[M]):
     section = Section.GRID
     scope = scoping.GRID_COMPANY
     editors: Collection[str] = (Role.CUSTOMER_SERVICE, Role.BILLING)

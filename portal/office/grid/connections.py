@@ -3,6 +3,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.db.models import ForeignKey, Model
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -16,6 +17,7 @@ from portal.office.base.inlines import StaffInline
 from portal.office.base.tools import tool
 from portal.office.customers.cases import CaseRecordAdmin
 from portal.office.menu import Section
+from portal.web.annotations import Context
 from portal.web.fields import DayField, not_in_future
 from tariffs import formats
 from tariffs.errors import Refused
@@ -55,7 +57,7 @@ def _accepted(connection: Connection) -> bool:
 
 
 @admin.register(Connection)
-class ConnectionAdmin(CaseRecordAdmin, ChecksIdentifiers):
+class ConnectionAdmin(CaseRecordAdmin[Connection], ChecksIdentifiers[Connection]):
     section = Section.GRID
     position = 10
     scope = scoping.GRID_COMPANY
@@ -66,15 +68,19 @@ class ConnectionAdmin(CaseRecordAdmin, ChecksIdentifiers):
     search_fields = ("address", "case__customer__name")
     inlines = (CostInline,)
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+    def get_readonly_fields(
+        self, request: HttpRequest, obj: Connection | None = None
+    ) -> list[str] | tuple[str, ...]:
         """After the acceptance, only the costs may move."""
         return self.fields if obj and _accepted(obj) else ()
 
-    def formfield_for_foreignkey(self, db_field: Any, request: HttpRequest, **options: Any) -> Any:
+    def formfield_for_foreignkey(
+        self, db_field: ForeignKey[Model, Model], request: HttpRequest, **options: object
+    ) -> forms.ModelChoiceField[Model] | None:
         options["queryset"] = Connection.objects.filter(shared_cost__gt=0).order_by("-pk")
         return super().formfield_for_foreignkey(db_field, request, **options)
 
-    def panel_context(self, request: HttpRequest, row: Connection) -> dict[str, Any]:
+    def panel_context(self, request: HttpRequest, row: Connection) -> Context:
         context = super().panel_context(request, row)
         if row.case.is_open:
             context |= {"record_panel": "admin/panels/table.html", "headings": ["", _("Estimate")]}
@@ -96,8 +102,10 @@ class ConnectionAdmin(CaseRecordAdmin, ChecksIdentifiers):
         when=lambda row: row.case.is_open and not _accepted(row),
         moves_money=False,
     )
-    def send_offer(self, request: HttpRequest, row: Connection, **values: Any) -> None:
-        operations.send_offer(row, now=timezone.now(), **values)
+    def send_offer(
+        self, request: HttpRequest, row: Connection, valid_through: date, prepaid: bool
+    ) -> None:
+        operations.send_offer(row, now=timezone.now(), valid_through=valid_through, prepaid=prepaid)
 
     @tool(
         _("Start the work"),

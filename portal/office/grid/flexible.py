@@ -1,5 +1,5 @@
 from datetime import date, datetime
-from typing import Any
+from typing import cast
 
 from django import forms
 from django.contrib import admin
@@ -22,10 +22,12 @@ from portal.office.base.tools import tool
 from portal.office.customers.approvals import FlexibleTariffsForm, LastDayForm
 from portal.office.grid.base import GridServiceAdmin
 from portal.office.menu import Section
+from portal.web.annotations import ModelField
 from portal.web.contacts import ContactsForm
 from portal.web.customer_fields import identifier_formfield
 from portal.web.fields import MomentField
 from tariffs import formats
+from tariffs.core.models import Dated
 from tariffs.grid.models import Tariff
 from tariffs.money import kwh
 
@@ -33,7 +35,9 @@ from tariffs.money import kwh
 class ContactInline(StaffInline):
     model = Contact
 
-    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **options: Any) -> Any:
+    def formfield_for_dbfield(
+        self, db_field: ModelField, request: HttpRequest, **options: object
+    ) -> forms.Field | None:
         return identifier_formfield(db_field, **options)
 
 
@@ -52,7 +56,7 @@ class TimeForm(forms.Form):
 
 
 @admin.register(FlexibleAgreement)
-class FlexibleAgreementAdmin(GridServiceAdmin):
+class FlexibleAgreementAdmin(GridServiceAdmin[FlexibleAgreement]):
     position = 40
     can_add = False
     fields = readonly_fields = ("contract", "tariff", "ordinary_tariff", "start_date", "last_day")
@@ -62,9 +66,9 @@ class FlexibleAgreementAdmin(GridServiceAdmin):
     inlines = (ContactInline,)
 
     @admin.display(description=_("last day"))
-    def last_day(self, row: Any) -> str:
+    def last_day(self, row: Dated) -> str:
         """The agreement ends with the customer's stay, at the latest."""
-        days = flexible.days_of(row)
+        days = flexible.days_of(cast(FlexibleAgreement, row))
         if days is None:
             return str(_("Moved out before it began"))
         return "–" if days.stop == date.max else formats.day(days.last)
@@ -124,7 +128,7 @@ class FlexibleAgreementAdmin(GridServiceAdmin):
 
 
 @admin.register(Disconnection)
-class DisconnectionAdmin(GridServiceAdmin):
+class DisconnectionAdmin(GridServiceAdmin[Disconnection]):
     position = 50
     can_add = can_change = False
     fields = ("agreement", "started_at", "ended_at", "asked_back", "used", "flagged")
@@ -182,7 +186,7 @@ class DisconnectionAdmin(GridServiceAdmin):
 
 
 @admin.register(Sms)
-class SmsAdmin(OutgoingAdmin):
+class SmsAdmin(OutgoingAdmin[Sms]):
     section = Section.GRID
     position = 60
     scope = scoping.GRID_COMPANY

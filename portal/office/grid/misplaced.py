@@ -1,15 +1,16 @@
 """Sites whose use belongs on another tariff."""
 
 from datetime import date
-from typing import Any
+from typing import TypedDict, cast
 
 from django import forms
 from django.contrib import admin
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import WithAnnotations
 
 from billing.contracts.grid_services import placement
 from billing.contracts.grid_services.models import Misplaced
@@ -29,8 +30,14 @@ class MoveForm(forms.Form):
     )
 
 
+class YearlyUse(TypedDict):
+    """What the list adds to each row."""
+
+    wh: int
+
+
 @admin.register(Misplaced)
-class MisplacedAdmin(GridServiceAdmin):
+class MisplacedAdmin(GridServiceAdmin[Misplaced]):
     position = 80
     can_add = can_change = False
     fields = ("customer", "point", "current_tariff", "used")
@@ -38,7 +45,7 @@ class MisplacedAdmin(GridServiceAdmin):
     list_select_related = ("customer", "point", "tariff")
     ordering = ("pk",)
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Misplaced]:
         contracts = super().get_queryset(request).prefetch_related("tariff_changes__tariff")
         return placement.misplaced(contracts, timezone.localdate())
 
@@ -47,12 +54,12 @@ class MisplacedAdmin(GridServiceAdmin):
         return str(row.tariff_on(date.max))
 
     @admin.display(description=_("kWh in the last twelve months"), ordering="wh")
-    def used(self, row: Any) -> str:
+    def used(self, row: "WithAnnotations[Misplaced, YearlyUse]") -> str:
         return formats.number(kwh(row.wh))
 
     @tool(_("Move the site"), _("The customer is told."), form=MoveForm, moves_money=True)
     def move(
-        self, request: HttpRequest, row: Any, tariff: Tariff, start_date: date
+        self, request: HttpRequest, row: Misplaced, tariff: Tariff, start_date: date
     ) -> HttpResponse:
         placement.move([row], tariff, start_date=start_date, now=timezone.now())
         return redirect("admin:grid_services_misplaced_changelist")
@@ -67,7 +74,8 @@ class MisplacedAdmin(GridServiceAdmin):
     def move_all(
         self, request: HttpRequest, tariff: Tariff, start_date: date
     ) -> HttpResponse | None:
-        rows = self.get_queryset(request).exclude(size=tariff.size)
+        listed = self.get_queryset(request).exclude(Q(size=tariff.size))
+        rows = cast("QuerySet[WithAnnotations[Misplaced, YearlyUse]]", listed)
         if not self.confirmed(request):
             return self.preview(request, [_("Site"), "kWh"], [[r, self.used(r)] for r in rows])
         placement.move(rows, tariff, start_date=start_date, now=timezone.now())

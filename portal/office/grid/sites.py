@@ -1,5 +1,4 @@
 from datetime import date
-from typing import Any
 
 from django import forms
 from django.contrib import admin
@@ -27,7 +26,7 @@ class MendTemporaryForm(ConnectedForm):
 
 
 @admin.register(TemporarySupply)
-class TemporarySupplyAdmin(GridServiceAdmin, CustomerRowsAdmin):
+class TemporarySupplyAdmin(GridServiceAdmin[TemporarySupply], CustomerRowsAdmin[TemporarySupply]):
     position = 20
     can_add = can_change = False
     fields = (
@@ -47,13 +46,20 @@ class TemporarySupplyAdmin(GridServiceAdmin, CustomerRowsAdmin):
     def end(self, request: HttpRequest, supply: TemporarySupply, stop_date: date) -> None:
         temporary.end(supply, stop_date=stop_date)
 
-    def tool_form(self, request: HttpRequest, form: forms.Form, row: Any) -> None:
+    def tool_form(self, request: HttpRequest, form: forms.Form, row: TemporarySupply) -> None:
         if isinstance(form, MendTemporaryForm):
             form.initial.update({name: getattr(row, name) for name in form.fields})
 
     @tool(_("Put the details right"), MENDED, form=MendTemporaryForm, moves_money=True)
-    def mend(self, request: HttpRequest, supply: TemporarySupply, **values: Any) -> None:
-        temporary.mend(supply, **values)
+    def mend(
+        self,
+        request: HttpRequest,
+        supply: TemporarySupply,
+        start_date: date,
+        out_of_hours: bool,
+        with_fee: bool,
+    ) -> None:
+        temporary.mend(supply, start_date=start_date, out_of_hours=out_of_hours, with_fee=with_fee)
 
 
 class MendClosureForm(forms.Form):
@@ -69,7 +75,7 @@ class MendClosureForm(forms.Form):
 
 
 @admin.register(Closure)
-class ClosureAdmin(GridServiceAdmin, CustomerRowsAdmin):
+class ClosureAdmin(GridServiceAdmin[Closure], CustomerRowsAdmin[Closure]):
     position = 30
     can_add = can_change = False
     fields = ("contract", "state", "for_debt", "with_fee", "start_date", "stop_date")
@@ -86,13 +92,29 @@ class ClosureAdmin(GridServiceAdmin, CustomerRowsAdmin):
             return str(_("Closed"))
         return _("Moved out %(day)s") % {"day": formats.day(until - DAY)}
 
-    def tool_form(self, request: HttpRequest, form: forms.Form, row: Any) -> None:
+    def tool_form(self, request: HttpRequest, form: forms.Form, row: Closure) -> None:
         if isinstance(form, MendClosureForm):
             form.initial.update({name: getattr(row, name, row.stop_date) for name in form.fields})
 
     @tool(_("Put the details right"), MENDED, form=MendClosureForm, moves_money=True)
-    def mend(self, request: HttpRequest, closure: Closure, **values: Any) -> None:
-        closures.mend(closure, **values)
+    def mend(
+        self,
+        request: HttpRequest,
+        closure: Closure,
+        start_date: date,
+        reopened_date: date | None,
+        for_debt: bool,
+        with_fee: bool,
+        with_fixed_charge: bool,
+    ) -> None:
+        closures.mend(
+            closure,
+            start_date=start_date,
+            reopened_date=reopened_date,
+            for_debt=for_debt,
+            with_fee=with_fee,
+            with_fixed_charge=with_fixed_charge,
+        )
 
     @tool(
         _("Reopen a site"),
@@ -106,7 +128,7 @@ class ClosureAdmin(GridServiceAdmin, CustomerRowsAdmin):
 
 
 @admin.register(Plant)
-class PlantAdmin(GridServiceAdmin):
+class PlantAdmin(GridServiceAdmin[Plant]):
     position = 70
     fields = (
         "contract",

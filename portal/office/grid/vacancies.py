@@ -1,6 +1,7 @@
 """Sites with days that belong to nobody."""
 
-from typing import Any
+from datetime import date
+from typing import TypedDict
 
 from django.contrib import admin
 from django.db.models import QuerySet
@@ -8,6 +9,7 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import WithAnnotations
 
 from billing.contracts.grid import vacancies
 from billing.contracts.grid.models import GridContract, Vacancy
@@ -19,8 +21,14 @@ from tariffs import formats
 from tariffs.periods import DAY, Days
 
 
+class NextStay(TypedDict):
+    """What the list adds to each row."""
+
+    next_start: date | None
+
+
 @admin.register(Vacancy)
-class VacancyAdmin(StaffAdmin):
+class VacancyAdmin(StaffAdmin[Vacancy]):
     section = Section.GRID
     position = 35
     scope = scoping.GRID_COMPANY
@@ -31,7 +39,7 @@ class VacancyAdmin(StaffAdmin):
     search_help_text = _("Meter ID")
     ordering = ("-stop_date", "pk")
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Vacancy]:
         return vacancies.vacancies(super().get_queryset(request), timezone.localdate())
 
     @admin.display(description=_("first day"), ordering="stop_date")
@@ -39,12 +47,12 @@ class VacancyAdmin(StaffAdmin):
         return formats.day(row.days.stop)
 
     @admin.display(description=_("last day"))
-    def empty_through(self, row: Any) -> str:
+    def empty_through(self, row: "WithAnnotations[Vacancy, NextStay]") -> str:
         return formats.day(row.next_start - DAY) if row.next_start else "–"
 
     @admin.display(description=_("unbilled kWh"))
-    def used(self, row: Any) -> str:
-        days = Days(row.stop_date, row.next_start or timezone.localdate() + DAY)
+    def used(self, row: "WithAnnotations[Vacancy, NextStay]") -> str:
+        days = Days(row.days.stop, row.next_start or timezone.localdate() + DAY)
         return formats.number(vacancies.metered_kwh(row.point_id, days))
 
     @admin.display(description=_("last customer"))

@@ -1,6 +1,6 @@
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from django import forms
 from django.contrib import admin
@@ -21,6 +21,7 @@ from portal.office.base.months import ExportForm, asked_month, last_month
 from portal.office.base.pages import StaffAdmin
 from portal.office.base.tools import tool
 from portal.office.menu import Section
+from portal.web.annotations import Context
 from portal.web.downloads import download
 from portal.web.fields import DayField, LastDayField, NumberField
 from tariffs import formats
@@ -56,13 +57,17 @@ class SettlementForm(forms.Form):
     reference = forms.CharField(label=_("Note"), max_length=60)
 
 
-def _table(title: Any, headings: list[Any], rows: list[list[Any]]) -> dict[str, Any]:
-    shown = [[text, *(formats.number(amount, 2) for amount in amounts)] for text, *amounts in rows]
+# A label, and its amounts.
+Row = tuple[object, Iterable[Decimal]]
+
+
+def _table(title: object, headings: Sequence[object], rows: Sequence[Row]) -> Context:
+    shown = [[text, *(formats.number(amount, 2) for amount in amounts)] for text, amounts in rows]
     return {"title": title, "headings": ["", *headings], "rows": shown}
 
 
 @admin.register(Books)
-class BooksAdmin(StaffAdmin):
+class BooksAdmin(StaffAdmin[Books]):
     section = Section.MONEY
     position = 70
     scope = scoping.BySeller("pk")
@@ -70,24 +75,24 @@ class BooksAdmin(StaffAdmin):
     can_add = can_change = False
     fields = list_display = ("name", "service")
 
-    def panel_context(self, request: HttpRequest, row: Books) -> dict[str, Any]:
+    def panel_context(self, request: HttpRequest, row: Books) -> Context:
         month = asked_month(request)
         moved, aged = reports.movements(row, month.days), reports.receivables(row, month.days.last)
         totals = [sum(column, ZERO) for column in zip(*aged.values(), strict=True)] or [ZERO] * 6
         columns = [_("Opening"), _("Invoiced"), _("Other"), _("Closing")]
 
-        def accounts(keys: Any, sign: int = 1) -> list[list[Any]]:
+        def accounts(keys: Iterable[int], sign: int = 1) -> list[Row]:
             return [
-                [
+                (
                     f"{key} {Account(key).label}",
-                    *(sign * amount for amount in (*moved[key], moved[key].closing)),
-                ]
+                    [sign * amount for amount in (*moved[key], moved[key].closing)],
+                )
                 for key in keys
                 if key in moved
             ]
 
         vat = [
-            [_("Outside VAT") if rate is None else f"{formats.number(rate, 0, 2)} %", *amounts]
+            (_("Outside VAT") if rate is None else f"{formats.number(rate, 0, 2)} %", amounts)
             for rate, amounts in reports.vat_by_rate(row, month.days).items()
         ]
         return {
@@ -97,7 +102,7 @@ class BooksAdmin(StaffAdmin):
                 _table(
                     _("Receivables by days overdue"),
                     [*AGE_HEADINGS, _("Total")],
-                    [["", *totals, sum(totals)]],
+                    [("", [*totals, sum(totals, ZERO)])],
                 ),
                 _table(_("VAT by rate"), [_("Basis"), _("VAT")], vat),
                 _table(_("Owed to the state"), columns, accounts(LEVIES, -1)),
@@ -108,9 +113,15 @@ class BooksAdmin(StaffAdmin):
 
     @tool(_("Export the journal"), form=JournalForm, roles=Role.values)
     def journal(
-        self, request: HttpRequest, books: Books, extension: str, by_day: bool, **days: date
+        self,
+        request: HttpRequest,
+        books: Books,
+        extension: str,
+        by_day: bool,
+        start: date,
+        stop: date,
     ) -> HttpResponse:
-        period = Days(**days)
+        period = Days(start, stop)
         if not by_day and reports.postings(books, period).count() > EXCEL_ROWS:
             raise Refused(_("That is over a million rows. Choose fewer days, or sum by day."))
         headings = ["account", "name", "date", "kind", "vat_percent", "debit", "credit"]

@@ -1,6 +1,6 @@
 from collections.abc import Collection
 from datetime import date
-from typing import Any
+from typing import cast
 
 from django import forms
 from django.contrib import admin
@@ -10,6 +10,7 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from billing.contracts.grid_services.models import Closure
 from billing.invoicing.queries import search
 from billing.money.dunning import checks, disconnection, reminders, write_offs
 from billing.money.dunning.demands import Demand, demanded, overdue
@@ -22,6 +23,7 @@ from portal.office.base.display import column
 from portal.office.base.tools import tool
 from portal.office.customers.approvals import PayByForm
 from portal.office.menu import Section
+from portal.web.annotations import Context
 from portal.web.fields import DayField
 from tariffs import formats
 
@@ -38,7 +40,7 @@ class CloseForm(forms.Form):
 
 
 @admin.register(Overdue)
-class OverdueAdmin(CustomerRowsAdmin):
+class OverdueAdmin(CustomerRowsAdmin[Overdue]):
     section = Section.MONEY
     position = 30
     scope = scoping.BySeller()
@@ -55,11 +57,13 @@ class OverdueAdmin(CustomerRowsAdmin):
     search_fields = ("kid__exact", "customer__number__exact")
     ordering = ("pk",)
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Overdue]:
         invoices = overdue(super().get_queryset(request), timezone.localdate()).defer("details")
-        return invoices.annotate(remaining=demanded())
+        return cast(QuerySet[Overdue], invoices.annotate(remaining=demanded()))
 
-    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Overdue], search_term: str
+    ) -> tuple[QuerySet[Overdue], bool]:
         return search(queryset, search_term), False
 
     @admin.display(description=_("last step"))
@@ -67,7 +71,7 @@ class OverdueAdmin(CustomerRowsAdmin):
         steps = Demand(invoice, timezone.localdate()).steps().values()
         return str(max(steps, key=lambda step: step.pk)) if steps else "–"
 
-    def panel_context(self, request: HttpRequest, row: Overdue) -> dict[str, Any]:
+    def panel_context(self, request: HttpRequest, row: Overdue) -> Context:
         demand = Demand(row, timezone.localdate())
         amounts = [
             (_("Unpaid on the invoice"), demand.unpaid),
@@ -150,5 +154,5 @@ class OverdueAdmin(CustomerRowsAdmin):
         when=lambda invoice: disconnection.NOTICE in Demand(invoice, timezone.localdate()).steps(),
         moves_money=True,
     )
-    def close(self, request: HttpRequest, invoice: Overdue, on: date, checked: bool) -> Any:
+    def close(self, request: HttpRequest, invoice: Overdue, on: date, checked: bool) -> Closure:
         return disconnection.close_site(invoice, on=on, now=timezone.now())

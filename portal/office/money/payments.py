@@ -1,7 +1,6 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from django import forms
 from django.contrib import admin
@@ -14,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.invoicing.models import Invoice
 from billing.money.payments import matching, operations
 from billing.money.payments.models import Payment
-from billing.records.customers.models import Customer
+from billing.records.customers.models import Customer, Seller
 from billing.records.customers.roles import Role
 from portal.office import scoping
 from portal.office.base.customer_rows import CustomerRowsAdmin
@@ -22,6 +21,7 @@ from portal.office.base.display import column
 from portal.office.base.fields import SellerForm
 from portal.office.base.tools import tool
 from portal.office.menu import Section
+from portal.web.annotations import Context
 from portal.web.fields import DayField, NumberField, not_in_future
 from tariffs import formats
 from tariffs.periods import add_months
@@ -38,7 +38,7 @@ class WhoseForm(SellerForm):
         label=_("Customer number"), required=False, help_text=_("Only if no invoice is named.")
     )
 
-    def clean(self) -> dict[str, Any]:
+    def clean(self) -> dict[str, object]:
         values, seller = self.cleaned_data, self.cleaned_data.get("seller")
         reference, number = values["invoice"].replace(" ", ""), values["customer"]
         if seller is None:
@@ -89,7 +89,7 @@ def _placed(payment: Payment) -> bool:
 
 
 @admin.register(Payment)
-class PaymentAdmin(CustomerRowsAdmin):
+class PaymentAdmin(CustomerRowsAdmin[Payment]):
     section = Section.MONEY
     position = 10
     scope = scoping.Payments()
@@ -107,13 +107,12 @@ class PaymentAdmin(CustomerRowsAdmin):
     search_help_text = "KID"
     ordering = ("-pk",)
 
-    def panel_context(self, request: HttpRequest, row: Payment) -> dict[str, Any]:
+    def panel_context(self, request: HttpRequest, row: Payment) -> Context:
         found = matching.suggestions(row, self.sellers(request)) if _unmatched(row) else []
         return {"panel": "admin/panels/payment.html", "suggestions": found}
 
-    def tool_form(self, request: HttpRequest, form: forms.Form, row: Any) -> None:
-        if row:
-            form.initial = {"seller": row.seller_id, "invoice": request.GET.get("invoice", "")}
+    def tool_form(self, request: HttpRequest, form: forms.Form, row: Payment) -> None:
+        form.initial = {"seller": row.seller_id, "invoice": request.GET.get("invoice", "")}
 
     @tool(
         _("Enter a payment"),
@@ -123,8 +122,19 @@ class PaymentAdmin(CustomerRowsAdmin):
         moves_money=True,
         asks=lambda row, values: _about_payment(values["invoice"], values["amount"], values["on"]),
     )
-    def enter(self, request: HttpRequest, **values: Any) -> Payment:
-        payment = operations.enter_payment(**values)
+    def enter(
+        self,
+        request: HttpRequest,
+        seller: Seller,
+        customer: Customer,
+        invoice: Invoice | None,
+        amount: Decimal,
+        on: date,
+        text: str = "",
+    ) -> Payment:
+        payment = operations.enter_payment(
+            seller=seller, customer=customer, invoice=invoice, amount=amount, on=on, text=text
+        )
         self.message_user(request, _("The payment is posted."))
         return payment
 
@@ -144,8 +154,17 @@ class PaymentAdmin(CustomerRowsAdmin):
         when=_unmatched,
         moves_money=True,
     )
-    def place(self, request: HttpRequest, payment: Payment, **whose: Any) -> None:
-        operations.place(payment, on=timezone.localdate(), **whose)
+    def place(
+        self,
+        request: HttpRequest,
+        payment: Payment,
+        seller: Seller,
+        customer: Customer,
+        invoice: Invoice | None,
+    ) -> None:
+        operations.place(
+            payment, on=timezone.localdate(), seller=seller, customer=customer, invoice=invoice
+        )
 
     @tool(
         _("Move it back to the queue"),

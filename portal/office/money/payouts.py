@@ -1,5 +1,3 @@
-from typing import Any, cast
-
 from django import forms
 from django.contrib import admin
 from django.db.models import Count, QuerySet, Sum
@@ -9,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.money.payments import payouts, queries
 from billing.money.payments.models import Payout, PayoutBatch
-from billing.records.customers.models import Seller, User
+from billing.records.customers.models import Seller
 from billing.records.customers.roles import Role
 from portal.office import scoping
 from portal.office.base.customer_rows import CustomerRowsAdmin
@@ -18,6 +16,8 @@ from portal.office.base.fields import SellerForm
 from portal.office.base.pages import StaffAdmin
 from portal.office.base.tools import ROWS_PREVIEWED, tool
 from portal.office.menu import Section
+from portal.web.annotations import Context
+from portal.web.context import user_of
 from portal.web.downloads import download
 from tariffs import formats
 from tariffs.money import ZERO
@@ -40,7 +40,7 @@ def _approved(batch: PayoutBatch) -> bool:
 
 
 @admin.register(PayoutBatch)
-class PayoutBatchAdmin(StaffAdmin):
+class PayoutBatchAdmin(StaffAdmin[PayoutBatch]):
     section = Section.MONEY
     position = 20
     scope = scoping.BySeller()
@@ -52,10 +52,10 @@ class PayoutBatchAdmin(StaffAdmin):
     list_filter = ("state",)
     ordering = ("-pk",)
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+    def get_queryset(self, request: HttpRequest) -> QuerySet[PayoutBatch]:
         return super().get_queryset(request).defer("pain")
 
-    def panel_context(self, request: HttpRequest, row: PayoutBatch) -> dict[str, Any]:
+    def panel_context(self, request: HttpRequest, row: PayoutBatch) -> Context:
         sums = queries.payouts_in(row).aggregate(
             count=Count("pk"), total=Sum("amount", default=ZERO)
         )
@@ -86,7 +86,7 @@ class PayoutBatchAdmin(StaffAdmin):
         moves_money=False,
     )
     def propose(self, request: HttpRequest, seller: Seller, overpayments: bool) -> PayoutBatch:
-        user = cast(User, request.user)
+        user = user_of(request)
         return payouts.propose(seller, overpayments=overpayments, user=user, now=timezone.now())
 
     @tool(
@@ -96,7 +96,7 @@ class PayoutBatchAdmin(StaffAdmin):
         moves_money=True,
     )
     def approve(self, request: HttpRequest, batch: PayoutBatch) -> None:
-        if count := payouts.approve(batch, user=cast(User, request.user), now=timezone.now()):
+        if count := payouts.approve(batch, user=user_of(request), now=timezone.now()):
             text = _("%(count)s had changed since the proposal, and were left out.")
             self.message_user(request, text % {"count": count}, "warning")
 
@@ -110,7 +110,7 @@ class PayoutBatchAdmin(StaffAdmin):
 
 
 @admin.register(Payout)
-class PayoutAdmin(CustomerRowsAdmin):
+class PayoutAdmin(CustomerRowsAdmin[Payout]):
     section = Section.MONEY
     position = 25
     scope = scoping.BySeller("batch__seller")
@@ -127,7 +127,7 @@ class PayoutAdmin(CustomerRowsAdmin):
     search_help_text = _("Customer number")
     ordering = ("-pk",)
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Payout]:
         return super().get_queryset(request).exclude(entry=None)
 
     @tool(

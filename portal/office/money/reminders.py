@@ -18,7 +18,7 @@ from tariffs import formats
 
 
 @admin.register(Reminder)
-class ReminderAdmin(StaffAdmin):
+class ReminderAdmin(StaffAdmin[Reminder]):
     section = Section.MONEY
     position = 40
     scope = scoping.BySeller("invoice__seller")
@@ -30,7 +30,7 @@ class ReminderAdmin(StaffAdmin):
 
 
 @admin.register(Handover)
-class HandoverAdmin(StaffAdmin):
+class HandoverAdmin(StaffAdmin[Handover]):
     section = Section.MONEY
     position = 50
     scope = scoping.BySeller()
@@ -59,7 +59,7 @@ class HandoverAdmin(StaffAdmin):
 
 
 @admin.register(Protection)
-class ProtectionAdmin(CustomerRowsAdmin):
+class ProtectionAdmin(CustomerRowsAdmin[Protection]):
     section = Section.MONEY
     position = 60
     scope = scoping.GRID_COMPANY

@@ -1,7 +1,8 @@
-from typing import Any, cast
+from datetime import date
 
 from django import forms
 from django.contrib import admin
+from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone, translation
 from django.utils.translation import gettext_lazy as _
@@ -11,7 +12,6 @@ from billing.contracts.norgespris import operations, paper, queries, report
 from billing.contracts.norgespris.models import Cancellation, Channel, Order
 from billing.output import spreadsheets
 from billing.records import attachments
-from billing.records.customers.models import User
 from billing.records.customers.roles import Role
 from billing.records.letters.models import Letter
 from billing.records.metering.models import MeteringPoint
@@ -22,6 +22,7 @@ from portal.office.base.tools import tool
 from portal.office.norgespris.base import SchemeAdmin
 from portal.office.norgespris.paper_forms import PaperForm, PaperOrderForm
 from portal.web import downloads
+from portal.web.context import user_of
 from portal.web.downloads import download
 from tariffs.periods import Month
 
@@ -52,7 +53,7 @@ class PrintForm(forms.Form):
 
 
 @admin.register(Agreement)
-class AgreementAdmin(SchemeAdmin):
+class AgreementAdmin(SchemeAdmin[Agreement]):
     position = 10
     editors = (Role.CUSTOMER_SERVICE, Role.BILLING)
     can_add = can_change = False
@@ -76,9 +77,31 @@ class AgreementAdmin(SchemeAdmin):
         on_list=True,
         moves_money=True,
     )
-    def paper_order(self, request: HttpRequest, **values: Any) -> Letter:
-        evidence = self._evidence(request, values)
-        return self._told(request, *paper.register_order(evidence=evidence, **values))
+    def paper_order(
+        self,
+        request: HttpRequest,
+        point: MeteringPoint,
+        number: str,
+        postmark_date: date | None,
+        received_date: date,
+        scan: UploadedFile | None,
+        signed: bool,
+        name: str,
+        phone: str,
+        email: str,
+        next_period: bool,
+    ) -> Letter:
+        evidence = _evidence(request, received_date, postmark_date, scan)
+        answer = paper.register_order(
+            point=point,
+            number=number,
+            evidence=evidence,
+            next_period=next_period,
+            name=name,
+            phone=phone,
+            email=email,
+        )
+        return self._told(request, *answer)
 
     @tool(
         _("Register a cancellation form"),
@@ -87,9 +110,19 @@ class AgreementAdmin(SchemeAdmin):
         on_list=True,
         moves_money=True,
     )
-    def paper_cancellation(self, request: HttpRequest, **values: Any) -> Letter:
-        evidence = self._evidence(request, values)
-        return self._told(request, *paper.register_cancellation(evidence=evidence, **values))
+    def paper_cancellation(
+        self,
+        request: HttpRequest,
+        point: MeteringPoint,
+        number: str,
+        postmark_date: date | None,
+        received_date: date,
+        scan: UploadedFile | None,
+        signed: bool,
+    ) -> Letter:
+        evidence = _evidence(request, received_date, postmark_date, scan)
+        answer = paper.register_cancellation(point=point, number=number, evidence=evidence)
+        return self._told(request, *answer)
 
     @tool(_("Print the forms"), form=PrintForm, roles=Role.values, on_list=True)
     def print_forms(self, request: HttpRequest, point: MeteringPoint | None) -> HttpResponse:
@@ -124,22 +157,24 @@ class AgreementAdmin(SchemeAdmin):
     def cancellation_scan(self, request: HttpRequest, agreement: Agreement) -> HttpResponse:
         return downloads.serve(_scan(agreement, "cancellation"), f"cancellation-{agreement.pk}")
 
-    def _evidence(self, request: HttpRequest, values: dict[str, Any]) -> operations.Evidence:
-        del values["signed"]
-        return operations.Evidence(
-            Channel.PAPER,
-            timezone.now(),
-            cast(User, request.user),
-            "signature",
-            values.pop("received_date"),
-            values.pop("postmark_date"),
-            attachments.store(values.pop("scan")),
-        )
-
     def _told(self, request: HttpRequest, letter: Letter, refusal: str) -> Letter:
         if refusal:
             self.message_user(request, refusal, "warning")
         return letter
+
+
+def _evidence(
+    request: HttpRequest, received_date: date, postmark_date: date | None, scan: UploadedFile | None
+) -> operations.Evidence:
+    return operations.Evidence(
+        Channel.PAPER,
+        timezone.now(),
+        user_of(request),
+        "signature",
+        received_date,
+        postmark_date,
+        attachments.store(scan),
+    )
 
 
 def _scan(agreement: Agreement, act: str) -> str:
@@ -147,7 +182,7 @@ def _scan(agreement: Agreement, act: str) -> str:
 
 
 @admin.register(RmeDecision)
-class RmeDecisionAdmin(SchemeAdmin):
+class RmeDecisionAdmin(SchemeAdmin[RmeDecision]):
     position = 40
     editors = (Role.BILLING,)
     fields = ("point", "reference", "start_date", "stop_date", "repay")

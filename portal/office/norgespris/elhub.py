@@ -13,7 +13,7 @@ from portal.office.norgespris.base import SchemeAdmin
 
 
 @admin.register(ElhubMessage)
-class ElhubMessageAdmin(SchemeAdmin, OutgoingAdmin):
+class ElhubMessageAdmin(SchemeAdmin[ElhubMessage], OutgoingAdmin[ElhubMessage]):
     position = 20
     fields = ("agreement", "action", *OUTGOING_FIELDS)
     list_display = ("__str__", "state", "attempts", "error")
@@ -30,7 +30,7 @@ class ElhubMessageAdmin(SchemeAdmin, OutgoingAdmin):
 
 
 @admin.register(ElhubContract)
-class ElhubContractAdmin(SchemeAdmin):
+class ElhubContractAdmin(SchemeAdmin[ElhubContract]):
     position = 30
     list_display = ("meter_id", "start_date", "last_date", "cancelled_date", "taken_in", "problem")
     list_filter = ("taken_in",)

@@ -16,7 +16,7 @@ from tariffs import formats
 
 
 @admin.register(LateCorrection)
-class LateCorrectionAdmin(StaffAdmin):
+class LateCorrectionAdmin(StaffAdmin[LateCorrection]):
     section = Section.NORGESPRIS
     position = 50
     scope = scoping.GRID_COMPANY

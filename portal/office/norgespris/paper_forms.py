@@ -1,7 +1,5 @@
 """What staff type in from a paper form."""
 
-from typing import Any
-
 from django import forms
 from django.core.exceptions import ValidationError
 from django.utils import timezone
@@ -31,12 +29,11 @@ class PaperForm(forms.Form):
     scan = AttachmentField(label=_("Scan of the form"))
     signed = forms.BooleanField(label=_("The form is signed"))
 
-    def clean(self) -> dict[str, Any]:
+    def clean(self) -> None:
         values = self.cleaned_data
         postmark, received = values.get("postmark_date"), values.get("received_date")
         if postmark and received and postmark > received:
             raise ValidationError({"postmark_date": _("It cannot be after the day received.")})
-        return values
 
 
 class PaperOrderForm(PaperForm):

@@ -1,7 +1,6 @@
 """The price periods, and the price in each."""
 
 from datetime import date
-from typing import Any
 
 from django.contrib import admin
 from django.http import HttpRequest
@@ -21,13 +20,15 @@ from tariffs.schemes.models import NorgesprisPeriod, NorgesprisPrice
 
 
 @admin.register(NorgesprisPeriod)
-class PeriodAdmin(SchemeAdmin):
+class PeriodAdmin(SchemeAdmin[NorgesprisPeriod]):
     position = 70
     editors = (Role.BILLING,)
     fields = ("start_date", "stop_date")
     list_display = ("start_date", "last_day")
 
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_change_permission(
+        self, request: HttpRequest, obj: NorgesprisPeriod | None = None
+    ) -> bool:
         in_use = obj and Agreement.objects.filter(period=obj).exists()
         return not in_use and super().has_change_permission(request, obj)
 
@@ -42,7 +43,7 @@ class PeriodAdmin(SchemeAdmin):
 
 
 @admin.register(NorgesprisPrice)
-class NorgesprisPriceAdmin(PriceVersionAdmin):
+class NorgesprisPriceAdmin(PriceVersionAdmin[NorgesprisPrice]):
     section = Section.NORGESPRIS
     position = 80
     scope = scoping.GRID_COMPANY

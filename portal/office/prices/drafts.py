@@ -1,5 +1,6 @@
+from collections.abc import Iterable
 from datetime import date
-from typing import Any
+from decimal import Decimal
 
 from django import forms
 from django.contrib import admin
@@ -8,6 +9,7 @@ from django.db.models.functions import Abs
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from billing.contracts.grid_services import planning, tasks
 from billing.contracts.grid_services.models import Effect, Study, TariffDraft
@@ -19,6 +21,7 @@ from portal.office.base.pages import StaffAdmin
 from portal.office.base.tools import tool
 from portal.office.menu import Section
 from portal.office.prices.grid_tariffs import TariffVersionAdmin
+from portal.web.annotations import Context
 from portal.web.downloads import download
 from portal.web.fields import DayField, NumberField
 from tariffs import formats
@@ -28,7 +31,7 @@ from tariffs.money import ZERO
 LARGEST_SHOWN = 25
 
 
-def _percent(label: Any) -> NumberField:
+def _percent(label: StrOrPromise) -> NumberField:
     return NumberField(label=label, initial=0, min_value=-90, max_value=200, decimal_places=2)
 
 
@@ -42,7 +45,7 @@ class DraftForm(forms.Form):
 
 
 @admin.register(TariffDraft)
-class TariffDraftAdmin(StaffAdmin):
+class TariffDraftAdmin(StaffAdmin[TariffDraft]):
     section = Section.PRICES
     position = 25
     scope = scoping.GRID_COMPANY
@@ -53,16 +56,27 @@ class TariffDraftAdmin(StaffAdmin):
     inlines = TariffVersionAdmin.inlines
     list_display = ("tariff", "start_date")
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+    def get_readonly_fields(
+        self, request: HttpRequest, obj: TariffDraft | None = None
+    ) -> list[str] | tuple[str, ...]:
         return ("tariff", "last_day")
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+    def get_queryset(self, request: HttpRequest) -> QuerySet[TariffDraft]:
         return super().get_queryset(request).exclude(drafted_from=None)
 
-    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
+    def get_deleted_objects(
+        self, objs: Iterable[TariffDraft], request: HttpRequest
+    ) -> tuple[list[str], dict[str, int], set[str], list[str]]:
+        """A draft's rules and study go with it, though no page lets staff delete those."""
         return [str(draft) for draft in objs], {}, set(), []
 
-    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+    def save_related(
+        self,
+        request: HttpRequest,
+        form: forms.ModelForm[TariffDraft],
+        formsets: object,
+        change: bool,
+    ) -> None:
         super().save_related(request, form, formsets, change)
         self._study(form.instance)
 
@@ -71,7 +85,7 @@ class TariffDraftAdmin(StaffAdmin):
         planning.advance_study()
         wake(tasks.work_studies)
 
-    def panel_context(self, request: HttpRequest, row: TariffDraft) -> dict[str, Any]:
+    def panel_context(self, request: HttpRequest, row: TariffDraft) -> Context:
         effects = _effects(row)
         sums = effects.aggregate(
             before=Sum("before", default=ZERO), after=Sum("after", default=ZERO), count=Count("pk")
@@ -98,8 +112,20 @@ class TariffDraftAdmin(StaffAdmin):
         on_list=True,
         moves_money=False,
     )
-    def make(self, request: HttpRequest, version: TariffVersion, **values: Any) -> TariffDraft:
-        draft = planning.make_draft(version, **values)
+    def make(
+        self,
+        request: HttpRequest,
+        version: TariffVersion,
+        start_date: date,
+        energy_percent: Decimal,
+        fixed_percent: Decimal,
+    ) -> TariffDraft:
+        draft = planning.make_draft(
+            version,
+            start_date=start_date,
+            energy_percent=energy_percent,
+            fixed_percent=fixed_percent,
+        )
         self._study(draft)
         return TariffDraft.objects.get(pk=draft.pk)
 

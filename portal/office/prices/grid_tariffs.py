@@ -1,5 +1,3 @@
-from typing import Any
-
 from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
@@ -13,6 +11,7 @@ from portal.office.base.inlines import StaffInline
 from portal.office.base.pages import StaffAdmin
 from portal.office.base.price_versions import PriceVersionAdmin, VersionPartInline
 from portal.office.menu import Section
+from portal.web.annotations import Context
 from tariffs.grid import models
 from tariffs.grid.prices import DayKind
 
@@ -23,7 +22,7 @@ class ExtraHolidayInline(StaffInline):
 
 
 @admin.register(models.Tariff)
-class TariffAdmin(StaffAdmin):
+class TariffAdmin(StaffAdmin[models.Tariff]):
     section = Section.PRICES
     position = 10
     scope = scoping.GRID_COMPANY
@@ -32,7 +31,7 @@ class TariffAdmin(StaffAdmin):
     search_fields = ("name", "code")
     inlines = (ExtraHolidayInline,)
 
-    def panel_context(self, request: HttpRequest, row: models.Tariff) -> dict[str, Any]:
+    def panel_context(self, request: HttpRequest, row: models.Tariff) -> Context:
         versions = row.versions.filter(drafted_from=None).order_by("superseded", "-start_date")
         return {"panel": "admin/panels/tariff.html", "versions": versions}
 
@@ -64,7 +63,7 @@ class DemandBandInline(VersionPartInline):
 
 
 @admin.register(models.TariffVersion)
-class TariffVersionAdmin(PriceVersionAdmin):
+class TariffVersionAdmin(PriceVersionAdmin[models.TariffVersion]):
     position = 20
     scope = scoping.GRID_COMPANY
     fields = (
@@ -86,12 +85,12 @@ class TariffVersionAdmin(PriceVersionAdmin):
     search_fields = ("tariff__name", "tariff__code")
     inlines = (EnergyRuleInline, CapacityStepInline, DemandBandInline)
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+    def get_queryset(self, request: HttpRequest) -> QuerySet[models.TariffVersion]:
         return super().get_queryset(request).filter(drafted_from=None)
 
 
 @admin.register(models.FeeList)
-class FeeListAdmin(PriceVersionAdmin):
+class FeeListAdmin(PriceVersionAdmin[models.FeeList]):
     position = 27
     scope = scoping.GRID_COMPANY
     fields = ("start_date", "stop_date", *models.FeeList.AMOUNTS)

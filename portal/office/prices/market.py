@@ -1,5 +1,4 @@
 from decimal import Decimal
-from typing import Any
 
 from django.contrib import admin
 from django.http import HttpRequest
@@ -8,13 +7,14 @@ from django.utils.translation import gettext_lazy as _
 from portal.office import scoping
 from portal.office.base.pages import StaffAdmin
 from portal.office.menu import Section
+from portal.web.annotations import Context
 from tariffs import formats
 from tariffs.market.models import ExchangeRate, SpotDay
 from tariffs.periods import HOUR, midnight
 
 
 @admin.register(SpotDay)
-class SpotDayAdmin(StaffAdmin):
+class SpotDayAdmin(StaffAdmin[SpotDay]):
     section = Section.PRICES
     position = 60
     scope = scoping.GRID_OR_SUPPLIER
@@ -33,7 +33,7 @@ class SpotDayAdmin(StaffAdmin):
     def complete(self, day: SpotDay) -> bool:
         return None not in day.quarters
 
-    def panel_context(self, request: HttpRequest, row: SpotDay) -> dict[str, Any]:
+    def panel_context(self, request: HttpRequest, row: SpotDay) -> Context:
         prices = ["–" if p is None else formats.number(Decimal(p) / 100, 2) for p in row.quarters]
         return {
             "panel": "admin/panels/table.html",
@@ -46,7 +46,7 @@ class SpotDayAdmin(StaffAdmin):
 
 
 @admin.register(ExchangeRate)
-class ExchangeRateAdmin(StaffAdmin):
+class ExchangeRateAdmin(StaffAdmin[ExchangeRate]):
     section = Section.PRICES
     position = 65
     scope = scoping.GRID_OR_SUPPLIER

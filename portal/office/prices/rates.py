@@ -11,7 +11,7 @@ from tariffs.schemes.models import SupportRate
 
 
 @admin.register(PublicRate)
-class PublicRateAdmin(PriceVersionAdmin):
+class PublicRateAdmin(PriceVersionAdmin[PublicRate]):
     position = 30
     scope = scoping.ANY_SELLER
     fields = ("kind", "value", "start_date", "stop_date", "note")
@@ -27,7 +27,7 @@ class PublicRateAdmin(PriceVersionAdmin):
 
 
 @admin.register(LateTerms)
-class LateTermsAdmin(PriceVersionAdmin):
+class LateTermsAdmin(PriceVersionAdmin[LateTerms]):
     position = 35
     scope = scoping.ANY_SELLER
     fields = tuple(f.name for f in LateTerms._meta.fields if f.editable and f.name != "id")
@@ -35,7 +35,7 @@ class LateTermsAdmin(PriceVersionAdmin):
 
 
 @admin.register(SupportRate)
-class SupportRateAdmin(PriceVersionAdmin):
+class SupportRateAdmin(PriceVersionAdmin[SupportRate]):
     position = 40
     scope = scoping.GRID_COMPANY
     fields = ("threshold_ore", "percent", "home_cap_kwh", "start_date", "stop_date", "note")

@@ -5,7 +5,7 @@ from tariffs.core.models import AuditEntry
 
 
 @admin.register(AuditEntry)
-class AuditEntryAdmin(SuperuserAdmin):
+class AuditEntryAdmin(SuperuserAdmin[AuditEntry]):
     position = 90
     can_add = can_change = False
     list_display = ("changed_at", "actor", "table_name", "row_id")

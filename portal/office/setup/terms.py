@@ -1,7 +1,6 @@
 """The texts that customers agree to."""
 
-from typing import Any
-
+from django import forms
 from django.contrib import admin
 from django.http import HttpRequest
 
@@ -10,10 +9,11 @@ from billing.records.letters.models import Terms
 from portal.office import scoping
 from portal.office.base.pages import StaffAdmin
 from portal.office.menu import Section
+from portal.web.annotations import ModelField
 
 
 @admin.register(Terms)
-class TermsAdmin(StaffAdmin):
+class TermsAdmin(StaffAdmin[Terms]):
     section = Section.SETUP
     position = 30
     scope = scoping.TermsTexts()
@@ -23,8 +23,8 @@ class TermsAdmin(StaffAdmin):
     ordering = ("kind", "-start_date", "-pk")
 
     def formfield_for_choice_field(
-        self, db_field: Any, request: HttpRequest, **options: Any
-    ) -> Any:
+        self, db_field: ModelField, request: HttpRequest, **options: object
+    ) -> forms.TypedChoiceField | None:
         own = scoping.kinds_of_terms(self.sellers(request, self.editors))
         options["choices"] = [choice for choice in Terms.Kind.choices if choice[0] in own]
         return super().formfield_for_choice_field(db_field, request, **options)

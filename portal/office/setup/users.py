@@ -1,7 +1,6 @@
 """Log-ins, and each member of staff's roles."""
 
-from typing import Any
-
+from django import forms
 from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
@@ -18,7 +17,7 @@ class StaffRoleInline(StaffInline):
 
 
 @admin.register(User)
-class UserAdmin(SuperuserAdmin):
+class UserAdmin(SuperuserAdmin[User]):
     position = 20
     fields = ("email", "name", "is_active", "is_staff", "is_superuser", "last_login")
     readonly_fields = ("last_login",)
@@ -27,7 +26,9 @@ class UserAdmin(SuperuserAdmin):
     search_fields = ("email", "name")
     inlines = (StaffRoleInline,)
 
-    def save_model(self, request: HttpRequest, obj: User, form: Any, change: bool) -> None:
+    def save_model(
+        self, request: HttpRequest, obj: User, form: forms.ModelForm[User], change: bool
+    ) -> None:
         operations.save_user(obj)
         if not change:
             self.message_user(

@@ -24,6 +24,7 @@ from portal.office.base.tools import tool
 from portal.office.supply import forms
 from portal.office.supply.base import SupplierAdmin
 from portal.web import downloads
+from portal.web.annotations import Context, FieldLayout, M
 from tariffs import formats, parsing
 from tariffs.errors import Refused
 from tariffs.money import ZERO
@@ -43,7 +44,7 @@ def cost_rows(supply: Supply, how: exits.Leaving) -> list[tuple[str, str]]:
     ]
 
 
-class EndsSupplies(SupplierAdmin):
+class EndsSupplies(SupplierAdmin[M]):
     def end_supplies(
         self,
         request: HttpRequest,
@@ -68,7 +69,7 @@ class EndsSupplies(SupplierAdmin):
 
 
 @admin.register(PowerContract)
-class PowerContractAdmin(EndsSupplies, CustomerRowsAdmin):
+class PowerContractAdmin(EndsSupplies[PowerContract], CustomerRowsAdmin[PowerContract]):
     position = 10
     fields = (
         *("customer", "name", "signed_date", "signatory", "terms", "binding", "bound_until"),
@@ -79,15 +80,17 @@ class PowerContractAdmin(EndsSupplies, CustomerRowsAdmin):
     search_fields = ("customer__name", "customer__number__exact")
     ordering = ("-pk",)
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+    def get_readonly_fields(
+        self, request: HttpRequest, obj: PowerContract | None = None
+    ) -> list[str] | tuple[str, ...]:
         return ("customer",) if obj else ()
 
-    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+    def get_fields(self, request: HttpRequest, obj: PowerContract | None = None) -> FieldLayout:
         # Read-only, the stored day after the binding would pass for its last.
         hidden = "bound_until" if obj and not self.has_change_permission(request, obj) else ""
         return [field for field in super().get_fields(request, obj) if field != hidden]
 
-    def panel_context(self, request: HttpRequest, row: PowerContract) -> dict[str, Any]:
+    def panel_context(self, request: HttpRequest, row: PowerContract) -> Context:
         day = timezone.localdate()
         with suppress(ValueError):
             day = parsing.day(request.GET.get("on", ""))
@@ -152,8 +155,8 @@ class PowerContractAdmin(EndsSupplies, CustomerRowsAdmin):
         return downloads.serve_from(row.events.all(), request.GET.get("event", ""))
 
     @tool(_("Send a warning"), form=forms.WarningForm, moves_money=False)
-    def warn(self, request: HttpRequest, row: PowerContract, **values: Any) -> None:
-        leaving.warn(row, now=timezone.now(), **values)
+    def warn(self, request: HttpRequest, row: PowerContract, reason: str, deadline: date) -> None:
+        leaving.warn(row, now=timezone.now(), reason=reason, deadline=deadline)
 
     @tool(
         _("End the contract"),

@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from billing.contracts.supply.leaving import Ground
 from billing.contracts.supply.models import Event, ProductPeriod
@@ -23,11 +24,11 @@ from tariffs.market.models import Area
 from tariffs.supply.products import Product
 
 
-def ore(label: Any, **options: Any) -> NumberField:
+def ore(label: StrOrPromise, **options: Any) -> NumberField:
     return NumberField(label=label, max_digits=8, decimal_places=4, **options)
 
 
-def kroner(label: Any, **options: Any) -> NumberField:
+def kroner(label: StrOrPromise, **options: Any) -> NumberField:
     return NumberField(label=label, max_digits=12, decimal_places=2, **options)
 
 

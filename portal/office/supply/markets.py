@@ -10,6 +10,7 @@ from billing.contracts.supply.models import Exit
 from portal.office.base.tools import tool
 from portal.office.supply.base import SupplierAdmin
 from portal.office.supply.forms import VariablePriceForm
+from portal.web.annotations import Context
 from tariffs import formats
 from tariffs.money import kwh
 from tariffs.periods import DAY, Month
@@ -22,14 +23,16 @@ from tariffs.supply.models import (
 
 
 @admin.register(Portfolio)
-class PortfolioAdmin(SupplierAdmin):
+class PortfolioAdmin(SupplierAdmin[Portfolio]):
     position = 70
     list_display = ("name", "kind", "fee_ore", "success_percent")
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+    def get_readonly_fields(
+        self, request: HttpRequest, obj: Portfolio | None = None
+    ) -> list[str] | tuple[str, ...]:
         return ("kind",) if obj else ()
 
-    def panel_context(self, request: HttpRequest, row: Portfolio) -> dict[str, Any]:
+    def panel_context(self, request: HttpRequest, row: Portfolio) -> Context:
         return {
             "panel": "admin/panels/table.html",
             "notes": list(trading.warnings(row, timezone.localdate())),
@@ -46,7 +49,7 @@ class PortfolioAdmin(SupplierAdmin):
 
 
 @admin.register(VariablePrice)
-class VariablePriceAdmin(SupplierAdmin):
+class VariablePriceAdmin(SupplierAdmin[VariablePrice]):
     position = 60
     can_add = can_change = False
     fields = ("area", "is_cap", "price_ore", "start_date", "stop_date")
@@ -70,7 +73,7 @@ class VariablePriceAdmin(SupplierAdmin):
 
 
 @admin.register(Exit)
-class ExitAdmin(SupplierAdmin):
+class ExitAdmin(SupplierAdmin[Exit]):
     position = 30
     can_add = can_change = False
     fields = list_display = (
@@ -99,7 +102,7 @@ class ExitAdmin(SupplierAdmin):
 
 
 @admin.register(Trade)
-class TradeAdmin(SupplierAdmin):
+class TradeAdmin(SupplierAdmin[Trade]):
     position = 80
     can_add = can_change = False
     fields = (
@@ -126,7 +129,7 @@ class TradeAdmin(SupplierAdmin):
 
 
 @admin.register(ClosingPrice)
-class ClosingPriceAdmin(SupplierAdmin):
+class ClosingPriceAdmin(SupplierAdmin[ClosingPrice]):
     position = 90
     can_add = can_change = False
     fields = ("date", "area", "start_date", "stop_date", "nok_per_mwh")

@@ -6,7 +6,7 @@ from tariffs.supply.models import AddOnRate, ProductOffer
 
 
 @admin.register(ProductOffer)
-class ProductOfferAdmin(SupplierAdmin):
+class ProductOfferAdmin(SupplierAdmin[ProductOffer]):
     position = 40
     fields = (
         *("name", "product", "markup_ore", "monthly_fee", "fixed_price_ore", "cap_ore"),
@@ -16,7 +16,7 @@ class ProductOfferAdmin(SupplierAdmin):
 
 
 @admin.register(AddOnRate)
-class AddOnRateAdmin(SupplierAdmin, PriceVersionAdmin):
+class AddOnRateAdmin(SupplierAdmin[AddOnRate], PriceVersionAdmin[AddOnRate]):
     position = 50
     fields = ("kind", "value", "start_date", "stop_date")
     list_display = ("kind", "value", "start_date", "last_day", "in_use")

@@ -73,7 +73,7 @@ class ElhubFilter(admin.SimpleListFilter):
 
 
 @admin.register(Supply)
-class SupplyAdmin(EndsSupplies, CustomerRowsAdmin):
+class SupplyAdmin(EndsSupplies[Supply], CustomerRowsAdmin[Supply]):
     position = 20
     can_add = False
     fields = (
@@ -142,8 +142,10 @@ class SupplyAdmin(EndsSupplies, CustomerRowsAdmin):
         when=lambda s: s.has_days and s.products.filter(product=Product.ADVISORY),
         moves_money=True,
     )
-    def hedge(self, request: HttpRequest, supply: Supply, month: Month, **values: Any) -> None:
-        sites.record_position(supply, month=month, **values)
+    def hedge(
+        self, request: HttpRequest, supply: Supply, month: Month, kwh: int, price_ore: Decimal
+    ) -> None:
+        sites.record_position(supply, month=month, kwh=kwh, price_ore=price_ore)
 
     @tool(
         _("End the hedge"),
@@ -186,5 +188,16 @@ class SupplyAdmin(EndsSupplies, CustomerRowsAdmin):
         moves_money=True,
         asks=lambda supply, values: about_invoice_date(values["on"]),
     )
-    def grid_invoice(self, request: HttpRequest, supply: Supply, **values: Any) -> None:
-        pass_through.enter(supply, **values)
+    def grid_invoice(
+        self,
+        request: HttpRequest,
+        supply: Supply,
+        company: str,
+        org_number: str,
+        number: str,
+        amount: Decimal,
+        on: date,
+    ) -> None:
+        pass_through.enter(
+            supply, company=company, org_number=org_number, number=number, amount=amount, on=on
+        )
