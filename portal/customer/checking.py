@@ -5,7 +5,6 @@ import json
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import date
-from typing import Any
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
@@ -32,7 +31,7 @@ def with_effect(content: Content, customer_id: int, act: Act) -> Content:
 
 
 def effect_if_billed(customer: Customer, first_day: date, act: Act) -> Content:
-    """The same, for an act that counts from a day. It is tried only if that day is billed."""
+    """What an act that counts from `first_day` would change, if that day has been billed."""
     content = Content("")
     if customer.invoices.filter(month__gte=Month.of(first_day).start).exists():
         # The page that does the act explains any refusal.
@@ -53,20 +52,24 @@ def check_and_confirm(
     button: object = "",
     confirm_form: type[forms.Form] = ConfirmForm,
 ) -> HttpResponse:
-    """Where `describe` has nothing to say, the act is done at once."""
+    """Show the form, then what `describe` says of its answers, and call `act` after a yes.
+
+    Both get the answers by name. If `describe` returns None, `act` is called at once.
+    """
     step = request.POST.get("step")
 
-    def check(**values: Any) -> HttpResponse:
-        content = describe(**values)
+    def check(**answers: object) -> HttpResponse:
+        content = describe(**answers)
         if content is None:
-            return act(**values)
-        # The yes counts only for what was on the page. Prices may have changed since.
+            return act(**answers)
+        # The page posts a hash of what it showed. If a price has changed before the customer
+        # confirms, the hashes differ, and they are asked again.
         seen = hashlib.sha256(json.dumps(content.blocks).encode()).hexdigest()
 
         def confirm(**ticked: bool) -> HttpResponse:
             if request.POST.get("seen") != seen:
                 raise Refused(_("Something has changed. Read it again, and confirm."))
-            return act(**values)
+            return act(**answers)
 
         confirmation = confirm_form(request.POST if step == "confirm" else None)
         context = {"answers": form, "letter": content, "seen": seen, "title": title}

@@ -1,19 +1,19 @@
 """The pages that most errands are made of: a form, and a refusal with its reason."""
 
 from collections.abc import Callable
-from typing import Any
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext_lazy
 
+from portal.web.annotations import FormData, FormFiles
 from portal.web.range_checks import check_ranges
 from tariffs.errors import Refused
 
 
-def posted(request: HttpRequest) -> tuple[Any, Any]:
-    """A form's data and files. A POST with no fields is still a POST."""
+def posted(request: HttpRequest) -> tuple[FormData, FormFiles]:
+    """What to bind a form to. A POST with no fields binds it too, as a lone button sends."""
     return (request.POST, request.FILES) if request.method == "POST" else (None, None)
 
 
@@ -22,9 +22,12 @@ def form_page(
     form: forms.BaseForm,
     act: Callable[..., HttpResponse],
     template: str = "form_page.html",
-    **context: Any,
+    **context: object,
 ) -> HttpResponse:
-    """Show a form, or act on its values. A refusal is shown with the typed text kept."""
+    """Show a form, or once it is valid call `act` with its answers by name.
+
+    If `act` raises `Refused`, the form is shown again with the reason, and what was typed is kept.
+    """
     check_ranges(form)
     if form.is_valid():
         try:

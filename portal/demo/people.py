@@ -1,7 +1,7 @@
 """The demo's log-ins."""
 
 import time
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from allauth.account.models import EmailAddress
 from allauth.mfa.totp.internal import auth as totp
@@ -76,7 +76,7 @@ def identities() -> list[Person]:
     return [Person(made_up.national_id(int(login.customer_number)), login.name) for login in logins]
 
 
-def page_hints() -> dict[str, Any]:
+def page_hints() -> dict[str, object]:
     """What the sign-in pages show in the demo."""
     code = totp.format_hotp_value(totp.hotp_value(TOTP_SECRET, int(time.time()) // 30))
     return {"logins": LOGINS, "password": PASSWORD, "code": code}

@@ -1,8 +1,8 @@
 """Process-wide settings that the benchmarks showed to matter."""
 
 import gc
-from typing import Any
 
+from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.signals import connection_created
 from django.dispatch import receiver
 
@@ -11,6 +11,6 @@ gc.set_threshold(20_000, 10, 10)
 
 
 @receiver(connection_created)
-def spare_the_triggers(connection: Any, **kwargs: Any) -> None:
+def spare_the_triggers(connection: BaseDatabaseWrapper, **kwargs: object) -> None:
     """Every trigger reads this setting, and catches a costly error if it is not there."""
     connection.connection.execute("SET pgtrigger.ignore = '{}'")

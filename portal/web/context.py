@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, cast
+from typing import cast
 
 from django.conf import settings
 from django.http import HttpRequest
@@ -17,6 +17,7 @@ from billing.records.customers.models import Seller, User
 from billing.records.customers.queries import customers_of
 from billing.records.customers.roles import Service
 from portal.demo import people
+from portal.web.annotations import Context
 from tariffs.use import is_private
 
 
@@ -38,11 +39,11 @@ class Site:
         return "Demo-ID" if settings.DEMO else ""
 
     @property
-    def demo(self) -> dict[str, Any] | None:
+    def demo(self) -> Context | None:
         return people.page_hints() if settings.DEMO else None
 
 
-def context(request: HttpRequest) -> dict[str, Any]:
+def context(request: HttpRequest) -> Context:
     site = Site()
     return {"portal": site, "menu": SimpleLazyObject(lambda: list(_menu(request, site)))}
 

@@ -1,11 +1,12 @@
 import mimetypes
-from typing import Any
 
 from django.core.files.storage import default_storage
 from django.db.models import QuerySet
-from django.http import HttpResponse
-from django.shortcuts import get_object_or_404
+from django.http import Http404, HttpResponse
 from django.utils.http import content_disposition_header
+
+from billing.contracts.supply.models import Event
+from billing.records.cases.models import Message
 
 
 def download(content: bytes, filename: str) -> HttpResponse:
@@ -25,9 +26,11 @@ def serve(path: str, name: str) -> HttpResponse:
         return download(file.read(), f"{name}.{path.rpartition('.')[2]}")
 
 
-def serve_from(rows: QuerySet[Any], key: str) -> HttpResponse:
+def serve_from(rows: QuerySet[Message] | QuerySet[Event], key: str) -> HttpResponse:
     """The attachment of the one among these rows that a query string names."""
-    row = get_object_or_404(
-        rows.exclude(attachment=""), pk=key if key.isascii() and key.isdigit() else 0
+    row = (
+        rows.exclude(attachment="").filter(pk=key if key.isascii() and key.isdigit() else 0).first()
     )
+    if row is None:
+        raise Http404
     return serve(row.attachment, f"attachment-{row.pk}")

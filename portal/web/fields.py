@@ -3,10 +3,12 @@
 import re
 from collections.abc import Callable
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Any, TypeVar
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.core.files.uploadedfile import UploadedFile
 from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy
 from django.utils.translation import gettext_lazy as _
@@ -23,9 +25,9 @@ class AttachmentField(forms.FileField):
         options.setdefault("help_text", _("PDF, JPEG or PNG, at most 10 MB."))
         super().__init__(widget=forms.FileInput({"accept": ".pdf,.jpg,.jpeg,.png"}), **options)
 
-    def validate(self, value: Any) -> None:
+    def validate(self, value: UploadedFile | None) -> None:
         super().validate(value)
-        if value and (value.size > MAX_MEGABYTES * 1024**2 or not extension_of(value)):
+        if value and ((value.size or 0) > MAX_MEGABYTES * 1024**2 or not extension_of(value)):
             raise ValidationError(_("The file must be a PDF, JPEG or PNG of at most 10 MB."))
 
 
@@ -42,7 +44,7 @@ def validated(parse: Callable[[str], T], text: object) -> T:
 class DayField(forms.DateField):
     widget = forms.DateInput({"placeholder": gettext_lazy("dd.mm.yyyy")}, "%d.%m.%Y")
 
-    def to_python(self, value: Any) -> date | None:
+    def to_python(self, value: date | str | None) -> date | None:
         if value in self.empty_values or isinstance(value, date):
             return super().to_python(value)
         return validated(parsing.day, value)
@@ -51,11 +53,11 @@ class DayField(forms.DateField):
 class LastDayField(DayField):
     """Takes and shows the last day of a period that is stored by the day after."""
 
-    def to_python(self, value: Any) -> date | None:
+    def to_python(self, value: date | str | None) -> date | None:
         last_day = super().to_python(value)
         return last_day + DAY if last_day else None
 
-    def prepare_value(self, value: Any) -> Any:
+    def prepare_value(self, value: object) -> object:
         return value - DAY if isinstance(value, date) else value
 
 
@@ -64,7 +66,7 @@ class MonthField(forms.CharField):
         options.setdefault("help_text", gettext_lazy("For example 2026-04."))
         super().__init__(**options)
 
-    def clean(self, value: Any) -> Month:
+    def clean(self, value: object) -> Month:
         text = super().clean(value)
         if match := re.fullmatch(r"(\d{1,2})[./ -]+(\d{4})", text):
             text = f"{match[2]}-{int(match[1]):02}"
@@ -77,7 +79,7 @@ class MonthField(forms.CharField):
 class MomentField(forms.DateTimeField):
     widget = forms.DateTimeInput(format="%d.%m.%Y %H:%M")
 
-    def to_python(self, value: Any) -> datetime | None:
+    def to_python(self, value: object) -> datetime | None:
         return None if value in self.empty_values else validated(parsing.instant, value)[0]
 
 
@@ -91,7 +93,7 @@ class NumberField(forms.DecimalField):
         options |= {"localize": True, "widget": forms.TextInput({"inputmode": "decimal"})}
         super().__init__(**options)
 
-    def to_python(self, value: Any) -> Any:
+    def to_python(self, value: object) -> Decimal | None:  # type: ignore[override]
         return None if value in self.empty_values else validated(parsing.decimal, value)
 
 
@@ -101,7 +103,7 @@ class CountField(forms.IntegerField):
         options |= {"localize": True, "widget": forms.TextInput({"inputmode": "numeric"})}
         super().__init__(**options)
 
-    def to_python(self, value: Any) -> int | None:
+    def to_python(self, value: object) -> int | None:
         if value in self.empty_values:
             return None
         return validated(lambda text: parsing.whole_number(text, -(10**12), 10**12), value)
@@ -116,6 +118,6 @@ class ParsedField(forms.CharField):
         super().__init__(**options)
         self.parse = parse
 
-    def to_python(self, value: Any) -> str:
+    def to_python(self, value: object) -> str:
         text = super().to_python(value)
         return validated(self.parse, text) if text else ""

@@ -41,7 +41,7 @@ def named_actor(get_response: Handler) -> Handler:
         if request.method in ("GET", "HEAD"):
             return get_response(request)
         user = request.user
-        # Staff by address. A customer by key, so that erasing them leaves no name in the trail.
+        # Staff are named by e-mail. A customer is named by key, since the trail outlives erasure.
         actor = user.get_username() if user.is_staff else f"user {user.pk or 'not signed in'}"
         with acting_as(actor):
             return get_response(request)

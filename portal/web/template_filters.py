@@ -2,7 +2,6 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from django import template
 from django.db.models import Model
@@ -59,13 +58,13 @@ def month_name(value: Month | date) -> str:
 
 
 @register.filter
-def admin_url(row: Model, page: Any = "change") -> str:
+def admin_url(row: Model, page: str = "change") -> str:
     return display.admin_url(row, page)
 
 
 @register.filter
 def marked_if_optional(field: BoundField) -> BoundField:
-    """Most fields are needed, so it is the others that say so."""
+    """Add “(optional)” to the label. Most fields are required, so those are left unmarked."""
     if not field.field.required and field.widget_type != "checkbox":
         field.label = gettext("%(label)s (optional)") % {"label": field.label}
     return field

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any
 
 from allauth.core import ratelimit
 from django.http import HttpRequest, HttpResponse
@@ -13,7 +12,7 @@ View = Callable[..., HttpResponse]
 def throttled(method: str, action: str = "public_form") -> Callable[[View], View]:
     def decorate(view: View) -> View:
         @wraps(view)
-        def limited(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        def limited(request: HttpRequest, *args: object, **kwargs: object) -> HttpResponse:
             if request.method == method:
                 # allauth counts only requests that it takes for writes.
                 request.method = "POST"

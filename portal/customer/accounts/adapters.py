@@ -1,14 +1,16 @@
 import logging
-from typing import Any
 
 from allauth.account.adapter import DefaultAccountAdapter
 from allauth.account.models import EmailAddress
 from allauth.mfa.adapter import DefaultMFAAdapter
-from django.http import HttpRequest
+from allauth.mfa.models import Authenticator
+from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
 from billing.records.customers import encryption
+from billing.records.customers.models import User
 from portal.customer.accounts.session import NEWCOMER, pending_invitation
+from portal.web.annotations import Context
 from portal.web.context import Site, user_of
 
 logger = logging.getLogger(__name__)
@@ -18,13 +20,15 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
     def is_open_for_signup(self, request: HttpRequest) -> bool:
         return NEWCOMER in request.session or pending_invitation(request) is not None
 
-    def pre_login(self, request: HttpRequest, user: Any, **options: Any) -> Any:
-        # An administrator entered this address, perhaps before mail was set up.
+    def pre_login(self, request: HttpRequest, user: User, **options: object) -> HttpResponse | None:
+        # A staff address needs no confirming: an administrator entered it, and mail may not be
+        # set up yet.
         if user.is_staff and user.email:
             EmailAddress.objects.update_or_create(
                 user=user, email=user.email, defaults={"verified": True, "primary": True}
             )
-        return super().pre_login(request, user, **options)
+        response: HttpResponse | None = super().pre_login(request, user, **options)
+        return response
 
     def get_login_redirect_url(self, request: HttpRequest) -> str:
         if pending_invitation(request):
@@ -34,7 +38,7 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
     def get_password_change_redirect_url(self, request: HttpRequest) -> str:
         return reverse("home")
 
-    def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
+    def send_mail(self, template_prefix: str, email: str, context: Context) -> None:
         try:
             super().send_mail(template_prefix, email, context | {"site_name": Site().name})
         except OSError as error:
@@ -52,5 +56,5 @@ class MfaAdapter(DefaultMFAAdapter):  # type: ignore[misc]
     def get_totp_issuer(self) -> str:
         return Site().name
 
-    def can_delete_authenticator(self, authenticator: Any) -> bool:
+    def can_delete_authenticator(self, authenticator: Authenticator) -> bool:
         return not authenticator.user.is_staff

@@ -1,7 +1,5 @@
 """Someone who is not a customer yet: sign up, confirm the address, then say who you are."""
 
-from typing import Any
-
 from django import forms
 from django.contrib.auth.views import redirect_to_login
 from django.http import Http404, HttpRequest, HttpResponse
@@ -46,8 +44,8 @@ def begin(request: HttpRequest, name: str) -> HttpResponse:
     form = NewcomerForm(*posted(request))
     form.fields["org_number"].required = kind.companies_only
 
-    def act(**values: Any) -> HttpResponse:
-        return _to_form(request, wanted, register_newcomer(user, **values))
+    def act(**details: str) -> HttpResponse:
+        return _to_form(request, wanted, register_newcomer(user, **details))
 
     intro = _("Tell us who the customer is. You can then send your request.")
     return form_page(request, form, act, title=kind.title, intro=intro, button=_("Continue"))

@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
@@ -25,7 +25,7 @@ class ContactForm(forms.ModelForm[Customer]):
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         self.initial["delivery"] = self.instance.channel
-        delivery: Any = self.fields["delivery"]
+        delivery = cast(forms.ChoiceField, self.fields["delivery"])
         delivery.required, delivery.help_text = True, ""
         delivery.choices = [
             choice
@@ -35,11 +35,10 @@ class ContactForm(forms.ModelForm[Customer]):
         if not self.instance.org_number:
             del self.fields["reference"]
 
-    def clean(self) -> dict[str, Any]:
+    def clean(self) -> None:
         values = self.cleaned_data
         if values.get("delivery") == Customer.Delivery.EMAIL and values.get("email") == "":
             self.add_error("email", _("We need it to send invoices by e-mail."))
-        return values
 
 
 class BankAccountForm(forms.ModelForm[Customer]):

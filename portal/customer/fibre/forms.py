@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from portal.web.fields import CountField
 from tariffs.errors import Refused
@@ -14,13 +15,13 @@ MOST_PAIRS = 288
 
 
 class StationField(forms.CharField):
-    def __init__(self, **options: Any) -> None:
+    def __init__(self, *, label: StrOrPromise, required: bool = True) -> None:
         widget = forms.TextInput({"list": "stations", "autocomplete": "off"})
-        super().__init__(max_length=100, widget=widget, **options)
+        super().__init__(max_length=100, widget=widget, label=label, required=required)
 
 
 class StretchForm(forms.Form):
-    """Its values gain `route`."""
+    """A valid one has `route` among its cleaned data, beside the stations."""
 
     start = StationField(label=_("From station"))
     end = StationField(label=_("To station"))
@@ -37,7 +38,7 @@ class StretchForm(forms.Form):
         super().__init__(*args, **options)
         self.network = network
 
-    def clean(self) -> dict[str, Any]:
+    def clean(self) -> None:
         values = self.cleaned_data
         for name in ("start", "end", "via"):
             try:
@@ -49,9 +50,8 @@ class StretchForm(forms.Form):
                 values["route"] = self.network.route(values["start"], values["end"], values["via"])
         except Refused as refusal:
             raise ValidationError(str(refusal)) from None
-        return values
 
-    def as_data(self) -> dict[str, Any]:
+    def as_data(self) -> dict[str, object]:
         values = self.cleaned_data
         keys = {f"{name}_id": values[name].pk for name in ("start", "end", "via") if values[name]}
         route = values["route"]

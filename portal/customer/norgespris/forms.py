@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 from datetime import date
-from typing import Any, cast
+from typing import cast
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
@@ -10,13 +10,14 @@ from billing.contracts.norgespris.notices import CONFIRMATIONS, price_text
 from billing.contracts.norgespris.queries import Offer
 from billing.records import identifiers
 from billing.records.customers.models import Customer
+from portal.web.annotations import FormData, FormFiles
 from portal.web.customer_fields import national_id_field
 from portal.web.fields import CountField, DayField, NumberField, ParsedField
 from tariffs import formats
 from tariffs.periods import add_months
 from tariffs.use import Use
 
-# Earlier than this, Norgespris can no longer be corrected without staff.
+# Norgespris is corrected six months back by itself. An earlier report must go to staff.
 REPORT_BACK_MONTHS = 6
 
 
@@ -42,9 +43,15 @@ class OrderForm(forms.Form):
     email = forms.EmailField(label=_("E-mail"), required=False, help_text=_("For the receipt."))
 
     def __init__(
-        self, *args: Any, customer: Customer, offers: Sequence[Offer], identified: bool
+        self,
+        data: FormData,
+        files: FormFiles,
+        *,
+        customer: Customer,
+        offers: Sequence[Offer],
+        identified: bool,
     ) -> None:
-        super().__init__(*args)
+        super().__init__(data, files)
         self.initial["keys"] = [offers[0].key] if len(offers) == 1 else []
         cast(forms.ChoiceField, self.fields["keys"]).choices = [(o.key, _label(o)) for o in offers]
         known = {
@@ -64,8 +71,8 @@ def _label(offer: Offer) -> str:
 class ConfirmationForm(forms.Form):
     terms = forms.IntegerField(widget=forms.HiddenInput, label=_("Terms for Norgespris"))
 
-    def __init__(self, *args: Any, **options: Any) -> None:
-        super().__init__(*args, **options)
+    def __init__(self, data: FormData) -> None:
+        super().__init__(data)
         for name, label in CONFIRMATIONS.items():
             self.fields[name] = forms.BooleanField(
                 label=label, error_messages={"required": _("You must confirm this to order.")}
@@ -89,14 +96,16 @@ class HomesForm(forms.Form):
     fuse_amperes = CountField(label=_("Total fuse capacity, A"), min_value=1, max_value=10_000)
     start_date = DayField(label=_("Applies from"))
 
-    def __init__(self, *args: Any, contract: GridContract, today: date) -> None:
-        super().__init__(*args)
+    def __init__(
+        self, data: FormData, files: FormFiles, *, contract: GridContract, today: date
+    ) -> None:
+        super().__init__(data, files)
         self.initial = dict(contract.reported_homes().values().last() or ()) | {"start_date": today}
         self.earliest = max(contract.start_date, add_months(today, -REPORT_BACK_MONTHS))
         if contract.use_on(today) != Use.FARM_GRID:
             del self.fields["addresses"], self.fields["fuse_amperes"]
 
-    def clean(self) -> dict[str, Any]:
+    def clean(self) -> None:
         values = self.cleaned_data
         homes = values.get("dwellings", 0) + values.get("holiday_homes", 0)
         addresses = [line for line in values.get("addresses", "").splitlines() if line.strip()]
@@ -105,4 +114,3 @@ class HomesForm(forms.Form):
         if values.get("start_date", self.earliest) < self.earliest:
             message = _("Contact us about days before %(day)s.")
             self.add_error("start_date", message % {"day": formats.day(self.earliest)})
-        return values

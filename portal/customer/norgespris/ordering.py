@@ -1,6 +1,7 @@
-"""Choose, fill in, check, order. The answers travel in the form, so two tabs never mix."""
+"""Ordering Norgespris: choose sites, fill in, check and confirm.
 
-from typing import Any
+Each page carries the answers in hidden fields, not in the session, so that two tabs never mix.
+"""
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
@@ -67,7 +68,7 @@ def _check(
     values = {"phone": customer.phone, "email": customer.email} | answers.cleaned_data
     typed_id = values.pop("national_id", "") or customer.reveal_national_id()
 
-    def place(terms: int, **confirmations: Any) -> HttpResponse:
+    def place(terms: int, **_ticked: bool) -> HttpResponse:
         if terms != current.pk:
             raise Refused(_("The terms have changed. Read them, and confirm again."))
         evidence = operations.Evidence(
@@ -87,9 +88,9 @@ def _check(
         return redirect("letter", receipt.pk)
 
     def effect() -> Content:
-        # A fresh customer afterwards, since the trial changes this one in memory.
         first_day = min(offer.days.start for offer in chosen)
         content = effect_if_billed(customer, first_day, lambda: place(current.pk))
+        # The trial is rolled back, but has changed the customer in memory.
         customer.refresh_from_db()
         return content
 

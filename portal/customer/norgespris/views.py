@@ -1,4 +1,3 @@
-from collections.abc import Sequence
 from datetime import date
 from functools import partial
 from typing import Any
@@ -15,44 +14,28 @@ from django.utils.translation import gettext as _
 from billing.contracts.grid import operations as grid
 from billing.contracts.grid.models import Agreement, GridContract
 from billing.contracts.norgespris import operations, paper, queries
-from billing.contracts.norgespris.comparison import Compared, compare
+from billing.contracts.norgespris.comparison import compare
 from billing.contracts.norgespris.models import Channel, ElhubMessage
-from billing.output import charts
 from billing.records.customers.roles import Service
 from billing.records.letters.content import Content
 from portal.customer.accounts.session import identity_of
 from portal.customer.checking import check_and_confirm, effect_if_billed
 from portal.customer.form_pages import form_page, posted
 from portal.customer.norgespris.forms import HomesForm
+from portal.customer.norgespris.summaries import so_far, summary_of
 from portal.customer.rights import Right, for_row, own_customers, public, signed_in
+from portal.web.annotations import Context
 from portal.web.context import Site, user_of
 from portal.web.downloads import download
 from portal.web.throttle import throttled
-from tariffs import formats
 from tariffs.core.models import overlapping
-from tariffs.money import ZERO
-from tariffs.periods import DAY, Days, Month
+from tariffs.periods import Days, Month
 from tariffs.schemes.queries import Calendar
 from tariffs.use import SHARED_USES, Use
 
 
 def _private_contracts() -> QuerySet[GridContract]:
     return queries.private_contracts(timezone.localdate())
-
-
-def _summary(months: Sequence[Compared]) -> dict[str, Any]:
-    if not months:
-        return {}
-    totals = {
-        name: sum((getattr(month, name) for month in months), ZERO)
-        for name in ("norgespris", "support", "gain")
-    }
-    return totals | {"months": months, "days": Days(months[0].days.start, months[-1].days.stop)}
-
-
-def _so_far(contract: GridContract, agreement: Agreement, start: date) -> dict[str, Any]:
-    days = agreement.days.clip(start, timezone.localdate() + DAY)
-    return _summary(compare(contract, days) if days else [])
 
 
 @signed_in
@@ -71,7 +54,7 @@ def status(request: HttpRequest) -> HttpResponse:
 
 def _shown(
     agreement: Agreement, contract: GridContract, today: date, calendar: Calendar
-) -> dict[str, Any]:
+) -> Context:
     day = max(today, agreement.start_date)
     price = calendar.price_on(day)
     inherited = queries.is_inherited(agreement, contract)
@@ -83,7 +66,7 @@ def _shown(
         "right": queries.right_to_cancel(agreement, contract, today, calendar),
         "deadline": None if inherited else queries.first_deadline(agreement),
         "why_bound": queries.why_bound(agreement, contract),
-        "so_far": _so_far(contract, agreement, agreement.start_date),
+        "so_far": so_far(contract, agreement, agreement.start_date),
         "receipt": None
         if inherited
         else getattr(getattr(agreement, "order", None), "letter_id", None),
@@ -104,30 +87,15 @@ def comparison(request: HttpRequest, contract: GridContract) -> HttpResponse:
     this_month = Month.of(today)
     year = Days(this_month.plus(-12).start, this_month.start)
     running = next((a for a in standing.agreements if a.covers(today)), None)
-    sections = {"year": _summary(compare(contract, year, at_price=price))}
+    sections = {"year": summary_of(compare(contract, year, at_price=price))}
     if running:
-        sections["so_far"] = _so_far(contract, running, running.start_date)
-    for summary in filter(None, sections.values()):
-        summary["chart"] = _chart(summary["months"])
+        sections["so_far"] = so_far(contract, running, running.start_date)
     context = {
         "contract": contract,
         "standing": standing,
         "price": queries.with_vat(price.price_ore, contract, day) if price else None,
     }
     return render(request, "norgespris/comparison.html", context | sections)
-
-
-def _chart(months: Sequence[Compared]) -> charts.Chart:
-    return charts.Chart(
-        _("What you receive each month"),
-        "kr",
-        [formats.month_abbreviation(month.month) for month in months],
-        [
-            charts.Series("Strømstøtte", [month.support for month in months], charts.MUTED),
-            charts.Series("Norgespris", [month.norgespris for month in months]),
-        ],
-        places=2,
-    )
 
 
 @for_row(Right.ACT_AS_CUSTOMER, _private_contracts)
@@ -159,7 +127,7 @@ def cancel(request: HttpRequest, contract: GridContract, agreement_id: int) -> H
         agreement=agreement,
         right=right,
         letter=effect_if_billed(contract.customer, shown.ends, act) if shown else None,
-        so_far=_so_far(contract, agreement, right.ends) if right else {},
+        so_far=so_far(contract, agreement, right.ends) if right else None,
         cancel_url=reverse("norgespris"),
     )
 
@@ -169,13 +137,13 @@ def report_homes(request: HttpRequest, contract: GridContract) -> HttpResponse:
     if contract.use_on(timezone.localdate()) not in SHARED_USES:
         raise Http404
 
-    def describe(**values: Any) -> Content | None:
-        report = partial(grid.report_homes, contract, **values)
-        content = effect_if_billed(contract.customer, values["start_date"], report)
+    def describe(start_date: date, **homes: Any) -> Content | None:
+        report = partial(grid.report_homes, contract, start_date=start_date, **homes)
+        content = effect_if_billed(contract.customer, start_date, report)
         return content if content.blocks else None
 
-    def act(**values: Any) -> HttpResponse:
-        grid.report_homes(contract, **values)
+    def act(start_date: date, **homes: Any) -> HttpResponse:
+        grid.report_homes(contract, start_date=start_date, **homes)
         messages.success(request, _("Thank you. The report counts from the date that you gave."))
         return redirect("norgespris")
 
