@@ -1,3 +1,5 @@
+"""The Celery app, and when the scheduler starts each task."""
+
 import os
 
 from celery import Celery
@@ -12,12 +14,16 @@ app.autodiscover_tasks()
 
 
 def _every(seconds: int, task: str) -> dict[str, object]:
-    # These only look for work, so one that has waited past its successor can be dropped.
+    # Such a task only looks for waiting work. One that is still queued when the next is due can be
+    # dropped.
     return {"task": task, "schedule": seconds, "options": {"expires": seconds}}
 
 
 def _hourly_by_day(minute: int, task: str) -> dict[str, object]:
-    """For work that does a day's job once, so that a missed hour costs only an hour."""
+    """Schedule a daily job every hour, so that one which is missed is done an hour later.
+
+    The task itself sees to it that each day's work is done only once.
+    """
     return {"task": task, "schedule": crontab(minute=minute, hour="6-18")}
 
 
@@ -25,7 +31,7 @@ app.conf.beat_schedule = {
     "sweep": _every(30, "billing.runs.tasks.sweep"),
     "uploads": _every(60, "billing.imports.tasks.work_uploads"),
     "inbox": _every(300, "billing.imports.tasks.take_inbox"),
-    # Tomorrow's prices come at about 13:00. The morning takes what was late.
+    # Tomorrow's prices are published at about 13:00. The later tries fetch any that were delayed.
     "prices": {
         "task": "billing.imports.tasks.fetch_prices",
         "schedule": crontab(minute=45, hour="5,13,16"),

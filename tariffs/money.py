@@ -33,7 +33,7 @@ def plain(value: Decimal, min_places: int = 0) -> str:
 
 @dataclass(slots=True)
 class Line:
-    """One priced line. `quantity` and `unit_price` are for display; `amount` is the truth."""
+    """One priced line. Only `amount` is billed; quantity and unit price are for display."""
 
     code: str
     text: str

@@ -29,7 +29,7 @@ _INSTANT = re.compile(
 
 
 def tidy(text: str) -> str:
-    """One form of each letter, single spaces, and no control or invisible characters."""
+    """Clean up typed text: composed letters, single spaces and no invisible characters."""
     if not (text.isascii() and text.isprintable()):
         text = "".join(
             letter
@@ -50,7 +50,7 @@ def quoted(text: str) -> str:
 
 
 def decimal(text: str) -> Decimal:
-    """A lone comma or point is the decimal mark. With both, the last one is."""
+    """Read a number. A lone comma or point is the decimal mark; with both, the last is."""
     cleaned = tidy(text).replace("\u2212", "-").replace("–", "-")
     if _SPACED.fullmatch(cleaned):
         cleaned = cleaned.replace(" ", "")
@@ -83,7 +83,7 @@ def whole_number(text: str, low: int, high: int) -> int:
 
 
 def day(text: str) -> date:
-    """A date. A spreadsheet's trailing midnight is let through."""
+    """Read a date. It may be followed by 00:00, which spreadsheets add."""
     cleaned = re.sub(r"[T ]0?0[:.]00([:.]00)?$", "", tidy(text))
     year = month = number = 0
     if iso := _ISO_DATE.fullmatch(cleaned):

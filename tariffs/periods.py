@@ -78,7 +78,7 @@ class Clock:
     starts: tuple[datetime, ...]
     hour_of_day: Integers
     day_index: Integers
-    # The first hour of each day, and last the number of hours in the month.
+    # The index of each day's first hour, followed by the number of hours in the month.
     day_offsets: Integers
 
 

@@ -12,7 +12,7 @@ class Use(models.TextChoices):
     BUSINESS = "business", _("Business")
 
 
-# Several homes behind one meter, which the customer reports.
+# These uses have several homes behind one meter. The customer reports how many.
 SHARED_USES = (Use.HOUSING_COMPANY, Use.FARM_GRID)
 
 

@@ -13,7 +13,7 @@ from tariffs.errors import Refused
 
 
 def posted(request: HttpRequest) -> tuple[FormData, FormFiles]:
-    """What to bind a form to. A POST with no fields binds it too, as a lone button sends."""
+    """The data and files to bind a form to. A POST binds it even if it has no fields."""
     return (request.POST, request.FILES) if request.method == "POST" else (None, None)
 
 

@@ -22,7 +22,8 @@ from tariffs.errors import Refused
 from tariffs.periods import DAY, OSLO
 
 DRY_RUN = "This was a dry run. Nothing was changed."
-# An operator can wait longer than a page can.
+# For how many customers coming invoices are worked out. A page takes fewer, since it must answer
+# quickly.
 MOST_MEASURED = 5000
 PLAIN = descriptions.Style(money=lambda amount: f"{amount + 0:.2f} kr", month=str)
 

@@ -97,7 +97,8 @@ CRISPY_ALLOWED_TEMPLATE_PACKS = CRISPY_TEMPLATE_PACK = "bootstrap5"
 FONT_DIR = font_source_sans_pro.font_directory
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSET_DIR / "static", ("fonts", FONT_DIR)]
-# Served from where they are installed, so that no collectstatic step can be forgotten.
+# Static files are served from where they are installed, so that no collectstatic step can be
+# forgotten.
 WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 3600
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000

@@ -20,7 +20,8 @@ def back_up(folder: Path) -> None:
         raise Refused(f"{folder} is in use. A backup needs an empty or a new folder.")
     folder.mkdir(parents=True, exist_ok=True)
     folder.chmod(0o700)
-    # The database first: a document is stored before any row names it.
+    # The database is copied first. A document is stored before any row names it, so the files that
+    # are copied afterwards include all that the copy names.
     _postgres(
         "pg_dump",
         "--format=custom",
@@ -61,7 +62,7 @@ def _postgres(program: str, *arguments: str) -> None:
 
 
 def _client(program: str) -> str:
-    """The system's own if it has the server's version, and otherwise the embedded one."""
+    """Find a PostgreSQL program: the system's if its version fits, else the embedded one."""
     if path := shutil.which(program):
         said = subprocess.run(
             [path, "--version"], capture_output=True, text=True, check=False

@@ -41,7 +41,10 @@ NOBODY = dict.fromkeys(
 
 @transaction.atomic
 def erase(customer: Customer, *, today: date) -> date | None:
-    """Returns the day from which erasing again takes the rest, if invoices must still be kept."""
+    """Erase a former customer's personal data, apart from what the books must keep.
+
+    If invoices must still be kept, it returns the day from which a second erasure takes them too.
+    """
     lock_billing()
     if reason := next(_reasons_to_keep(customer, today), None):
         raise Refused(f"Customer {customer.number} cannot be erased: {reason}.")
@@ -91,7 +94,7 @@ def _reasons_to_keep(customer: Customer, today: date) -> Iterator[str]:
 
 @contextmanager
 def _past_the_guards() -> Iterator[None]:
-    """The one place that may change permanent rows, and only until it is done."""
+    """Let permanent rows be changed inside the block. Only erasure may do so."""
     tables: tuple[Any, ...] = (AuditEntry, Invoice, Payment, Document)
     guards = [
         f"{model._meta.label}:{trigger.name}"
@@ -105,7 +108,7 @@ def _past_the_guards() -> Iterator[None]:
 
 
 def _blank(rows: QuerySet[Any], **values: Any) -> None:
-    """Also in the audit trail, which keeps who changed the row and when."""
+    """Overwrite these columns, also in the audit trail. Who changed a row and when is kept."""
     keys = list(rows.values_list("pk", flat=True))
     same = rows.model._default_manager.filter(pk__in=keys)
     for column in values.keys() & {"attachment", "scan", "path"}:
@@ -156,7 +159,7 @@ def _erase_correspondence(customer: Customer, kept_from: date) -> None:
 
 
 def _erase_old_books(customer: Customer, kept_from: date) -> None:
-    """The amounts stay, so that the series and the ledger are whole."""
+    """Blank the names on old invoices. The amounts stay, so that the books still add up."""
     invoices = customer.invoices.filter(date__lt=kept_from)
     _blank(
         invoices, buyer_copy=NOBODY | {"number": customer.number}, place="", meter_id="", details={}

@@ -15,7 +15,8 @@ from portal.customer.rights import public
 PROBES: dict[str, Callable[[], bool]] = {
     "database": lambda: Seller.objects.count() >= 0,
     "storage": lambda: default_storage.exists(""),
-    # The sweeper leaves this, so it shows that the scheduler, the broker and a worker all work.
+    # The sweeper writes this key, so finding it shows that the scheduler, the broker and a worker
+    # all work.
     "workers": lambda: cache.get(HEARTBEAT) is not None,
 }
 

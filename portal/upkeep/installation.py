@@ -19,7 +19,11 @@ from tariffs.supply import bundled as supply
 
 
 def migrate(report: Callable[[int, int], None] = lambda done, total: None) -> None:
-    """`report` follows the check of what an earlier release billed, which can take long."""
+    """Create or upgrade the database.
+
+    An upgrade also checks what the earlier release billed. That can take long, so `report` gets its
+    progress.
+    """
     call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
     call_command("createcachetable", verbosity=0)
     repricing.check_after_upgrade(timezone.localdate(), report)

@@ -15,7 +15,7 @@ from tariffs import parsing
 from tariffs.errors import Refused
 
 SECONDS_TO_STOP = 20
-# Workers meet in the database, and need not talk to each other.
+# Workers share out the work through the database, so Celery's messages between them are off.
 ALONE = ("--without-gossip", "--without-mingle", "--without-heartbeat")
 
 
@@ -72,5 +72,6 @@ def _stop(children: list[subprocess.Popen[bytes]]) -> None:
         try:
             child.wait(max(0, deadline - time.monotonic()))
         except (subprocess.TimeoutExpired, KeyboardInterrupt):
-            # Work in hand is one transaction, so the next worker simply does it again.
+            # Killing a worker loses nothing: its work is one transaction, which the next worker
+            # does again.
             os.killpg(child.pid, signal.SIGKILL)

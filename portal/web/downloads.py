@@ -1,3 +1,5 @@
+"""Answering with a file. It is always saved, never shown as part of the site."""
+
 import mimetypes
 
 from django.core.files.storage import default_storage

@@ -1,3 +1,5 @@
+"""What every request passes through."""
+
 from collections.abc import Callable
 
 import pglock
@@ -14,7 +16,7 @@ Handler = Callable[[HttpRequest], HttpResponse]
 
 
 def never_cached(get_response: Handler) -> Handler:
-    """Pages hold personal data. Static files are answered before this is reached."""
+    """Keep pages out of caches, since they hold personal data."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)

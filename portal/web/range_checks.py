@@ -21,7 +21,8 @@ def check_ranges(form: forms.BaseForm) -> None:
     for name in form.fields if all_are_new or "kind" in form.changed_data else form.changed_data:
         sane, value = range_of(name, type(row) if row else None, kind), _typed_number(form, name)
         if sane and value is not None and not sane.holds(value):
-            # A ceiling that the field itself has, and that the range repeats, is the terms' own.
+            # If the field has the same ceiling as the range, that ceiling comes from the terms. Its
+            # error is kept, since it names them.
             plain = errors.pop(name).as_data() if name in errors else []
             ceiling = {"max_value": Decimal(sane.high)}
             kept = [e for e in plain if ceiling.get(e.code or "") == _limit_in(e)]

@@ -33,7 +33,7 @@ class PercentField(models.DecimalField[Decimal | int, Decimal]):
         super().__init__(*args, **options)
 
 
-# The same columns, for where they may be empty.
+# The same classes, typed for columns that may be null.
 OptionalMoneyField: type["models.DecimalField[Decimal | None, Decimal | None]"] = cast(
     Any, MoneyField
 )

@@ -1,3 +1,5 @@
+"""Dated rows, price versions, and the tables that triggers write to."""
+
 from collections.abc import Iterable
 from datetime import date
 from typing import Any, ClassVar, Self, TypeVar
@@ -152,7 +154,7 @@ class Change(models.Model):
 
     @staticmethod
     def take_all() -> list[tuple[str, str, date, date | None]]:
-        """Read and remove in one statement, so that none that commits meanwhile is lost."""
+        """Return all changes and delete them, in one statement so that no new one is lost."""
         with connection.cursor() as cursor:
             cursor.execute(
                 "WITH taken AS (DELETE FROM core_change RETURNING *) "

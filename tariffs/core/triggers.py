@@ -2,7 +2,8 @@
 
 import pgtrigger
 
-# Held shared by each chunk of a bill run, and alone by whatever must not change under one.
+# The key of an advisory lock. Each chunk of a bill run holds it shared. A write that must not
+# happen during a chunk, such as a change of price, holds it alone.
 BILLING_LOCK = 7_070_575
 
 _ANY_WRITE = pgtrigger.Insert | pgtrigger.Update | pgtrigger.Delete
@@ -148,7 +149,10 @@ def notes_change(
 
 
 def notes_first_values(topic: str, *, key: str, columns: tuple[str, ...]) -> pgtrigger.Trigger:
-    """For columns that hold until a dated row changes them, so an edit may reach any day."""
+    """Like `notes_change`, for a record's first values, which dated rows later change.
+
+    An edit of a first value may reach any day of the record.
+    """
     old, new = (", ".join(f"{row}.{column}" for column in columns) for row in ("OLD", "NEW"))
     return pgtrigger.Trigger(
         name="notes_first_values",

@@ -55,7 +55,7 @@ class CaseKind(Generic[D]):
         """It is being declined or withdrawn. Raise `Refused` if it is too late for that."""
 
     def withdrawn(self, case: Case, now: datetime) -> None:
-        """The same, where it is the customer who takes it back."""
+        """The customer is withdrawing it. By default that is like any other way to drop it."""
         self.dropped(case, now)
 
     def record(self, case: Case) -> Model | None:

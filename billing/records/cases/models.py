@@ -1,3 +1,5 @@
+"""Requests from customers, and the messages about them."""
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise

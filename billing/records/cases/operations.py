@@ -1,3 +1,5 @@
+"""Opening, answering and closing a request."""
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
@@ -65,7 +67,7 @@ def open_case(
 
 
 def lock_open(case: Case) -> Case:
-    """For any step in handling a case."""
+    """Lock a case for a step in handling it. Raises `Refused` if it is closed."""
     current = Case.objects.select_for_update().get(pk=case.pk)
     if not current.is_open:
         raise Refused(_("This request is closed."))
@@ -116,7 +118,7 @@ def write_from_staff(
 
 
 def answer(case: Case, compose: Callable[[], Content], *, status: str, now: datetime) -> Letter:
-    """Write to the customer, keep the letter on the case, and move it on."""
+    """Write to the customer, keep the letter on the case, and give the case this status."""
     letter = letters.write(case.customer, case.seller, compose, now=now)
     Message.objects.create(case=case, created_at=now, from_staff=True, letter=letter)
     case.status = status

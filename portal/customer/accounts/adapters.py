@@ -1,3 +1,5 @@
+"""How django-allauth's sign-in and one-time codes are fitted to the product."""
+
 import logging
 
 from allauth.account.adapter import DefaultAccountAdapter

@@ -33,7 +33,7 @@ def passed_totp(request: HttpRequest) -> bool:
 class Identity(NamedTuple):
     national_id: str
     name: str
-    # The provider and the level, for the record.
+    # The provider and its level of security, which are stored with an order as evidence.
     method: str
 
 
@@ -51,7 +51,7 @@ def identity_of(request: HttpRequest) -> Identity | None:
 
 
 def signed_in_lately(request: HttpRequest, customer: Customer) -> bool:
-    """By a password just now, or by the electronic ID of this user or this customer."""
+    """Whether the user has just signed in, or shown their own or the customer's ID."""
     user = cast(User, request.user)
     if identity := identity_of(request):
         hashes = encryption.keyed_hashes(identity.national_id)

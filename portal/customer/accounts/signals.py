@@ -1,3 +1,5 @@
+"""What follows a sign-up, a new one-time code and a changed e-mail address."""
+
 from contextlib import suppress
 
 from allauth.account.models import EmailAddress

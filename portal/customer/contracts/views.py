@@ -1,3 +1,5 @@
+"""The list of all of a user's contracts."""
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone

@@ -19,7 +19,7 @@ from billing.records.metering.queries import months_of
 from tariffs.money import kwh
 from tariffs.periods import DAY
 
-# Secrets, and what is about staff or the product's own workings.
+# These are left out: secrets, and what is about staff or the product's own workings.
 LEFT_OUT = ("national_id_", "code_hash", "assignee", "author", "basis", "user_id", "scan", "error")
 
 
@@ -30,7 +30,8 @@ def archive(customer: Customer, today: date) -> bytes:
         "invoice_lines": _rows(InvoiceLine.objects.filter(invoice__customer=customer)),
         "messages": _rows(Message.objects.filter(case__customer=customer, internal=False)),
     }
-    # By relation, so that a new kind of record is included without anyone remembering it.
+    # The tables are found through the customer's relations, so that a new one is exported without
+    # being listed here.
     for relation in Customer._meta.related_objects:
         model: Any = relation.related_model
         data[model._meta.label_lower] = _rows(

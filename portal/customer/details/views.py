@@ -1,3 +1,5 @@
+"""Contact details, the bank account, shared access, and a copy of one's own data."""
+
 from collections.abc import Callable
 from functools import partial
 

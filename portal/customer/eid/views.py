@@ -1,3 +1,5 @@
+"""Signing in, or showing who one is, with electronic ID."""
+
 import logging
 
 from authlib.common.errors import AuthlibBaseError
@@ -70,7 +72,8 @@ def demo_provider(request: HttpRequest) -> HttpResponse:
 
 def _finish(request: HttpRequest, identity: session.Identity) -> HttpResponse:
     wanted = request.session.pop(NEXT, "/")
-    # Someone who is signed in stays who they are, and has only shown their ID.
+    # A user who is signed in already keeps that log-in. The ID is only remembered, for pages that
+    # need it.
     if not request.user.is_authenticated:
         user = user_for_identity(identity.national_id, identity.name)
         if user is None or not user.is_active:

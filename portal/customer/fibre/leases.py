@@ -1,3 +1,5 @@
+"""A fibre lease's page, its renewal and its notice."""
+
 from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render

@@ -1,3 +1,5 @@
+"""Accepting the offer for a connection."""
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse

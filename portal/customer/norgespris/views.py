@@ -1,3 +1,5 @@
+"""Norgespris at each site: its status, the comparison, cancelling and paper forms."""
+
 from datetime import date
 from functools import partial
 from typing import Any

@@ -1,3 +1,5 @@
+"""A business's use and cost of power, by month and by hour."""
+
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any

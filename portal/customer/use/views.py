@@ -1,3 +1,5 @@
+"""A site's use over time, and readings of a manual meter."""
+
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
@@ -67,7 +69,7 @@ def site_use(request: HttpRequest, contract: GridContract) -> HttpResponse:
 
 
 def _is_read_manually(contract: GridContract, today: date) -> bool:
-    """A meter that was replaced lately may still lack its final reading."""
+    """Whether the meter is manual, or was a month ago and may lack its final reading."""
     day = contract.nearest_day(today)
     return contract.point.is_manual_on(day) or contract.point.is_manual_on(add_months(day, -1))
 

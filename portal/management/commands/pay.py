@@ -25,7 +25,8 @@ class Command(acts.Command[Options]):
 
     def act(self, now: datetime, options: Options) -> str:
         invoice, amount = acts.invoice_of(options), options.amount
-        # Three decimals are most likely thousands: 1.500 is not taken for a krone and a half.
+        # Three decimals are refused, since 1.500 more likely means fifteen hundred than one and a
+        # half.
         if int(amount.as_tuple().exponent) < -2 or amount > LARGEST:
             raise Refused("Give the amount with at most two decimals, and at most a billion.")
         amount = amount.quantize(Decimal("0.01")) if amount > 0 else amount

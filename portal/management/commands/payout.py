@@ -42,7 +42,7 @@ class Command(acts.Command[Options]):
 
 
 def _write_whole(path: Path, content: bytes) -> None:
-    """Half a file must not be left where a script would send it to the bank."""
+    """Write the file, or leave none: a script might send half of one to the bank."""
     file = path.open("wb")
     try:
         with file:

@@ -27,7 +27,7 @@ class SellerForm(forms.Form):
 
 
 class MeterField(ParsedField):
-    """A metering point by its typed ID. For staff: it tells whether the ID is known."""
+    """A metering point, by its typed ID. Only for staff, since it tells which IDs exist."""
 
     def __init__(self, **options: Any) -> None:
         options.setdefault("label", _("Meter ID"))

@@ -42,7 +42,7 @@ def lenient_formfield(db_field: ModelField, **options: Any) -> forms.Field:
 
 
 class ShowsLastDay(BaseModelAdmin[M]):
-    """A stored stop date is the day after the last, so it is never shown as it is."""
+    """Shows a period's last day in place of `stop_date`, which is the day after it."""
 
     @admin.display(description=gettext_lazy("last day"), ordering="stop_date")
     def last_day(self, row: Dated) -> str:

@@ -1,3 +1,5 @@
+"""Choosing a month, and the format of an export."""
+
 from django import forms
 from django.http import HttpRequest
 from django.utils import timezone

@@ -1,3 +1,5 @@
+"""The page of something in an outbox."""
+
 from typing import ClassVar
 
 from django.http import HttpRequest

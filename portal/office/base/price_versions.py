@@ -77,7 +77,7 @@ class PriceVersionAdmin(StaffAdmin[V]):
             "Months that are billed already are corrected on the next invoice."
         ),
         when=lambda version: not version.superseded and version.billed_until(),
-        # The copy has the same prices. Saving others in it shows their effect.
+        # The copy has the same prices, so no amount changes until other prices are saved in it.
         moves_money=False,
     )
     def supersede(self, request: HttpRequest, version: PriceVersion) -> PriceVersion:

@@ -1,3 +1,5 @@
+"""How each invoice was sent, and the batches for the post."""
+
 from django import forms
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse

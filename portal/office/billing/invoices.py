@@ -1,3 +1,5 @@
+"""Invoices, credit notes and one-off charges."""
+
 from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet

@@ -1,3 +1,5 @@
+"""The ledger's entries, with their postings."""
+
 from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _

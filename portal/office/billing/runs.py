@@ -1,3 +1,5 @@
+"""Bill runs, and the contracts that they held."""
+
 from datetime import date
 from typing import TypedDict
 
@@ -40,7 +42,7 @@ class StartForm(SellerForm):
     invoice_date = DayField(label=_("Invoice date"), initial=timezone.localdate)
 
     def clean_invoice_date(self) -> date:
-        """The run would refuse it too, but only after the page had asked for a yes."""
+        """Refuse a date that is too far ahead here, before the page asks for a yes."""
         day: date = self.cleaned_data["invoice_date"]
         try:
             require_sane_invoice_date(day)
@@ -103,7 +105,7 @@ class RunAdmin(StaffAdmin[Run]):
         _("Issue the invoices"),
         _("The invoices get their numbers and are posted. Only a credit note can undo one."),
         when=lambda run: run.dry and run.is_finished,
-        # The dry run has shown the amounts.
+        # It needs no preview, since the dry run has shown the amounts.
         moves_money=False,
         asks=lambda run, values: about_invoice_date(run.invoice_date),
     )

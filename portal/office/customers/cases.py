@@ -1,3 +1,5 @@
+"""Customers' requests: reading, answering, approving and declining."""
+
 from collections.abc import Collection
 from datetime import date
 from typing import Any, TypeVar, cast

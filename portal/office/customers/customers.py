@@ -1,3 +1,5 @@
+"""Customers, and their access to the portal."""
+
 from contextlib import suppress
 from typing import Any
 

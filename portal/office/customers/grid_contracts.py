@@ -1,3 +1,5 @@
+"""Who holds a site: moves, and facts that change from a date."""
+
 from collections.abc import Iterable
 from datetime import date
 from typing import Any, TypedDict

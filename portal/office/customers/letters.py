@@ -1,3 +1,5 @@
+"""Letters to customers."""
+
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _

@@ -1,3 +1,5 @@
+"""Metering points, with their readings and estimates."""
+
 from datetime import date
 from decimal import Decimal
 from typing import Any

@@ -1,3 +1,5 @@
+"""Uploading files, and the calendar of missing values and prices."""
+
 from calendar import Calendar
 
 from django import forms
@@ -79,7 +81,7 @@ class ImportAdmin(StaffAdmin[Import]):
             file, user=user_of(request), now=timezone.now(), meter_id=meter_id, area=area
         )
 
-    # The upload's own page has shown the effect.
+    # It needs no preview, since the upload's own page has shown the effect.
     @tool(
         _("Load the file"),
         _("The file goes in whole or not at all."),

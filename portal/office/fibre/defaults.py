@@ -1,3 +1,5 @@
+"""Fibre customers who do not pay, and their security."""
+
 from datetime import date
 from decimal import Decimal
 

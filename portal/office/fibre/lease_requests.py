@@ -1,3 +1,5 @@
+"""Requests for fibre, and the offers that answer them."""
+
 from datetime import date
 from decimal import Decimal
 

@@ -1,3 +1,5 @@
+"""Fibre leases, from delivery to their end."""
+
 from datetime import date
 from decimal import Decimal
 from typing import Any, cast

@@ -1,3 +1,5 @@
+"""The fibre price lists, and the yearly index adjustments."""
+
 from django.contrib import admin
 
 from portal.office.base.price_versions import PriceVersionAdmin

@@ -1,3 +1,5 @@
+"""Applications for a connection: the offer, the work and the invoice."""
+
 from datetime import date, timedelta
 from typing import Any
 
@@ -71,7 +73,7 @@ class ConnectionAdmin(CaseRecordAdmin[Connection], ChecksIdentifiers[Connection]
     def get_readonly_fields(
         self, request: HttpRequest, obj: Connection | None = None
     ) -> list[str] | tuple[str, ...]:
-        """After the acceptance, only the costs may move."""
+        """Once the customer has accepted the offer, only the costs can be changed."""
         return self.fields if obj and _accepted(obj) else ()
 
     def formfield_for_foreignkey(

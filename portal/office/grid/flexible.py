@@ -1,3 +1,5 @@
+"""Flexible load: agreements, disconnections and their SMS."""
+
 from datetime import date, datetime
 from typing import cast
 

@@ -1,3 +1,5 @@
+"""Temporary supply, closed sites, and plants that feed in."""
+
 from datetime import date
 
 from django import forms

@@ -1,3 +1,5 @@
+"""Each seller's books: reports, exports and settlements."""
+
 from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal

@@ -1,3 +1,5 @@
+"""Overdue invoices: more time, write-offs and closing a site."""
+
 from collections.abc import Collection
 from datetime import date
 from typing import cast

@@ -1,3 +1,5 @@
+"""Incoming payments: entering, placing and reversing them."""
+
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal

@@ -1,3 +1,5 @@
+"""Paying credits out, which one member of staff proposes and another approves."""
+
 from django import forms
 from django.contrib import admin
 from django.db.models import Count, QuerySet, Sum

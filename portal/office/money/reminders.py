@@ -1,3 +1,5 @@
+"""Reminders, handovers to collection, and customers who are protected from disconnection."""
+
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone

@@ -1,3 +1,5 @@
+"""Norgespris agreements, paper forms and decisions from RME."""
+
 from datetime import date
 
 from django import forms

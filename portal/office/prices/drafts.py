@@ -1,3 +1,5 @@
+"""Drafts of a grid tariff, and what each would mean for customers."""
+
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal

@@ -1,3 +1,5 @@
+"""Grid tariffs and the list of fees."""
+
 from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet

@@ -1,3 +1,5 @@
+"""Spot prices and exchange rates."""
+
 from decimal import Decimal
 
 from django.contrib import admin

@@ -1,3 +1,5 @@
+"""Rates that the state sets: VAT, levies, interest and strømstøtte."""
+
 from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 

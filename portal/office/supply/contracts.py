@@ -86,7 +86,8 @@ class PowerContractAdmin(EndsSupplies[PowerContract], CustomerRowsAdmin[PowerCon
         return ("customer",) if obj else ()
 
     def get_fields(self, request: HttpRequest, obj: PowerContract | None = None) -> FieldLayout:
-        # Read-only, the stored day after the binding would pass for its last.
+        # The column holds the day after the binding. A read-only page would show it as it is, and
+        # it would be taken for the last day.
         hidden = "bound_until" if obj and not self.has_change_permission(request, obj) else ""
         return [field for field in super().get_fields(request, obj) if field != hidden]
 

@@ -1,3 +1,5 @@
+"""The products and add-ons that are for sale."""
+
 from django.contrib import admin
 
 from portal.office.base.price_versions import PriceVersionAdmin

@@ -87,7 +87,7 @@ def _state(cluster: Path) -> str:
     try:
         lines = (cluster / "postmaster.pid").read_text().splitlines()
         process = psutil.Process(int(lines[0]))
-        # A copied data folder has its original's file.
+        # A copy of a data folder still has the original's PID file, which names another server.
         alive = process.status() != psutil.STATUS_ZOMBIE and process.name() == "postgres"
         return lines[7].strip() if alive and lines[1] == str(cluster) else ""
     except (OSError, IndexError, ValueError, psutil.Error):
@@ -117,7 +117,7 @@ def _start(cluster: Path) -> None:
 
 
 def _create(cluster: Path) -> None:
-    """Made under another name, so that an interrupted start leaves nothing half made."""
+    """Create the cluster under another name first, so that none is ever left half made."""
     draft = cluster.with_suffix(".new")
     shutil.rmtree(draft, ignore_errors=True)
     options = ("--auth=trust", "--username=postgres", "--encoding=UTF8", "--locale=C")
