@@ -30,7 +30,7 @@ fonts = "".join(
 )
 style = f"<style>{fonts}{(settings.ASSET_DIR / 'static/css/pdf.css').read_text()}</style></head>"
 pages = [
-    pdf.render_html("pdf/invoice.html", display.context_of(i)).replace("</head>", style)
+    pdf.render_html("billing/invoicing/pdf.html", display.context_of(i)).replace("</head>", style)
     for i in invoices[:20]
 ]
 started = time.perf_counter()

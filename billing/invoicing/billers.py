@@ -228,7 +228,7 @@ class Biller(ABC, Generic[C]):
         return ()
 
     def present(self, invoice: Invoice) -> dict[str, Any]:
-        """Context for `invoices/details/<kind>.html`, from the invoice's own copy."""
+        """Context for `billing/invoicing/details/<kind>.html`, from the invoice's own copy."""
         return {}
 
 

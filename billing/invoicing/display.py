@@ -125,6 +125,6 @@ def context_of(invoice: Invoice) -> dict[str, Any]:
         "in_favour": in_favour_of(invoice),
     }
     if has_details:
-        context["details_template"] = f"invoices/details/{kind}.html"
+        context["details_template"] = f"billing/invoicing/details/{kind}.html"
         context |= biller_of(kind).present(invoice)
     return context

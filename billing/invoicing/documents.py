@@ -21,7 +21,7 @@ RETRY_AFTER = timedelta(minutes=5)
 
 def render(invoice: Invoice) -> bytes:
     with translation.override(invoice.language):
-        return pdf.render("pdf/invoice.html", display.context_of(invoice))
+        return pdf.render("billing/invoicing/pdf.html", display.context_of(invoice))
 
 
 def pdf_of(invoice: Invoice) -> bytes:

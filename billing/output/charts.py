@@ -1,4 +1,4 @@
-"""Bar charts as SVG, for pages and PDFs. `parts/chart.html` adds the table alternative."""
+"""Bar charts as SVG, for pages and PDFs. `billing/output/chart.html` adds the table alternative."""
 
 import math
 from collections.abc import Sequence

@@ -20,7 +20,7 @@ class Addressable(Protocol):
 
 
 def letterhead(seller: Any, buyer: Addressable | None) -> dict[str, Any]:
-    """What `pdf/base.html` needs for the head and foot of a letter."""
+    """What `billing/output/pdf_base.html` needs for the head and foot of a letter."""
     return {
         "seller": seller.snapshot(),
         "made_up": seller.made_up,

@@ -73,10 +73,10 @@ def check_and_confirm(
 
         confirmation = confirm_form(request.POST if step == "confirm" else None)
         context = {"answers": form, "letter": content, "seen": seen, "title": title}
-        return form_page(request, confirmation, confirm, "check.html", **context)
+        return form_page(request, confirmation, confirm, "portal/customer/check.html", **context)
 
     button = button or _("Continue")
     texts = {"title": title, "intro": intro, "button": button, "cancel_url": cancel_url}
     if step == "change":
-        return render(request, "form_page.html", {"form": form, **texts})
-    return form_page(request, form, check, "form_page.html", **texts)
+        return render(request, "portal/customer/form_page.html", {"form": form, **texts})
+    return form_page(request, form, check, "portal/customer/form_page.html", **texts)

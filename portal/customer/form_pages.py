@@ -21,7 +21,7 @@ def form_page(
     request: HttpRequest,
     form: forms.BaseForm,
     act: Callable[..., HttpResponse],
-    template: str = "form_page.html",
+    template: str = "portal/customer/form_page.html",
     **context: object,
 ) -> HttpResponse:
     """Show a form, or once it is valid call `act` with its answers by name.
@@ -40,7 +40,9 @@ def form_page(
 def refusal_page(
     request: HttpRequest, title: object, reason: object, back: str = "/"
 ) -> HttpResponse:
-    return render(request, "refusal.html", {"title": title, "reason": reason, "back": back})
+    return render(
+        request, "portal/web/refusal.html", {"title": title, "reason": reason, "back": back}
+    )
 
 
 class ConfirmForm(forms.Form):

@@ -77,4 +77,4 @@ class GivesUpOnLocks:
             ),
             "back": request.get_full_path(),
         }
-        return render(request, "refusal.html", context, status=503)
+        return render(request, "portal/web/refusal.html", context, status=503)

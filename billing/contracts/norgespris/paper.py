@@ -31,7 +31,7 @@ def forms_pdf(contract: GridContract | None, *, today: date, with_order: bool) -
         "confirmations": notices.CONFIRMATIONS.values(),
     }
     head = pdf.letterhead(seller_of(Service.GRID), contract.customer if contract else None)
-    return pdf.render("pdf/norgespris_forms.html", head | context)
+    return pdf.render("billing/contracts/norgespris/forms_pdf.html", head | context)
 
 
 def sender_of(point: MeteringPoint, number: str, on: date) -> GridContract:

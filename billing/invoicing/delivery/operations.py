@@ -73,7 +73,7 @@ def _by_email(delivery: Delivery) -> None:
     with translation.override(invoice.language):
         context = display.context_of(invoice)
         subject = f"{invoice}: {invoice.seller_copy['name']}"
-        body = mail.render_text("mail/invoice.txt", context)
+        body = mail.render_text("billing/invoicing/delivery/mail.txt", context)
     attachment = f"{invoice.file_stem}.pdf", documents.pdf_of(invoice)
     mail.send(to=invoice.customer.email, subject=subject, body=body, attachments=[attachment])
 

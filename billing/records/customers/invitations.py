@@ -35,7 +35,7 @@ def invite_by_email(
         mail.send_now(
             to=invitation.email,
             subject=_("Invitation to the customer portal"),
-            template="mail/invitation.txt",
+            template="billing/records/customers/invitation_mail.txt",
             context={"invitation": invitation, "code": code},
         )
     return invitation
@@ -47,7 +47,10 @@ def invite_by_letter(*, customer: Customer, seller: Seller, level: str, now: dat
     invitation, code = _create(customer, level, "", Membership.Source.STAFF, now)
     with translation.override(customer.language):
         context = {"invitation": invitation, "code": code, "date": now}
-        return pdf.render("pdf/invitation.html", context | pdf.letterhead(seller, customer))
+        return pdf.render(
+            "billing/records/customers/invitation_pdf.html",
+            context | pdf.letterhead(seller, customer),
+        )
 
 
 def open_invitations(now: datetime) -> QuerySet[Invitation]:

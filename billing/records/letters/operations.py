@@ -48,7 +48,7 @@ def write_once(letters: Iterable[Once], seller: Seller, *, now: datetime) -> int
 def pdf_of(letter: Letter) -> bytes:
     with translation.override(letter.language):
         context = {"letter": letter, "date": letter.created_at}
-        return pdf.render("pdf/letter.html", letter.letterhead | context)
+        return pdf.render("billing/records/letters/pdf.html", letter.letterhead | context)
 
 
 def send_letters(now: datetime) -> bool:
@@ -58,7 +58,7 @@ def send_letters(now: datetime) -> bool:
 def _send(letter: Letter) -> None:
     with translation.override(letter.language):
         context = {"text": as_text(letter.blocks), "seller": letter.letterhead["seller"]}
-        body = mail.render_text("mail/letter.txt", context)
+        body = mail.render_text("billing/records/letters/mail.txt", context)
     attachment = (f"{letter.created_at:%Y-%m-%d}-{letter.pk}.pdf", pdf_of(letter))
     mail.send(to=letter.email, subject=letter.subject, body=body, attachments=[attachment])
 

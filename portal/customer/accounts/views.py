@@ -39,7 +39,7 @@ class CodeForm(forms.Form):
 def enter_code(request: HttpRequest) -> HttpResponse:
     form = CodeForm(request.POST or None, initial={"code": request.GET.get("code")})
     if not form.is_valid():
-        return render(request, "account/enter_code.html", {"form": form})
+        return render(request, "portal/customer/accounts/enter_code.html", {"form": form})
     invitation = form.cleaned_data["code"]
     request.session[session.INVITATION] = invitation.pk
     if request.user.is_authenticated:
@@ -55,7 +55,9 @@ def accept_invitation(request: HttpRequest) -> HttpResponse:
     if invitation is None:
         return redirect("enter_code")
     if request.method != "POST":
-        return render(request, "account/accept_invitation.html", {"invitation": invitation})
+        return render(
+            request, "portal/customer/accounts/accept_invitation.html", {"invitation": invitation}
+        )
     try:
         invitations.accept(invitation_id=invitation.pk, user=user_of(request), now=timezone.now())
     except Refused as refusal:

@@ -8,6 +8,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from billing.records.cases import operations
 from billing.records.cases.kinds import answers_of, kind_of
@@ -47,12 +48,10 @@ def _available(customer: Customer, site: Site) -> dict[str, type[CaseForm]]:
     }
 
 
-def _listed(customer: Customer, site: Site) -> list[dict[str, object]]:
-    return [
-        {"name": name, "title": form.kind.title, "own_page": form.own_page}
-        for name, form in _available(customer, site).items()
-        if form.listed
-    ]
+def _listed(customer: Customer, site: Site) -> list[tuple[StrOrPromise, str]]:
+    """The title and the address of each request in the customer's list."""
+    listed = (form for form in _available(customer, site).values() if form.listed)
+    return [(form.kind.title, form.url_for(customer)) for form in listed]
 
 
 @signed_in
@@ -66,12 +65,12 @@ def inbox(request: HttpRequest) -> HttpResponse:
         ),
         "offered": [(c, _listed(c, site)) for c in customers],
     }
-    return render(request, "inbox/inbox.html", context)
+    return render(request, "portal/customer/cases/inbox.html", context)
 
 
 @for_row(Right.VIEW, Letter.objects.all())
 def letter_page(request: HttpRequest, letter: Letter) -> HttpResponse:
-    return render(request, "inbox/letter.html", {"letter": letter})
+    return render(request, "portal/customer/cases/letter.html", {"letter": letter})
 
 
 @for_row(Right.VIEW, Letter.objects.all())
@@ -120,12 +119,12 @@ def case_page(request: HttpRequest, case: Case) -> HttpResponse:
         request,
         MessageForm(*posted(request)),
         act,
-        "inbox/case.html",
+        "portal/customer/cases/case.html",
         case=case,
         answers=answers_of(case),
         conversation=case.messages.filter(internal=False).select_related("letter"),
         record=record,
-        record_template=f"inbox/records/{case.kind}.html" if record else None,
+        record_template=f"portal/customer/cases/records/{case.kind}.html" if record else None,
     )
 
 

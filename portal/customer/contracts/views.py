@@ -42,4 +42,4 @@ def contracts(request: HttpRequest) -> HttpResponse:
         "temporary": TemporarySupply.objects.filter(customer__in=customers).order_by("-pk"),
         "companies": [customer for customer in customers if customer.org_number],
     }
-    return render(request, "contracts.html", context)
+    return render(request, "portal/customer/contracts/contracts.html", context)

@@ -29,7 +29,7 @@ from portal.web.throttle import throttled
 def overview(request: HttpRequest) -> HttpResponse:
     members = user_of(request).memberships.select_related("customer").order_by("customer__name")
     context = {"members": members.prefetch_related("customer__memberships__user")}
-    return render(request, "details/overview.html", context)
+    return render(request, "portal/customer/details/overview.html", context)
 
 
 def _page(

@@ -94,4 +94,4 @@ def _failed(request: HttpRequest, fault: Exception) -> HttpResponse:
     if not isinstance(fault, Refused):
         logger.warning("Electronic ID failed: %s", type(fault).__name__)
         reason = _("The sign-in was broken off, or the service did not answer. Try again.")
-    return render(request, "account/eid_failed.html", {"reason": reason}, status=403)
+    return render(request, "portal/customer/eid/failed.html", {"reason": reason}, status=403)

@@ -50,7 +50,7 @@ def estimate(request: HttpRequest) -> HttpResponse:
             context["limit"] = nearby_limit(prices, route.metres)
     except Refused as refusal:
         form.add_error(None, str(refusal))
-    return render(request, "fibre/estimate.html", context)
+    return render(request, "portal/customer/fibre/estimate.html", context)
 
 
 @throttled("POST")
@@ -89,7 +89,7 @@ def new_request(request: HttpRequest, customer: Customer) -> HttpResponse:
         case = form.send(user=user_of(request), now=timezone.now(), more={"stretches": wanted})
         return redirect("case", case.pk)
 
-    return form_page(request, form, act, "fibre/request.html", **context)
+    return form_page(request, form, act, "portal/customer/fibre/request.html", **context)
 
 
 @for_row(Right.SIGN_FOR_COMPANY, Offer.objects.all(), "request__case__customer")

@@ -34,7 +34,7 @@ def lease_page(request: HttpRequest, lease: Lease) -> HttpResponse:
         "security": getattr(lease.line.offer, "pledge", None),
         "letters": lease.letters.order_by("-pk"),
     }
-    return render(request, "fibre/lease.html", context)
+    return render(request, "portal/customer/fibre/lease.html", context)
 
 
 @for_row(Right.VIEW, LEASES.exclude(report=""))

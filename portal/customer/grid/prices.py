@@ -53,7 +53,7 @@ def price_list(request: HttpRequest, code: str = "") -> HttpResponse:
         "tables": tables,
         "others": versions.exclude(in_force(day)).values_list("start_date", flat=True).distinct(),
     }
-    return render(request, "prices.html", context)
+    return render(request, "portal/customer/grid/prices.html", context)
 
 
 def _notes(version: TariffVersion) -> list[str]:

@@ -53,7 +53,7 @@ def home(request: HttpRequest) -> HttpResponse:
         "unpaid": _rows(invoices.filter(remaining__gt=0).order_by("due_date")[:ON_HOME_PAGE]),
         "rows": _rows(invoices[:ON_HOME_PAGE]),
     }
-    return render(request, "invoices/home.html", context)
+    return render(request, "portal/customer/invoices/home.html", context)
 
 
 @signed_in
@@ -68,7 +68,7 @@ def invoice_list(request: HttpRequest) -> HttpResponse:
         "unpaid_only": unpaid_only,
         "customers": own_customers(request),
     }
-    return render(request, "invoices/list.html", context)
+    return render(request, "portal/customer/invoices/list.html", context)
 
 
 @for_row(Right.VIEW, _with_state)
@@ -86,7 +86,7 @@ def invoice_page(request: HttpRequest, invoice: Invoice) -> HttpResponse:
         "credit_left": -sum(i.remaining for i in invoice.entry.items.filter(remaining__lt=0)),
         "extras": sum(i.remaining for i in demand.items if i.entry.kind == Entry.Kind.FEES),
     }
-    return render(request, "invoices/invoice.html", context)
+    return render(request, "portal/customer/invoices/invoice.html", context)
 
 
 @for_customer(Right.VIEW)
@@ -100,7 +100,7 @@ def statement_page(request: HttpRequest, customer: Customer) -> HttpResponse:
         ],
         "page": Paginator(statement.rows[::-1], 2 * PER_PAGE).get_page(request.GET.get("page")),
     }
-    return render(request, "invoices/statement.html", context)
+    return render(request, "portal/customer/invoices/statement.html", context)
 
 
 @for_row(Right.VIEW, _with_state)
@@ -128,7 +128,7 @@ def line_page(request: HttpRequest, invoice: Invoice, position: int) -> HttpResp
         ],
         "opened": request.GET.get("day"),
     }
-    return render(request, "invoices/line.html", context)
+    return render(request, "portal/customer/invoices/line.html", context)
 
 
 @for_row(Right.VIEW, _with_state)

@@ -41,7 +41,7 @@ def order(request: HttpRequest, customer: Customer) -> HttpResponse:
         return _cannot(request, reasons or [("", _("You have no metering point with us."))])
     identity = identity_of(request)
     if identity is None and not settings.NORGESPRIS_BY_PASSWORD:
-        return render(request, "norgespris/identify.html")
+        return render(request, "portal/customer/norgespris/identify.html")
     try:
         if identity:
             operations.check_identity(customer, identity.national_id)
@@ -50,7 +50,7 @@ def order(request: HttpRequest, customer: Customer) -> HttpResponse:
     form = OrderForm(*posted(request), customer=customer, offers=offers, identified=bool(identity))
     step = request.POST.get("step")
     if not form.is_valid() or step == "change":
-        return render(request, "norgespris/order.html", {"form": form})
+        return render(request, "portal/customer/norgespris/order.html", {"form": form})
     chosen = [offer for offer in offers if offer.key in form.cleaned_data["keys"]]
     return _check(request, customer, identity, form, chosen, confirmed=step == "order")
 
@@ -98,7 +98,7 @@ def _check(
         request,
         ConfirmationForm(request.POST if confirmed else None),
         place,
-        "norgespris/check.html",
+        "portal/customer/norgespris/check.html",
         answers=answers,
         customer=customer,
         values=values,
@@ -110,4 +110,4 @@ def _check(
 
 def _cannot(request: HttpRequest, reasons: list[tuple[str, str]]) -> HttpResponse:
     context = {"title": _("You cannot order Norgespris now"), "reasons": reasons}
-    return render(request, "norgespris/cannot.html", context)
+    return render(request, "portal/customer/norgespris/cannot.html", context)

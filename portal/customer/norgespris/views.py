@@ -51,7 +51,11 @@ def status(request: HttpRequest) -> HttpResponse:
         sites.append(
             {"standing": standing, "contract": contract, "use": use, "agreements": agreements}
         )
-    return render(request, "norgespris/status.html", {"sites": sites, "shared_uses": SHARED_USES})
+    return render(
+        request,
+        "portal/customer/norgespris/status.html",
+        {"sites": sites, "shared_uses": SHARED_USES},
+    )
 
 
 def _shown(
@@ -97,7 +101,7 @@ def comparison(request: HttpRequest, contract: GridContract) -> HttpResponse:
         "standing": standing,
         "price": queries.with_vat(price.price_ore, contract, day) if price else None,
     }
-    return render(request, "norgespris/comparison.html", context | sections)
+    return render(request, "portal/customer/norgespris/comparison.html", context | sections)
 
 
 @for_row(Right.ACT_AS_CUSTOMER, _private_contracts)
@@ -109,7 +113,7 @@ def cancel(request: HttpRequest, contract: GridContract, agreement_id: int) -> H
     if right is None and not repeated:
         reasons = [(contract.point.address, queries.why_bound(agreement, contract))]
         context = {"title": _("You cannot cancel Norgespris now"), "reasons": reasons}
-        return render(request, "norgespris/cannot.html", context)
+        return render(request, "portal/customer/norgespris/cannot.html", context)
 
     def act() -> HttpResponse:
         identity = identity_of(request)
@@ -124,7 +128,7 @@ def cancel(request: HttpRequest, contract: GridContract, agreement_id: int) -> H
         request,
         forms.Form(*posted(request)),
         act,
-        "norgespris/cancel.html",
+        "portal/customer/norgespris/cancel.html",
         contract=contract,
         agreement=agreement,
         right=right,

@@ -46,7 +46,7 @@ def contract_page(request: HttpRequest, contract: PowerContract) -> HttpResponse
         "terms": contract.terms_on(asked or today),
         "letters": contract.letters.order_by("-pk"),
     }
-    return render(request, "supply/contract.html", context)
+    return render(request, "portal/customer/supply/contract.html", context)
 
 
 @for_row(Right.SIGN_FOR_COMPANY, Supply.objects.filter(direction=Direction.CONSUMPTION))

@@ -68,7 +68,7 @@ def products(request: HttpRequest, customer: Customer) -> HttpResponse:
         for offer, cost in comparison.costs
     ]
     context = {"customer": customer, "comparison": comparison, "offers": offers, "sites": compared}
-    return render(request, "supply/products.html", context)
+    return render(request, "portal/customer/supply/products.html", context)
 
 
 def _no_free_site(request: HttpRequest, title: object) -> HttpResponse:

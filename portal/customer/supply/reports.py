@@ -64,7 +64,7 @@ def report_page(request: HttpRequest, customer: Customer) -> HttpResponse:
             if s.within(year)
         ],
     }
-    return render(request, "supply/report.html", context)
+    return render(request, "portal/customer/supply/report.html", context)
 
 
 @for_customer(Right.VIEW)

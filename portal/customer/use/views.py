@@ -38,7 +38,7 @@ def sites(request: HttpRequest) -> HttpResponse:
         return redirect("site_use", page[0].pk)
     today = timezone.localdate()
     rows = [(contract, Use(contract.use_on(today)).label) for contract in page]
-    return render(request, "use/sites.html", {"page": page, "sites": rows})
+    return render(request, "portal/customer/use/sites.html", {"page": page, "sites": rows})
 
 
 @for_row(Right.VIEW, CONTRACTS)
@@ -65,7 +65,7 @@ def site_use(request: HttpRequest, contract: GridContract) -> HttpResponse:
         "later": view.days.stop if view.days.stop <= latest else None,
         "so_far": month_so_far(contract, today),
     }
-    return render(request, "use/site.html", context)
+    return render(request, "portal/customer/use/site.html", context)
 
 
 def _is_read_manually(contract: GridContract, today: date) -> bool:

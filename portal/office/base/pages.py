@@ -29,8 +29,8 @@ class StaffAdmin(ToolsAdmin[M]):
     edits_move_money = True
 
     formfield_overrides = ADMIN_FIELDS
-    change_form_template = "admin/staff_change_form.html"
-    change_list_template = "admin/staff_change_list.html"
+    change_form_template = "portal/office/base/staff_change_form.html"
+    change_list_template = "portal/office/base/staff_change_list.html"
     show_full_result_count = False
     show_facets = admin.ShowFacets.NEVER
     list_per_page = 50
@@ -86,7 +86,7 @@ class StaffAdmin(ToolsAdmin[M]):
         row = self._row(request, object_id)
         entries = AuditEntry.objects.filter(table_name=self.opts.db_table, row_id=row.pk)
         context: Context = {"entries": entries.order_by("-pk")[:200], "title": _("History")}
-        return self.page(request, "admin/audit_trail.html", row, context)
+        return self.page(request, "portal/office/base/audit_trail.html", row, context)
 
 
 class SuperuserAdmin(StaffAdmin[M]):

@@ -52,7 +52,7 @@ class PriceVersionAdmin(StaffAdmin[V]):
         return not (obj and obj.billed_until()) and super().has_delete_permission(request, obj)
 
     def panel_context(self, request: HttpRequest, row: PriceVersion) -> Context:
-        return {"panel": "admin/panels/price_version.html", "frozen": row.billed_until()}
+        return {"panel": "portal/office/base/price_version.html", "frozen": row.billed_until()}
 
     @admin.display(description=_("in use"), boolean=True)
     def in_use(self, version: PriceVersion) -> bool:

@@ -99,7 +99,7 @@ class ToolsAdmin(ScopedAdmin[M]):
         context: Context = {"form": form, "title": spec.label, "tool": spec, "back": back}
         if form.files and kept_files.FIELD in request.POST:
             context["kept_files"] = request.POST[kept_files.FIELD]
-        return self.page(request, "admin/tool.html", row, context)
+        return self.page(request, "portal/office/base/tool.html", row, context)
 
     def _tool_form(self, request: HttpRequest, spec: Tool, row: M | None) -> forms.Form:
         try:
@@ -167,7 +167,7 @@ class ToolsAdmin(ScopedAdmin[M]):
         if token := context.get("kept_files"):
             posted.append((kept_files.FIELD, str(token)))
         context |= {"title": title, "subject": row, "posted": posted, "back": self._back(row)}
-        return self.page(request, "admin/preview.html", row, context)
+        return self.page(request, "portal/office/base/preview.html", row, context)
 
     def _back(self, row: M | None) -> str:
         listed = reverse(f"admin:{self.opts.app_label}_{self.opts.model_name}_changelist")

@@ -67,7 +67,7 @@ class PrintBatchAdmin(StaffAdmin[PrintBatch]):
 
     def panel_context(self, request: HttpRequest, row: PrintBatch) -> Context:
         notes = [] if row.path else [_("A worker is making the file. This page updates itself.")]
-        return {"panel": "admin/panels/notes.html", "notes": notes, "refresh": not row.path}
+        return {"panel": "portal/office/base/notes.html", "notes": notes, "refresh": not row.path}
 
     @tool(
         _("Make print batches"),

@@ -81,7 +81,11 @@ class InvoiceAdmin(CustomerRowsAdmin[Invoice]):
 
     def panel_context(self, request: HttpRequest, row: Invoice) -> Context:
         shown = display.context_of(row)
-        return {"panel": "admin/panels/invoice.html", "shown": shown, "state": self.state(row)}
+        return {
+            "panel": "portal/office/billing/invoice.html",
+            "shown": shown,
+            "state": self.state(row),
+        }
 
     @tool(_("Download PDF"), roles=Role.values, direct=True)
     def pdf(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:

@@ -26,7 +26,7 @@ class EntryAdmin(CustomerRowsAdmin[Entry]):
 
     def panel_context(self, request: HttpRequest, row: Entry) -> Context:
         return {
-            "panel": "admin/panels/table.html",
+            "panel": "portal/office/base/table.html",
             "headings": [_("Account"), _("Debit"), _("Credit")],
             "rows": [
                 [

@@ -51,7 +51,7 @@ class OldErrorAdmin(CustomerRowsAdmin[OldError]):
     def panel_context(self, request: HttpRequest, row: OldError) -> Context:
         names = biller_of(row.contract_kind).line_names
         return {
-            "panel": "admin/panels/table.html",
+            "panel": "portal/office/base/table.html",
             "headings": ["", _("Amount without VAT, kr")],
             "rows": [
                 [names.get(code, code), formats.kroner(Decimal(amount))]

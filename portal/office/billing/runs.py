@@ -83,7 +83,7 @@ class RunAdmin(StaffAdmin[Run]):
     def panel_context(self, request: HttpRequest, row: Run) -> Context:
         progress = progress_of(row)
         return {
-            "panel": "admin/panels/run.html",
+            "panel": "portal/office/billing/run.html",
             "progress": progress,
             "refresh": not progress.finished,
             "held": row.holds.count(),

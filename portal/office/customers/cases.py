@@ -73,7 +73,7 @@ class HandlesCase(StaffAdmin[Handled]):
     def panel_context(self, request: HttpRequest, row: Handled) -> Context:
         case = case_of(row)
         return {
-            "panel": "admin/panels/case.html",
+            "panel": "portal/office/customers/case.html",
             "case": case,
             "answers": answers_of(case),
             "conversation": case.messages.select_related("author", "letter"),

@@ -100,7 +100,10 @@ class CustomerAdmin(ChecksIdentifiers[Customer]):
             for page in self.admin_site._registry.values()
             if isinstance(page, CustomerRowsAdmin) and page.has_view_permission(request)
         ]
-        return {"panel": "admin/panels/customer.html", "related": [r for r in related if r[1]]}
+        return {
+            "panel": "portal/office/customers/customer.html",
+            "related": [r for r in related if r[1]],
+        }
 
     @admin.display(description=_("stored identity number"))
     def national_id(self, customer: Customer) -> str:

@@ -28,7 +28,7 @@ class LetterAdmin(OutgoingAdmin[Letter], CustomerRowsAdmin[Letter]):
     search_help_text = _("Customer number")
 
     def panel_context(self, request: HttpRequest, row: Letter) -> Context:
-        return {"panel": "parts/letter.html", "letter": row}
+        return {"panel": "billing/records/letters/content.html", "letter": row}
 
     @tool(_("Download PDF"), roles=Role.values, direct=True)
     def pdf(self, request: HttpRequest, letter: Letter) -> HttpResponse:

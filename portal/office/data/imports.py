@@ -66,7 +66,7 @@ class ImportAdmin(StaffAdmin[Import]):
     def panel_context(self, request: HttpRequest, row: Import) -> Context:
         own = self.sellers(request)
         preview = Preview.from_json(row.effect).for_sellers(own) if row.effect else None
-        return {"panel": "admin/panels/import.html", "refresh": row.busy, "preview": preview}
+        return {"panel": "portal/office/data/import.html", "refresh": row.busy, "preview": preview}
 
     @tool(
         _("Upload a file"),
@@ -119,4 +119,4 @@ class ImportAdmin(StaffAdmin[Import]):
             "sites": found.sites[:ROWS_PREVIEWED],
             "more": len(found.sites) > ROWS_PREVIEWED,
         }
-        return self.page(request, "admin/gaps.html", None, context)
+        return self.page(request, "portal/office/data/gaps.html", None, context)

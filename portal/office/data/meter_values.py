@@ -68,7 +68,7 @@ class MeterMonthAdmin(PointRowsAdmin[MeterMonth]):
             point=row.point, direction=row.direction, month=row.month
         )
         return {
-            "panel": "admin/panels/meter_month.html",
+            "panel": "portal/office/data/meter_month.html",
             "chart": Chart(
                 str(_("Use per day")), "kWh", [str(d.day) for d in days], [Series("kWh", totals)]
             ),

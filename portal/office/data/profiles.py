@@ -32,4 +32,8 @@ class VolumeProfileAdmin(StaffAdmin[VolumeProfile]):
     def panel_context(self, request: HttpRequest, row: VolumeProfile) -> Context:
         shares = [formats.number(share * 100, 0, 4) for share in row.shares]
         rows = list(zip(MONTHS.values(), shares, strict=True))
-        return {"panel": "admin/panels/table.html", "headings": [_("Month"), "%"], "rows": rows}
+        return {
+            "panel": "portal/office/base/table.html",
+            "headings": [_("Month"), "%"],
+            "rows": rows,
+        }

@@ -51,7 +51,7 @@ class FibreRequestAdmin(CaseRecordAdmin[FibreRequest], FibreAdmin[FibreRequest])
 
     def panel_context(self, request: HttpRequest, row: FibreRequest) -> Context:
         context = super().panel_context(request, row)
-        context |= {"record_panel": "admin/panels/fibre_request.html", "offer": row.offer}
+        context |= {"record_panel": "portal/office/fibre/fibre_request.html", "offer": row.offer}
         try:
             if row.case.is_open:
                 context["quotes"] = offers.quotes_for(row, timezone.localdate())

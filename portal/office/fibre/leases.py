@@ -106,7 +106,7 @@ class LeaseAdmin(FibreAdmin[Lease], CustomerRowsAdmin[Lease]):
         return lookup == "stop_date__isnull" or super().lookup_allowed(lookup, value, request)
 
     def panel_context(self, request: HttpRequest, row: Lease) -> Context:
-        return {"panel": "admin/panels/letters.html", "letters": row.letters.order_by("pk")}
+        return {"panel": "portal/office/base/letters.html", "letters": row.letters.order_by("pk")}
 
     def tool_form(self, request: HttpRequest, form: forms.Form, row: Lease) -> None:
         form.initial = {

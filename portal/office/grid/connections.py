@@ -85,7 +85,10 @@ class ConnectionAdmin(CaseRecordAdmin[Connection], ChecksIdentifiers[Connection]
     def panel_context(self, request: HttpRequest, row: Connection) -> Context:
         context = super().panel_context(request, row)
         if row.case.is_open:
-            context |= {"record_panel": "admin/panels/table.html", "headings": ["", _("Estimate")]}
+            context |= {
+                "record_panel": "portal/office/base/table.html",
+                "headings": ["", _("Estimate")],
+            }
             try:
                 context["rows"] = self._rows(row, timezone.localdate(), actual=False)
             except Refused as refusal:

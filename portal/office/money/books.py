@@ -98,7 +98,7 @@ class BooksAdmin(StaffAdmin[Books]):
             for rate, amounts in reports.vat_by_rate(row, month.days).items()
         ]
         return {
-            "panel": "admin/panels/books.html",
+            "panel": "portal/office/money/books.html",
             "months": [month.plus(-1), month, month.plus(1)],
             "tables": [
                 _table(

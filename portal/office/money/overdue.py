@@ -81,7 +81,7 @@ class OverdueAdmin(CustomerRowsAdmin[Overdue]):
             (_("Interest and fees"), demand.unpaid_extras),
         ]
         return {
-            "panel": "admin/panels/table.html",
+            "panel": "portal/office/base/table.html",
             "headings": ["", ""],
             "rows": [
                 *((text, formats.kroner(amount)) for text, amount in amounts),
@@ -113,7 +113,7 @@ class OverdueAdmin(CustomerRowsAdmin[Overdue]):
         ]
         context = {"title": _("Today's reminders, as a dry run"), "rows": rows}
         context |= {"headings": [_("Invoice"), "", _("To pay")]}
-        return self.page(request, "admin/report.html", None, context)
+        return self.page(request, "portal/office/base/report.html", None, context)
 
     @tool(
         _("Bring debts into line"),

@@ -111,7 +111,7 @@ class PaymentAdmin(CustomerRowsAdmin[Payment]):
 
     def panel_context(self, request: HttpRequest, row: Payment) -> Context:
         found = matching.suggestions(row, self.sellers(request)) if _unmatched(row) else []
-        return {"panel": "admin/panels/payment.html", "suggestions": found}
+        return {"panel": "portal/office/money/payment.html", "suggestions": found}
 
     def tool_form(self, request: HttpRequest, form: forms.Form, row: Payment) -> None:
         form.initial = {"seller": row.seller_id, "invoice": request.GET.get("invoice", "")}

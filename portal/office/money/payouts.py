@@ -62,7 +62,7 @@ class PayoutBatchAdmin(StaffAdmin[PayoutBatch]):
             count=Count("pk"), total=Sum("amount", default=ZERO)
         )
         return {
-            "panel": "admin/panels/table.html",
+            "panel": "portal/office/base/table.html",
             "notes": [
                 _("%(count)s payouts, %(total)s in all.")
                 % (sums | {"total": formats.kroner(sums["total"])})

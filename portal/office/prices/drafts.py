@@ -98,7 +98,7 @@ class TariffDraftAdmin(StaffAdmin[TariffDraft]):
             *((e.contract, e.before, e.after) for e in effects[:LARGEST_SHOWN]),
         ]
         return {
-            "panel": "admin/panels/table.html",
+            "panel": "portal/office/base/table.html",
             "notes": [
                 _("Grid rent for the last twelve months' use, without levies and VAT."),
                 *([_("More sites are being priced. Load the page again later.")] if busy else []),

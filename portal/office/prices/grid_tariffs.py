@@ -35,7 +35,7 @@ class TariffAdmin(StaffAdmin[models.Tariff]):
 
     def panel_context(self, request: HttpRequest, row: models.Tariff) -> Context:
         versions = row.versions.filter(drafted_from=None).order_by("superseded", "-start_date")
-        return {"panel": "admin/panels/tariff.html", "versions": versions}
+        return {"panel": "portal/office/prices/tariff.html", "versions": versions}
 
 
 class EnergyRuleForm(forms.ModelForm[models.EnergyRule]):

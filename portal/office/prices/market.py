@@ -38,7 +38,7 @@ class SpotDayAdmin(StaffAdmin[SpotDay]):
     def panel_context(self, request: HttpRequest, row: SpotDay) -> Context:
         prices = ["–" if p is None else formats.number(Decimal(p) / 100, 2) for p in row.quarters]
         return {
-            "panel": "admin/panels/table.html",
+            "panel": "portal/office/base/table.html",
             "headings": [_("Hour, kr/MWh"), ":00", ":15", ":30", ":45"],
             "rows": [
                 [formats.moment(midnight(row.date) + hour * HOUR), *prices[hour * 4 : hour * 4 + 4]]

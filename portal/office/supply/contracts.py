@@ -96,7 +96,7 @@ class PowerContractAdmin(EndsSupplies[PowerContract], CustomerRowsAdmin[PowerCon
         with suppress(ValueError):
             day = parsing.day(request.GET.get("on", ""))
         return {
-            "panel": "admin/panels/power_contract.html",
+            "panel": "portal/office/supply/power_contract.html",
             "on": day,
             "terms": row.terms_on(day),
             "sites": [

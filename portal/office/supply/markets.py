@@ -34,7 +34,7 @@ class PortfolioAdmin(SupplierAdmin[Portfolio]):
 
     def panel_context(self, request: HttpRequest, row: Portfolio) -> Context:
         return {
-            "panel": "admin/panels/table.html",
+            "panel": "portal/office/base/table.html",
             "notes": list(trading.warnings(row, timezone.localdate())),
             "headings": [_("Month"), "kWh", _("Result of hedging")],
             "rows": [

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, cast
 from django import forms
 from django.core.exceptions import ValidationError
 from django.db.models import Model, QuerySet
+from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -50,6 +51,12 @@ class CaseForm(forms.Form):
         for key in CaseForm.base_fields:
             self.fields[key] = self.fields.pop(key)
         self.prepare()
+
+    @classmethod
+    def url_for(cls, customer: Customer) -> str:
+        if cls.own_page:
+            return reverse(cls.own_page, args=[customer.pk])
+        return reverse("new_case", args=[customer.pk, cls.kind.name])
 
     def prepare(self) -> None:
         """Limit the choices to the customer's own."""
