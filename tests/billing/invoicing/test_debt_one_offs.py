@@ -9,7 +9,7 @@ from django.test.utils import CaptureQueriesContext
 from billing.contracts.fibre import leases
 from billing.invoicing.models import Invoice
 from tests.billing.contracts.fibre.steps import running_lease
-from tests.billing.contracts.supply import test_power_contracts as power
+from tests.billing.contracts.supply import firms as power
 from tests.billing.contracts.test_leases_and_connections import accept
 from tests.billing.money.debt_steps import OSLO, credit, loss, remind, write_off
 from tests.support import world

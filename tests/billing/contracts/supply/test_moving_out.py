@@ -1,0 +1,68 @@
+"""A supply keeps within the customer's stay at the site (power terms §§ 1.1, 2.1)."""
+
+import pytest
+
+from billing.contracts.grid_services import closures
+from tariffs.errors import Refused
+from tests.billing.contracts.supply.firms import (
+    MONTHS,
+    billed,
+    bind_through,
+    end,
+    firm,
+    move_out,
+    reload,
+    run,
+)
+from tests.support import world
+from tests.support.world import day, reasons, use
+
+pytestmark = pytest.mark.usefixtures("books_that_stay_right")
+
+
+@pytest.mark.parametrize("road", ["operation", "file", "file first"])
+def test_a_move_out_ends_the_power_supply(road):
+    if road == "file first":
+        world.business(tariff="", end_date="2026-01-15")
+    supply = firm()
+    if road == "operation":
+        move_out(supply, "2026-01-15", "2026-01-10")
+    elif road == "file":
+        world.business(tariff="", end_date="2026-01-15")
+    assert reload("spot").counts == {"same": 1}
+    run("2026-01", "2026-02")
+    assert world.balance() == "4709.64"
+
+
+def test_a_move_out_costs_what_a_notice_costs_and_the_customer_is_told():
+    supply = firm()
+    bind_through("2026-04-14")
+    move_out(supply, "2026-01-31", "2026-01-10")
+    assert "4,120.00 kr" in world.letter_texts(supply.customer)[-1]
+    run("2026-01")
+    assert billed("exit") == "4120.00"
+
+
+def test_a_move_out_before_the_supply_begins_leaves_no_supply_and_frees_the_site():
+    supply = firm(start_date="2026-03-01")
+    move_out(supply, "2026-01-31", "2026-01-10")
+    world.business(2, tariff="", meter_id=world.meter_id(1), start_date="2026-02-01")
+    reload("spot", 2, meter_id=world.meter_id(1), start_date="2026-02-01")
+    run(*MONTHS)
+    assert (world.balance(), billed("monthly_fee", "1002")) == ("0.00", "147.00")
+
+
+def test_a_last_day_after_the_stay_is_refused():
+    supply = firm()
+    move_out(supply, "2026-01-31", "2026-01-10")
+    with pytest.raises(Refused, match="Choose a last day within"):
+        end(supply, "2026-02-28", "2026-01-11")
+
+
+def test_a_closed_site_is_still_supplied_and_needs_no_values():
+    site = world.business()
+    reload("spot")
+    use(site, "2026-01", 10, skip=range(360, 744))
+    closures.close(site, start_date=day("2026-01-16"))
+    run("2026-01", "2026-02")
+    assert (billed("spot"), billed("monthly_fee"), reasons()) == ("3600.00", "98.00", [])
