@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from billing.contracts.supply.exit_costs import Cost
 from billing.contracts.supply.models import PowerContract, SitePrice, Supply
+from billing.contracts.supply.models.contracts import LOADED_NAME
 from billing.records.customers.models import Customer
 from billing.records.customers.queries import seller_of
 from billing.records.customers.roles import Service
@@ -37,11 +38,25 @@ def applied_on(supply: Supply, on: date) -> list[tuple[Any, str]]:
 
 
 def contract(made: PowerContract) -> Content:
-    content = Content(_("Power contract: %(name)s") % {"name": made}).facts(
-        (_("Signed by"), made.signatory),
-        (_("Date"), day(made.signed_date)),
-        (_("Binding"), made.binding_text),
+    name = f"#{made.pk}" if made.name == LOADED_NAME else made
+    content = Content(_("Power contract: %(name)s") % {"name": name})
+    if made.signatory:
+        content.facts((_("Signed by"), made.signatory), (_("Date"), day(made.signed_date)))
+    return _with_agreement(content, made)
+
+
+def taken_over(new: PowerContract, former: Customer, start: date) -> Content:
+    content = Content(_("You have taken over a power contract"))
+    text = _(
+        "%(former)s has transferred the contract to you from %(day)s. "
+        "Its products, prices and binding go on as they were."
     )
+    content.say(text % {"former": former.name, "day": day(start)}).facts((_("Contract"), new))
+    return _with_agreement(content, new)
+
+
+def _with_agreement(content: Content, made: PowerContract) -> Content:
+    content.facts((_("Binding"), made.binding_text))
     for supply in made.sites.order_by("pk"):
         first = supply.products.first()
         content.heading(supply).facts(
@@ -74,6 +89,16 @@ def ending(supply: Supply, cost: Cost, reason: str) -> Content:
         text = _("It was agreed from %(day)s, but ends before its first day.")
         content.say(text % {"day": day(supply.agreed_start_date)})
     return with_cost(content.say(reason), cost)
+
+
+def going_on(supply: Supply) -> Content:
+    content = Content(_("The supply goes on: %(site)s") % {"site": supply})
+    return content.facts((_("Supply"), supply.period_text)).say(
+        _(
+            "The move no longer ends the supply. Any cost that we named for leaving falls away, "
+            "and what is invoiced of it is taken back on a coming invoice."
+        )
+    )
 
 
 def transferred(
@@ -114,7 +139,26 @@ def new_terms(terms: Terms, start: date) -> Content:
 
 def variable_price(price: VariablePrice) -> Content:
     subject = _("A cap on the variable price") if price.is_cap else _("A new variable price")
-    return Content(subject).facts(
+    return _with_price(Content(subject), price)
+
+
+def variable_price_mistake(wrong: VariablePrice, instead: VariablePrice | None) -> Content:
+    subject = (
+        _("The cap that we announced was wrong")
+        if wrong.is_cap
+        else _("The variable price that we announced was wrong")
+    )
+    text = _(
+        "%(price)s from %(day)s does not apply. "
+        "What is invoiced by it is corrected on a coming invoice."
+    )
+    content = Content(subject)
+    content.say(text % {"price": formats.ore(wrong.price_ore), "day": day(wrong.start_date)})
+    return _with_price(content.heading(_("This applies instead")), instead) if instead else content
+
+
+def _with_price(content: Content, price: VariablePrice) -> Content:
+    return content.facts(
         (_("Price area"), price.area),
         (_("Applies from"), price.period_text),
         (_("Price"), formats.ore(price.price_ore)),

@@ -188,3 +188,14 @@ def record_position(supply: Supply, *, month: Month, kwh: int, price_ore: Decima
     ):
         raise Refused(_("The site must have advisory hedging in that month."))
     return Hedge.objects.create(supply=supply, month=month.start, kwh=kwh, price_ore=price_ore)
+
+
+@transaction.atomic
+def withdraw_positions(supply: Supply, *, month: Month) -> None:
+    """Remove a month's advisory positions, so that mistyped ones can be entered again.
+
+    A month that is billed is corrected (power terms § 2.3). A position that is closed stays.
+    """
+    removed, _by_model = supply.hedges.filter(month=month.start, closed_date=None).delete()
+    if not removed:
+        raise Refused(_("The site has no open position in that month."))

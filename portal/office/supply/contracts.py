@@ -38,6 +38,10 @@ def about_last_day(stop_date: date) -> Iterator[str]:
     yield from about_day_ahead(last, today)
 
 
+def about_first_day(start_date: date) -> Iterator[str]:
+    return about_day_ahead(start_date, timezone.localdate())
+
+
 def cost_rows(supply: Supply, how: exits.Leaving) -> list[tuple[str, str]]:
     return exits.cost_of(supply, how).rows() or [
         (gettext("It costs nothing."), formats.kroner(ZERO))
@@ -109,6 +113,7 @@ class PowerContractAdmin(EndsSupplies[PowerContract], CustomerRowsAdmin[PowerCon
         _("Add a site"),
         _("The site must be registered on the customer."),
         form=forms.SiteForm,
+        asks=lambda row, values: about_first_day(values["start_date"]),
         moves_money=True,
     )
     def add_site(
@@ -186,6 +191,7 @@ class PowerContractAdmin(EndsSupplies[PowerContract], CustomerRowsAdmin[PowerCon
         _("Change prices"),
         _("New prices need two weeks' notice. The yearly index adjustment needs none."),
         form=forms.PricesForm,
+        asks=lambda row, values: about_first_day(values["start"]),
         on_list=True,
         moves_money=True,
     )
@@ -212,6 +218,7 @@ class PowerContractAdmin(EndsSupplies[PowerContract], CustomerRowsAdmin[PowerCon
         _("Change terms"),
         _("New terms need a month's notice."),
         form=forms.TermsForm,
+        asks=lambda row, values: about_first_day(values["start"]),
         on_list=True,
         moves_money=False,
     )

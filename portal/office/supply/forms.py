@@ -118,6 +118,20 @@ class VariablePriceForm(forms.Form):
     is_cap = forms.BooleanField(label=_("It is a cap"), required=False)
 
 
+class CorrectedPriceForm(forms.Form):
+    price_ore = ore(_("Price, øre/kWh"))
+
+
+class WithdrawnPriceForm(forms.Form):
+    earlier_runs_on = forms.BooleanField(
+        label=_("The one before it runs on in its place"), initial=True, required=False
+    )
+
+
+class MonthForm(forms.Form):
+    month = MonthField(label=_("Month"))
+
+
 class HedgeForm(forms.Form):
     month = MonthField(label=_("Month"))
     kwh = CountField(label="kWh", min_value=1)

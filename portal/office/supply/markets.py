@@ -1,3 +1,4 @@
+from decimal import Decimal
 from typing import Any
 
 from django.contrib import admin
@@ -9,7 +10,8 @@ from billing.contracts.supply import changes, exits, trading
 from billing.contracts.supply.models import Exit
 from portal.office.base.tools import tool
 from portal.office.supply.base import SupplierAdmin
-from portal.office.supply.forms import VariablePriceForm
+from portal.office.supply.contracts import about_first_day
+from portal.office.supply.forms import CorrectedPriceForm, VariablePriceForm, WithdrawnPriceForm
 from portal.web.annotations import Context
 from tariffs import formats
 from tariffs.money import kwh
@@ -53,8 +55,12 @@ class VariablePriceAdmin(SupplierAdmin[VariablePrice]):
     position = 60
     can_add = can_change = False
     fields = ("area", "is_cap", "price_ore", "start_date", "stop_date")
-    list_display = ("area", "is_cap", "price_ore", "start_date", "last_day")
-    ordering = ("-start_date",)
+    list_display = ("area", "is_cap", "price_ore", "start_date", "last_day", "in_use")
+    ordering = ("superseded", "-start_date")
+
+    @admin.display(description=_("in use"), boolean=True)
+    def in_use(self, price: VariablePrice) -> bool:
+        return not price.superseded
 
     @tool(
         _("Announce a price"),
@@ -62,6 +68,7 @@ class VariablePriceAdmin(SupplierAdmin[VariablePrice]):
         form=VariablePriceForm,
         on_list=True,
         moves_money=True,
+        asks=lambda row, values: about_first_day(values["start_date"]),
     )
     def announce(self, request: HttpRequest, **values: Any) -> HttpResponse | None:
         price = VariablePrice(**values)
@@ -70,6 +77,31 @@ class VariablePriceAdmin(SupplierAdmin[VariablePrice]):
             return None
         told = changes.plan_variable(price, timezone.localdate())
         return self.preview(request, [_("Customer"), ""], [[c.customer, c] for c in told])
+
+    @tool(
+        _("Correct the price"),
+        _(
+            "For a price that was mistyped. Months that are billed are corrected on the next "
+            "invoice. A higher price needs the same notice as a new one."
+        ),
+        form=CorrectedPriceForm,
+        when=lambda price: not price.superseded,
+        moves_money=True,
+    )
+    def correct(
+        self, request: HttpRequest, price: VariablePrice, price_ore: Decimal
+    ) -> VariablePrice:
+        return changes.correct_variable(price, price_ore=price_ore, now=timezone.now())
+
+    @tool(
+        _("Withdraw the price"),
+        _("For one that has the wrong days or area. The customers are told."),
+        form=WithdrawnPriceForm,
+        when=lambda price: not price.superseded,
+        moves_money=True,
+    )
+    def withdraw(self, request: HttpRequest, price: VariablePrice, earlier_runs_on: bool) -> None:
+        changes.withdraw_variable(price, earlier_runs_on=earlier_runs_on, now=timezone.now())
 
 
 @admin.register(Exit)

@@ -27,7 +27,7 @@ from portal.office.base.inlines import ReadOnlyInline, StaffInline
 from portal.office.base.price_versions import FromDayForm
 from portal.office.base.tools import tool
 from portal.office.supply import forms
-from portal.office.supply.contracts import EndsSupplies, about_last_day, cost_rows
+from portal.office.supply.contracts import EndsSupplies, about_first_day, about_last_day, cost_rows
 from portal.web.downloads import download
 from tariffs.core.models import Dated
 from tariffs.periods import Month
@@ -113,6 +113,7 @@ class SupplyAdmin(EndsSupplies[Supply], CustomerRowsAdmin[Supply]):
         _("Change product"),
         _("You see the cost before anything is changed."),
         form=forms.ProductForm,
+        asks=lambda row, values: about_first_day(values["start_date"]),
         when=lambda supply: supply.has_days,
         moves_money=True,
     )
@@ -148,9 +149,20 @@ class SupplyAdmin(EndsSupplies[Supply], CustomerRowsAdmin[Supply]):
         sites.record_position(supply, month=month, kwh=kwh, price_ore=price_ore)
 
     @tool(
+        _("Withdraw a month's positions"),
+        _("For positions that were mistyped. Record the right ones afterwards."),
+        form=forms.MonthForm,
+        when=lambda supply: supply.hedges.exists(),
+        moves_money=True,
+    )
+    def withdraw_positions(self, request: HttpRequest, supply: Supply, month: Month) -> None:
+        sites.withdraw_positions(supply, month=month)
+
+    @tool(
         _("End the hedge"),
         _("With two weeks' notice. The site goes on at spot."),
         form=FromDayForm,
+        asks=lambda row, values: about_first_day(values["start_date"]),
         when=lambda supply: supply.has_days,
         moves_money=True,
     )

@@ -38,7 +38,7 @@ OFTEN = ["fore-nu100", "fore-nt3a", "fees", "support", "norgespris", "fibre", "f
 
 def version_on(name, day):
     model, which, _fields = VERSIONS[name]
-    # A variable price is only ever announced.
+    # A variable price is announced, corrected and withdrawn by acts of its own.
     only_if(model is not VariablePrice)
     return model.standing().get(in_force(day), **which)
 
@@ -97,6 +97,31 @@ def announce_a_variable_price(town):
     values = {"area": area, "is_cap": is_cap, "start_date": day, "price_ore": decimal(ore)}
     town.staff.use("announce", VariablePrice, **values)
     town.facts.prices[f"{'cap' if is_cap else 'variable'} {area}"][day] = {"price_ore": ore}
+
+
+def some_variable_price(town):
+    """One that is announced, with the record's prices of its kind and its first day among them."""
+    price = town.row(VariablePrice.standing())
+    prices = town.facts.prices[f"{'cap' if price.is_cap else 'variable'} {price.area}"]
+    town.note((price.area, price.is_cap, price.start_date))
+    return price, prices, prices.since(price.start_date)
+
+
+@act(1, every=25)
+def correct_a_variable_price(town):
+    price, prices, since = some_variable_price(town)
+    ore = prices[since]["price_ore"] + town.pick([-7, -7, 4])
+    town.note(ore)
+    town.staff.use("correct", price, price_ore=decimal(ore))
+    prices[since] = {"price_ore": ore}
+
+
+@act(1, every=25, after="announce_a_variable_price")
+def withdraw_a_variable_price(town):
+    price, prices, since = some_variable_price(town)
+    only_if(since > FIRST)
+    town.staff.use("withdraw", price, earlier_runs_on=True)
+    del prices[since]
 
 
 @act(1, every=50)
