@@ -213,5 +213,8 @@ def billed_months(supply, *codes):
 
 
 def hedges_billed_until(supply):
-    months = billed_months(supply, "hedge", "cap_premium")
+    months, holder = set(), supply
+    while holder:
+        months |= billed_months(holder, "hedge", "cap_premium")
+        holder = holder.predecessor
     return min(next_month(max(months)), supply.stop) if months else date.min

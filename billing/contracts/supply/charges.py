@@ -114,7 +114,12 @@ class SupplyBiller(Biller[Supply]):
             return self.claims_of(sites, days) | self.claims_of(members.ever_in(traded), days)
         if topic not in ("point", "supply"):
             return None
-        sites = Supply.objects.filter(**{"point__in" if topic == "point" else "pk__in": keys})
+        sites = Supply.objects.filter(point__in=keys)
+        if topic == "supply":
+            # The two sides of a transfer share the hedges that stand.
+            points = Supply.objects.filter(pk__in=keys).values("point")
+            transferred = Q(continues__isnull=False) | Q(successor__isnull=False)
+            sites = Supply.objects.filter(Q(pk__in=keys) | Q(transferred, point__in=points))
         # What one site uses, and when it is a member, changes every other member's share.
         portfolios = {
             *ProductPeriod.objects.filter(supply__in=sites).values_list("portfolio", flat=True),
@@ -144,12 +149,10 @@ def _device(supply: Supply, rates: Sequence[AddOnRate]) -> list[DerivedCharge]:
     """§ 13.2: a site buys one device, at the price of the first day that it has live readings."""
     live = [a for a in supply.add_ons.all() if a.kind == AddOn.Kind.LIVE_READINGS]
     first = min((add_on.start_date for add_on in live), default=None)
-    # Live readings that came with a transfer came with their device.
-    if (
-        first is None
-        or first >= supply.days.stop
-        or (supply.continues_id and first <= supply.start_date)
-    ):
+    if first is None or first >= supply.days.stop:
+        return []
+    # Live readings that were running before a transfer came with their device.
+    if first <= supply.start_date and any(each.has_days for each in supply.predecessors):
         return []
     rate = covering(rates, first)
     if rate is None:

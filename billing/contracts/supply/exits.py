@@ -44,6 +44,9 @@ def loaded(supply: Supply) -> Supply:
 def record(supply: Supply, leaving: Leaving) -> Cost:
     """Store the facts, and return the whole cost of this departure."""
     if leaving.ends_supply:
+        if left.handed_on_date(supply):
+            cause = _("%(site)s has been transferred. Only the new contract can be ended.")
+            raise Refused(cause % {"site": supply})
         made = spans.record_ending(
             supply, Exit.Kind.NOTICE, stop_date=leaving.stop_date, on=leaving.registered
         )
@@ -133,14 +136,15 @@ def _leave_products(supply: Supply, leaving: Leaving) -> Exit:
         hedged_until=max(filter(None, billed), default=None),
     )
     new, closed_from = leaving.new_product, stop
+    # Days after the agreed end were never part of the supply, and those handed on are another's.
+    own_until = left.handed_on_date(supply) or supply.agreed_stop_date
     for period in supply.products.exclude(stop_date__lte=stop):
         if period.product == Product.PHYSICAL_FIXED and period.stop_date:
             raise Refused(_("A physical fixed price cannot be changed before it runs out."))
         first = max(stop, period.start_date)
         if new and _carries_on(period, new):
             first = max(first, new.days.stop)
-        # Days after the supply's agreed end were never part of it.
-        days = period.days.clip(first, supply.agreed_stop_date)
+        days = period.days.clip(first, own_until)
         if days and period.product in left.HEDGES:
             _copy(period, made, days).save()
     if new and new.product == Product.ADVISORY:

@@ -107,9 +107,12 @@ def end_at(point: MeteringPoint, *, stop_date: date, now: datetime) -> Supply:
 
 
 def follow_stays(point_ids: Collection[int], on: date) -> None:
-    """A move-out ends the supply, and the customer is told what that costs."""
+    """Let the supplies follow a move-out that is new, moved or undone, and write the new cost."""
     for supply in spans.follow(point_ids, on):
         cost = next((c for c in exits.costs_of(supply) if c.is_the_end), Cost([]))
+        if not cost.exits:
+            letters.send(supply.contract, partial(letters.going_on, supply), midnight(on))
+            continue
         letters.send(supply.contract, partial(letters.ending, supply, cost, ""), midnight(on))
         if cost.lines:
             previews.add_table(partial(_cost_table, supply, cost))

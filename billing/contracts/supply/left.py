@@ -1,6 +1,6 @@
 """Which days of which products a site has left, and on which days its hedges are settled.
 
-These only read the supply's own rows, so load it `with_terms`.
+Load the supply `with_terms`. Only one that is part of a transfer then needs further queries.
 """
 
 from collections.abc import Iterable, Iterator
@@ -97,19 +97,45 @@ def left_by(supply: Supply) -> list[Left]:
     return sorted(found, key=lambda left: left.exit.pk)
 
 
+def is_void(supply: Supply) -> bool:
+    """Whether it was to take over by a transfer, but its customer's move-in has been undone."""
+    return supply.continues_id is not None and not supply.has_days and not endings_of(supply)
+
+
+def handed_on_date(supply: Supply) -> date | None:
+    """The day from which another company has the supply by a transfer (power terms § 5)."""
+    successor: Supply | None = getattr(supply, "successor", None)
+    return None if successor is None or is_void(successor) else successor.start_date
+
+
 def standing_spans(supply: Supply) -> list[Span]:
-    """An end leaves today's products, so those that a change has replaced go before them."""
+    """The hedges that stand by power terms § 4.4. Where two share a day, the first counts.
+
+    They go with the contract in a transfer (§ 5), so each holder settles those of its own days.
+    """
+    spans = _standing_so_far(supply)
+    outlast_it = any(span.days.stop > supply.days.stop for span in spans)
+    if outlast_it and (handed_on := handed_on_date(supply)):
+        return within(spans, Days(date.min, handed_on))
+    return spans
+
+
+def _standing_so_far(supply: Supply) -> list[Span]:
+    # An end leaves today's products, so those that a change has replaced go before them.
     parts = sorted(left_by(supply), key=lambda left: left.exit.kind in Exit.ENDINGS)
-    return [Span(left.agreed, days) for left in parts if (days := left.settled)]
+    own = [Span(left.agreed, days) for left in parts if (days := left.settled)]
+    if supply.continues is None or is_void(supply):
+        return own
+    return within(_standing_so_far(supply.continues), Days(supply.start_date, date.max)) + own
 
 
 def overridden(period: ProductPeriod, standing: Iterable[Span]) -> list[Days]:
-    """The days on which a hedge that stands has fixed the price, so that this product may not."""
-    if period.product == Product.PHYSICAL_FIXED:
-        return [span.days for span in standing]
-    if period.product == Product.CAPPED_SPOT:
-        return [span.days for span in standing if span.agreed.product != Product.CAPPED_SPOT]
-    return []
+    """The days on which a hedge that stands has fixed the price, so that this product may not.
+
+    A cap that gives no cover on a day has no premium for it either.
+    """
+    fixes_the_price = period.product in (Product.PHYSICAL_FIXED, Product.CAPPED_SPOT)
+    return [span.days for span in standing] if fixes_the_price else []
 
 
 def hedged_spans(supply: Supply) -> list[Span]:

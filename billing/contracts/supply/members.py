@@ -35,7 +35,10 @@ def ever_in(portfolios: object) -> QuerySet[Supply]:
     """The supplies that have had any of these portfolios, given as keys or as a query."""
     running = ProductPeriod.objects.filter(portfolio__in=portfolios).values("supply")
     changed = LeftProduct.objects.filter(portfolio__in=portfolios).values("exit__supply")
-    return Supply.objects.filter(Q(pk__in=running) | Q(pk__in=changed))
+    # A share that stands by power terms § 4.4 goes on to whoever takes the site over.
+    left_sites = changed.values("exit__supply__point")
+    took_over = Q(continues__isnull=False, point__in=left_sites)
+    return Supply.objects.filter(Q(pk__in=running) | Q(pk__in=changed) | took_over)
 
 
 class Members:

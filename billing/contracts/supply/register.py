@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from billing.contracts.supply import exits, left, sites, spans
 from billing.contracts.supply.models import Exit, LeftProduct, PowerContract, ProductPeriod, Supply
+from billing.contracts.supply.models.contracts import LOADED_NAME
 from billing.records.customers.models import Customer
 from billing.records.metering.models import MeteringPoint
 from tariffs.errors import Refused
@@ -36,7 +37,7 @@ def take_in(
     if supply is None:
         contract = customer.power_contracts.filter(terms=None).order_by("pk").last()
         contract = contract or PowerContract.objects.create(
-            customer=customer, name="Strømavtale", signed_date=start
+            customer=customer, name=LOADED_NAME, signed_date=start
         )
         sites.start_supply(
             contract,

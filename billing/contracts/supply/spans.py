@@ -3,11 +3,11 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date
 
-from django.db.models import Max, Q
+from django.db.models import Max
 
 from billing.contracts.grid.stays import Stays
 from billing.contracts.supply import left
-from billing.contracts.supply.models import KIND, Exit, Supply
+from billing.contracts.supply.models import KIND, AddOn, Exit, ProductPeriod, Supply
 from billing.contracts.supply.month_book import with_terms
 from billing.invoicing.models import InvoiceLine
 from billing.records.metering.models import Direction
@@ -20,15 +20,17 @@ HEDGE_LINES = ("hedge", "cap_premium")
 
 
 def follow(point_ids: Collection[int], on: date) -> list[Supply]:
-    """Fit these sites' supplies to the facts. Returns those that a move-out has newly cut short.
+    """Fit these sites' supplies to the facts. Returns those whose end a move-out has changed.
 
-    A move-out ends the supply like a notice that is registered `on` (§§ 1.1, 10, 12).
+    A move-out ends the supply like a notice that is registered `on` (power terms §§ 1.1, 10, 12).
+    It may be new, moved to another day, or undone.
     """
     supplies = Supply.objects.filter(point__in=point_ids).order_by("pk")
     points = set(supplies.select_for_update(no_key=True).values_list("point", flat=True))
     if not points:
         return []
     stays, moved_out = Stays(points), []
+    _return_notices(points, stays)
     for at_point in _by_point(points):
         wanted = list(_wanted(at_point, stays))
         moved_out += [supply for supply, _days, move in wanted if _note_move(supply, move, on)]
@@ -51,9 +53,13 @@ def out_of_line(point_ids: Collection[int]) -> Iterator[tuple[Supply, Days]]:
 
 
 def hedged_until(supply: Supply) -> date | None:
-    """The day up to which the supply's hedges have been billed, credited since or not."""
+    """The day up to which the supply's hedges have been billed, credited since or not.
+
+    What an earlier holder was billed before a transfer counts too.
+    """
+    holders = [each.pk for each in (supply, *supply.predecessors)]
     lines = InvoiceLine.objects.filter(
-        invoice__contract_kind=KIND, invoice__contract_id=supply.pk, code__in=HEDGE_LINES
+        invoice__contract_kind=KIND, invoice__contract_id__in=holders, code__in=HEDGE_LINES
     )
     last = lines.aggregate(last=Max("month"))["last"]
     return min(Month.of(last).stop, supply.days.stop) if last else None
@@ -75,12 +81,46 @@ def record_ending(supply: Supply, kind: str, *, stop_date: date, on: date) -> Ex
     )
 
 
+def copy_agreed(source: Supply, target: Supply, days: Days) -> None:
+    """Give the supply that takes over the products, add-ons and prices of these days."""
+    periods: list[ProductPeriod | AddOn] = [
+        *ProductPeriod.objects.filter(supply=source),
+        *AddOn.objects.filter(supply=source),
+    ]
+    for period in periods:
+        if own := period.within(days):
+            period.pk, period.supply, period.start_date = None, target, own.start
+            period.stop_date = None if own.stop == date.max else own.stop
+            period.save()
+    first = source.price_on(days.start)
+    since = first.start_date if first else days.start
+    for price in source.prices.filter(start_date__gte=since, start_date__lt=days.stop):
+        price.pk, price.supply, price.start_date = None, target, max(price.start_date, days.start)
+        price.save()
+
+
 def stay_of(supply: Supply, stays: Stays) -> Days | None:
     """The stay in which the supply was agreed. A later stay at the site does not revive it."""
     own = [stay for stay in stays.at(supply.point_id) if stay.customer_id == supply.customer_id]
     pinned = [stay for stay in own if supply.site_id in {c.pk for c in stay.contracts}]
     running = [stay for stay in own if stay.holds(supply.agreed_start_date)]
     return next((stay.days for stay in [*running, *pinned]), None)
+
+
+def _return_notices(point_ids: Collection[int], stays: Stays) -> None:
+    """Where a transfer has become void, a notice that came with it goes back to who gave it."""
+    notices = Exit.objects.filter(
+        kind=Exit.Kind.NOTICE, supply__point__in=point_ids, supply__continues__isnull=False
+    )
+    for notice in notices.select_related("supply__contract"):
+        supply = notice.supply
+        if stay_of(supply, stays):
+            continue
+        if supply.continues and notice.registered_date <= supply.contract.signed_date:
+            notice.supply = supply.continues
+            notice.save()
+        else:
+            notice.delete()
 
 
 def _by_point(point_ids: Collection[int]) -> Iterable[list[Supply]]:
@@ -90,18 +130,22 @@ def _by_point(point_ids: Collection[int]) -> Iterable[list[Supply]]:
 
 def _wanted(supplies: Sequence[Supply], stays: Stays) -> Iterator[tuple[Supply, Days, date | None]]:
     """Each supply with its right days, and the day from which a move-out cuts it short, if any."""
-    taken_over = {supply.continues_id for supply in supplies}
+    taken_over = {supply.continues_id for supply in supplies if stay_of(supply, stays)}
     days: dict[int, Days] = {}
     moves: dict[int, date | None] = {}
     for supply in supplies:
         first = supply.agreed_start_date
-        stay = stay_of(supply, stays) or Days(first, first)
-        start = stay.start if supply.continues_id else max(first, stay.start)
+        held = stay_of(supply, stays)
+        stay = held or Days(first, first)
+        # A transfer follows the stay, but never begins before the day that was first agreed.
+        original = [supply, *supply.predecessors][-1]
+        start = max(original.agreed_start_date, stay.start)
         agreed = supply.agreed_stop_date or date.max
         notices = [e.stop_date for e in supply.exits.all() if e.kind == Exit.Kind.NOTICE]
         days[supply.pk] = Days(start, max(start, min(agreed, stay.stop, *notices)))
-        # § 5: a transfer with consent is no leaving.
-        leaves = stay.stop < agreed and supply.pk not in taken_over
+        # Power terms § 5: a transfer is no leaving, and one to a company that never came is void.
+        void = held is None and supply.continues_id is not None
+        leaves = stay.stop < agreed and supply.pk not in taken_over and not void
         moves[supply.pk] = max(start, stay.stop) if leaves else None
     for index, supply in enumerate(supplies):
         start, stop = days[supply.pk]
@@ -128,27 +172,30 @@ def _unbroken_until(day: date, periods: list[Days]) -> date:
 
 
 def _note_move(supply: Supply, stop_date: date | None, on: date) -> bool:
+    """Store, move or remove the exit of a move-out. Returns whether that changes the last day."""
     if supply.direction == Direction.PRODUCTION:
         return False
-    known = [each for each in supply.exits.all() if each.kind == Exit.Kind.MOVE]
+    moves = [each for each in supply.exits.all() if each.kind == Exit.Kind.MOVE]
+    known = min((each.stop_date for each in moves), default=None)
+    if stop_date == known:
+        return False
     if stop_date is None:
-        for each in known:
+        for each in moves:
             each.delete()
-        return False
-    if stop_date == min((each.stop_date for each in known), default=None):
-        return False
-    record_ending(supply, Exit.Kind.MOVE, stop_date=stop_date, on=on)
-    return stop_date < supply.days.stop
+    else:
+        record_ending(supply, Exit.Kind.MOVE, stop_date=stop_date, on=on)
+    notices = [each.stop_date for each in supply.exits.all() if each.kind == Exit.Kind.NOTICE]
+    ends_anyway = min([supply.agreed_stop_date or date.max, *notices])
+    return min(known or date.max, stop_date or date.max) < ends_anyway
 
 
 def _set_days(supply: Supply, days: Days) -> None:
     if days == supply.days:
         return
-    if supply.continues_id and days.start < supply.start_date:
-        # The hand-over was earlier than first entered, so what was handed over begins earlier too.
-        for rows in (supply.products, supply.prices, supply.add_ons):
-            handed_over = Q(start_date__gt=days.start, start_date__lte=supply.agreed_start_date)
-            rows.filter(handed_over).update(start_date=days.start)
+    first_price = supply.prices.order_by("start_date").first() if supply.continues else None
+    if supply.continues and first_price and days.start < first_price.start_date:
+        # The hand-over was earlier than first entered, so more days have been taken over.
+        copy_agreed(supply.continues, supply, Days(days.start, first_price.start_date))
     if days.stop != supply.days.stop:
         supply.end_reported = False
     supply.start_date, supply.stop_date = days.start, None if days.stop == date.max else days.stop

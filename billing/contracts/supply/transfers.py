@@ -3,25 +3,18 @@
 from datetime import date, datetime
 
 from django.db import transaction
+from django.db.models import F
 from django.utils.translation import gettext as _
 
-from billing.contracts.grid.stays import Stays
-from billing.contracts.supply import leaving, letters, spans
-from billing.contracts.supply.models import (
-    AddOn,
-    Event,
-    Exit,
-    PowerContract,
-    ProductPeriod,
-    SitePrice,
-    Supply,
-)
+from billing.contracts.grid.stays import Stay, Stays
+from billing.contracts.supply import leaving, left, letters, spans
+from billing.contracts.supply.models import Event, Exit, PowerContract, Supply
 from billing.records.customers.models import Customer
 from billing.records.customers.queries import seller_of
 from billing.records.customers.roles import Service
 from tariffs import formats
 from tariffs.errors import Refused
-from tariffs.periods import oslo_date
+from tariffs.periods import Days, oslo_date
 
 
 @transaction.atomic
@@ -31,20 +24,20 @@ def transfer(
     """The new company takes over the sites with their products, prices and binding.
 
     The sites must have been moved to it first. That move then no longer counts as a leaving.
+    A supply that was to begin later begins on its own day, if the new company then has the site.
     """
-    supplies = map(leaving.locked, contract.sites.filter(successor=None).order_by("pk"))
-    running = [supply for supply in supplies if _runs_up_to(supply, start_date)]
+    supplies = [leaving.locked(supply) for supply in contract.sites.order_by("pk")]
+    stays = Stays({supply.point_id for supply in supplies})
+    running = [supply for supply in supplies if _goes_along(supply, to, start_date, stays)]
     if not running or to == contract.customer:
         raise Refused(_("There is nothing to transfer to that customer from that day."))
     new = PowerContract.objects.get(pk=contract.pk)
     new.pk, new.customer, new.signed_date, new.signatory = None, to, oslo_date(now), ""
     new.save()
     to.sellers.add(seller_of(Service.SUPPLY))
-    points = {supply.point_id for supply in running}
-    stays = Stays(points)
     for supply in running:
         _hand_over(supply, new, start_date, stays)
-    spans.follow(points, oslo_date(now))
+    spans.follow({supply.point_id for supply in running}, oslo_date(now))
     for side in (contract, new):
         Event.objects.create(
             contract=side,
@@ -54,28 +47,44 @@ def transfer(
             attachment=consent,
         )
     letters.send(contract, lambda: letters.transferred(contract, to, running, start_date), now)
-    letters.send(new, lambda: letters.contract(new), now)
+    letters.send(new, lambda: letters.taken_over(new, contract.customer, start_date), now)
     return new
 
 
-def _runs_up_to(supply: Supply, day: date) -> bool:
-    """It would have gone on that day, but for the move."""
-    noticed = supply.exits.filter(kind=Exit.Kind.NOTICE, stop_date__lte=day).exists()
-    agreed = supply.agreed_stop_date or date.max
-    return not noticed and day < agreed and day <= supply.days.stop
+def _goes_along(supply: Supply, to: Customer, day: date, stays: Stays) -> bool:
+    """Whether the supply would have run on this day or later, had the site not changed hands."""
+    first = max(day, supply.start_date)
+    noticed = supply.exits.filter(kind=Exit.Kind.NOTICE, stop_date__lte=first).exists()
+    ran_out = first >= (supply.agreed_stop_date or date.max)
+    if noticed or ran_out or left.handed_on_date(supply) or left.is_void(supply):
+        return False
+    if supply.has_days:
+        return day <= supply.days.stop
+    # A move-out came before its first day. It is revived only for a company that has the site.
+    return _stay_on(supply.start_date, supply, to, stays) is not None
 
 
-def _hand_over(supply: Supply, contract: PowerContract, start: date, stays: Stays) -> None:
-    own = (s for s in stays.at(supply.point_id) if s.customer_id == contract.customer_id)
-    stay = next((stay for stay in own if stay.holds(start)), None)
+def _stay_on(day: date, supply: Supply, customer: Customer, stays: Stays) -> Stay | None:
+    own = (stay for stay in stays.at(supply.point_id) if stay.customer_id == customer.pk)
+    return next((stay for stay in own if stay.holds(day)), None)
+
+
+def _hand_over(supply: Supply, contract: PowerContract, day: date, stays: Stays) -> None:
+    start = max(day, supply.start_date)
+    stay = _stay_on(start, supply, contract.customer, stays)
     if stay is None:
-        raise Refused(_("The metering point is not registered on this customer for those days."))
-    if stay.days.start != start or start <= supply.start_date:
+        cause = _("%(site)s is not registered on the new customer on %(day)s.")
+        raise Refused(cause % {"site": supply, "day": formats.day(start)})
+    if max(stay.days.start, supply.start_date) != start:
         cause = _("%(site)s changes hands on %(day)s. A transfer begins on that day.")
         raise Refused(cause % {"site": supply, "day": formats.day(stay.days.start)})
-    later = supply.point.supplies.filter(direction=supply.direction, customer=contract.customer)
-    if other := later.exclude(stop_date__lte=start).first():
+    days = Days(start, supply.agreed_stop_date or date.max)
+    buyers = supply.point.supplies.filter(direction=supply.direction, customer=contract.customer)
+    if other := next((other for other in buyers if other.within(days)), None):
         raise Refused(_("It overlaps the supply for %(days)s.") % {"days": other.period_text})
+    # An earlier transfer that came to nothing gives way, and is left with no days for good.
+    void = Supply.objects.filter(continues=supply)
+    void.update(continues=None, agreed_stop_date=F("agreed_start_date"))
     # It has no days until `spans.follow` gives it them.
     successor = Supply.objects.create(
         contract=contract,
@@ -89,15 +98,7 @@ def _hand_over(supply: Supply, contract: PowerContract, start: date, stays: Stay
         agreed_start_date=start,
         agreed_stop_date=supply.agreed_stop_date,
     )
-    first_price = supply.price_on(start)
-    parts: list[ProductPeriod | AddOn | SitePrice] = [
-        *supply.products.exclude(stop_date__lte=start),
-        *supply.add_ons.exclude(stop_date__lte=start),
-        *supply.prices.filter(start_date__gte=first_price.start_date if first_price else start),
-    ]
-    for part in parts:
-        part.pk, part.supply, part.start_date = None, successor, max(part.start_date, start)
-        part.save()
+    spans.copy_agreed(supply, successor, Days(start, date.max))
     for hedge in supply.hedges.all():
         hedge.pk, hedge.supply = None, successor
         hedge.save()

@@ -326,6 +326,20 @@ def take_a_position(town, life):
     supply.positions.append(position)
 
 
+@act(1, after="take_a_position")
+def withdraw_a_months_positions(town, life):
+    supply, row = supply_in(town, life)
+    month = town.pick(position.month for position in supply.positions)
+    town.note(month)
+    town.staff.use("withdraw_positions", row, month=Month.of(month))
+    # One that a change of product has closed within its month stays.
+    supply.positions[:] = [
+        position
+        for position in supply.positions
+        if position.month != month or position.closed < next_month(month)
+    ]
+
+
 @act(4, after="give_notice")
 def pay_a_gain_at_once(town, life):
     supply, row = supply_in(town, life)
@@ -341,7 +355,7 @@ def pay_a_gain_at_once(town, life):
 def transfer(town, life):
     supply, row = supply_in(town, life)
     site = supply.stay.site
-    only_if(site.kind != "prosumer" and not supply.changes and supply is site.supplies[-1])
+    only_if(site.kind != "prosumer" and supply is site.supplies[-1])
     only_if(one_supply(supply))
     if supply.stay is site.stays[-1]:
         start = town.day(supply.start + DAY, min(supply.agreed_stop, min(supply.stop, STOP) + DAY))
@@ -361,8 +375,8 @@ def transfer(town, life):
     successor.positions = [copy(position) for position in supply.positions]
     successor.endings = [ending for ending in supply.endings if ending.kind == "notice"]
     successor.changes, successor.first_billed, successor.on_paper = [], {}, {}
-    successor.taken_over, successor.indexed, successor.row = True, False, None
-    supply.endings, supply.handed_on = [], True
+    successor.predecessor, successor.indexed, successor.row = supply, False, None
+    supply.endings, supply.successor = [], successor
     town.facts.supplies.append(successor)
     site.supplies.append(successor)
 

@@ -37,6 +37,12 @@ def charges(facts, supply, from_portfolio):
         if owes_fee:
             # A change that a later departure overtakes shares that one's fee.
             with_fee.add(min(range(index, len(stops)), key=lambda later: (stops[later], -later)))
+    # § 4.4: a cap that stands on the days that a file takes away keeps its premium.
+    for mended in (change for change in supply.changes if change.kind == "mended"):
+        lines = Lines()
+        for day in (day for day in left if day.departure is mended):
+            _volume(facts, day, lines)
+        yield from lines
     yield Line("exit_fee", FEE * len(with_fee))
 
 

@@ -189,8 +189,9 @@ class Supply:
     notice_months: int = 0
     # The consumption that an export goes with.
     consumption: "Supply | None" = None
-    taken_over: bool = False
-    handed_on: bool = False
+    # The two sides of a transfer.
+    predecessor: "Supply | None" = None
+    successor: "Supply | None" = None
     indexed: bool = False
     # The row of the power-contract file that states it, if one does.
     row: dict | None = None
@@ -198,6 +199,14 @@ class Supply:
     first_billed: dict = many(dict)
     # By month, whether it was first sent on paper, where the customer has chosen anew since.
     on_paper: dict = many(dict)
+
+    @property
+    def taken_over(self):
+        return self.predecessor is not None
+
+    @property
+    def handed_on(self):
+        return self.successor is not None
 
     @property
     def stop(self):

@@ -58,12 +58,25 @@ def left_by(supply):
     return sorted(left, key=lambda each: each.departure.serial)
 
 
+def standing(supply):
+    """The days whose hedge stands, the oldest first. § 5: each holder has those of its days."""
+    until = supply.successor.start if supply.successor else STOP
+    return [left for left in _standing_so_far(supply) if left.day < until]
+
+
+def _standing_so_far(supply):
+    earlier = _standing_so_far(supply.predecessor) if supply.predecessor else []
+    own = sorted(left_by(supply), key=lambda left: left.departure in supply.endings)
+    return [left for left in earlier if left.day >= supply.start] + [
+        left for left in own if left.stands and left.terms.product in HEDGES
+    ]
+
+
 def settled(supply):
     """By day, the terms and positions of its one hedge. One that stands goes before a newer."""
     hedges = {}
-    for left in sorted(left_by(supply), key=lambda left: left.departure in supply.endings):
-        if left.stands and left.terms.product in HEDGES:
-            hedges.setdefault(left.day, (left.terms, left.positions))
+    for left in standing(supply):
+        hedges.setdefault(left.day, (left.terms, left.positions))
     for day in days(supply.start, min(supply.stop, STOP)):
         if (terms := supply.products.on(day)).product in HEDGES:
             hedges.setdefault(day, (terms, supply.positions))

@@ -20,11 +20,9 @@ def charges(facts):
 
 def _months(facts, supply):
     supplied, hedged = set(days(supply.start, min(supply.stop, STOP))), hedges.settled(supply)
-    # Where another kind of hedge stands, a cap that has taken its days is billed as plain spot.
-    fixed_already = set()
+    # Where an earlier hedge stands, a cap that has taken its days is billed as plain spot.
+    fixed_already = {left.day for left in hedges.standing(supply)}
     for left in hedges.left_by(supply):
-        if left.stands and left.terms.product in ("financial_fixed", "advisory", "portfolio"):
-            fixed_already.add(left.day)
         if left.terms.product == "physical_fixed" and left.ground.monthly:
             hedged[left.day] = left.terms, []
     for month, own in by_month(sorted({*supplied, *hedged})).items():

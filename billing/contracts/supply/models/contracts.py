@@ -19,6 +19,9 @@ from tariffs.supply.models import Binding, OreField
 if TYPE_CHECKING:
     from billing.contracts.supply.models.sites import Supply
 
+# What a contract is called when it comes in a file, which gives it no name.
+LOADED_NAME = "Strømavtale"
+
 
 class PowerContract(models.Model):
     customer = models.ForeignKey(

@@ -90,6 +90,11 @@ class Supply(Dated):
     def period_text(self) -> str:
         return super().period_text if self.has_days else str(_("Never begun"))
 
+    @property
+    def predecessors(self) -> list["Supply"]:
+        """The supplies that were handed on to become this one, the latest first."""
+        return [self.continues, *self.continues.predecessors] if self.continues else []
+
     def require_days(self) -> None:
         if not self.has_days:
             cause = _("The supply of %(site)s never began, so there is nothing to change or end.")

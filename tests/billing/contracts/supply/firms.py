@@ -65,7 +65,7 @@ def change(supply, product, start, on, **terms):
 
 
 def hand_over(supply, start):
-    buyer = world.business(9, tariff="", start_date="2026-12-01").customer
+    buyer = world.business(9, tariff="", start_date="2026-12-01", language="en").customer
     site = supply.point.grid_contracts.earliest("pk")
     grid.move_out_of(site.point, stop_date=day(start), on=day("2026-02-10"))
     site.refresh_from_db()

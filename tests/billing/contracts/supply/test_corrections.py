@@ -1,5 +1,7 @@
 """What a correction moves, and what power terms §§ 2.2 and 4.4 let stand."""
 
+from decimal import Decimal
+
 import pytest
 from django.db.models import Sum
 
@@ -7,6 +9,7 @@ from billing.contracts.supply import sites
 from billing.invoicing import operations as invoicing
 from billing.invoicing.models import Invoice, InvoiceLine
 from tariffs.core.operations import supersede
+from tariffs.periods import Month
 from tariffs.supply.models import AddOnRate
 from tests.billing.contracts.supply.firms import (
     billed,
@@ -143,3 +146,40 @@ def test_days_whose_hedge_stands_are_not_fixed_a_second_time(product, code):
     # 7,440 kWh at a spot of 1.00, with the hedge as it was billed.
     assert (code in net, net["spot"], net["hedge"] < 0) == (False, 7440, True)
     assert billed(code) != "0.00"
+
+
+def test_a_mistyped_advisory_position_is_withdrawn_and_entered_again():
+    supply, january = firm("advisory"), Month(2026, 1)
+    sites.record_position(supply, month=january, kwh=50_000, price_ore=Decimal(120))
+    run("2026-01")
+    sites.withdraw_positions(supply, month=january)
+    sites.record_position(supply, month=january, kwh=5000, price_ore=Decimal(120))
+    run("2026-02")
+    assert billed("hedge") == "1000.00"
+
+
+def test_a_cap_that_stands_after_a_file_ends_it_earlier_keeps_its_premium():
+    firm("capped_spot", end_date="2026-03-31")
+    run("2026-01")
+    reload("capped_spot", end_date="2026-01-15")
+    run("2026-02")
+    # 15 and 16 days of 192 kWh at 6 øre, and all January's credit of 10 øre.
+    assert [billed(code) for code in ("cap_premium", "exit", "cap_credit")] == [
+        "172.80",
+        "184.32",
+        "-595.20",
+    ]
+
+
+def test_a_new_cap_has_no_premium_on_days_where_the_old_one_stands():
+    supply = firm("capped_spot", end_date="2026-01-31")
+    run("2026-01")
+    cap = {"cap_ore": 80, "premium_ore": 9, "annual_volume_kwh": 70_080}
+    change(supply, "capped_spot", "2026-01-01", "2026-02-10", stop_date=day("2026-02-01"), **cap)
+    run("2026-02")
+    # January's 5,952 kWh keep the first cap's premium of 6 øre and its credit of 10.
+    assert [billed(code) for code in ("cap_premium", "exit", "cap_credit")] == [
+        "0.00",
+        "357.12",
+        "-595.20",
+    ]

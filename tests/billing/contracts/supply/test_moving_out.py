@@ -2,6 +2,8 @@
 
 import pytest
 
+from billing.contracts.grid import operations as grid
+from billing.contracts.grid.models import OPEN
 from billing.contracts.grid_services import closures
 from tariffs.errors import Refused
 from tests.billing.contracts.supply.firms import (
@@ -66,3 +68,28 @@ def test_a_closed_site_is_still_supplied_and_needs_no_values():
     closures.close(site, start_date=day("2026-01-16"))
     run("2026-01", "2026-02")
     assert (billed("spot"), billed("monthly_fee"), reasons()) == ("3600.00", "98.00", [])
+
+
+def test_a_move_out_that_is_put_off_sends_the_new_cost():
+    supply = firm()
+    bind_through("2026-04-14")
+    move_out(supply, "2026-01-31", "2026-01-10")
+    move_out(supply, "2026-02-28", "2026-01-12")
+    # 3,000 + 0.056 × 100,000 × 45/365
+    assert "3,690.41 kr" in world.letter_texts(supply.customer)[-1]
+
+
+def test_a_move_out_that_is_undone_takes_back_the_cost_in_writing():
+    supply = firm()
+    bind_through("2026-04-14")
+    move_out(supply, "2026-01-31", "2026-01-10")
+    grid.move_out(supply.point.grid_contracts.get(), stop_date=OPEN, on=day("2026-01-12"))
+    assert "no longer ends the supply" in world.letter_texts(supply.customer)[-1]
+
+
+def test_a_move_out_after_the_last_day_of_a_notice_sends_no_letter_about_power():
+    supply = firm()
+    end(supply, "2026-01-31", "2026-01-10")
+    move_out(supply, "2026-02-10", "2026-01-11")
+    move_out(supply, "2026-02-20", "2026-01-12")
+    assert supply.contract.letters.count() == 1
