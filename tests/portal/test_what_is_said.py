@@ -144,6 +144,7 @@ def test_a_lease_that_is_called_off_says_so_and_keeps_its_planned_day(clock):
         assert "Called off" in page
         assert "17 Sep 2026" in page
         assert "24 Aug 2026" not in page
+        assert "Planned delivery" not in page
     assert "Called off" in text_of(customer.get(reverse("contracts")))
     assert any("unpaid invoices first" in text for text in world.letter_texts(lease.customer))
 

@@ -10,6 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.contracts.supply import exits, leaving, letters, sites
+from billing.contracts.supply.exit_costs import ExitCosts
 from billing.contracts.supply.models import AddOn, PowerContract, Supply
 from billing.contracts.supply.month_book import with_terms
 from billing.records.letters.content import Content
@@ -32,12 +33,18 @@ def contract_page(request: HttpRequest, contract: PowerContract) -> HttpResponse
     with suppress(ValueError):
         asked = parsing.day(request.GET.get("on", ""))
     shown = []
-    for supply in with_terms(contract.sites.order_by("pk")):
+    supplies = list(with_terms(contract.sites.order_by("pk")))
+    exit_costs = ExitCosts(supplies)
+    for supply in supplies:
         day = asked or max(supply.start_date, min(today, supply.days.last))
         later = [(p.start_date, str(p)) for p in supply.products.all() if p.start_date > day]
         later = later if supply.has_days else []
         facts = letters.applied_on(supply, day) if supply.covers(day) else []
-        shown.append((supply, facts, later, supply.has_days and supply.days.stop > today))
+        ending = next((cost for cost in exit_costs.of(supply) if cost.is_the_end), None)
+        cost = []
+        if ending and ending.lines:
+            cost = [*ending.rows(), (_("Sum without VAT"), formats.kroner(ending.total))]
+        shown.append((supply, facts, later, cost, supply.has_days and supply.days.stop > today))
     context = {
         "contract": contract,
         "on": asked,
