@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from billing.contracts.fibre import leases, offers
 from billing.contracts.fibre.models import FibreRequest
+from billing.contracts.fibre.operations import leases, offers
 from billing.records.customers.models import Customer, User
 from portal.customer.cases.forms.fibre import LeaseRequestForm
 from portal.customer.fibre.forms import StretchForm

@@ -4,8 +4,8 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from billing.contracts.supply import ordering, sites
 from billing.contracts.supply.models import AddOn, PowerContract
+from billing.contracts.supply.operations import ordering, sites
 from billing.records.customers.models import Customer, Membership, User
 from portal.demo.customers import SOURCE
 from tariffs.periods import add_months, midnight

@@ -19,9 +19,9 @@ from billing.contracts.fibre.models import Lease
 from billing.contracts.grid.models import Agreement, Vacancy
 from billing.contracts.grid_services.models import Disconnection, Sms
 from billing.contracts.norgespris.models import ElhubContract, ElhubMessage
-from billing.contracts.supply import trading
-from billing.contracts.supply.elhub_report import TO_REPORT
 from billing.contracts.supply.models import Exit, Supply
+from billing.contracts.supply.operations import trading
+from billing.contracts.supply.queries.elhub_report import TO_REPORT
 from billing.invoicing.delivery.models import Delivery, PrintBatch
 from billing.invoicing.models import Invoice, LateCorrection, OldError
 from billing.jobs.imports.models import Import

@@ -48,7 +48,7 @@ EXEMPT = {
         billing.records.cases.operations.write_from_staff,
         billing.invoicing.delivery.operations.make_batches,
         billing.invoicing.delivery.operations.build_next_batch,
-        billing.contracts.supply.changes.apply_terms
+        billing.contracts.supply.operations.changes.apply_terms
     """,
     "It works out what a draft tariff would give, and stores that beside the draft.": """
         billing.contracts.grid_services.planning.advance_study
@@ -60,7 +60,7 @@ EXEMPT = {
     """,
     "It changes routes and free pairs. A lease is priced by the metres in its offer.": """
         tool FibreRequestAdmin.enter_pairs, format railway.load_stations,
-        format railway.load_segments, billing.contracts.fibre.capacity.follow_new_network,
+        format railway.load_segments, billing.contracts.fibre.operations.capacity.follow_new_network,
         tariffs.fibre.operations.replace_stations, tariffs.fibre.operations.replace_segments
     """,
     "Security is outside the books until it is drawn on.": "tool SecurityAdmin.release",

@@ -3,10 +3,10 @@
 import pytest
 from django.urls import reverse
 
-from billing.contracts.fibre import leases, offers
+from billing.contracts.fibre.operations import leases, offers
 from billing.contracts.grid import operations as grid
-from billing.contracts.supply import leaving, sites, transfers
 from billing.contracts.supply.models import PowerContract, Supply
+from billing.contracts.supply.operations import leaving, sites, transfers
 from portal.office.base.display import admin_url
 from tariffs.errors import Refused
 from tests.billing.contracts.fibre.steps import company, deliver, offer_to

@@ -7,8 +7,8 @@ from decimal import Decimal
 from django.db.models import Model
 from django.utils.translation import gettext_lazy as _
 
-from billing.contracts.fibre import defaults, leases
 from billing.contracts.fibre.models import FibreRequest, Lease, Offer, Stretch
+from billing.contracts.fibre.operations import defaults, leases
 from billing.invoicing.charges import notice_of
 from billing.records.cases.kinds import CaseKind, Decision
 from billing.records.cases.models import Case

@@ -1,7 +1,7 @@
 from celery import shared_task
 from django.utils import timezone
 
-from billing.contracts.fibre import defaults, leases
+from billing.contracts.fibre.operations import defaults, leases
 
 
 @shared_task(name="billing.fibre.tasks.lift_paid_defaults")

@@ -9,12 +9,12 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing.contracts.grid.models import Agreement, GridContract
-from billing.contracts.norgespris import notices, queries
+from billing.contracts.norgespris import letters, notices, queries
 from billing.contracts.norgespris.models import Cancellation, ElhubMessage, Order
 from billing.records.customers.models import Customer, User
 from billing.records.customers.queries import seller_of
 from billing.records.customers.roles import Service
-from billing.records.letters import operations as letters
+from billing.records.letters import operations as post
 from billing.records.letters.models import Letter, Terms
 from billing.records.letters.tasks import send_letters
 from billing.records.metering.models import MeteringPoint
@@ -100,10 +100,10 @@ def order(
     if national_id and not (customer.org_number or customer.national_id_hash):
         customer.set_national_id(national_id)
     customer.save()
-    letter = letters.write(
+    letter = post.write(
         customer,
         seller_of(Service.GRID),
-        lambda: notices.order_receipt(offers, evidence.date, terms),
+        lambda: letters.order_receipt(offers, evidence.date, terms),
         now=evidence.now,
     )
     for offer in offers:
@@ -177,10 +177,10 @@ def end(
     agreement.save()
     if contract:
         cancellation.customer = contract.customer
-        cancellation.letter = letters.write(
+        cancellation.letter = post.write(
             contract.customer,
             seller_of(Service.GRID),
-            lambda: notices.cancellation_receipt(agreement, evidence.date),
+            lambda: letters.cancellation_receipt(agreement, evidence.date),
             now=evidence.now,
         )
     cancellation.save()

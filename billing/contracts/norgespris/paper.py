@@ -7,12 +7,13 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing.contracts.grid.models import GridContract
-from billing.contracts.norgespris import notices, operations, queries
+from billing.contracts.norgespris import letters, operations, queries
+from billing.contracts.norgespris.letters import CONFIRMATIONS
 from billing.contracts.norgespris.operations import Evidence
 from billing.output import pdf
 from billing.records.customers.queries import seller_of
 from billing.records.customers.roles import Service
-from billing.records.letters import operations as letters
+from billing.records.letters import operations as post
 from billing.records.letters.models import Letter, Terms
 from billing.records.metering.models import MeteringPoint
 from tariffs.errors import Refused
@@ -28,7 +29,7 @@ def forms_pdf(contract: GridContract | None, *, today: date, with_order: bool) -
         "with_order": with_order,
         "terms": Terms.on(Terms.Kind.NORGESPRIS, today),
         "prices": [(p, calendar.price_on(max(today, p.start_date))) for p in periods],
-        "confirmations": notices.CONFIRMATIONS.values(),
+        "confirmations": CONFIRMATIONS.values(),
     }
     head = pdf.letterhead(seller_of(Service.GRID), contract.customer if contract else None)
     return pdf.render("billing/contracts/norgespris/forms_pdf.html", head | context)
@@ -99,10 +100,10 @@ def register_cancellation(
 def _refuse(
     contract: GridContract, reason: Callable[[], str], evidence: Evidence
 ) -> tuple[Letter, str]:
-    letter = letters.write(
+    letter = post.write(
         contract.customer,
         seller_of(Service.GRID),
-        lambda: notices.refusal(contract.point, reason()),
+        lambda: letters.refusal(contract.point, reason()),
         now=evidence.now,
     )
     return letter, reason()

@@ -6,8 +6,9 @@ class SupplyConfig(AppConfig):
 
     def ready(self) -> None:
         from billing.contracts.grid import stays
-        from billing.contracts.supply import case_kinds, leaving, pass_through
-        from billing.contracts.supply.charges import SupplyBiller
+        from billing.contracts.supply import case_kinds
+        from billing.contracts.supply.charges.biller import SupplyBiller
+        from billing.contracts.supply.operations import leaving, pass_through
         from billing.invoicing import attribution, billers
         from billing.records.cases import kinds
 

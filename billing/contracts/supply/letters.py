@@ -6,7 +6,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from billing.contracts.supply.exit_costs import Cost
+from billing.contracts.supply.charges.exit_costs import Cost
 from billing.contracts.supply.models import PowerContract, SitePrice, Supply
 from billing.contracts.supply.models.contracts import LOADED_NAME
 from billing.records.customers.models import Customer

@@ -1,7 +1,7 @@
 from celery import shared_task
 from django.utils import timezone
 
-from billing.contracts.supply import exits, ordering, trading
+from billing.contracts.supply.operations import exits, ordering, trading
 
 
 @shared_task(name="billing.supply.tasks.keep_up")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from django.conf import settings
 from django.db import transaction
 
-from billing.contracts.fibre import defaults
+from billing.contracts.fibre.operations import defaults
 from billing.invoicing import reissues
 from billing.invoicing.models import Invoice
 from billing.money.dunning import disconnection, interest, letters

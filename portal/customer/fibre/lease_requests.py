@@ -6,8 +6,8 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.contracts.fibre import defaults, offers
 from billing.contracts.fibre.models import Offer
+from billing.contracts.fibre.operations import defaults, offers
 from billing.records.cases import operations as cases
 from billing.records.customers.models import Customer
 from billing.records.customers.roles import Service

@@ -7,9 +7,9 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.contracts.fibre import leases
 from billing.contracts.fibre.charges import RentBook
 from billing.contracts.fibre.models import Lease
+from billing.contracts.fibre.operations import leases
 from portal.customer.form_pages import ConfirmForm, form_page, posted, refusal_page
 from portal.customer.rights import Right, for_row
 from portal.web import downloads

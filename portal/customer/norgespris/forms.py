@@ -6,7 +6,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.grid.models import GridContract
-from billing.contracts.norgespris.notices import CONFIRMATIONS, price_text
+from billing.contracts.norgespris.letters import CONFIRMATIONS, price_text
 from billing.contracts.norgespris.queries import Offer
 from billing.records import identifiers
 from billing.records.customers.models import Customer

@@ -9,7 +9,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.contracts.norgespris import notices, operations, queries
+from billing.contracts.norgespris import letters, operations, queries
 from billing.contracts.norgespris.models import Channel
 from billing.records.customers.models import Customer
 from billing.records.letters.content import Content
@@ -102,7 +102,7 @@ def _check(
         answers=answers,
         customer=customer,
         values=values,
-        offers=[notices.offer_facts(offer) for offer in chosen],
+        offers=[letters.offer_facts(offer) for offer in chosen],
         terms=current,
         letter=None if confirmed else effect(),
     )

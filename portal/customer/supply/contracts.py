@@ -9,10 +9,11 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.contracts.supply import exits, leaving, letters, sites
-from billing.contracts.supply.exit_costs import ExitCosts
+from billing.contracts.supply import letters
+from billing.contracts.supply.charges.exit_costs import ExitCosts
 from billing.contracts.supply.models import AddOn, PowerContract, Supply
-from billing.contracts.supply.month_book import with_terms
+from billing.contracts.supply.operations import exits, leaving, sites
+from billing.contracts.supply.queries.loading import with_terms
 from billing.records.letters.content import Content
 from billing.records.metering.models import Direction
 from portal.customer.checking import check_and_confirm, with_effect

@@ -10,9 +10,10 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.contracts.supply import exits, letters, ordering, sites
-from billing.contracts.supply.comparison import compare
+from billing.contracts.supply import letters
 from billing.contracts.supply.models import PowerContract, SitePrice, Supply
+from billing.contracts.supply.operations import exits, ordering, sites
+from billing.contracts.supply.queries.comparison import compare
 from billing.records.customers.models import Customer
 from billing.records.customers.roles import Service
 from billing.records.letters.content import Content

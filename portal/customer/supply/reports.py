@@ -10,9 +10,9 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.contracts.supply import report
 from billing.contracts.supply.models import Supply
-from billing.contracts.supply.trading import year_of
+from billing.contracts.supply.operations.trading import year_of
+from billing.contracts.supply.queries import report
 from billing.output.charts import Chart, Series
 from billing.output.spreadsheets import as_xlsx
 from billing.records.customers.models import Customer

@@ -1,7 +1,7 @@
 from argparse import ArgumentParser
 from datetime import datetime
 
-from billing.contracts.supply.leaving import end_at
+from billing.contracts.supply.operations.leaving import end_at
 from portal.management import acts
 
 

@@ -9,8 +9,8 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.contracts.fibre import defaults
 from billing.contracts.fibre.models import Default, Security
+from billing.contracts.fibre.operations import defaults
 from billing.records.customers.roles import Role
 from portal.office.base.customer_rows import CustomerRowsAdmin
 from portal.office.base.tools import tool

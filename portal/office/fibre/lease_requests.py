@@ -9,8 +9,8 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.contracts.fibre import capacity, offers
 from billing.contracts.fibre.models import FibreRequest, Stretch
+from billing.contracts.fibre.operations import capacity, offers
 from portal.office.base.inlines import StaffInline
 from portal.office.base.tools import tool
 from portal.office.customers.cases import CaseRecordAdmin

@@ -12,8 +12,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext
 
-from billing.contracts.fibre import defaults, leases
 from billing.contracts.fibre.models import Binding, Default, Lease
+from billing.contracts.fibre.operations import defaults, leases
 from billing.invoicing.models import Charge
 from billing.records.customers.roles import Role
 from portal.office.base.customer_rows import CustomerRowsAdmin

@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import WithAnnotations
 
-from billing.contracts.fibre import capacity
+from billing.contracts.fibre.operations import capacity
 from portal.office.fibre.base import FibreAdmin
 from tariffs.fibre.models import Segment, Station
 

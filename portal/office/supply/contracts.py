@@ -11,8 +11,9 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from billing.contracts.supply import changes, entries, exits, leaving, letters, sites, transfers
+from billing.contracts.supply import letters
 from billing.contracts.supply.models import PowerContract, ProductPeriod, Supply
+from billing.contracts.supply.operations import changes, entries, exits, leaving, sites, transfers
 from billing.jobs.previews.late_moves import MONTHS_BACK
 from billing.jobs.previews.odd_dates import about_day_ahead
 from billing.records import attachments

@@ -5,8 +5,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from billing.contracts.supply.leaving import Ground
 from billing.contracts.supply.models import Event, ProductPeriod
+from billing.contracts.supply.operations.leaving import Ground
 from billing.records import identifiers
 from billing.records.letters.models import Terms
 from portal.office.base.fields import CustomerNumberField, MeterField

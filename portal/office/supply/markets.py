@@ -6,8 +6,8 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.contracts.supply import changes, exits, trading
 from billing.contracts.supply.models import Exit
+from billing.contracts.supply.operations import exits, trading, variable_prices
 from portal.office.base.tools import tool
 from portal.office.supply.base import SupplierAdmin
 from portal.office.supply.contracts import about_first_day
@@ -73,9 +73,9 @@ class VariablePriceAdmin(SupplierAdmin[VariablePrice]):
     def announce(self, request: HttpRequest, **values: Any) -> HttpResponse | None:
         price = VariablePrice(**values)
         if self.confirmed(request):
-            changes.announce_variable(price, now=timezone.now())
+            variable_prices.announce_variable(price, now=timezone.now())
             return None
-        told = changes.plan_variable(price, timezone.localdate())
+        told = variable_prices.plan_variable(price, timezone.localdate())
         return self.preview(request, [_("Customer"), ""], [[c.customer, c] for c in told])
 
     @tool(
@@ -91,7 +91,7 @@ class VariablePriceAdmin(SupplierAdmin[VariablePrice]):
     def correct(
         self, request: HttpRequest, price: VariablePrice, price_ore: Decimal
     ) -> VariablePrice:
-        return changes.correct_variable(price, price_ore=price_ore, now=timezone.now())
+        return variable_prices.correct_variable(price, price_ore=price_ore, now=timezone.now())
 
     @tool(
         _("Withdraw the price"),
@@ -101,7 +101,9 @@ class VariablePriceAdmin(SupplierAdmin[VariablePrice]):
         moves_money=True,
     )
     def withdraw(self, request: HttpRequest, price: VariablePrice, earlier_runs_on: bool) -> None:
-        changes.withdraw_variable(price, earlier_runs_on=earlier_runs_on, now=timezone.now())
+        variable_prices.withdraw_variable(
+            price, earlier_runs_on=earlier_runs_on, now=timezone.now()
+        )
 
 
 @admin.register(Exit)

@@ -8,8 +8,8 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.contracts.supply import (
-    elhub_report,
+from billing.contracts.supply.models import AddOn, Hedge, ProductPeriod, SitePrice, Supply
+from billing.contracts.supply.operations import (
     entries,
     exits,
     leaving,
@@ -17,7 +17,7 @@ from billing.contracts.supply import (
     pass_through,
     sites,
 )
-from billing.contracts.supply.models import AddOn, Hedge, ProductPeriod, SitePrice, Supply
+from billing.contracts.supply.queries import elhub_report
 from billing.invoicing.models import Charge
 from billing.jobs.previews.odd_dates import about_invoice_date
 from billing.output import spreadsheets

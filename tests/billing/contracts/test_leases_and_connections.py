@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from billing.contracts.fibre import leases, offers
+from billing.contracts.fibre.operations import leases, offers
 from billing.invoicing import operations as invoicing
 from billing.invoicing import repricing
 from billing.invoicing.models import Invoice

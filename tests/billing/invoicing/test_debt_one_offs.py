@@ -6,7 +6,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from billing.contracts.fibre import leases
+from billing.contracts.fibre.operations import leases
 from billing.invoicing.models import Invoice
 from tests.billing.contracts.fibre.steps import running_lease
 from tests.billing.contracts.supply import firms as power

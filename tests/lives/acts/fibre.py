@@ -5,7 +5,8 @@ from fractions import Fraction
 
 from django.utils import timezone
 
-from billing.contracts.fibre import defaults, leases, models, offers
+from billing.contracts.fibre import models
+from billing.contracts.fibre.operations import defaults, leases, offers
 from billing.invoicing.models import Charge
 from portal.demo.fibre import ask as ask_for_fibre
 from tests.lives.acts import paying

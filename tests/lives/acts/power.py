@@ -7,7 +7,8 @@ from fractions import Fraction
 
 from django.utils import timezone
 
-from billing.contracts.supply import models, ordering, sites, trading
+from billing.contracts.supply import models
+from billing.contracts.supply.operations import ordering, sites, trading
 from billing.records.letters.changes import change_details
 from tariffs.market.models import VolumeProfile
 from tariffs.periods import Month

@@ -6,12 +6,12 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing.contracts.grid.models import Agreement
-from billing.contracts.norgespris import notices, operations, queries
+from billing.contracts.norgespris import letters, operations, queries
 from billing.contracts.norgespris.models import Channel, ElhubContract, ElhubMessage, Order
 from billing.contracts.norgespris.operations import Evidence
 from billing.records.customers.queries import seller_of
 from billing.records.customers.roles import Service
-from billing.records.letters import operations as letters
+from billing.records.letters import operations as post
 from billing.records.metering.models import MeteringPoint
 from tariffs.core.models import covering, overlapping
 from tariffs.errors import Refused
@@ -122,10 +122,10 @@ def _create(
     if contract and price and oslo_date(now) <= order.cancel_until:
         price_ore = queries.with_vat(price.price_ore, contract, days.start)
         offer = queries.Offer(contract, period, days, order.cancel_until, price_ore)
-        order.letter = letters.write(
+        order.letter = post.write(
             contract.customer,
             seller_of(Service.GRID),
-            lambda: notices.order_receipt([offer], given.ordered_date, None),
+            lambda: letters.order_receipt([offer], given.ordered_date, None),
             now=now,
         )
     order.save()
@@ -163,6 +163,6 @@ def _align(agreement: Agreement, given: ElhubContract, now: datetime) -> None:
     Order.objects.filter(agreement=agreement).update(cancel_until=_deadline(given))
     if contract := queries.contract_on(agreement.point_id, oslo_date(now)):
         seller = seller_of(Service.GRID)
-        letters.write(
-            contract.customer, seller, lambda: notices.other_dates(agreement, before), now=now
+        post.write(
+            contract.customer, seller, lambda: letters.other_dates(agreement, before), now=now
         )

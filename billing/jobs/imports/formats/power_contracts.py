@@ -8,8 +8,8 @@ from typing import Any
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from billing.contracts.supply import register
 from billing.contracts.supply.models import ProductPeriod
+from billing.contracts.supply.operations import loaded_contracts
 from billing.jobs.imports.formats import customers
 from billing.jobs.imports.formats.meter_values import METER_HEADINGS
 from billing.jobs.imports.problems import Options
@@ -78,7 +78,9 @@ def load(table: Table, options: Options) -> Counter[str]:
         note = partial(mended.append, row.line)
         try:
             with transaction.atomic():
-                counts[register.take_in(**values, on=oslo_date(options.now), mends_end=note)] += 1
+                counts[
+                    loaded_contracts.take_in(**values, on=oslo_date(options.now), mends_end=note)
+                ] += 1
         except Refused as refusal:
             row.fault(refusal)
     if mended:

@@ -5,7 +5,7 @@ from functools import partial
 
 from django.utils.translation import gettext as _
 
-from billing.contracts.fibre.capacity import follow_new_network
+from billing.contracts.fibre.operations.capacity import follow_new_network
 from billing.jobs.imports.problems import Options
 from billing.jobs.imports.tables import Layout, Row, Table, text_of
 from tariffs import parsing

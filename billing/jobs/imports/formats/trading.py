@@ -6,7 +6,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from billing.contracts.supply import exits, trading
+from billing.contracts.supply.operations import exits, trading
 from billing.jobs.imports.formats.customers import END_HEADINGS, START_HEADINGS
 from billing.jobs.imports.price_series import price_area_of
 from billing.jobs.imports.problems import Options

@@ -1,6 +1,6 @@
 from decimal import Decimal
 
-from billing.contracts.fibre import leases, offers
+from billing.contracts.fibre.operations import leases, offers
 from billing.records.customers.models import Customer
 from portal.demo import made_up
 from portal.demo.fibre import ask

@@ -3,8 +3,8 @@ from decimal import Decimal
 import pytest
 from django.urls import reverse
 
-from billing.contracts.fibre import capacity, defaults, leases, offers
 from billing.contracts.fibre.models import Lease, Security
+from billing.contracts.fibre.operations import capacity, defaults, leases, offers
 from billing.invoicing.models import Invoice, InvoiceLine
 from billing.records.cases.models import Case
 from portal.demo.fibre import ask

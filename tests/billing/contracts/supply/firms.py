@@ -8,8 +8,8 @@ from decimal import Decimal
 from django.db.models import Sum
 
 from billing.contracts.grid import operations as grid
-from billing.contracts.supply import leaving, ordering, transfers
 from billing.contracts.supply.models import PowerContract, ProductPeriod, Supply
+from billing.contracts.supply.operations import leaving, ordering, transfers
 from billing.invoicing.models import InvoiceLine
 from tariffs.periods import DAY, Month
 from tariffs.supply.models import Portfolio

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 from django.db.models import Sum
 
-from billing.contracts.supply import sites
+from billing.contracts.supply.operations import sites
 from billing.invoicing import operations as invoicing
 from billing.invoicing.models import Invoice, InvoiceLine
 from tariffs.core.operations import supersede

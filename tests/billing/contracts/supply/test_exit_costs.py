@@ -4,8 +4,8 @@ from decimal import Decimal
 
 import pytest
 
-from billing.contracts.supply import leaving, sites
 from billing.contracts.supply.models import Exit
+from billing.contracts.supply.operations import leaving, sites
 from billing.invoicing.models import Invoice
 from tariffs.periods import Month
 from tests.billing.contracts.supply.firms import (

@@ -4,9 +4,16 @@ from decimal import Decimal
 
 import pytest
 
-from billing.contracts.supply import changes, exits, leaving, ordering, transfers
-from billing.contracts.supply.exits import Leaving
 from billing.contracts.supply.models import Exit, PowerContract, Supply
+from billing.contracts.supply.operations import (
+    changes,
+    exits,
+    leaving,
+    ordering,
+    transfers,
+    variable_prices,
+)
+from billing.contracts.supply.operations.exits import Leaving
 from tariffs.errors import Refused
 from tariffs.supply.models import VariablePrice
 from tests.billing.contracts.supply.steps import supplied
@@ -143,7 +150,7 @@ def test_terms_and_the_variable_price_have_their_own_notice():
     for is_cap, earliest in ((False, "23.Nov"), (True, "30.Nov")):
         price = VariablePrice(area="NO3", price_ore=99, start_date=day("2026-11-22"), is_cap=is_cap)
         with pytest.raises(Refused, match=earliest):
-            changes.announce_variable(price, now=NOW)
+            variable_prices.announce_variable(price, now=NOW)
 
 
 def test_a_new_meter_joins_the_latest_contract():

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from billing.contracts.supply import pass_through, sites, trading
 from billing.contracts.supply.models import Hedge, Settlement
+from billing.contracts.supply.operations import pass_through, sites, trading
 from billing.invoicing import documents
 from billing.invoicing.explanations import explain
 from billing.invoicing.models import Invoice

@@ -4,8 +4,8 @@ from decimal import Decimal
 
 import pytest
 
-from billing.contracts.supply import leaving, sites, transfers
 from billing.contracts.supply.models import ProductPeriod, Supply
+from billing.contracts.supply.operations import leaving, sites, transfers
 from tariffs.errors import Refused
 from tests.billing.contracts.supply.firms import (
     MONTHS,

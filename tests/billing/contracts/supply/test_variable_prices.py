@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from billing.contracts.supply import changes
+from billing.contracts.supply.operations import variable_prices
 from portal.office.base.display import admin_url
 from tariffs.errors import Refused
 from tariffs.supply.models import VariablePrice
@@ -17,7 +17,7 @@ pytestmark = pytest.mark.usefixtures("books_that_stay_right")
 
 def announce(ore, start, on="2025-12-01", **more):
     price = VariablePrice(area="NO3", price_ore=Decimal(ore), start_date=day(start), **more)
-    changes.announce_variable(price, now=at(on))
+    variable_prices.announce_variable(price, now=at(on))
     return price
 
 
@@ -38,8 +38,8 @@ def test_a_price_is_corrected_upwards_only_with_seven_days_notice():
     firm("variable")
     wrong = announce(59, "2026-01-01")
     with pytest.raises(Refused, match="too little notice"):
-        changes.correct_variable(wrong, price_ore=Decimal(95), now=at("2025-12-26"))
-    changes.correct_variable(wrong, price_ore=Decimal(95), now=at("2025-12-25"))
+        variable_prices.correct_variable(wrong, price_ore=Decimal(95), now=at("2025-12-26"))
+    variable_prices.correct_variable(wrong, price_ore=Decimal(95), now=at("2025-12-25"))
     run("2026-01")
     assert billed("variable") == "7068.00"
 
@@ -49,7 +49,7 @@ def test_a_withdrawn_price_gives_its_billed_days_back_to_the_one_before():
     announce(95, "2026-01-01")
     wrong = announce(120, "2026-01-16")
     run("2026-01")
-    changes.withdraw_variable(wrong, earlier_runs_on=True, now=at("2026-02-10"))
+    variable_prices.withdraw_variable(wrong, earlier_runs_on=True, now=at("2026-02-10"))
     run("2026-02")
     assert billed("variable") == "13452.00"
 
@@ -58,8 +58,8 @@ def test_a_cap_that_customers_were_promised_is_not_withdrawn_without_notice():
     firm("variable")
     cap = announce(90, "2026-02-01", is_cap=True)
     with pytest.raises(Refused, match="too little notice"):
-        changes.withdraw_variable(cap, earlier_runs_on=True, now=at("2026-01-19"))
-    changes.withdraw_variable(cap, earlier_runs_on=True, now=at("2026-01-18"))
+        variable_prices.withdraw_variable(cap, earlier_runs_on=True, now=at("2026-01-19"))
+    variable_prices.withdraw_variable(cap, earlier_runs_on=True, now=at("2026-01-18"))
     assert not VariablePrice.standing().exists()
 
 
@@ -68,7 +68,7 @@ def test_a_price_in_the_wrong_year_blocks_no_other_and_can_be_withdrawn():
     announce(95, "2026-01-01")
     wrong = announce(99, "2062-02-01")
     announce(99, "2026-02-01")
-    changes.withdraw_variable(wrong, earlier_runs_on=True, now=at("2026-01-02"))
+    variable_prices.withdraw_variable(wrong, earlier_runs_on=True, now=at("2026-01-02"))
     assert [price.stop_date for price in VariablePrice.standing()] == [day("2026-02-01"), None]
 
 

@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from billing.contracts.grid.models import Agreement, GridContract
 from billing.contracts.norgespris import operations
-from billing.contracts.norgespris.notices import CONFIRMATIONS
+from billing.contracts.norgespris.letters import CONFIRMATIONS
 from billing.records.cases.models import Case
 from billing.records.customers.models import Customer, Membership
 from billing.records.letters.models import Letter, Terms

@@ -5,8 +5,7 @@ from decimal import Decimal
 
 from django.core.files.uploadedfile import UploadedFile
 
-from billing.contracts.supply.charges import KIND
-from billing.contracts.supply.models import Event, PowerContract, Supply
+from billing.contracts.supply.models import KIND, Event, PowerContract, Supply
 from billing.invoicing.charges import add_charge
 from billing.invoicing.models import Charge
 from billing.records import attachments

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from django.db.models import Q, QuerySet
 
-from billing.contracts.supply import left
-from billing.contracts.supply.estimates import Estimates
-from billing.contracts.supply.left import Left, Span
 from billing.contracts.supply.models import LeftProduct, ProductPeriod, Supply
-from billing.contracts.supply.month_book import with_terms
+from billing.contracts.supply.queries import hedge_days
+from billing.contracts.supply.queries.estimates import Estimates
+from billing.contracts.supply.queries.hedge_days import Left, Span
+from billing.contracts.supply.queries.loading import with_terms
 from tariffs.money import QUANTITY_STEP, rounded
 from tariffs.periods import DAY, Days, Month
 from tariffs.supply.models import Portfolio
@@ -47,13 +47,15 @@ class Members:
         self.supplies = {s.pk: s for s in with_terms(ever_in([portfolio.pk])).order_by("pk")}
         self.estimates = Estimates({supply.point_id for supply in self.supplies.values()})
         self._spans = {
-            key: [s for s in left.hedged_spans(supply) if s.agreed.portfolio_id == portfolio.pk]
+            key: [
+                s for s in hedge_days.hedged_spans(supply) if s.agreed.portfolio_id == portfolio.pk
+            ]
             for key, supply in self.supplies.items()
         }
         departures = [
             (supply, part)
             for supply in self.supplies.values()
-            for part in left.left_by(supply)
+            for part in hedge_days.left_by(supply)
             if part.agreed.portfolio_id == portfolio.pk and part.open
         ]
         self._departures = sorted(departures, key=lambda pair: pair[1].exit.pk)
@@ -66,7 +68,7 @@ class Members:
 
     def during(self, days: Days) -> dict[int, list[Span]]:
         """By supply: the days on which it shares the portfolio's result."""
-        found = {key: left.within(spans, days) for key, spans in self._spans.items()}
+        found = {key: hedge_days.within(spans, days) for key, spans in self._spans.items()}
         return {key: spans for key, spans in found.items() if spans}
 
     def expected_kwh(self, supply: Supply, spans: Sequence[Span], *, on: date) -> Fraction:
@@ -129,7 +131,7 @@ class Members:
         holders: dict[int, list[Span]] = defaultdict(list, self.during(days))
         for supply, other in self._departures:
             if other.exit.pk >= part.exit.pk and other.open:
-                holders[supply.pk] += left.within([Span(other.agreed, other.open)], days)
+                holders[supply.pk] += hedge_days.within([Span(other.agreed, other.open)], days)
         joined_by = max(part.exit.registered_date, part.days.start)
         return {
             key: spans

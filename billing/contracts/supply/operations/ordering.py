@@ -11,8 +11,9 @@ from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext as _
 
 from billing.contracts.grid.models import GridContract
-from billing.contracts.supply import exits, leaving, letters, sites, spans
+from billing.contracts.supply import letters
 from billing.contracts.supply.models import PowerContract, ProductPeriod, Supply
+from billing.contracts.supply.operations import exits, leaving, sites, supply_days
 from billing.records.customers.models import Customer, User
 from billing.records.customers.queries import require_signatory
 from billing.records.letters.models import Terms
@@ -102,7 +103,7 @@ def change_product(
     cost = exits.record(supply, change)
     supply.prices.filter(start_date__gt=start).delete()
     sites.put_product(supply, period, markup_ore=markup_ore, monthly_fee=monthly_fee)
-    spans.follow([supply.point_id], oslo_date(now))
+    supply_days.follow([supply.point_id], oslo_date(now))
     letters.send(
         supply.contract,
         lambda: letters.with_cost(letters.site(_("The product is changed"), supply, start), cost),

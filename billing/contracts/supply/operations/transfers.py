@@ -7,8 +7,10 @@ from django.db.models import F
 from django.utils.translation import gettext as _
 
 from billing.contracts.grid.stays import Stay, Stays
-from billing.contracts.supply import leaving, left, letters, spans
+from billing.contracts.supply import letters
 from billing.contracts.supply.models import Event, Exit, PowerContract, Supply
+from billing.contracts.supply.operations import leaving, supply_days
+from billing.contracts.supply.queries import hedge_days
 from billing.records.customers.models import Customer
 from billing.records.customers.queries import seller_of
 from billing.records.customers.roles import Service
@@ -37,7 +39,7 @@ def transfer(
     to.sellers.add(seller_of(Service.SUPPLY))
     for supply in running:
         _hand_over(supply, new, start_date, stays)
-    spans.follow({supply.point_id for supply in running}, oslo_date(now))
+    supply_days.follow({supply.point_id for supply in running}, oslo_date(now))
     for side in (contract, new):
         Event.objects.create(
             contract=side,
@@ -56,7 +58,7 @@ def _goes_along(supply: Supply, to: Customer, day: date, stays: Stays) -> bool:
     first = max(day, supply.start_date)
     noticed = supply.exits.filter(kind=Exit.Kind.NOTICE, stop_date__lte=first).exists()
     ran_out = first >= (supply.agreed_stop_date or date.max)
-    if noticed or ran_out or left.handed_on_date(supply) or left.is_void(supply):
+    if noticed or ran_out or hedge_days.handed_on_date(supply) or hedge_days.is_void(supply):
         return False
     if supply.has_days:
         return day <= supply.days.stop
@@ -98,7 +100,7 @@ def _hand_over(supply: Supply, contract: PowerContract, day: date, stays: Stays)
         agreed_start_date=start,
         agreed_stop_date=supply.agreed_stop_date,
     )
-    spans.copy_agreed(supply, successor, Days(start, date.max))
+    supply_days.copy_agreed(supply, successor, Days(start, date.max))
     for hedge in supply.hedges.all():
         hedge.pk, hedge.supply = None, successor
         hedge.save()

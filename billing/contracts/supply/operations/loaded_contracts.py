@@ -6,9 +6,10 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
-from billing.contracts.supply import exits, left, sites, spans
 from billing.contracts.supply.models import Exit, LeftProduct, PowerContract, ProductPeriod, Supply
 from billing.contracts.supply.models.contracts import LOADED_NAME
+from billing.contracts.supply.operations import exits, sites, supply_days
+from billing.contracts.supply.queries import hedge_days
 from billing.records.customers.models import Customer
 from billing.records.metering.models import MeteringPoint
 from tariffs.errors import Refused
@@ -54,14 +55,14 @@ def take_in(
     replaced = LeftProduct.objects.filter(
         exit__supply=supply, exit__kind=Exit.Kind.CHANGE, start_date=start
     )
-    if any(left.same_terms(period, product) for product in replaced):
+    if any(hedge_days.same_terms(period, product) for product in replaced):
         return "same"
     stored = supply.products.filter(start_date=start).first()
     noticed = False
     if stored:
         noticed = _ends_early(supply, stored, period, on)
         _fit_to(stored, period, supply)
-        same_terms = left.same_terms(stored, period)
+        same_terms = hedge_days.same_terms(stored, period)
         same_terms &= supply.prices.filter(start_date=start, **prices).exists()
         if same_terms and period.stop_date == stored.stop_date:
             return "changed" if noticed else "same"
@@ -137,5 +138,5 @@ def _end_with_last_product(supply: Supply, on: date) -> None:
     if not ends_first and (other := next((s for s in following if s.within(days)), None)):
         raise Refused(_("It overlaps the supply for %(days)s.") % {"days": other.period_text})
     Supply.objects.filter(pk=supply.pk).update(agreed_stop_date=stop)
-    spans.follow([supply.point_id], on)
+    supply_days.follow([supply.point_id], on)
     Supply.objects.filter(pk=supply.pk, stop_date=stop).update(end_reported=stop is not None)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
-from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.grid.facts import FactBook
@@ -19,13 +18,6 @@ from tariffs.market.prices import SpotMonth
 from tariffs.market.queries import spot_month
 from tariffs.periods import Days, Month
 from tariffs.supply.models import AddOnRate, VariablePrice
-
-
-def with_terms(supplies: QuerySet[Supply]) -> QuerySet[Supply]:
-    parts = ["prices", "add_ons", "hedges"]
-    for products in ("products", "exits__products"):
-        parts += [f"{products}__profile", f"{products}__portfolio__profile"]
-    return supplies.select_related("customer", "point", "contract").prefetch_related(*parts)
 
 
 class MonthBook:

@@ -10,10 +10,10 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from billing.contracts.supply import left
-from billing.contracts.supply.left import Agreed
+from billing.contracts.supply.charges.month_book import MonthBook
 from billing.contracts.supply.models import AddOn, ProductPeriod, Supply
-from billing.contracts.supply.month_book import MonthBook
+from billing.contracts.supply.queries import hedge_days
+from billing.contracts.supply.queries.hedge_days import Agreed
 from billing.records.metering.queries import at_revision, require_values
 from tariffs.core.models import edges
 from tariffs.core.operations import Usage
@@ -53,7 +53,7 @@ class Statement:
             if open_days := contract.within(days):
                 require_values(self.metered.hours, self.month, open_days)
         products = list(self.supply.products.all())
-        standing = left.standing_spans(self.supply)
+        standing = hedge_days.standing_spans(self.supply)
         for period_days in days.split(edges(products)):
             period = self.supply.product_on(period_days.start)
             if period.product != Product.VARIABLE:
@@ -61,7 +61,7 @@ class Statement:
             # A cap goes by the whole period's weighted price. The rest may be cut anywhere.
             whole = period.product not in (Product.VARIABLE, Product.PROSUMER)
             parts = period_days.split(self._turns())
-            hedged = left.overridden(period, standing)
+            hedged = hedge_days.overridden(period, standing)
             for part in [period_days] if whole else parts:
                 for own in part.split({day for span in hedged for day in span}):
                     at_spot = any(span.clip(*own) for span in hedged)

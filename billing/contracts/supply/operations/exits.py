@@ -7,10 +7,11 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from billing.contracts.supply import left, spans
-from billing.contracts.supply.exit_costs import Cost, ExitCosts
+from billing.contracts.supply.charges.exit_costs import Cost, ExitCosts
 from billing.contracts.supply.models import Exit, LeftProduct, ProductPeriod, Supply
-from billing.contracts.supply.month_book import with_terms
+from billing.contracts.supply.operations import supply_days
+from billing.contracts.supply.queries import hedge_days
+from billing.contracts.supply.queries.loading import with_terms
 from tariffs.core.locks import lock_billing
 from tariffs.errors import Refused
 from tariffs.periods import Days, Month
@@ -44,17 +45,17 @@ def loaded(supply: Supply) -> Supply:
 def record(supply: Supply, leaving: Leaving) -> Cost:
     """Store the facts, and return the whole cost of this departure."""
     if leaving.ends_supply:
-        if left.handed_on_date(supply):
+        if hedge_days.handed_on_date(supply):
             cause = _("%(site)s has been transferred. Only the new contract can be ended.")
             raise Refused(cause % {"site": supply})
-        made = spans.record_ending(
+        made = supply_days.record_ending(
             supply, Exit.Kind.NOTICE, stop_date=leaving.stop_date, on=leaving.registered
         )
         made.waives_fees, made.settle_monthly = leaving.waives_fees, leaving.settle_monthly
         made.save()
     else:
         made = _leave_products(supply, leaving)
-    spans.follow([supply.point_id], leaving.registered)
+    supply_days.follow([supply.point_id], leaving.registered)
     if not (leaving.ends_supply or made.products.exists()):
         made.delete()
         return Cost([])
@@ -103,9 +104,9 @@ def pay_at_once(each: Exit, *, on: date) -> None:
 
 def keep_billed_hedge(period: ProductPeriod, lost: Days, *, on: date) -> None:
     """A file takes days from a product. Where its hedge is billed, that stands (§ 4.4)."""
-    until = spans.hedged_until(period.supply)
+    until = supply_days.hedged_until(period.supply)
     billed = lost.clip(lost.start, until) if until else None
-    if billed and period.product in left.HEDGES:
+    if billed and period.product in hedge_days.HEDGES:
         made = period.supply.exits.create(
             kind=Exit.Kind.MENDED,
             stop_date=billed.start,
@@ -126,7 +127,10 @@ def _note_waiting(supply_ids: list[int], costs: list[Cost]) -> None:
 def _leave_products(supply: Supply, leaving: Leaving) -> Exit:
     stop = leaving.stop_date
     # What an end that was dated back has let stand, a change cannot open again (§ 4.4).
-    billed = [spans.hedged_until(supply), *(e.hedged_until for e in left.endings_of(supply))]
+    billed = [
+        supply_days.hedged_until(supply),
+        *(e.hedged_until for e in hedge_days.endings_of(supply)),
+    ]
     made = supply.exits.create(
         kind=Exit.Kind.CHANGE,
         stop_date=stop,
@@ -137,7 +141,7 @@ def _leave_products(supply: Supply, leaving: Leaving) -> Exit:
     )
     new, closed_from = leaving.new_product, stop
     # Days after the agreed end were never part of the supply, and those handed on are another's.
-    own_until = left.handed_on_date(supply) or supply.agreed_stop_date
+    own_until = hedge_days.handed_on_date(supply) or supply.agreed_stop_date
     for period in supply.products.exclude(stop_date__lte=stop):
         if period.product == Product.PHYSICAL_FIXED and period.stop_date:
             raise Refused(_("A physical fixed price cannot be changed before it runs out."))
@@ -145,7 +149,7 @@ def _leave_products(supply: Supply, leaving: Leaving) -> Exit:
         if new and _carries_on(period, new):
             first = max(first, new.days.stop)
         days = period.days.clip(first, own_until)
-        if days and period.product in left.HEDGES:
+        if days and period.product in hedge_days.HEDGES:
             _copy(period, made, days).save()
     if new and new.product == Product.ADVISORY:
         closed_from = new.days.stop
@@ -160,13 +164,13 @@ def _carries_on(old: ProductPeriod, new: ProductPeriod) -> bool:
     if old.product in (Product.ADVISORY, Product.PORTFOLIO):
         same_volume = not old.has_volume or old.annual_volume_kwh == new.annual_volume_kwh
         return same_volume and (old.product, old.portfolio_id) == (new.product, new.portfolio_id)
-    return left.same_terms(old, new)
+    return hedge_days.same_terms(old, new)
 
 
 def _copy(period: ProductPeriod, made: Exit, days: Days) -> LeftProduct:
     copy = LeftProduct(exit=made, start_date=days.start)
     copy.stop_date = None if days.stop == date.max else days.stop
-    for name in left.TERMS:
+    for name in hedge_days.TERMS:
         setattr(copy, name, getattr(period, name))
     copy.advisory_positions = [
         [str(held.start), str(held.stop), position.kwh, str(position.price_ore)]

@@ -8,12 +8,15 @@ from django.conf import settings
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from billing.contracts.supply import exit_costs, members, pass_through, settlements, spans
-from billing.contracts.supply.hours import hours_behind
+from billing.contracts.supply.charges import exit_costs, settlements
+from billing.contracts.supply.charges.hours import hours_behind
+from billing.contracts.supply.charges.lines import NAMES
+from billing.contracts.supply.charges.month_book import MonthBook
+from billing.contracts.supply.charges.pricing import price_month
 from billing.contracts.supply.models import KIND, AddOn, Exit, LeftProduct, ProductPeriod, Supply
-from billing.contracts.supply.month_book import MonthBook, with_terms
-from billing.contracts.supply.pricing import price_month
-from billing.contracts.supply.statement import NAMES
+from billing.contracts.supply.operations import pass_through, supply_days
+from billing.contracts.supply.queries import members
+from billing.contracts.supply.queries.loading import with_terms
 from billing.invoicing.billers import Biller, DerivedCharge, Priced, Subject
 from billing.invoicing.models import Claim, Invoice, InvoiceLine
 from billing.records.customers.roles import Service
@@ -25,8 +28,6 @@ from tariffs.money import kwh
 from tariffs.periods import DAY, Days, Month
 from tariffs.supply.models import AddOnRate, Trade
 from tariffs.supply.products import Product
-
-__all__ = ["KIND", "SupplyBiller"]
 
 PHYSICAL_MOST_DUE_DAYS = 14
 DEVICE = AddOnRate.Kind.LIVE_DEVICE
@@ -128,12 +129,14 @@ class SupplyBiller(Biller[Supply]):
         return self.claims_of(sites, days) | self.claims_of(members.ever_in(portfolios), onwards)
 
     def upgrade(self, on: date) -> None:
-        spans.follow(set(Supply.objects.values_list("point", flat=True)), on)
+        supply_days.follow(set(Supply.objects.values_list("point", flat=True)), on)
 
     def faults(self) -> Iterator[str]:
         points = list(Supply.objects.values_list("point", flat=True).distinct())
         for start in range(0, len(points), settings.CHUNK_SIZE):
-            for supply, days in spans.out_of_line(points[start : start + settings.CHUNK_SIZE]):
+            for supply, days in supply_days.out_of_line(
+                points[start : start + settings.CHUNK_SIZE]
+            ):
                 last = "no end" if days.stop == date.max else days.last
                 yield (
                     f"{KIND}-{supply.pk} ({supply.point.meter_id}) runs {supply.period_text}. "

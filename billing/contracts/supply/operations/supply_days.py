@@ -6,9 +6,9 @@ from datetime import date
 from django.db.models import Max
 
 from billing.contracts.grid.stays import Stays
-from billing.contracts.supply import left
 from billing.contracts.supply.models import KIND, AddOn, Exit, ProductPeriod, Supply
-from billing.contracts.supply.month_book import with_terms
+from billing.contracts.supply.queries import hedge_days
+from billing.contracts.supply.queries.loading import with_terms
 from billing.invoicing.models import InvoiceLine
 from billing.records.metering.models import Direction
 from tariffs.grouping import grouped_by
@@ -40,7 +40,7 @@ def follow(point_ids: Collection[int], on: date) -> list[Supply]:
         for supply, days, _move in wanted:
             _set_days(supply, days)
     for supply in with_terms(Supply.objects.filter(point__in=points)):
-        if (until := left.settled_until(supply)) != supply.settled_until:
+        if (until := hedge_days.settled_until(supply)) != supply.settled_until:
             Supply.objects.filter(pk=supply.pk).update(settled_until=until)
     return moved_out
 

@@ -9,9 +9,10 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from billing.contracts.fibre import defaults, letters
+from billing.contracts.fibre import letters
 from billing.contracts.fibre.charges import KIND, RentBook
 from billing.contracts.fibre.models import Binding, Lease, Security
+from billing.contracts.fibre.operations import defaults
 from billing.invoicing.charges import add_charge, is_paid
 from billing.invoicing.drafting import bill_now
 from billing.invoicing.models import Charge

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from billing.contracts.supply import left
+from billing.contracts.supply.charges.lines import NAMES, Statement
+from billing.contracts.supply.charges.month_book import MonthBook
+from billing.contracts.supply.charges.settlements import Results
 from billing.contracts.supply.models import Supply
-from billing.contracts.supply.month_book import MonthBook
-from billing.contracts.supply.settlements import Results
-from billing.contracts.supply.statement import NAMES, Statement
+from billing.contracts.supply.queries import hedge_days
 from billing.invoicing.billers import Priced
 from billing.records.customers.models import Customer
 from billing.records.metering import plausibility
@@ -31,7 +31,9 @@ def price_month(
     """`frozen` is what the month's first billing fixed."""
     month, point = book.month, supply.point
     supplied = _supplied_days(book, supply)
-    hedged = left.within([*left.hedged_spans(supply), *left.monthly_spans(supply)], month.days)
+    hedged = hedge_days.within(
+        [*hedge_days.hedged_spans(supply), *hedge_days.monthly_spans(supply)], month.days
+    )
     every = [*supplied, *(span.days for span in hedged)]
     if not every:
         return Priced(None, [])
@@ -47,7 +49,7 @@ def price_month(
         statement = Statement(book, supply, area, vat, usages)
         for days in filter(None, (own.clip(*zone) for own in supplied)):
             statement.add_supply(days)
-        for agreed, days in left.within(hedged, zone):
+        for agreed, days in hedge_days.within(hedged, zone):
             statement.add_hedge(agreed, days, frozen["revision"])
             if agreed.portfolio:
                 fee_ore = results.of(agreed.portfolio).settlement.fee_ore
@@ -126,7 +128,7 @@ def _zones(
 
 
 def _shares(
-    results: Results, supply: Supply, hedged: list[left.Span], vat: Decimal
+    results: Results, supply: Supply, hedged: list[hedge_days.Span], vat: Decimal
 ) -> Iterator[Line]:
     own = {span.agreed.portfolio for span in hedged if span.agreed.portfolio}
     for portfolio in sorted(own, key=lambda portfolio: portfolio.pk):

@@ -8,8 +8,7 @@ from typing import NamedTuple
 from django.db.models import Sum
 from django.db.models.functions import Coalesce
 
-from billing.contracts.supply.charges import KIND
-from billing.contracts.supply.models import AddOn, Supply
+from billing.contracts.supply.models import KIND, AddOn, Supply
 from billing.invoicing.models import InvoiceLine
 from billing.records.metering.queries import months_of
 from tariffs.market.prices import to_kroner

@@ -10,12 +10,12 @@ from fractions import Fraction
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from billing.contracts.supply import left
-from billing.contracts.supply.closing_prices import Closes
-from billing.contracts.supply.estimates import Estimates
-from billing.contracts.supply.left import Left
-from billing.contracts.supply.members import Open, Portfolios
+from billing.contracts.supply.charges.closing_prices import Closes
 from billing.contracts.supply.models import Exit, Supply
+from billing.contracts.supply.queries import hedge_days
+from billing.contracts.supply.queries.estimates import Estimates
+from billing.contracts.supply.queries.hedge_days import Left
+from billing.contracts.supply.queries.members import Open, Portfolios
 from billing.invoicing.billers import DerivedCharge
 from billing.records.metering.models import Direction
 from tariffs import formats
@@ -98,7 +98,7 @@ class ExitCosts:
         """Each change of product in the order of registration, and last the end, if any."""
         if supply.direction == Direction.PRODUCTION:
             return []
-        parts, endings = left.left_by(supply), left.endings_of(supply)
+        parts, endings = hedge_days.left_by(supply), hedge_days.endings_of(supply)
         costs = [Cost([e]) for e in supply.exits.all() if e.kind not in Exit.ENDINGS]
         costs += [Cost(endings)] if endings else []
         owes_fee = []
@@ -118,7 +118,9 @@ class ExitCosts:
         free_from = contract.binding_end(notice_date) or date.min
         rest = Days(cost.last_day + DAY, free_from).clip(date.min, supply.agreed_stop_date)
         parts = rest.split({ending.stop_date for ending in endings}) if rest else []
-        days = sum(p.length for p in parts if not left.ground_on(endings, p.start).waives_fees)
+        days = sum(
+            p.length for p in parts if not hedge_days.ground_on(endings, p.start).waives_fees
+        )
         if not days:
             return False
         try:

@@ -1,113 +1,25 @@
-"""Changing prices and terms for many contracts, with the notice that the terms demand."""
+"""Announcing the supplier's variable price and its cap, and putting a wrong one right."""
 
-from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import partial
-from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from billing.contracts.supply import letters
-from billing.contracts.supply.leaving import TWO_WEEKS, require_notice
-from billing.contracts.supply.models import Event, PowerContract, ProductPeriod, SitePrice, Supply
-from billing.contracts.supply.month_book import with_terms
-from billing.records.letters.models import Terms
+from billing.contracts.supply.models import PowerContract, ProductPeriod
+from billing.contracts.supply.operations.leaving import TWO_WEEKS, require_notice
 from tariffs.core.locks import lock_billing
 from tariffs.core.models import in_force, overlapping
 from tariffs.core.operations import supersede
 from tariffs.errors import Refused
-from tariffs.grouping import grouped_by
-from tariffs.money import rounded
-from tariffs.periods import DAY, Days, add_months, oslo_date
+from tariffs.periods import DAY, Days, oslo_date
 from tariffs.supply.models import VariablePrice
 from tariffs.supply.products import Product
 
 VARIABLE_NOTICE = timedelta(days=7)
-
-
-class PriceChange(NamedTuple):
-    contract_id: int
-    supply: Supply
-    old: SitePrice
-    new: SitePrice
-
-
-def running(start: date, product: str = "", numbers: Sequence[str] = ()) -> list[Supply]:
-    supplies = with_terms(Supply.objects.filter(in_force(start))).order_by("contract", "pk")
-    if numbers:
-        supplies = supplies.filter(customer__number__in=numbers)
-    return [supply for supply in supplies if product in ("", supply.product_on(start).product)]
-
-
-def plan_prices(
-    supplies: Sequence[Supply],
-    *,
-    start: date,
-    today: date,
-    markup_ore: Decimal | None = None,
-    monthly_fee: Decimal | None = None,
-    index_percent: Decimal | None = None,
-) -> list[PriceChange]:
-    """A physical fixed price is left out, and so is a contract indexed within the year."""
-    by_index = index_percent is not None
-    if by_index == (markup_ore is not None or monthly_fee is not None):
-        raise Refused(_("Give new prices, or else the change in the consumer price index."))
-    require_notice(start, today if by_index else today + TWO_WEEKS)
-    recent = Event.objects.filter(kind=Event.Kind.INDEX, date__gt=add_months(start, -12))
-    skipped = set(recent.values_list("contract", flat=True)) if by_index else set()
-    factor, changes = 1 + (index_percent or Decimal(0)) / 100, []
-    for supply in supplies:
-        old = supply.price_on(start)
-        fixed = supply.product_on(start).product == Product.PHYSICAL_FIXED
-        if old is None or fixed or supply.contract_id in skipped:
-            continue
-        new = SitePrice(
-            supply=supply,
-            start_date=start,
-            markup_ore=rounded(old.markup_ore * factor, Decimal("0.0001"))
-            if markup_ore is None
-            else markup_ore,
-            monthly_fee=rounded(old.monthly_fee * factor) if monthly_fee is None else monthly_fee,
-        )
-        if (new.markup_ore, new.monthly_fee) != (old.markup_ore, old.monthly_fee):
-            changes.append(PriceChange(supply.contract_id, supply, old, new))
-    return changes
-
-
-@transaction.atomic
-def apply_prices(changes: Sequence[PriceChange], *, by_index: bool, now: datetime) -> None:
-    SitePrice.objects.bulk_create(
-        [change.new for change in changes],
-        update_conflicts=True,
-        unique_fields=["supply", "start_date"],
-        update_fields=["markup_ore", "monthly_fee"],
-    )
-    for own in grouped_by("contract_id", changes).values():
-        contract = own[0].supply.contract
-        if by_index:
-            Event.objects.create(
-                contract=contract, kind=Event.Kind.INDEX, date=own[0].new.start_date
-            )
-        letters.send(
-            contract, partial(letters.new_prices, [change.new for change in own], by_index), now
-        )
-
-
-def plan_terms(supplies: Sequence[Supply], *, start: date, today: date) -> list[PowerContract]:
-    require_notice(start, add_months(today, 1))
-    return list(dict.fromkeys(supply.contract for supply in supplies))
-
-
-@transaction.atomic
-def apply_terms(
-    contracts: Sequence[PowerContract], terms: Terms, *, start: date, now: datetime
-) -> None:
-    for contract in contracts:
-        Event.objects.create(contract=contract, kind=Event.Kind.TERMS, date=start, terms=terms)
-        letters.send(contract, partial(letters.new_terms, terms, start), now)
 
 
 def plan_variable(price: VariablePrice, today: date) -> list[PowerContract]:

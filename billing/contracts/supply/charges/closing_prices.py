@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from django.db.models import F
 
-from billing.contracts.supply.members import Open
+from billing.contracts.supply.queries.members import Open
 from tariffs.periods import Month
 from tariffs.supply.models import ClosingPrice
 

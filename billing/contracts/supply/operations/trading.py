@@ -8,8 +8,8 @@ from fractions import Fraction
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from billing.contracts.supply.charges import KIND
-from billing.contracts.supply.members import Members
+from billing.contracts.supply.models import KIND
+from billing.contracts.supply.queries.members import Members
 from billing.invoicing.models import Invoice
 from tariffs import formats
 from tariffs.errors import Held, Refused

@@ -15,7 +15,6 @@ from django.utils.translation import gettext as _
 from billing.contracts.grid.facts import facts_on
 from billing.contracts.grid.models import GridContract
 from billing.contracts.grid.stays import Stays
-from billing.contracts.supply import spans
 from billing.contracts.supply.models import (
     AddOn,
     Hedge,
@@ -24,6 +23,7 @@ from billing.contracts.supply.models import (
     SitePrice,
     Supply,
 )
+from billing.contracts.supply.operations import supply_days
 from billing.records.customers.models import Customer
 from billing.records.customers.queries import seller_of
 from billing.records.customers.roles import Service
@@ -102,7 +102,7 @@ def start_supply(
     put_product(
         supply, period, markup_ore=markup_ore, monthly_fee=monthly_fee, priced_from=start_date
     )
-    spans.follow([point.pk], on)
+    supply_days.follow([point.pk], on)
     supply.refresh_from_db()
     return supply
 

@@ -10,10 +10,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.contracts.grid.stays import Stays
-from billing.contracts.supply import exits, letters, spans
-from billing.contracts.supply.exit_costs import Cost
-from billing.contracts.supply.exits import Leaving
+from billing.contracts.supply import letters
+from billing.contracts.supply.charges.exit_costs import Cost
 from billing.contracts.supply.models import Event, Exit, PowerContract, Supply
+from billing.contracts.supply.operations import exits, supply_days
+from billing.contracts.supply.operations.exits import Leaving
 from billing.output import previews
 from billing.records.customers.queries import seller_of
 from billing.records.customers.roles import Service
@@ -56,7 +57,7 @@ def check_end(supply: Supply, stop_date: date, *, may_move: bool = False) -> Non
     """With `may_move`, an end that is registered already can be given again, or moved later."""
     stop = supply.days.stop
     if may_move:
-        stay = spans.stay_of(supply, Stays([supply.point_id])) or supply.days
+        stay = supply_days.stay_of(supply, Stays([supply.point_id])) or supply.days
         later = supply.point.supplies.filter(direction=supply.direction, start_date__gte=stop)
         others = [s.start_date for s in later.exclude(pk=supply.pk) if s.days.length]
         stop = min([supply.agreed_stop_date or date.max, stay.stop, *others])
@@ -108,7 +109,7 @@ def end_at(point: MeteringPoint, *, stop_date: date, now: datetime) -> Supply:
 
 def follow_stays(point_ids: Collection[int], on: date) -> None:
     """Let the supplies follow a move-out that is new, moved or undone, and write the new cost."""
-    for supply in spans.follow(point_ids, on):
+    for supply in supply_days.follow(point_ids, on):
         cost = next((c for c in exits.costs_of(supply) if c.is_the_end), Cost([]))
         if not cost.exits:
             letters.send(supply.contract, partial(letters.going_on, supply), midnight(on))

@@ -13,9 +13,9 @@ from typing import NamedTuple
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from billing.contracts.supply.left import Span
-from billing.contracts.supply.members import Members, Portfolios
 from billing.contracts.supply.models import LeftProduct, ProductPeriod, Settlement, Share, Supply
+from billing.contracts.supply.queries.hedge_days import Span
+from billing.contracts.supply.queries.members import Members, Portfolios
 from billing.records.metering import queries as metering
 from billing.records.metering.series import Hours
 from tariffs.core.locks import lock_named

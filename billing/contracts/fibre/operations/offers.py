@@ -7,9 +7,10 @@ from django.conf import settings
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from billing.contracts.fibre import capacity, letters
+from billing.contracts.fibre import letters
 from billing.contracts.fibre.charges import KIND
 from billing.contracts.fibre.models import FibreRequest, Lease, Offer, OfferLine, Security, Stretch
+from billing.contracts.fibre.operations import capacity
 from billing.invoicing.drafting import bill_now
 from billing.records.cases import operations as cases
 from billing.records.cases.models import Case

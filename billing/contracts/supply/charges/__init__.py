@@ -1,0 +1,1 @@
+"""Turning supplied sites into invoice lines. `biller` is what invoicing calls."""

@@ -1,0 +1,1 @@
+"""Everything that writes a power contract or what belongs to it."""

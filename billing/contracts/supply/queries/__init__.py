@@ -1,0 +1,1 @@
+"""Reading power contracts. Nothing here writes."""

@@ -1,0 +1,12 @@
+"""Reading supplies together with all that their prices rest on."""
+
+from django.db.models import QuerySet
+
+from billing.contracts.supply.models import Supply
+
+
+def with_terms(supplies: QuerySet[Supply]) -> QuerySet[Supply]:
+    parts = ["prices", "add_ons", "hedges"]
+    for products in ("products", "exits__products"):
+        parts += [f"{products}__profile", f"{products}__portfolio__profile"]
+    return supplies.select_related("customer", "point", "contract").prefetch_related(*parts)
