@@ -9,7 +9,14 @@ from billing.contracts.supply.operations import ordering, sites
 from billing.records.customers.models import Customer, Membership, User
 from portal.demo.customers import SOURCE
 from tariffs.periods import add_months, midnight
-from tariffs.supply.models import AddOnRate, Binding, Portfolio, ProductOffer, Trade, VariablePrice
+from tariffs.supply.models import (
+    AddOnRate,
+    BindingKind,
+    Portfolio,
+    ProductOffer,
+    Trade,
+    VariablePrice,
+)
 from tariffs.supply.products import Product
 
 ADD_ONS = {
@@ -36,7 +43,7 @@ def add_products(first_day: date) -> dict[str, ProductOffer]:
         mwh=2400,
         nok_per_mwh=760,
     )
-    bound = {"binding": Binding.FROM_START, "binding_months": 24}
+    bound = {"binding": BindingKind.FROM_START, "binding_months": 24}
     offers: dict[str, tuple[str, dict[str, Any]]] = {
         Product.SPOT: ("Bedrift Spot", {}),
         Product.FINANCIAL_FIXED: ("Bedrift Fast", {"fixed_price_ore": 79, "months": 24, **bound}),
@@ -75,7 +82,7 @@ def add_contracts(first_day: date) -> None:
             level=Membership.Level.SIGNATORY,
             user=User.objects.create_user(f"leder{number}@example.com", name="Liv Leder Liksom"),
         )
-        contract = ordering.order(
+        contract = ordering.sign_contract(
             offers[product],
             customer=customer,
             volumes=[(site.point, (site.annual_kwh or 0) * 4 // 5)],

@@ -11,7 +11,7 @@ from tariffs.market.models import ExchangeRate, SpotDay
 from tariffs.periods import hours_in
 
 
-class Standing(NamedTuple):
+class Reliability(NamedTuple):
     """How far a day's prices can be trusted."""
 
     # The market's own final prices. No others ever replace a final price.
@@ -21,7 +21,7 @@ class Standing(NamedTuple):
     rate: ExchangeRate | None = None
 
 
-OFFICIAL = Standing()
+OFFICIAL = Reliability()
 
 
 @transaction.atomic
@@ -30,7 +30,7 @@ def store_prices(
     area: str,
     days: Mapping[date, Mapping[int, int]],
     source: str,
-    standings: Mapping[date, Standing] | None = None,
+    reliabilities: Mapping[date, Reliability] | None = None,
 ) -> Counter[str]:
     """Store prices in øre/MWh by day and quarter. Counts the days new, changed and same."""
     # One writer at a time keeps the keys in the order of commit, which `as_of` relies on.
@@ -39,19 +39,19 @@ def store_prices(
     counts: Counter[str] = Counter()
     replaced, additions = [], []
     for day, prices in sorted(days.items()):
-        old, standing = stored.get(day), standings[day] if standings else OFFICIAL
-        final = standing.official or standing.accepted
+        old, reliability = stored.get(day), reliabilities[day] if reliabilities else OFFICIAL
+        final = reliability.official or reliability.accepted
         before = old.quarters if old and old.final == final else [None] * (4 * hours_in(day))
         quarters = [prices.get(index, price) for index, price in enumerate(before)]
-        if quarters == before or (old and old.final and not standing.official):
+        if quarters == before or (old and old.final and not reliability.official):
             counts["same"] += 1
             continue
         counts["changed" if old else "new"] += 1
         if old:
             replaced.append(old.pk)
         new = SpotDay(area=area, date=day, quarters=quarters, source=source[:200], final=final)
-        if standing.rate:
-            new.eur_nok, new.rate_source = standing.rate.eur_nok, standing.rate.source
+        if reliability.rate:
+            new.eur_nok, new.rate_source = reliability.rate.eur_nok, reliability.rate.source
         additions.append(new)
     SpotDay.objects.filter(pk__in=replaced).update(superseded=True)
     SpotDay.objects.bulk_create(additions, batch_size=500)

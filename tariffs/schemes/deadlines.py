@@ -27,7 +27,7 @@ def dates_of_order(ordered: date, period: Days) -> OrderDates:
     return OrderDates(start, ordered + TIME_TO_CANCEL)
 
 
-class Right(NamedTuple):
+class RightToCancel(NamedTuple):
     """Cancelling by `last_day` ends the agreement from `ends`."""
 
     ends: date
@@ -36,10 +36,10 @@ class Right(NamedTuple):
 
 def right_to_cancel(
     on: date, agreement: Days, cancel_until: date | None, price_changes: Iterable[date]
-) -> Right | None:
+) -> RightToCancel | None:
     if cancel_until and on <= cancel_until:
-        return Right(agreement.start, cancel_until)
+        return RightToCancel(agreement.start, cancel_until)
     for change in sorted(price_changes):
         if agreement.start <= change < agreement.stop and on <= change + TIME_TO_CANCEL:
-            return Right(change, change + TIME_TO_CANCEL)
+            return RightToCancel(change, change + TIME_TO_CANCEL)
     return None

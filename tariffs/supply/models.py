@@ -12,7 +12,7 @@ from tariffs.core.fields import MoneyField, PercentField
 from tariffs.core.models import Dated, PriceVersion, no_overlap
 from tariffs.core.triggers import audited, frozen_once_billed, notes_change, permanent
 from tariffs.market.models import PRICE_AREAS, Area, VolumeProfile
-from tariffs.supply.portfolios import Position
+from tariffs.supply.portfolios import TradedPosition
 from tariffs.supply.products import Product
 
 HIGHEST_INDEX_FEE_ORE = Decimal("3.55")
@@ -189,8 +189,8 @@ class Trade(Dated):
         return self.reference
 
     @property
-    def position(self) -> Position:
-        return Position(self.days, self.mwh, self.nok_per_mwh, self.area)
+    def position(self) -> TradedPosition:
+        return TradedPosition(self.days, self.mwh, self.nok_per_mwh, self.area)
 
 
 class ClosingPrice(Dated):
@@ -215,13 +215,13 @@ class ClosingPrice(Dated):
         return f"{self.area} {self.period_text}"
 
 
-class Binding(models.TextChoices):
+class BindingKind(models.TextChoices):
     NONE = "none", _("No binding")
     FROM_START = "from_start", _("From the start")
     FROM_NOTICE = "from_notice", _("From the notice")
 
 
-class ProductTerms(models.Model):
+class PricedProduct(models.Model):
     """A product with the prices that are its own."""
 
     product = models.CharField(_("product"), max_length=20, choices=Product)
@@ -281,7 +281,7 @@ def check_site_prices(
         )
 
 
-class ProductOffer(ProductTerms):
+class ProductOffer(PricedProduct):
     """A product as it is on sale in the portal."""
 
     name = models.CharField(_("name"), max_length=80)
@@ -290,7 +290,9 @@ class ProductOffer(ProductTerms):
     months = models.PositiveSmallIntegerField(
         _("runs for, months"), null=True, blank=True, help_text=_("For a fixed or capped price.")
     )
-    binding = models.CharField(_("binding"), max_length=12, choices=Binding, default=Binding.NONE)
+    binding = models.CharField(
+        _("binding"), max_length=12, choices=BindingKind, default=BindingKind.NONE
+    )
     binding_months = models.PositiveSmallIntegerField(_("binding, months"), default=0)
     on_sale = models.BooleanField(_("on sale"), default=True)
 
@@ -308,7 +310,7 @@ class ProductOffer(ProductTerms):
         check_site_prices(self.product, self.markup_ore, self.monthly_fee)
         if (self.fixed_price_ore is not None or self.cap_ore is not None) and not self.months:
             raise ValidationError({"months": _("This product needs it.")})
-        if (self.binding != Binding.NONE) != bool(self.binding_months):
+        if (self.binding != BindingKind.NONE) != bool(self.binding_months):
             raise ValidationError(
                 {"binding_months": _("A binding needs its months, and only a binding.")}
             )

@@ -13,7 +13,7 @@ from tariffs.periods import DAY, HOUR, Days, Integers, Month, midnight
 from tariffs.supply.parts import Intervals, quarters_of, to_decimal
 
 
-class Position(NamedTuple):
+class TradedPosition(NamedTuple):
     """A trade: its volume lies evenly over its days. A sale has a negative one."""
 
     days: Days
@@ -35,7 +35,7 @@ def _hours(days: Days) -> int:
 
 
 def cost_of_hedging(
-    month: Month, positions: Iterable[Position], spot: dict[str, Integers]
+    month: Month, positions: Iterable[TradedPosition], spot: dict[str, Integers]
 ) -> Decimal:
     """What the positions cost against spot. A gain is negative."""
     cost = Fraction(0)

@@ -40,7 +40,7 @@ LINE_NAMES = {
 
 
 @dataclass(frozen=True)
-class Terms:
+class ProductPrices:
     """In kr/kWh."""
 
     markup: Fraction = Fraction(0)
@@ -55,50 +55,52 @@ class Terms:
 Amounts = dict[str, Amount]
 
 
-def spot(quarters: Intervals, terms: Terms) -> Amounts:
+def spot(quarters: Intervals, prices: ProductPrices) -> Amounts:
     return {"spot": quarters.metered_at_spot()}
 
 
-def physical_fixed(quarters: Intervals, terms: Terms) -> Amounts:
+def physical_fixed(quarters: Intervals, prices: ProductPrices) -> Amounts:
     return {
-        "fixed_price": Amount.at(quarters.agreed_kwh, terms.price),
+        "fixed_price": Amount.at(quarters.agreed_kwh, prices.price),
         "over_consumption": quarters.deviation(quarters.above_agreed),
         "under_consumption": quarters.deviation(~quarters.above_agreed),
     }
 
 
-def prosumer(quarters: Intervals, terms: Terms) -> Amounts:
+def prosumer(quarters: Intervals, prices: ProductPrices) -> Amounts:
     sold = quarters.metered_at_spot()
-    return {"export": -Amount(sold.kwh, sold.kroner - sold.kwh * terms.markup)}
+    return {"export": -Amount(sold.kwh, sold.kroner - sold.kwh * prices.markup)}
 
 
-def financial_fixed(quarters: Intervals, terms: Terms) -> Amounts:
-    return spot(quarters, terms) | {"hedge": quarters.hedged_at(terms.price)}
+def financial_fixed(quarters: Intervals, prices: ProductPrices) -> Amounts:
+    return spot(quarters, prices) | {"hedge": quarters.hedged_at(prices.price)}
 
 
-def advisory(quarters: Intervals, terms: Terms) -> Amounts:
+def advisory(quarters: Intervals, prices: ProductPrices) -> Amounts:
     hedges = [
         Intervals(quarters.use, quarters.spot, kwh).hedged_at(price)
-        for kwh, price in terms.positions
+        for kwh, price in prices.positions
     ]
-    return spot(quarters, terms) | ({"hedge": sum(hedges[1:], hedges[0])} if hedges else {})
+    return spot(quarters, prices) | ({"hedge": sum(hedges[1:], hedges[0])} if hedges else {})
 
 
-def capped_spot(quarters: Intervals, terms: Terms) -> Amounts:
-    amounts = spot(quarters, terms) | {"cap_premium": Amount.at(quarters.agreed_kwh, terms.premium)}
+def capped_spot(quarters: Intervals, prices: ProductPrices) -> Amounts:
+    amounts = spot(quarters, prices) | {
+        "cap_premium": Amount.at(quarters.agreed_kwh, prices.premium)
+    }
     # With no use there is nothing to weight by, and the plain mean stands in.
     weighted = amounts["spot"].price if quarters.metered_kwh else quarters.agreed_at_spot().price
-    if terms.cap is not None and weighted > terms.cap:
-        amounts["cap_credit"] = Amount.at(quarters.agreed_kwh, terms.cap - weighted)
+    if prices.cap is not None and weighted > prices.cap:
+        amounts["cap_credit"] = Amount.at(quarters.agreed_kwh, prices.cap - weighted)
     return amounts
 
 
-def variable(quarters: Intervals, terms: Terms) -> Amounts:
-    price = terms.price if terms.cap is None else min(terms.price, terms.cap)
+def variable(quarters: Intervals, prices: ProductPrices) -> Amounts:
+    price = prices.price if prices.cap is None else min(prices.price, prices.cap)
     return {"variable": Amount.at(quarters.metered_kwh, price)}
 
 
-PRICING: dict[str, Callable[[Intervals, Terms], Amounts]] = {
+PRICING: dict[str, Callable[[Intervals, ProductPrices], Amounts]] = {
     Product.SPOT: spot,
     Product.PHYSICAL_FIXED: physical_fixed,
     Product.PROSUMER: prosumer,

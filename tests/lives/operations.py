@@ -60,7 +60,8 @@ EXEMPT = {
     """,
     "It changes routes and free pairs. A lease is priced by the metres in its offer.": """
         tool FibreRequestAdmin.enter_pairs, format railway.load_stations,
-        format railway.load_segments, billing.contracts.fibre.operations.capacity.follow_new_network,
+        format railway.load_segments,
+        billing.contracts.fibre.operations.capacity.follow_new_network,
         tariffs.fibre.operations.replace_stations, tariffs.fibre.operations.replace_segments
     """,
     "Security is outside the books until it is drawn on.": "tool SecurityAdmin.release",

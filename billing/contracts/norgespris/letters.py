@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.contracts.grid.models import Agreement, GridContract
-from billing.contracts.norgespris.queries import Offer, with_vat
+from billing.contracts.norgespris.queries import Orderable, with_vat
 from billing.records.letters.content import Content
 from billing.records.letters.models import Terms
 from billing.records.metering.models import MeteringPoint
@@ -35,21 +35,21 @@ def site_facts(point: MeteringPoint) -> list[tuple[str, str]]:
     return [(_("Site"), point.address), (_("Meter ID"), point.meter_id)]
 
 
-def offer_facts(offer: Offer) -> list[tuple[str, str]]:
+def order_facts(orderable: Orderable) -> list[tuple[str, str]]:
     return [
-        *site_facts(offer.contract.point),
-        (_("Applies from"), formats.day(offer.days.start)),
-        (_("Reference price"), price_text(offer.price_ore)),
-        (_("Last day to cancel"), formats.day(offer.cancel_until)),
-        (_("Bound through"), formats.day(offer.days.last)),
+        *site_facts(orderable.contract.point),
+        (_("Applies from"), formats.day(orderable.days.start)),
+        (_("Reference price"), price_text(orderable.price_ore)),
+        (_("Last day to cancel"), formats.day(orderable.cancel_until)),
+        (_("Bound through"), formats.day(orderable.days.last)),
     ]
 
 
-def order_receipt(offers: Sequence[Offer], ordered: date, terms: Terms | None) -> Content:
+def order_receipt(orderables: Sequence[Orderable], ordered: date, terms: Terms | None) -> Content:
     content = Content(_("You have ordered Norgespris"))
     content.say(_("The order counts from %(day)s.") % {"day": formats.day(ordered)})
-    for offer in offers:
-        content.facts(*offer_facts(offer))
+    for orderable in orderables:
+        content.facts(*order_facts(orderable))
     content.say(
         _(
             "You can cancel in the portal or on a form. After the deadline the metering point is "

@@ -14,7 +14,7 @@ class Channel(models.TextChoices):
     ELHUB = "elhub", _("In Elhub")
 
 
-class Act(models.Model):
+class Declaration(models.Model):
     """An order or a cancellation, with the evidence for it."""
 
     customer = models.ForeignKey(Customer, models.PROTECT, null=True, verbose_name=_("customer"))
@@ -34,7 +34,7 @@ class Act(models.Model):
         abstract = True
 
 
-class Order(Act):
+class Order(Declaration):
     agreement = models.OneToOneField(Agreement, models.PROTECT, related_name="order")
     cancel_until = models.DateField(_("last day to cancel"))
     terms = models.ForeignKey(Terms, models.PROTECT, null=True, verbose_name=_("terms"))
@@ -48,7 +48,7 @@ class Order(Act):
         return ""
 
 
-class Cancellation(Act):
+class Cancellation(Declaration):
     agreement = models.OneToOneField(Agreement, models.PROTECT, related_name="cancellation")
     # Elhub knows the agreement by the end that it had before.
     former_stop_date = models.DateField()

@@ -85,16 +85,16 @@ def order(
     customer.refresh_from_db()
     check_identity(customer, national_id)
     calendar = Calendar()
-    offers = [
-        offer
+    orderables = [
+        orderable
         for contract in contracts
-        for offer in queries.standing_of(contract, evidence.date, calendar).offers
-        if offer.key in keys
+        for orderable in queries.eligibility_of(contract, evidence.date, calendar).orderables
+        if orderable.key in keys
     ]
-    made = made_already(customer, set(keys) - {offer.key for offer in offers})
-    if len(offers) + len(made) < len(set(keys)) or not keys:
+    made = made_already(customer, set(keys) - {orderable.key for orderable in orderables})
+    if len(orderables) + len(made) < len(set(keys)) or not keys:
         raise Refused(_("One of the metering points can no longer be ordered for. Choose again."))
-    if not offers:
+    if not orderables:
         return made[0]
     customer.phone, customer.email = phone or customer.phone, customer.email or email
     if national_id and not (customer.org_number or customer.national_id_hash):
@@ -103,20 +103,20 @@ def order(
     letter = post.write(
         customer,
         seller_of(Service.GRID),
-        lambda: letters.order_receipt(offers, evidence.date, terms),
+        lambda: letters.order_receipt(orderables, evidence.date, terms),
         now=evidence.now,
     )
-    for offer in offers:
+    for orderable in orderables:
         agreement = Agreement.objects.create(
-            point=offer.contract.point,
-            period=offer.period,
-            start_date=offer.days.start,
-            stop_date=offer.days.stop,
+            point=orderable.contract.point,
+            period=orderable.period,
+            start_date=orderable.days.start,
+            stop_date=orderable.days.stop,
         )
         Order.objects.create(
             agreement=agreement,
             customer=customer,
-            cancel_until=offer.cancel_until,
+            cancel_until=orderable.cancel_until,
             terms=terms,
             name=name[:200],
             letter=letter,

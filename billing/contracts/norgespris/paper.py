@@ -60,18 +60,20 @@ def register_order(
 ) -> tuple[Letter, str]:
     """The letter to the customer, and the reason if it is a refusal."""
     contract = sender_of(point, number, evidence.date)
-    standing = queries.standing_of(contract, evidence.date, Calendar())
-    offers = [o for o in standing.offers if not next_period or o.days.start > evidence.date]
-    if not offers:
+    eligibility = queries.eligibility_of(contract, evidence.date, Calendar())
+    orderables = [
+        o for o in eligibility.orderables if not next_period or o.days.start > evidence.date
+    ]
+    if not orderables:
 
         def reason() -> str:
-            obstacle = queries.standing_of(contract, evidence.date, Calendar()).obstacle
+            obstacle = queries.eligibility_of(contract, evidence.date, Calendar()).obstacle
             return obstacle or _("The site has Norgespris already, or that period is not open yet.")
 
         return _refuse(contract, reason, evidence)
     letter = operations.order(
         customer=contract.customer,
-        keys=[offers[0].key],
+        keys=[orderables[0].key],
         evidence=evidence,
         terms=Terms.on(Terms.Kind.NORGESPRIS, evidence.date),
         name=name,
@@ -88,7 +90,7 @@ def register_cancellation(
 ) -> tuple[Letter, str]:
     contract = sender_of(point, number, evidence.date)
     calendar = Calendar()
-    agreements = queries.standing_of(contract, evidence.date, calendar).agreements
+    agreements = queries.eligibility_of(contract, evidence.date, calendar).agreements
     if not agreements:
         raise Refused(_("The metering point had no Norgespris on the day that counts."))
     for agreement in reversed(agreements):

@@ -25,7 +25,7 @@ FARM_GRID_MAX_AMPERES = 200
 
 
 @dataclass(frozen=True)
-class Offer:
+class Orderable:
     contract: GridContract
     period: NorgesprisPeriod
     days: Days
@@ -39,12 +39,12 @@ class Offer:
 
 
 @dataclass
-class Standing:
+class Eligibility:
     """A metering point's place in the scheme, for its customer."""
 
     contract: GridContract
     agreements: list[Agreement]
-    offers: list[Offer]
+    orderables: list[Orderable]
     obstacle: str
 
 
@@ -76,26 +76,26 @@ def contract_on(point_id: int, day: date) -> GridContract | None:
     return contracts.select_related("point", "customer").first()
 
 
-def standing_of(contract: GridContract, on: date, calendar: Calendar) -> Standing:
+def eligibility_of(contract: GridContract, on: date, calendar: Calendar) -> Eligibility:
     agreements = list(standing_agreements(contract.point_id))
     obstacle = _obstacle(contract, on)
-    offers = [] if obstacle else list(_offers(contract, on, calendar, agreements))
+    orderables = [] if obstacle else list(_orderables(contract, on, calendar, agreements))
     current = [
         agreement
         for agreement in agreements
         if agreement.days.stop > on and contract.within(agreement.days)
         if is_private(contract.use_on(max(on, agreement.start_date)))
     ]
-    if not (obstacle or offers or current):
+    if not (obstacle or orderables or current):
         obstacle = _("Ordering opens when the authorities have set the price for a new period.")
         if calendar.open_periods(on):
             obstacle = _("Your contract here ends before the next price period begins.")
-    return Standing(contract, current, offers, obstacle)
+    return Eligibility(contract, current, orderables, obstacle)
 
 
-def _offers(
+def _orderables(
     contract: GridContract, on: date, calendar: Calendar, agreements: list[Agreement]
-) -> Iterator[Offer]:
+) -> Iterator[Orderable]:
     for period in calendar.open_periods(on):
         first = max(on, period.start_date)
         earlier = [a.days.stop for a in agreements if a.period_id == period.pk]
@@ -105,7 +105,7 @@ def _offers(
         start, cancel_until = deadlines.dates_of_order(on, period.days)
         # The January rule reaches neither an earlier occupant's days nor an earlier agreement's.
         days = Days(max(start, contract.start_date, *earlier), period.days.stop)
-        yield Offer(
+        yield Orderable(
             contract, period, days, cancel_until, with_vat(price.price_ore, contract, first)
         )
 
@@ -150,7 +150,7 @@ def is_inherited(agreement: Agreement, contract: GridContract) -> bool:
 
 def right_to_cancel(
     agreement: Agreement, contract: GridContract, on: date, calendar: Calendar
-) -> deadlines.Right | None:
+) -> deadlines.RightToCancel | None:
     """The first deadline belongs to whoever ordered. A new occupant inherits the binding."""
     if agreement.cancelled or hasattr(agreement, "cancellation"):
         return None

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from billing.contracts.supply.charges.exit_costs import Cost
+from billing.contracts.supply.charges.exit_costs import ExitCost
 from billing.contracts.supply.models import PowerContract, SitePrice, Supply
 from billing.contracts.supply.models.contracts import LOADED_NAME
 from billing.records.customers.models import Customer
@@ -71,7 +71,7 @@ def site(subject: str, supply: Supply, start: date) -> Content:
     return content.facts((_("Applies from"), day(start)), *applied_on(supply, start))
 
 
-def with_cost(content: Content, cost: Cost) -> Content:
+def with_cost(content: Content, cost: ExitCost) -> Content:
     if not cost.lines:
         return content.say(_("It costs nothing."))
     content.amounts(cost.rows(), (_("Sum without VAT"), formats.kroner(cost.total)))
@@ -80,7 +80,7 @@ def with_cost(content: Content, cost: Cost) -> Content:
     return content
 
 
-def ending(supply: Supply, cost: Cost, reason: str) -> Content:
+def ending(supply: Supply, cost: ExitCost, reason: str) -> Content:
     if supply.has_days:
         content = Content(_("The supply ends: %(site)s") % {"site": supply})
         content.facts((_("Last day"), day(supply.days.last)))

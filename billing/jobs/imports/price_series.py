@@ -13,7 +13,7 @@ from billing.jobs.imports.source import Source
 from billing.records.metering.series import Conflict, whole_hours
 from tariffs import parsing
 from tariffs.market.models import PRICE_AREAS, SYSTEM_PRICE, Area, ExchangeRate
-from tariffs.market.operations import Standing, store_prices
+from tariffs.market.operations import Reliability, store_prices
 from tariffs.market.queries import hours_in_quarters
 from tariffs.money import rounded
 from tariffs.periods import DAY, Month
@@ -80,19 +80,19 @@ class PriceSeries:
     ) -> Counter[str]:
         counts: Counter[str] = Counter()
         for area, days in self.by_day().items():
-            standings = dict.fromkeys(days, Standing(official, accepted, rate))
+            reliabilities = dict.fromkeys(days, Reliability(official, accepted, rate))
             if currency == "EUR":
-                standings = self._convert(days, official)
-            if not all(each.official or each.accepted for each in standings.values()):
+                reliabilities = self._convert(days, official)
+            if not all(each.official or each.accepted for each in reliabilities.values()):
                 self.source.note_once(
                     _("Some of the prices are not final. They are shown, but not billed on.")
                 )
             counts += store_prices(
-                area=area, days=days, source=self.source.name, standings=standings
+                area=area, days=days, source=self.source.name, reliabilities=reliabilities
             )
         return counts
 
-    def _convert(self, days: dict[date, dict[int, int]], official: bool) -> dict[date, Standing]:
+    def _convert(self, days: dict[date, dict[int, int]], official: bool) -> dict[date, Reliability]:
         rates = ExchangeRate.objects.in_bulk(days, field_name="date")
         for day in sorted(days.keys() - rates.keys()):
             cause = _("The exchange rate for %(day)s is missing. Load it first.")
@@ -103,7 +103,7 @@ class PriceSeries:
                 prices[quarter] = int(rounded(cents * rates[day].eur_nok, Decimal(1)))
         accepted = official and settings.BILL_ON_ANY_RATE
         return {
-            day: Standing(official and rate.nord_pools, accepted, rate)
+            day: Reliability(official and rate.nord_pools, accepted, rate)
             for day, rate in rates.items()
         }
 

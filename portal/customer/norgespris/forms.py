@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.grid.models import GridContract
 from billing.contracts.norgespris.letters import CONFIRMATIONS, price_text
-from billing.contracts.norgespris.queries import Offer
+from billing.contracts.norgespris.queries import Orderable
 from billing.records import identifiers
 from billing.records.customers.models import Customer
 from portal.web.annotations import FormData, FormFiles
@@ -48,7 +48,7 @@ class OrderForm(forms.Form):
         files: FormFiles,
         *,
         customer: Customer,
-        offers: Sequence[Offer],
+        offers: Sequence[Orderable],
         identified: bool,
     ) -> None:
         super().__init__(data, files)
@@ -63,7 +63,7 @@ class OrderForm(forms.Form):
             del self.fields[name]
 
 
-def _label(offer: Offer) -> str:
+def _label(offer: Orderable) -> str:
     point = offer.contract.point
     return f"{point.address}: {formats.period(offer.days)}, {price_text(offer.price_ore)}"
 

@@ -31,8 +31,8 @@ def order(request: HttpRequest, customer: Customer) -> HttpResponse:
     if keys and len(receipts := operations.made_already(customer, keys)) == len(keys):
         return redirect("letter", receipts[0].pk)
     contracts = queries.current_contracts([customer], today)
-    standings = [queries.standing_of(contract, today, calendar) for contract in contracts]
-    offers = [offer for standing in standings for offer in standing.offers]
+    standings = [queries.eligibility_of(contract, today, calendar) for contract in contracts]
+    offers = [offer for standing in standings for offer in standing.orderables]
     if not offers:
         reasons = [
             (s.contract.point.address, s.obstacle or _("The site has Norgespris already."))
@@ -60,7 +60,7 @@ def _check(
     customer: Customer,
     identity: Identity | None,
     answers: OrderForm,
-    chosen: list[queries.Offer],
+    chosen: list[queries.Orderable],
     *,
     confirmed: bool,
 ) -> HttpResponse:
@@ -102,7 +102,7 @@ def _check(
         answers=answers,
         customer=customer,
         values=values,
-        offers=[letters.offer_facts(offer) for offer in chosen],
+        offers=[letters.order_facts(offer) for offer in chosen],
         terms=current,
         letter=None if confirmed else effect(),
     )

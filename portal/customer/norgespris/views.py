@@ -45,7 +45,7 @@ def status(request: HttpRequest) -> HttpResponse:
     today, calendar = timezone.localdate(), Calendar()
     sites = []
     for contract in queries.current_contracts(own_customers(request), today):
-        standing = queries.standing_of(contract, today, calendar)
+        standing = queries.eligibility_of(contract, today, calendar)
         agreements = [_shown(a, contract, today, calendar) for a in standing.agreements]
         use = Use(contract.use_on(today))
         sites.append(
@@ -83,8 +83,8 @@ def _shown(
 @for_row(Right.VIEW, _private_contracts)
 def comparison(request: HttpRequest, contract: GridContract) -> HttpResponse:
     today, calendar = timezone.localdate(), Calendar()
-    standing = queries.standing_of(contract, today, calendar)
-    start = standing.offers[0].period.start_date if standing.offers else today
+    standing = queries.eligibility_of(contract, today, calendar)
+    start = standing.orderables[0].period.start_date if standing.orderables else today
     day = max(today, start)
     price = calendar.price_on(day)
     if price is None and calendar.prices:

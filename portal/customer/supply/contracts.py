@@ -10,10 +10,10 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.contracts.supply import letters
-from billing.contracts.supply.charges.exit_costs import ExitCosts
+from billing.contracts.supply.charges.exit_costs import ExitCostBook
 from billing.contracts.supply.models import AddOn, PowerContract, Supply
 from billing.contracts.supply.operations import exits, leaving, sites
-from billing.contracts.supply.queries.loading import with_terms
+from billing.contracts.supply.queries.loading import with_related
 from billing.records.letters.content import Content
 from billing.records.metering.models import Direction
 from portal.customer.checking import check_and_confirm, with_effect
@@ -34,8 +34,8 @@ def contract_page(request: HttpRequest, contract: PowerContract) -> HttpResponse
     with suppress(ValueError):
         asked = parsing.day(request.GET.get("on", ""))
     shown = []
-    supplies = list(with_terms(contract.sites.order_by("pk")))
-    exit_costs = ExitCosts(supplies)
+    supplies = list(with_related(contract.sites.order_by("pk")))
+    exit_costs = ExitCostBook(supplies)
     for supply in supplies:
         day = asked or max(supply.start_date, min(today, supply.days.last))
         later = [(p.start_date, str(p)) for p in supply.products.all() if p.start_date > day]

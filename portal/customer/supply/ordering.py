@@ -100,7 +100,7 @@ def order(request: HttpRequest, customer: Customer, offer_id: int) -> HttpRespon
         return content.appendix(_("Terms"), Terms.on(Terms.Kind.SUPPLY, today).text)
 
     def act(sites: Any, start_date: date, **volumes: Any) -> HttpResponse:
-        contract = ordering.order(
+        contract = ordering.sign_contract(
             offer,
             customer=customer,
             volumes=[(site.point, volumes.get(f"volume_{site.pk}")) for site in sites],

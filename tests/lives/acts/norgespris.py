@@ -44,7 +44,7 @@ def order_norgespris(town, life):
     town.note((stay.customer, day))
     before = standing(site).count()
     if road == "portal":
-        only_if(steps.standing(contract).offers)
+        only_if(steps.standing(contract).orderables)
         steps.order(contract)
     elif road == "paper":
         only_if(site.kind != "shared")

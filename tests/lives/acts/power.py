@@ -26,7 +26,7 @@ from tests.lives.calculator.days import (
     months_later,
     next_month,
 )
-from tests.lives.calculator.facts import SPOT, Dated, OneOff, Position, Supply, Terms, Trade
+from tests.lives.calculator.facts import SPOT, AgreedProduct, Dated, OneOff, Position, Supply, Trade
 from tests.lives.calculator.lines import Line, rounded
 from tests.lives.calculator.portfolios import AREA
 from tests.lives.calculator.price_lists import AREAS
@@ -41,11 +41,11 @@ PHYSICAL_PRICES = (Fraction("2.5"), 99)
 
 def some_terms(town, product):
     if product not in WITH_VOLUME:
-        return Terms(product=product)
+        return AgreedProduct(product=product)
     volume = {"yearly_kwh": town.pick([70_080, 50_000]), "profile": town.pick([None, "seasons"])}
     if product == "capped_spot":
-        return Terms(product=product, cap=town.pick([50, 90]), premium=6, **volume)
-    return Terms(product=product, price=town.pick([70, 110]), **volume)
+        return AgreedProduct(product=product, cap=town.pick([50, 90]), premium=6, **volume)
+    return AgreedProduct(product=product, price=town.pick([70, 110]), **volume)
 
 
 def some_prices(town, terms):
@@ -115,9 +115,9 @@ def found(town):
             name, members = "ab"[members // 3 % 2], members + 1
             by_volume = town.facts.portfolios[name].kind == "balansert"
             volume = town.pick([70_080, 50_000]) if by_volume else None
-            products = [Terms(product="portfolio", portfolio=name, yearly_kwh=volume)]
+            products = [AgreedProduct(product="portfolio", portfolio=name, yearly_kwh=volume)]
         elif site.kind == "prosumer":
-            products = [SPOT, Terms(product="prosumer")]
+            products = [SPOT, AgreedProduct(product="prosumer")]
         elif site.kind == "firm" and town.chance(80):
             products = [some_terms(town, town.pick([*CHANGEABLE, "advisory", "physical_fixed"]))]
         for terms in products:
@@ -178,7 +178,9 @@ def order_power(town, life):
         )
         signed = {"user": town.signatory(stay.customer), "now": timezone.now()}
         volumes = [(point, terms.yearly_kwh)]
-        ordering.order(offer, customer=customer, volumes=volumes, start_date=start, **signed)
+        ordering.sign_contract(
+            offer, customer=customer, volumes=volumes, start_date=start, **signed
+        )
         more = {"bound_until": months_later(start, 12)}
     else:
         contract = customer.power_contracts.create(name="x", signed_date=town.today)

@@ -132,7 +132,7 @@ class Site:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Terms:
+class AgreedProduct:
     product: str
     # In øre.
     price: int | None = None
@@ -143,7 +143,7 @@ class Terms:
     portfolio: str | None = None
 
 
-SPOT = Terms(product="spot")
+SPOT = AgreedProduct(product="spot")
 
 
 @record

@@ -13,7 +13,7 @@ from tests.lives.calculator.days import (
     hours_in,
     month_of,
 )
-from tests.lives.calculator.facts import Departure, Terms
+from tests.lives.calculator.facts import AgreedProduct, Departure
 
 HEDGES = ("financial_fixed", "advisory", "capped_spot", "portfolio")
 HOURS_A_YEAR = 8760
@@ -23,7 +23,7 @@ class Left(NamedTuple):
     """One day of a product that is not delivered."""
 
     day: object
-    terms: Terms
+    terms: AgreedProduct
     positions: list
     # The departure that first took the day, and the one whose ground holds for it.
     departure: Departure

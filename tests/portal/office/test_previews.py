@@ -316,7 +316,7 @@ def test_the_customer_sees_a_billed_month_that_an_order_of_norgespris_reaches(cl
     billed(contract, "2026-01", on="2026-01-31")
     clock.move_to(at("2026-01-31 20:00"))
     client = world.identified(world.user(customer=contract.customer), world.NATIONAL_ID)
-    form = {"keys": standing(contract).offers[0].key, "phone": "99999999"}
+    form = {"keys": standing(contract).orderables[0].key, "phone": "99999999"}
     page = text_of(client.post(reverse("norgespris_order", args=[contract.customer_id]), form))
     assert "January 2026 −23.58 kr" in page
     assert not Agreement.objects.exists()

@@ -121,11 +121,11 @@ def _create(
     # Old orders, as in a first load, were confirmed long ago.
     if contract and price and oslo_date(now) <= order.cancel_until:
         price_ore = queries.with_vat(price.price_ore, contract, days.start)
-        offer = queries.Offer(contract, period, days, order.cancel_until, price_ore)
+        orderable = queries.Orderable(contract, period, days, order.cancel_until, price_ore)
         order.letter = post.write(
             contract.customer,
             seller_of(Service.GRID),
-            lambda: letters.order_receipt([offer], given.ordered_date, None),
+            lambda: letters.order_receipt([orderable], given.ordered_date, None),
             now=now,
         )
     order.save()

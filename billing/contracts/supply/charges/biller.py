@@ -16,7 +16,7 @@ from billing.contracts.supply.charges.pricing import price_month
 from billing.contracts.supply.models import KIND, AddOn, Exit, LeftProduct, ProductPeriod, Supply
 from billing.contracts.supply.operations import pass_through, supply_days
 from billing.contracts.supply.queries import members
-from billing.contracts.supply.queries.loading import with_terms
+from billing.contracts.supply.queries.loading import with_related
 from billing.invoicing.billers import Biller, DerivedCharge, Priced, Subject
 from billing.invoicing.models import Claim, Invoice, InvoiceLine
 from billing.records.customers.roles import Service
@@ -41,7 +41,7 @@ class SupplyBiller(Biller[Supply]):
     hours_behind = staticmethod(hours_behind)
 
     def contracts(self) -> QuerySet[Supply]:
-        return with_terms(Supply.objects.all())
+        return with_related(Supply.objects.all())
 
     def subject(self, contract: Supply) -> Subject:
         return Subject(contract.customer, str(contract), contract.point.meter_id)
@@ -76,7 +76,7 @@ class SupplyBiller(Biller[Supply]):
         facts: Mapping[int, dict[str, Any]],
         on: date,
     ) -> dict[int, Priced | Held]:
-        book, results = MonthBook(month, contracts), settlements.Results(month, on)
+        book, results = MonthBook(month, contracts), settlements.PortfolioResults(month, on)
         return self.price_each(contracts, lambda s: price_month(book, results, s, facts.get(s.pk)))
 
     def with_derived_charges(self) -> Q:
@@ -92,7 +92,7 @@ class SupplyBiller(Biller[Supply]):
     def derived_charges(
         self, contracts: Sequence[Supply], on: date
     ) -> dict[int, list[DerivedCharge] | Held]:
-        costs = exit_costs.ExitCosts(contracts)
+        costs = exit_costs.ExitCostBook(contracts)
         device_rates = list(AddOnRate.standing().filter(kind=DEVICE))
         found: dict[int, list[DerivedCharge] | Held] = {}
         for supply in contracts:

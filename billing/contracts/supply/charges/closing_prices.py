@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from django.db.models import F
 
-from billing.contracts.supply.queries.members import Open
+from billing.contracts.supply.queries.members import OpenPosition
 from tariffs.periods import Month
 from tariffs.supply.models import ClosingPrice
 
@@ -23,7 +23,7 @@ class Closes:
     def __init__(self) -> None:
         self._found: dict[tuple[str, Month, date], ClosingPrice | None] = {}
 
-    def value(self, positions: Iterable[Open], on: date) -> Valued | None:
+    def value(self, positions: Iterable[OpenPosition], on: date) -> Valued | None:
         """None where a month has no closing price yet, on that day or before."""
         by_month: dict[Month, Fraction] = {}
         exact = True

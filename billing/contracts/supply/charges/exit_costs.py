@@ -14,8 +14,8 @@ from billing.contracts.supply.charges.closing_prices import Closes
 from billing.contracts.supply.models import Exit, Supply
 from billing.contracts.supply.queries import hedge_days
 from billing.contracts.supply.queries.estimates import Estimates
-from billing.contracts.supply.queries.hedge_days import Left
-from billing.contracts.supply.queries.members import Open, Portfolios
+from billing.contracts.supply.queries.hedge_days import DaysLeft
+from billing.contracts.supply.queries.members import OpenPosition, Portfolios
 from billing.invoicing.billers import DerivedCharge
 from billing.records.metering.models import Direction
 from tariffs import formats
@@ -36,7 +36,7 @@ DAYS_A_YEAR = 365
 
 
 @dataclass
-class Cost:
+class ExitCost:
     """One departure: a change of product, or the end of the supply however often it was moved."""
 
     exits: list[Exit]
@@ -87,20 +87,20 @@ class Cost:
         ]
 
 
-class ExitCosts:
+class ExitCostBook:
     """For supplies that are loaded `with_terms`."""
 
     def __init__(self, supplies: Sequence[Supply]) -> None:
         self.estimates = Estimates({supply.point_id for supply in supplies})
         self.portfolios, self.closes = Portfolios(), Closes()
 
-    def of(self, supply: Supply) -> list[Cost]:
+    def of(self, supply: Supply) -> list[ExitCost]:
         """Each change of product in the order of registration, and last the end, if any."""
         if supply.direction == Direction.PRODUCTION:
             return []
         parts, endings = hedge_days.left_by(supply), hedge_days.endings_of(supply)
-        costs = [Cost([e]) for e in supply.exits.all() if e.kind not in Exit.ENDINGS]
-        costs += [Cost(endings)] if endings else []
+        costs = [ExitCost([e]) for e in supply.exits.all() if e.kind not in Exit.ENDINGS]
+        costs += [ExitCost(endings)] if endings else []
         owes_fee = []
         for cost in costs:
             own = [part for part in parts if part.exit in cost.exits]
@@ -111,7 +111,7 @@ class ExitCosts:
             cost.charge("exit_fee", supply.contract.exit_fee)
         return costs
 
-    def _add_binding(self, cost: Cost, supply: Supply) -> bool:
+    def _add_binding(self, cost: ExitCost, supply: Supply) -> bool:
         """§ 12. Notice counts from the first time that it was given."""
         contract, endings = supply.contract, cost.exits
         notice_date = min(ending.registered_date for ending in endings)
@@ -132,10 +132,10 @@ class ExitCosts:
             cost.charge("exit_binding", from_ore(contract.exit_ore) * yearly * days / DAYS_A_YEAR)
         return True
 
-    def _add_volumes(self, cost: Cost, supply: Supply, parts: list[Left]) -> None:
+    def _add_volumes(self, cost: ExitCost, supply: Supply, parts: list[DaysLeft]) -> None:
         """The cap's premium (§ 10) and a physical fixed price (§ 9.1.2), on what is left."""
         owed: dict[str, Fraction] = defaultdict(Fraction)
-        monthly: list[Open] = []
+        monthly: list[OpenPosition] = []
         for each in cost.exits:
             for code, amount in each.amounts.items():
                 owed[code] += Fraction(amount)
@@ -156,7 +156,7 @@ class ExitCosts:
             amount = sum(valued.by_month.values(), Fraction(0)) if valued else None
             cost.estimate("exit_fixed_price", amount)
 
-    def _add_hedges(self, cost: Cost, supply: Supply, parts: list[Left]) -> bool:
+    def _add_hedges(self, cost: ExitCost, supply: Supply, parts: list[DaysLeft]) -> bool:
         """§ 10. Returns whether the customer leaves positions, and so owes the fee."""
         certain: dict[Month, Fraction] = defaultdict(Fraction)
         guesses: list[Fraction | None] = []
@@ -187,7 +187,7 @@ class ExitCosts:
             cost.estimate("exit_hedge", sum(known, Fraction(0)) if known == guesses else None)
         return owes_fee
 
-    def _open_positions(self, supply: Supply, part: Left) -> Iterator[Open]:
+    def _open_positions(self, supply: Supply, part: DaysLeft) -> Iterator[OpenPosition]:
         agreed, days = part.agreed, part.open
         if days is None:
             return
@@ -198,22 +198,26 @@ class ExitCosts:
                 month = Month.of(held.start)
                 hours = month.hours_of(held)
                 kwh = Fraction(position.kwh * (hours.stop - hours.start), month.hours)
-                yield Open(held, self._area(supply, held), kwh, from_ore(position.price_ore))
+                yield OpenPosition(
+                    held, self._area(supply, held), kwh, from_ore(position.price_ore)
+                )
         if agreed.portfolio:
             yield from self.portfolios[agreed.portfolio].taken_with(part)
 
-    def _fixed_positions(self, supply: Supply, part: Left, days: Days) -> Iterator[Open]:
+    def _fixed_positions(
+        self, supply: Supply, part: DaysLeft, days: Days
+    ) -> Iterator[OpenPosition]:
         agreed = part.agreed
         for month in days.months():
             own = month.days.clip(*days) or days
             kwh = volume_in(agreed.annual_volume_kwh or 0, agreed.shares, own)
-            yield Open(own, self._area(supply, own), kwh, from_ore(agreed.fixed_price_ore))
+            yield OpenPosition(own, self._area(supply, own), kwh, from_ore(agreed.fixed_price_ore))
 
     def _area(self, supply: Supply, days: Days) -> str:
         return self.estimates.facts.on(supply.customer_id, supply.point_id, days.start).price_area
 
 
-def _charge_hedges(cost: Cost, by_month: dict[Month, Decimal]) -> None:
+def _charge_hedges(cost: ExitCost, by_month: dict[Month, Decimal]) -> None:
     """A loss is charged at once. A gain is paid as the positions mature, unless staff choose."""
     total = sum(by_month.values(), ZERO)
     at_once = [each.paid_at_once_date for each in cost.exits if each.paid_at_once_date]
@@ -228,10 +232,10 @@ def _charge_hedges(cost: Cost, by_month: dict[Month, Decimal]) -> None:
     ]
 
 
-def _one_per_departure(costs: list[Cost], owes_fee: list[bool]) -> list[Cost]:
+def _one_per_departure(costs: list[ExitCost], owes_fee: list[bool]) -> list[ExitCost]:
     """The fee is per site and departure. A change that never took effect is no departure of its
     own: it belongs to the later change, or the end, that is dated on or before it."""
-    payers: list[Cost] = []
+    payers: list[ExitCost] = []
     for index, cost in enumerate(costs):
         later = [c for c in costs[index:] if c.exits[0].kind != Exit.Kind.MENDED]
         first_day = min((other.last_day for other in later), default=None)
@@ -241,9 +245,9 @@ def _one_per_departure(costs: list[Cost], owes_fee: list[bool]) -> list[Cost]:
     return payers
 
 
-def _stored_positions(each: Exit) -> list[Open]:
+def _stored_positions(each: Exit) -> list[OpenPosition]:
     return [
-        Open(Month.parse(month).days, area, Fraction(kwh), Fraction(price))
+        OpenPosition(Month.parse(month).days, area, Fraction(kwh), Fraction(price))
         for month, area, kwh, price in each.positions
     ]
 

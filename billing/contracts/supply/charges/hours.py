@@ -33,12 +33,12 @@ def hours_behind(
     prices = sources | basis
     spot = spot_month(prices["area"], month, as_of=prices["spot"]).quarters
     for first, stop, agreed, markup in basis["parts"]:
-        terms = products.Terms(markup=Fraction(markup))
+        product_prices = products.ProductPrices(markup=Fraction(markup))
         for slot in range(first, stop, 4):
             hour = Intervals(use[slot : slot + 4], spot[slot : slot + 4], Fraction(agreed))
             mean = None
             if code in BY_THE_HOUR:
-                amount = BY_THE_HOUR[code](hour, terms)[code]
+                amount = BY_THE_HOUR[code](hour, product_prices)[code]
                 mean = Decimal(int(hour.spot.sum())) / (4 * PRICE_UNITS_PER_KRONE)
             else:
                 amount = Amount.at(hour.metered_kwh, Fraction(price))

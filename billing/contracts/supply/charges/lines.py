@@ -23,7 +23,7 @@ from tariffs.money import ZERO, Line, monthly_line
 from tariffs.periods import Days
 from tariffs.supply.models import AddOnRate, Portfolio
 from tariffs.supply.parts import Amount, Intervals, from_ore, per_quarter, quarters_of
-from tariffs.supply.products import LINE_NAMES, PRICING, Product, Terms
+from tariffs.supply.products import LINE_NAMES, PRICING, Product, ProductPrices
 
 Kind = AddOnRate.Kind
 NAMES = LINE_NAMES | dict(Kind.choices)
@@ -35,7 +35,7 @@ PRODUCT_CODES = (*WEIGHTED, "fixed_price", "cap_premium", "variable")
 MARKET_COSTS = (Kind.IMBALANCE, Kind.CREDIT_COST, Kind.EXCHANGE_FEES)
 
 
-class Statement:
+class MonthLines:
     def __init__(
         self, book: MonthBook, supply: Supply, area: str, vat: Decimal, usages: list[Usage]
     ) -> None:
@@ -88,7 +88,7 @@ class Statement:
         if revision not in (0, self.metered.revision):
             first = at_revision(self.supply.point_id, self.month, revision).quarters()
             quarters = replace(quarters, use=first[quarters_of(self.month, days)])
-        amounts = PRICING[agreed.product](quarters, Terms(cap=from_ore(agreed.cap_ore)))
+        amounts = PRICING[agreed.product](quarters, ProductPrices(cap=from_ore(agreed.cap_ore)))
         if "cap_credit" in amounts:
             self._add("cap_credit", amounts["cap_credit"])
 
@@ -144,17 +144,17 @@ class Statement:
         price, cap = period.fixed_price_ore, period.cap_ore
         if period.product == Product.VARIABLE:
             price, cap = self.book.variable(self.area, days, self.usages)
-        terms = Terms(
+        product_prices = ProductPrices(
             markup=from_ore(self._price(days).markup_ore),
             price=from_ore(price),
             cap=None if cap is None else from_ore(cap),
             premium=from_ore(period.premium_ore),
         )
         quarters, span = self.intervals(period, days), quarters_of(self.month, days)
-        for code, amount in PRICING[product](quarters, terms).items():
+        for code, amount in PRICING[product](quarters, product_prices).items():
             # Hedges have days of their own, and come through `add_hedge`.
             if code not in HEDGE_CODES:
-                part = [span.start, span.stop, str(quarters.agreed), str(terms.markup)]
+                part = [span.start, span.stop, str(quarters.agreed), str(product_prices.markup)]
                 self._add(code, amount, part)
 
     def _price(self, days: Days) -> Any:

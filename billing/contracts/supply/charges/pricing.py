@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from billing.contracts.supply.charges.lines import NAMES, Statement
+from billing.contracts.supply.charges.lines import NAMES, MonthLines
 from billing.contracts.supply.charges.month_book import MonthBook
-from billing.contracts.supply.charges.settlements import Results
+from billing.contracts.supply.charges.settlements import PortfolioResults
 from billing.contracts.supply.models import Supply
 from billing.contracts.supply.queries import hedge_days
 from billing.invoicing.billers import Priced
@@ -26,7 +26,7 @@ PROSUMER_LIMIT_WH = 100_000
 
 
 def price_month(
-    book: MonthBook, results: Results, supply: Supply, frozen: dict[str, Any] | None
+    book: MonthBook, results: PortfolioResults, supply: Supply, frozen: dict[str, Any] | None
 ) -> Priced:
     """`frozen` is what the month's first billing fixed."""
     month, point = book.month, supply.point
@@ -44,22 +44,22 @@ def price_month(
         "on_paper": supply.customer.channel == Customer.Delivery.POST,
     } | (frozen or {})
     usages: list[Usage] = []
-    statements = []
+    zones = []
     for zone, area, vat in _zones(book, supply, covered, usages):
-        statement = Statement(book, supply, area, vat, usages)
+        zone_lines = MonthLines(book, supply, area, vat, usages)
         for days in filter(None, (own.clip(*zone) for own in supplied)):
-            statement.add_supply(days)
+            zone_lines.add_supply(days)
         for agreed, days in hedge_days.within(hedged, zone):
-            statement.add_hedge(agreed, days, frozen["revision"])
+            zone_lines.add_hedge(agreed, days, frozen["revision"])
             if agreed.portfolio:
                 fee_ore = results.of(agreed.portfolio).settlement.fee_ore
                 for part in filter(None, (own.clip(*days) for own in supplied)):
-                    statement.add_management_fee(agreed.portfolio, fee_ore, part)
-        statements.append(statement)
-    if with_report := next((s for s in statements if s.report_fee is not None), None):
+                    zone_lines.add_management_fee(agreed.portfolio, fee_ore, part)
+        zones.append(zone_lines)
+    if with_report := next((s for s in zones if s.report_fee is not None), None):
         with_report.add_report_fee()
-    last = statements[-1]
-    lines = [line for statement in statements for line in statement.lines()]
+    last = zones[-1]
+    lines = [line for zone_lines in zones for line in zone_lines.lines()]
     lines += _shares(results, supply, hedged, last.vat)
     kind = AddOnRate.Kind.PAPER_INVOICE
     if frozen["on_paper"] and (fee := book.add_on(kind, covered, usages)):
@@ -128,7 +128,7 @@ def _zones(
 
 
 def _shares(
-    results: Results, supply: Supply, hedged: list[hedge_days.Span], vat: Decimal
+    results: PortfolioResults, supply: Supply, hedged: list[hedge_days.ProductDays], vat: Decimal
 ) -> Iterator[Line]:
     own = {span.agreed.portfolio for span in hedged if span.agreed.portfolio}
     for portfolio in sorted(own, key=lambda portfolio: portfolio.pk):

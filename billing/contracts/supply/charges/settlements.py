@@ -14,7 +14,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.supply.models import LeftProduct, ProductPeriod, Settlement, Share, Supply
-from billing.contracts.supply.queries.hedge_days import Span
+from billing.contracts.supply.queries.hedge_days import ProductDays
 from billing.contracts.supply.queries.members import Members, Portfolios
 from billing.records.metering import queries as metering
 from billing.records.metering.series import Hours
@@ -31,7 +31,7 @@ from tariffs.supply.parts import volume_in
 CODES = ("hedge", "success_fee", "trade_fee")
 
 
-class Result(NamedTuple):
+class PortfolioResult(NamedTuple):
     # Unsaved where the month has not been shared before.
     settlement: Settlement
     # By supply and line code.
@@ -39,7 +39,7 @@ class Result(NamedTuple):
     new_shares: list[Share]
 
 
-def work_out(members: Members, month: Month, on: date) -> Result:
+def work_out(members: Members, month: Month, on: date) -> PortfolioResult:
     """Raises `Held` while a price or a site's use is missing."""
     portfolio = members.portfolio
     settlement = portfolio.settlements.filter(month=month.start).first() or Settlement(
@@ -66,7 +66,7 @@ def work_out(members: Members, month: Month, on: date) -> Result:
         key: dict(zip(CODES, shares, strict=True))
         for key, *shares in zip(weights.wh, *columns, strict=True)
     }
-    return Result(settlement, amounts, weights.new_shares)
+    return PortfolioResult(settlement, amounts, weights.new_shares)
 
 
 class _Weights:
@@ -85,7 +85,7 @@ class _Weights:
         self.new_shares: list[Share] = []
         self.wh = {key: self._of(members.supplies[key], own) for key, own in spans.items()}
 
-    def _of(self, supply: Supply, spans: Sequence[Span]) -> int:
+    def _of(self, supply: Supply, spans: Sequence[ProductDays]) -> int:
         if self.members.portfolio.kind == Portfolio.Kind.BALANSERT:
             return round(self.members.expected_kwh(supply, spans, on=self.on) * 1000)
         days = [[str(span.days.start), str(span.days.stop)] for span in spans]
@@ -146,21 +146,21 @@ def settle(months: Collection[Month], on: date) -> None:
                     _store(work_out(known[portfolio], month, on))
 
 
-def _store(result: Result) -> None:
+def _store(result: PortfolioResult) -> None:
     result.settlement.save()
     for share in result.new_shares:
         share.settlement = result.settlement
     Share.objects.bulk_create(result.new_shares)
 
 
-class Results:
+class PortfolioResults:
     """A month's results, each worked out when first asked for. It stores nothing."""
 
     def __init__(self, month: Month, on: date) -> None:
         self.month, self.on = month, on
-        self._found: dict[int, Result | Held] = {}
+        self._found: dict[int, PortfolioResult | Held] = {}
 
-    def of(self, portfolio: Portfolio) -> Result:
+    def of(self, portfolio: Portfolio) -> PortfolioResult:
         if portfolio.pk not in self._found:
             try:
                 self._found[portfolio.pk] = work_out(Members(portfolio), self.month, self.on)

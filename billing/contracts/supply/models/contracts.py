@@ -14,7 +14,7 @@ from tariffs import formats
 from tariffs.core.fields import MoneyField, StopDateField
 from tariffs.core.triggers import audited
 from tariffs.periods import add_months
-from tariffs.supply.models import Binding, OreField
+from tariffs.supply.models import BindingKind, OreField
 
 if TYPE_CHECKING:
     from billing.contracts.supply.models.sites import Supply
@@ -33,7 +33,9 @@ class PowerContract(models.Model):
     terms = models.ForeignKey(
         Terms, models.PROTECT, null=True, blank=True, verbose_name=_("terms accepted")
     )
-    binding = models.CharField(_("binding"), max_length=12, choices=Binding, default=Binding.NONE)
+    binding = models.CharField(
+        _("binding"), max_length=12, choices=BindingKind, default=BindingKind.NONE
+    )
     bound_until = StopDateField(
         _("bound through"), null=True, blank=True, help_text=_("When it counts from the start.")
     )
@@ -60,22 +62,22 @@ class PowerContract(models.Model):
         return f"{self.name} #{self.pk}"
 
     def clean(self) -> None:
-        if self.binding == Binding.FROM_START and not self.bound_until:
+        if self.binding == BindingKind.FROM_START and not self.bound_until:
             raise ValidationError({"bound_until": _("This binding needs it.")})
-        if self.binding == Binding.FROM_NOTICE and not self.notice_months:
+        if self.binding == BindingKind.FROM_NOTICE and not self.notice_months:
             raise ValidationError({"notice_months": _("This binding needs it.")})
 
     def binding_end(self, notice_date: date) -> date | None:
         """The first free day, if notice is given on this one."""
-        if self.binding == Binding.FROM_NOTICE:
+        if self.binding == BindingKind.FROM_NOTICE:
             return add_months(notice_date, self.notice_months)
-        return self.bound_until if self.binding == Binding.FROM_START else None
+        return self.bound_until if self.binding == BindingKind.FROM_START else None
 
     @property
     def binding_text(self) -> str:
-        if self.binding == Binding.FROM_START and self.bound_until:
+        if self.binding == BindingKind.FROM_START and self.bound_until:
             return formats.period_until(self.bound_until)
-        if self.binding == Binding.FROM_NOTICE:
+        if self.binding == BindingKind.FROM_NOTICE:
             return str(_("%(months)s months from the notice") % {"months": self.notice_months})
         return str(self.get_binding_display())
 

@@ -6,11 +6,11 @@ from decimal import Decimal
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from billing.contracts.supply.models.sites import Position, Supply
+from billing.contracts.supply.models.sites import AdvisoryPosition, Supply
 from tariffs.core.models import Dated
 from tariffs.core.triggers import audited, notes_change
 from tariffs.periods import Days
-from tariffs.supply.models import ProductTerms
+from tariffs.supply.models import PricedProduct
 
 
 class Exit(models.Model):
@@ -60,7 +60,7 @@ class Exit(models.Model):
         return str(self.supply)
 
 
-class LeftProduct(ProductTerms, Dated):
+class LeftProduct(PricedProduct, Dated):
     """The days of a product that another has taken the place of."""
 
     exit = models.ForeignKey(Exit, models.CASCADE, related_name="products")
@@ -76,8 +76,10 @@ class LeftProduct(ProductTerms, Dated):
         return str(self.portfolio or self.get_product_display())
 
     @property
-    def positions(self) -> list[Position]:
+    def positions(self) -> list[AdvisoryPosition]:
         return [
-            Position(Days(date.fromisoformat(start), date.fromisoformat(stop)), kwh, Decimal(ore))
+            AdvisoryPosition(
+                Days(date.fromisoformat(start), date.fromisoformat(stop)), kwh, Decimal(ore)
+            )
             for start, stop, kwh, ore in self.advisory_positions
         ]

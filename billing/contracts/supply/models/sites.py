@@ -20,7 +20,7 @@ from tariffs.core.models import Dated, no_overlap
 from tariffs.core.triggers import audited, notes_change
 from tariffs.errors import Refused
 from tariffs.periods import Days, Month
-from tariffs.supply.models import AddOnRate, OreField, ProductTerms
+from tariffs.supply.models import AddOnRate, OreField, PricedProduct
 from tariffs.supply.products import Product
 
 # What invoicing calls this kind of contract.
@@ -110,7 +110,7 @@ class Supply(Dated):
         return next((p for p in reversed(self.prices.all()) if p.start_date <= day), None)
 
 
-class ProductPeriod(ProductTerms, Dated):
+class ProductPeriod(PricedProduct, Dated):
     supply = models.ForeignKey(Supply, models.PROTECT, related_name="products")
     annual_volume_kwh = models.PositiveBigIntegerField(
         _("agreed kWh a year"), null=True, blank=True
@@ -127,7 +127,7 @@ class ProductPeriod(ProductTerms, Dated):
         return str(self.portfolio or self.get_product_display())
 
     @property
-    def positions(self) -> list["Position"]:
+    def positions(self) -> list["AdvisoryPosition"]:
         """The advisory positions that this product settles."""
         if self.product != Product.ADVISORY:
             return []
@@ -191,7 +191,7 @@ class SitePrice(models.Model):
         ]
 
 
-class Position(NamedTuple):
+class AdvisoryPosition(NamedTuple):
     """An advisory position. Its kWh lie evenly over the whole month, and `days` are still held."""
 
     days: Days
@@ -227,9 +227,9 @@ class Hedge(models.Model):
         return ""
 
     @property
-    def position(self) -> Position:
+    def position(self) -> AdvisoryPosition:
         days = Days(self.month, self.closed_date or Month.of(self.month).stop)
-        return Position(days, self.kwh, self.price_ore)
+        return AdvisoryPosition(days, self.kwh, self.price_ore)
 
 
 class AddOn(Dated):

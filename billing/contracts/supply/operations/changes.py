@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from billing.contracts.supply import letters
 from billing.contracts.supply.models import Event, PowerContract, SitePrice, Supply
 from billing.contracts.supply.operations.leaving import TWO_WEEKS, require_notice
-from billing.contracts.supply.queries.loading import with_terms
+from billing.contracts.supply.queries.loading import with_related
 from billing.records.letters.models import Terms
 from tariffs.core.models import in_force
 from tariffs.errors import Refused
@@ -30,7 +30,7 @@ class PriceChange(NamedTuple):
 
 
 def running(start: date, product: str = "", numbers: Sequence[str] = ()) -> list[Supply]:
-    supplies = with_terms(Supply.objects.filter(in_force(start))).order_by("contract", "pk")
+    supplies = with_related(Supply.objects.filter(in_force(start))).order_by("contract", "pk")
     if numbers:
         supplies = supplies.filter(customer__number__in=numbers)
     return [supply for supply in supplies if product in ("", supply.product_on(start).product)]

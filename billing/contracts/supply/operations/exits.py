@@ -7,11 +7,11 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from billing.contracts.supply.charges.exit_costs import Cost, ExitCosts
+from billing.contracts.supply.charges.exit_costs import ExitCost, ExitCostBook
 from billing.contracts.supply.models import Exit, LeftProduct, ProductPeriod, Supply
 from billing.contracts.supply.operations import supply_days
 from billing.contracts.supply.queries import hedge_days
-from billing.contracts.supply.queries.loading import with_terms
+from billing.contracts.supply.queries.loading import with_related
 from tariffs.core.locks import lock_billing
 from tariffs.errors import Refused
 from tariffs.periods import Days, Month
@@ -39,10 +39,10 @@ class Leaving:
 
 
 def loaded(supply: Supply) -> Supply:
-    return with_terms(Supply.objects.all()).get(pk=supply.pk)
+    return with_related(Supply.objects.all()).get(pk=supply.pk)
 
 
-def record(supply: Supply, leaving: Leaving) -> Cost:
+def record(supply: Supply, leaving: Leaving) -> ExitCost:
     """Store the facts, and return the whole cost of this departure."""
     if leaving.ends_supply:
         if hedge_days.handed_on_date(supply):
@@ -58,11 +58,11 @@ def record(supply: Supply, leaving: Leaving) -> Cost:
     supply_days.follow([supply.point_id], leaving.registered)
     if not (leaving.ends_supply or made.products.exists()):
         made.delete()
-        return Cost([])
-    return next((cost for cost in costs_of(supply) if made in cost.exits), Cost([]))
+        return ExitCost([])
+    return next((cost for cost in costs_of(supply) if made in cost.exits), ExitCost([]))
 
 
-def cost_of(supply: Supply, leaving: Leaving) -> Cost:
+def cost_of(supply: Supply, leaving: Leaving) -> ExitCost:
     """What leaving would cost, worked out by recording it and rolling back."""
     with transaction.atomic():
         cost = record(loaded(supply), leaving)
@@ -70,10 +70,10 @@ def cost_of(supply: Supply, leaving: Leaving) -> Cost:
     return cost
 
 
-def costs_of(supply: Supply) -> list[Cost]:
+def costs_of(supply: Supply) -> list[ExitCost]:
     """Of all its departures. It notes which of them wait for closing prices."""
     supply = loaded(supply)
-    costs = ExitCosts([supply]).of(supply)
+    costs = ExitCostBook([supply]).of(supply)
     _note_waiting([supply.pk], costs)
     return costs
 
@@ -84,8 +84,8 @@ def note_which_wait() -> None:
         products__portfolio__isnull=False
     )
     exits = Exit.objects.filter(Q(settled=False) | in_portfolio)
-    supplies = list(with_terms(Supply.objects.filter(pk__in=exits.values("supply"))))
-    costs = ExitCosts(supplies)
+    supplies = list(with_related(Supply.objects.filter(pk__in=exits.values("supply"))))
+    costs = ExitCostBook(supplies)
     _note_waiting([s.pk for s in supplies], [cost for s in supplies for cost in costs.of(s)])
 
 
@@ -117,7 +117,7 @@ def keep_billed_hedge(period: ProductPeriod, lost: Days, *, on: date) -> None:
         _copy(period, made, billed).save()
 
 
-def _note_waiting(supply_ids: list[int], costs: list[Cost]) -> None:
+def _note_waiting(supply_ids: list[int], costs: list[ExitCost]) -> None:
     waiting = {key for cost in costs for key in cost.waiting}
     exits = Exit.objects.filter(supply__in=supply_ids)
     exits.filter(settled=True, pk__in=waiting).update(settled=False)
@@ -164,13 +164,13 @@ def _carries_on(old: ProductPeriod, new: ProductPeriod) -> bool:
     if old.product in (Product.ADVISORY, Product.PORTFOLIO):
         same_volume = not old.has_volume or old.annual_volume_kwh == new.annual_volume_kwh
         return same_volume and (old.product, old.portfolio_id) == (new.product, new.portfolio_id)
-    return hedge_days.same_terms(old, new)
+    return hedge_days.same_product(old, new)
 
 
 def _copy(period: ProductPeriod, made: Exit, days: Days) -> LeftProduct:
     copy = LeftProduct(exit=made, start_date=days.start)
     copy.stop_date = None if days.stop == date.max else days.stop
-    for name in hedge_days.TERMS:
+    for name in hedge_days.PRODUCT_FIELDS:
         setattr(copy, name, getattr(period, name))
     copy.advisory_positions = [
         [str(held.start), str(held.stop), position.kwh, str(position.price_ore)]

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy
 
 from billing.contracts.grid.stays import Stays
 from billing.contracts.supply import letters
-from billing.contracts.supply.charges.exit_costs import Cost
+from billing.contracts.supply.charges.exit_costs import ExitCost
 from billing.contracts.supply.models import Event, Exit, PowerContract, Supply
 from billing.contracts.supply.operations import exits, supply_days
 from billing.contracts.supply.operations.exits import Leaving
@@ -110,7 +110,7 @@ def end_at(point: MeteringPoint, *, stop_date: date, now: datetime) -> Supply:
 def follow_stays(point_ids: Collection[int], on: date) -> None:
     """Let the supplies follow a move-out that is new, moved or undone, and write the new cost."""
     for supply in supply_days.follow(point_ids, on):
-        cost = next((c for c in exits.costs_of(supply) if c.is_the_end), Cost([]))
+        cost = next((c for c in exits.costs_of(supply) if c.is_the_end), ExitCost([]))
         if not cost.exits:
             letters.send(supply.contract, partial(letters.going_on, supply), midnight(on))
             continue
@@ -119,7 +119,7 @@ def follow_stays(point_ids: Collection[int], on: date) -> None:
             previews.add_table(partial(_cost_table, supply, cost))
 
 
-def _cost_table(supply: Supply, cost: Cost) -> previews.Table:
+def _cost_table(supply: Supply, cost: ExitCost) -> previews.Table:
     """Estimates and amounts that wait for closing prices are on no coming invoice yet."""
     return previews.Table(
         seller_of(Service.SUPPLY).pk,

@@ -14,7 +14,7 @@ from billing.records.customers.models import Customer
 from billing.records.metering.models import MeteringPoint
 from tariffs.errors import Refused
 from tariffs.periods import Days
-from tariffs.supply.models import Binding
+from tariffs.supply.models import BindingKind
 from tariffs.supply.products import Product
 
 
@@ -55,18 +55,18 @@ def take_in(
     replaced = LeftProduct.objects.filter(
         exit__supply=supply, exit__kind=Exit.Kind.CHANGE, start_date=start
     )
-    if any(hedge_days.same_terms(period, product) for product in replaced):
+    if any(hedge_days.same_product(period, product) for product in replaced):
         return "same"
     stored = supply.products.filter(start_date=start).first()
     noticed = False
     if stored:
         noticed = _ends_early(supply, stored, period, on)
         _fit_to(stored, period, supply)
-        same_terms = hedge_days.same_terms(stored, period)
-        same_terms &= supply.prices.filter(start_date=start, **prices).exists()
-        if same_terms and period.stop_date == stored.stop_date:
+        unchanged = hedge_days.same_product(stored, period)
+        unchanged &= supply.prices.filter(start_date=start, **prices).exists()
+        if unchanged and period.stop_date == stored.stop_date:
             return "changed" if noticed else "same"
-        if stored.product == Product.PHYSICAL_FIXED and (stored.stop_date or not same_terms):
+        if stored.product == Product.PHYSICAL_FIXED and (stored.stop_date or not unchanged):
             raise Refused(_("A physical fixed price cannot be changed before it runs out."))
         _keep_billed_hedge(stored, period, on)
     stop = supply.days.stop
@@ -93,7 +93,7 @@ def _ends_early(supply: Supply, stored: ProductPeriod, period: ProductPeriod, on
     For any other contract the file is the record, and the row only mends it.
     """
     contract, stop = supply.contract, period.stop_date
-    signed = contract.terms_id is not None or contract.binding != Binding.NONE
+    signed = contract.terms_id is not None or contract.binding != BindingKind.NONE
     is_last = not supply.products.filter(start_date__gt=stored.start_date).exists()
     if not (signed and is_last and stop and stop < stored.days.stop):
         return False

@@ -21,7 +21,7 @@ from billing.records.metering.models import Direction, MeteringPoint
 from tariffs.core.models import in_force
 from tariffs.errors import Refused
 from tariffs.periods import DAY, Month, add_months, oslo_date
-from tariffs.supply.models import Binding, ProductOffer
+from tariffs.supply.models import BindingKind, ProductOffer
 from tariffs.supply.products import Product
 
 NEW_METER_WINDOW = timedelta(days=30)
@@ -40,7 +40,7 @@ def period_of(offer: ProductOffer, start_date: date, volume_kwh: int | None) -> 
 
 
 @transaction.atomic
-def order(
+def sign_contract(
     offer: ProductOffer,
     *,
     customer: Customer,
@@ -51,7 +51,7 @@ def order(
 ) -> PowerContract:
     require_signatory(user, customer)
     Customer.objects.select_for_update(no_key=True).get(pk=customer.pk)
-    from_start = offer.binding == Binding.FROM_START
+    from_start = offer.binding == BindingKind.FROM_START
     contract = PowerContract.objects.create(
         customer=customer,
         name=offer.name,

@@ -8,7 +8,7 @@ from django.db.models import Max
 from billing.contracts.grid.stays import Stays
 from billing.contracts.supply.models import KIND, AddOn, Exit, ProductPeriod, Supply
 from billing.contracts.supply.queries import hedge_days
-from billing.contracts.supply.queries.loading import with_terms
+from billing.contracts.supply.queries.loading import with_related
 from billing.invoicing.models import InvoiceLine
 from billing.records.metering.models import Direction
 from tariffs.grouping import grouped_by
@@ -39,7 +39,7 @@ def follow(point_ids: Collection[int], on: date) -> list[Supply]:
             _set_days(supply, days.clip(*supply.days) or Days(supply.start_date, supply.start_date))
         for supply, days, _move in wanted:
             _set_days(supply, days)
-    for supply in with_terms(Supply.objects.filter(point__in=points)):
+    for supply in with_related(Supply.objects.filter(point__in=points)):
         if (until := hedge_days.settled_until(supply)) != supply.settled_until:
             Supply.objects.filter(pk=supply.pk).update(settled_until=until)
     return moved_out
@@ -124,7 +124,7 @@ def _return_notices(point_ids: Collection[int], stays: Stays) -> None:
 
 
 def _by_point(point_ids: Collection[int]) -> Iterable[list[Supply]]:
-    rows = with_terms(Supply.objects.filter(point__in=point_ids))
+    rows = with_related(Supply.objects.filter(point__in=point_ids))
     return grouped_by("point_id", rows.order_by("agreed_start_date", "pk")).values()
 
 

@@ -15,7 +15,7 @@ from tariffs.periods import Days, Month
 from tariffs.supply.models import ProductOffer, VariablePrice
 from tariffs.supply.parts import Intervals, from_ore, per_quarter, to_decimal
 from tariffs.supply.portfolios import success_fee
-from tariffs.supply.products import PRICING, Product, Terms
+from tariffs.supply.products import PRICING, Product, ProductPrices
 
 
 @dataclass
@@ -84,8 +84,10 @@ def _cost(
     ):
         return None
     cap = None if offer.cap_ore is None else from_ore(offer.cap_ore)
-    terms = Terms(price=from_ore(price), cap=cap, premium=from_ore(offer.premium_ore))
-    amounts = PRICING[offer.product](quarters, terms).values()
+    product_prices = ProductPrices(
+        price=from_ore(price), cap=cap, premium=from_ore(offer.premium_ore)
+    )
+    amounts = PRICING[offer.product](quarters, product_prices).values()
     return sum((amount.kroner for amount in amounts), per_kwh * quarters.metered_kwh) + Fraction(
         offer.monthly_fee
     )

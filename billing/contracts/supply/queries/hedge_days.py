@@ -14,7 +14,7 @@ from tariffs.supply.products import Product
 Agreed = ProductPeriod | LeftProduct
 # The products whose result § 4.4 lets stand.
 HEDGES = (Product.FINANCIAL_FIXED, Product.ADVISORY, Product.CAPPED_SPOT, Product.PORTFOLIO)
-TERMS = (
+PRODUCT_FIELDS = (
     "product",
     "fixed_price_ore",
     "cap_ore",
@@ -25,12 +25,12 @@ TERMS = (
 )
 
 
-class Span(NamedTuple):
+class ProductDays(NamedTuple):
     agreed: Agreed
     days: Days
 
 
-class Left(NamedTuple):
+class DaysLeft(NamedTuple):
     """Days of a product that will not be delivered."""
 
     agreed: Agreed
@@ -59,8 +59,8 @@ class Left(NamedTuple):
         return physical and self.ground.settle_monthly and self.agreed.stop_date is not None
 
 
-def same_terms(first: Agreed, second: Agreed) -> bool:
-    return all(getattr(first, name) == getattr(second, name) for name in TERMS)
+def same_product(first: Agreed, second: Agreed) -> bool:
+    return all(getattr(first, name) == getattr(second, name) for name in PRODUCT_FIELDS)
 
 
 def endings_of(supply: Supply) -> list[Exit]:
@@ -76,10 +76,10 @@ def ground_on(endings: Iterable[Exit], day: date) -> Exit:
     )
 
 
-def left_by(supply: Supply) -> list[Left]:
+def left_by(supply: Supply) -> list[DaysLeft]:
     """In the order of registration."""
     found = [
-        Left(product, product.days, change, change, change.hedged_until or date.min)
+        DaysLeft(product, product.days, change, change, change.hedged_until or date.min)
         for change in supply.exits.all()
         for product in change.products.all()
     ]
@@ -90,11 +90,11 @@ def left_by(supply: Supply) -> list[Left]:
             first = next(ending for ending in endings if ending.stop_date <= part.start)
             ground = ground_on(endings, part.start)
             found += [
-                Left(period, days, first, ground, hedged_until)
+                DaysLeft(period, days, first, ground, hedged_until)
                 for period in supply.products.all()
                 if (days := period.within(part))
             ]
-    return sorted(found, key=lambda left: left.exit.pk)
+    return sorted(found, key=lambda part: part.exit.pk)
 
 
 def is_void(supply: Supply) -> bool:
@@ -108,7 +108,7 @@ def handed_on_date(supply: Supply) -> date | None:
     return None if successor is None or is_void(successor) else successor.start_date
 
 
-def standing_spans(supply: Supply) -> list[Span]:
+def standing_spans(supply: Supply) -> list[ProductDays]:
     """The hedges that stand by power terms § 4.4. Where two share a day, the first counts.
 
     They go with the contract in a transfer (§ 5), so each holder settles those of its own days.
@@ -120,16 +120,16 @@ def standing_spans(supply: Supply) -> list[Span]:
     return spans
 
 
-def _standing_so_far(supply: Supply) -> list[Span]:
+def _standing_so_far(supply: Supply) -> list[ProductDays]:
     # An end leaves today's products, so those that a change has replaced go before them.
-    parts = sorted(left_by(supply), key=lambda left: left.exit.kind in Exit.ENDINGS)
-    own = [Span(left.agreed, days) for left in parts if (days := left.settled)]
+    parts = sorted(left_by(supply), key=lambda part: part.exit.kind in Exit.ENDINGS)
+    own = [ProductDays(part.agreed, days) for part in parts if (days := part.settled)]
     if supply.continues is None or is_void(supply):
         return own
     return within(_standing_so_far(supply.continues), Days(supply.start_date, date.max)) + own
 
 
-def overridden(period: ProductPeriod, standing: Iterable[Span]) -> list[Days]:
+def overridden(period: ProductPeriod, standing: Iterable[ProductDays]) -> list[Days]:
     """The days on which a hedge that stands has fixed the price, so that this product may not.
 
     A cap that gives no cover on a day has no premium for it either.
@@ -138,24 +138,28 @@ def overridden(period: ProductPeriod, standing: Iterable[Span]) -> list[Days]:
     return [span.days for span in standing] if fixes_the_price else []
 
 
-def hedged_spans(supply: Supply) -> list[Span]:
+def hedged_spans(supply: Supply) -> list[ProductDays]:
     """The days on which a hedge is settled against spot, in order. No day has two.
 
     A hedge that stands by § 4.4 goes before the product that has since taken its days.
     """
     running = [
-        Span(period, days)
+        ProductDays(period, days)
         for period in supply.products.all()
         if period.product in HEDGES and (days := period.within(supply.days))
     ]
-    spans: list[Span] = []
+    spans: list[ProductDays] = []
     for agreed, days in [*standing_spans(supply), *running]:
-        spans += [Span(agreed, part) for part in _without(days, [span.days for span in spans])]
+        spans += [
+            ProductDays(agreed, part) for part in _without(days, [span.days for span in spans])
+        ]
     return _joined(sorted(spans, key=lambda span: span.days))
 
 
-def monthly_spans(supply: Supply) -> list[Span]:
-    return [Span(left.agreed, left.days) for left in left_by(supply) if left.is_settled_monthly]
+def monthly_spans(supply: Supply) -> list[ProductDays]:
+    return [
+        ProductDays(part.agreed, part.days) for part in left_by(supply) if part.is_settled_monthly
+    ]
 
 
 def settled_until(supply: Supply) -> date | None:
@@ -165,8 +169,8 @@ def settled_until(supply: Supply) -> date | None:
     return until if until > supply.days.stop else None
 
 
-def within(spans: Iterable[Span], days: Days) -> list[Span]:
-    return [Span(span.agreed, part) for span in spans if (part := span.days.clip(*days))]
+def within(spans: Iterable[ProductDays], days: Days) -> list[ProductDays]:
+    return [ProductDays(span.agreed, part) for span in spans if (part := span.days.clip(*days))]
 
 
 def _without(days: Days, taken: list[Days]) -> Iterator[Days]:
@@ -175,13 +179,13 @@ def _without(days: Days, taken: list[Days]) -> Iterator[Days]:
             yield part
 
 
-def _joined(spans: list[Span]) -> list[Span]:
+def _joined(spans: list[ProductDays]) -> list[ProductDays]:
     """A cap goes by the weighted price of all its days in a month, so a cut must not show."""
-    joined: list[Span] = []
+    joined: list[ProductDays] = []
     for agreed, days in spans:
         last = joined[-1] if joined else None
         capped = agreed.product == Product.CAPPED_SPOT
-        if last and capped and last.days.stop == days.start and same_terms(last.agreed, agreed):
+        if last and capped and last.days.stop == days.start and same_product(last.agreed, agreed):
             days = Days(joined.pop().days.start, days.stop)
-        joined.append(Span(agreed, days))
+        joined.append(ProductDays(agreed, days))
     return joined

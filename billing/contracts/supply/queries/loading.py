@@ -5,7 +5,7 @@ from django.db.models import QuerySet
 from billing.contracts.supply.models import Supply
 
 
-def with_terms(supplies: QuerySet[Supply]) -> QuerySet[Supply]:
+def with_related(supplies: QuerySet[Supply]) -> QuerySet[Supply]:
     parts = ["prices", "add_ons", "hedges"]
     for products in ("products", "exits__products"):
         parts += [f"{products}__profile", f"{products}__portfolio__profile"]

@@ -12,16 +12,16 @@ from django.db.models import Q, QuerySet
 from billing.contracts.supply.models import LeftProduct, ProductPeriod, Supply
 from billing.contracts.supply.queries import hedge_days
 from billing.contracts.supply.queries.estimates import Estimates
-from billing.contracts.supply.queries.hedge_days import Left, Span
-from billing.contracts.supply.queries.loading import with_terms
+from billing.contracts.supply.queries.hedge_days import DaysLeft, ProductDays
+from billing.contracts.supply.queries.loading import with_related
 from tariffs.money import QUANTITY_STEP, rounded
 from tariffs.periods import DAY, Days, Month
 from tariffs.supply.models import Portfolio
 from tariffs.supply.parts import to_decimal, volume_in
-from tariffs.supply.portfolios import Position
+from tariffs.supply.portfolios import TradedPosition
 
 
-class Open(NamedTuple):
+class OpenPosition(NamedTuple):
     """A hedge that has not gone to delivery, within one month."""
 
     days: Days
@@ -44,7 +44,7 @@ def ever_in(portfolios: object) -> QuerySet[Supply]:
 class Members:
     def __init__(self, portfolio: Portfolio) -> None:
         self.portfolio = portfolio
-        self.supplies = {s.pk: s for s in with_terms(ever_in([portfolio.pk])).order_by("pk")}
+        self.supplies = {s.pk: s for s in with_related(ever_in([portfolio.pk])).order_by("pk")}
         self.estimates = Estimates({supply.point_id for supply in self.supplies.values()})
         self._spans = {
             key: [
@@ -59,19 +59,19 @@ class Members:
             if part.agreed.portfolio_id == portfolio.pk and part.open
         ]
         self._departures = sorted(departures, key=lambda pair: pair[1].exit.pk)
-        self._taken: dict[Month, list[tuple[Left, Open]]] = {}
+        self._taken: dict[Month, list[tuple[DaysLeft, OpenPosition]]] = {}
 
     @cached_property
-    def trades(self) -> list[tuple[date, Position]]:
+    def trades(self) -> list[tuple[date, TradedPosition]]:
         """Each with the day on which it was made."""
         return [(trade.trade_date, trade.position) for trade in self.portfolio.trades.all()]
 
-    def during(self, days: Days) -> dict[int, list[Span]]:
+    def during(self, days: Days) -> dict[int, list[ProductDays]]:
         """By supply: the days on which it shares the portfolio's result."""
         found = {key: hedge_days.within(spans, days) for key, spans in self._spans.items()}
         return {key: spans for key, spans in found.items() if spans}
 
-    def expected_kwh(self, supply: Supply, spans: Sequence[Span], *, on: date) -> Fraction:
+    def expected_kwh(self, supply: Supply, spans: Sequence[ProductDays], *, on: date) -> Fraction:
         """By the agreed volume, or else by the yearly use that is expected on a day."""
         kwh = Fraction(0)
         for agreed, days in spans:
@@ -81,12 +81,12 @@ class Members:
             kwh += volume_in(yearly, agreed.shares or self.portfolio.shares, days)
         return kwh
 
-    def positions_in(self, month: Month) -> list[Position]:
+    def positions_in(self, month: Month) -> list[TradedPosition]:
         """The trades for delivery in a month, less what leaving sites have taken."""
         traded = [position for _day, position in self.trades if position.days.clip(*month.days)]
         return traded + [_removal(taken) for _part, taken in self._taken_in(month)]
 
-    def taken_with(self, part: Left) -> Iterator[Open]:
+    def taken_with(self, part: DaysLeft) -> Iterator[OpenPosition]:
         """A leaving site's share of the trades that were made by then (§ 10)."""
         horizon = max((position.days.stop for _day, position in self.trades), default=date.min)
         days = part.open.clip(part.open.start, horizon) if part.open else None
@@ -95,10 +95,10 @@ class Members:
                 if (other.exit.pk, other.days) == (part.exit.pk, part.days):
                     yield taken
 
-    def _taken_in(self, month: Month) -> list[tuple[Left, Open]]:
+    def _taken_in(self, month: Month) -> list[tuple[DaysLeft, OpenPosition]]:
         """Each exit takes its share of what the earlier ones have left."""
         if month not in self._taken:
-            taken: list[tuple[Left, Open]] = []
+            taken: list[tuple[DaysLeft, OpenPosition]] = []
             for supply, part in self._departures:
                 if days := (part.open.clip(*month.days) if part.open else None):
                     made = [p for day, p in self.trades if day <= part.exit.registered_date]
@@ -108,13 +108,13 @@ class Members:
         return self._taken[month]
 
     def _share_of(
-        self, supply: Supply, part: Left, days: Days, positions: list[Position]
-    ) -> Iterator[Open]:
+        self, supply: Supply, part: DaysLeft, days: Days, positions: list[TradedPosition]
+    ) -> Iterator[OpenPosition]:
         positions = [position for position in positions if position.days.clip(*days)]
         if not positions:
             return
         on = min(part.exit.registered_date, part.exit.stop_date - DAY)
-        own = self.expected_kwh(supply, [Span(part.agreed, days)], on=on)
+        own = self.expected_kwh(supply, [ProductDays(part.agreed, days)], on=on)
         whole = sum(
             self.expected_kwh(self.supplies[key], spans, on=on)
             for key, spans in self._holders(part, days).items()
@@ -124,14 +124,16 @@ class Members:
             same = [p for p in positions if (p.area, p.mwh > 0) == (area, buys)]
             if kwh := sum((p.kwh_in(days) for p in same), Fraction(0)):
                 price = sum((p.kwh_in(days) * p.price for p in same), Fraction(0)) / kwh
-                yield Open(days, area, kwh * own / whole, price)
+                yield OpenPosition(days, area, kwh * own / whole, price)
 
-    def _holders(self, part: Left, days: Days) -> dict[int, list[Span]]:
+    def _holders(self, part: DaysLeft, days: Days) -> dict[int, list[ProductDays]]:
         """Who owned these days' positions when an exit was registered, its own site included."""
-        holders: dict[int, list[Span]] = defaultdict(list, self.during(days))
+        holders: dict[int, list[ProductDays]] = defaultdict(list, self.during(days))
         for supply, other in self._departures:
             if other.exit.pk >= part.exit.pk and other.open:
-                holders[supply.pk] += hedge_days.within([Span(other.agreed, other.open)], days)
+                holders[supply.pk] += hedge_days.within(
+                    [ProductDays(other.agreed, other.open)], days
+                )
         joined_by = max(part.exit.registered_date, part.days.start)
         return {
             key: spans
@@ -162,8 +164,8 @@ class Portfolios:
         return self._members[portfolio.pk]
 
 
-def _removal(taken: Open) -> Position:
+def _removal(taken: OpenPosition) -> TradedPosition:
     mwh, price = to_decimal(taken.kwh / 1000), to_decimal(taken.price * 1000)
-    return Position(
+    return TradedPosition(
         taken.days, -rounded(mwh, QUANTITY_STEP), rounded(price, QUANTITY_STEP), taken.area
     )

@@ -17,7 +17,7 @@ from tariffs.money import kwh
 from tariffs.periods import Days, Month
 
 
-class Row(NamedTuple):
+class SiteMonth(NamedTuple):
     supply: Supply
     month: Month
     kwh: Decimal
@@ -30,7 +30,7 @@ class Row(NamedTuple):
         return round(self.cost * 100 / self.kwh, 2) if self.cost is not None and self.kwh else None
 
 
-def rows(supplies: list[Supply], year: Days) -> list[Row]:
+def rows(supplies: list[Supply], year: Days) -> list[SiteMonth]:
     lines = InvoiceLine.objects.filter(
         invoice__contract_kind=KIND, invoice__contract_id__in=[s.pk for s in supplies]
     )
@@ -49,7 +49,9 @@ def rows(supplies: list[Supply], year: Days) -> list[Row]:
             used = hours.wh[month.hours_of(supply.within(month.days) or month.days)]
             cost = costs.get((supply.pk, month.start))
             if used.any() or cost is not None:
-                found.append(Row(supply, month, kwh(int(used.sum())), cost, kwh(int(used.max()))))
+                found.append(
+                    SiteMonth(supply, month, kwh(int(used.sum())), cost, kwh(int(used.max())))
+                )
     return found
 
 

@@ -16,14 +16,14 @@ def evidence(postmark=None, received=None):
 
 
 def standing(contract):
-    return queries.standing_of(contract, timezone.localdate(), Calendar())
+    return queries.eligibility_of(contract, timezone.localdate(), Calendar())
 
 
 def order(contract, *, keys=None):
     """Take the offer that reaches furthest."""
     operations.order(
         customer=contract.customer,
-        keys=keys or [standing(contract).offers[-1].key],
+        keys=keys or [standing(contract).orderables[-1].key],
         evidence=evidence(),
         terms=Terms.on("norgespris", timezone.localdate()),
         name="Kari",

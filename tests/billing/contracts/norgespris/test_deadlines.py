@@ -143,7 +143,7 @@ def test_nothing_renews_itself_and_the_reminder_waits_for_the_next_price(freeze)
     contract, renewing = site(norgespris_from="2026-01-01"), site(2, norgespris_from="2026-01-01")
     open_2027(priced=False)
     freeze("2026-12-01 12:00")
-    assert (standing(contract).offers, notices.send_due(at("2026-12-01"))) == ([], 0)
+    assert (standing(contract).orderables, notices.send_due(at("2026-12-01"))) == ([], 0)
     open_2027()
     order(renewing)
     assert notices.send_due(at("2026-12-02")) == 1
@@ -204,4 +204,4 @@ def test_whoever_cannot_order_is_told_why(columns, report, reason):
         contract.homes_reports.update(**report)
     found = standing(contract)
     assert reason in found.obstacle
-    assert bool(found.offers) == (reason == "")
+    assert bool(found.orderables) == (reason == "")

@@ -39,7 +39,7 @@ PDF = b"%PDF-1.7 scan"
 
 def order_form(*contracts):
     terms = Terms.on("norgespris", day("2026-06-15"))
-    keys = [standing(contract).offers[0].key for contract in contracts]
+    keys = [standing(contract).orderables[0].key for contract in contracts]
     return {
         "keys": keys,
         "phone": "900 00 000",
@@ -74,7 +74,7 @@ def test_several_sites_are_ordered_at_once_with_one_receipt_and_a_record_of_cons
 
 @pytest.mark.parametrize("locked", [True, False])
 def test_two_tabs_at_once_make_one_order(committed, monkeypatch, locked):
-    keys = [standing(site()).offers[0].key]
+    keys = [standing(site()).orderables[0].key]
     races.meet_after(monkeypatch, operations, "made_already")
     if not locked:
         monkeypatch.setattr(operations, "lock_points", lambda points: None)
@@ -202,7 +202,7 @@ def test_a_farm_grid_reports_its_homes_and_can_then_order():
     }
     assert "one address for each" in text_of(client.post(url, form | {"addresses": "Garden 1"}))
     client.post(url, form | {"addresses": "Garden 1\nGarden 2"})
-    assert standing(contract).offers
+    assert standing(contract).orderables
 
 
 def test_a_bank_account_needs_a_fresh_sign_in_and_is_notified():
