@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from billing.money.dunning import interest
 from billing.money.dunning.interest import LateDebt
 from billing.money.dunning.models import LateCharge
-from billing.money.payments import limits, losses
+from billing.money.payments import limits, losses, reversals
 from billing.records.ledger import debts
 from billing.records.ledger.models import SCHEME_KINDS, Allocation, Entry, Item
 from tariffs.core.locks import lock_billing
@@ -39,12 +39,19 @@ def out_of_line(sellers: Collection[int] | None = None) -> Iterator[Fault]:
     for late in _eventful_debts(sellers):
         for text in _faults_of(late):
             yield Fault(Entry.objects.get(pk=late.debt.origin_id), text)
+    for _reversal, item in reversals.not_retraced():
+        if sellers is None or item.seller_id in sellers:
+            text = _("It is open after a reversal, while its own credit is spent elsewhere.")
+            yield Fault(item.entry, text)
 
 
 @transaction.atomic
 def mend(sellers: Collection[int], *, on: date) -> None:
     """Post what follows from each debt that is out of line. Nothing is paid out or invoiced."""
     lock_billing()
+    for reversal, item in list(reversals.not_retraced()):
+        if item.seller_id in sellers:
+            reversals.retrace(reversal, on=on)
     for late in [late for late in _eventful_debts(sellers) if any(_faults_of(late))]:
         debt = late.debt
         if amount := _loss_paid_out(late):

@@ -8,11 +8,10 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from billing.invoicing.models import Invoice
-from billing.money.payments import losses
+from billing.money.payments import losses, reversals
 from billing.money.payments.models import Payment
-from billing.records.bulk import assign_ids, copy_rows
+from billing.records.bulk import assign_ids
 from billing.records.customers.models import Customer, Seller
-from billing.records.ledger import debts
 from billing.records.ledger import operations as ledger
 from billing.records.ledger.accounts import Account
 from billing.records.ledger.models import Entry, Item
@@ -110,7 +109,7 @@ def dismiss(payment: Payment, *, on: date) -> None:
 
 @transaction.atomic
 def reverse_payment(payment: Payment, *, on: date, against: int = Account.BANK) -> Entry:
-    """Take a payment back. What it settled is owed again."""
+    """Take a payment back, as if it had never come. What was paid out of it is owed back."""
     lock_billing(shared=True)
     payment = Payment.objects.select_for_update().get(pk=payment.pk)
     customer = payment.customer
@@ -120,13 +119,14 @@ def reverse_payment(payment: Payment, *, on: date, against: int = Account.BANK) 
     ledger.lock_open_items(payment.entry.seller_id, [customer.pk])
     credits = list(payment.entry.items.all())
     # What was paid back out of it stays paid, and is owed on the reversal.
-    reopened = ledger.undo_allocations(credits, on=on, but_payouts=True)
+    ledger.undo_allocations(credits, on=on, but_payouts=True)
     entry = _entry(payment, Entry.Kind.REVERSAL, on, customer)
     booking = _owe_back(entry, against, payment.amount, payment.invoice)
-    copy_rows(ledger.set_off(credits, booking.items, on=on))
-    debts.align(reopened, on=on)
     payment.state = State.REVERSED
     payment.save()
+    for reversal in ledger.set_off(credits, booking.items, on=on):
+        reversal.save()
+        reversals.retrace(reversal, on=on)
     return booking.entry
 
 
