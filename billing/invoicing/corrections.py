@@ -149,7 +149,22 @@ def within_time_limits(
         return InTime(others + scheme, None)
     if decided and decided.state == LateCorrection.State.WAIVED:
         return InTime(others, None)
+    if _only_restores(scheme, billed):
+        return InTime(others + scheme, None)
     return InTime(others, LateCorrection(claim=claim, amount=amount))
+
+
+def _only_restores(lines: Sequence[Line], billed: Sequence[InvoiceLine]) -> bool:
+    """Whether the lines only bill again what the month's latest credit notes cancelled.
+
+    That was claimed in time, so the six months of Norgespris do not bar it.
+    """
+    standing = {line.pk for line in before_credit_notes(billed)}
+    cancelled = [line for line in billed if line.pk not in standing]
+    return all(
+        line.amount == -differences.amount_of([old for old in cancelled if old.code == line.code])
+        for line in lines
+    )
 
 
 def _claims_of_month(claim: Claim) -> QuerySet[Claim]:

@@ -1,36 +1,78 @@
-"""Debts that have been credited, and wait to be issued anew."""
+"""Debts that have been credited, and wait to be issued anew.
+
+What was paid on such a debt is kept for its re-issue. It is not paid out, and meets no other debt.
+"""
 
 from collections.abc import Collection
+from datetime import date
 from decimal import Decimal
 
 from django.db.models import Exists, OuterRef, Q
 
-from billing.invoicing.models import Claim, Invoice, InvoiceLine
+from billing.invoicing import old_errors
+from billing.invoicing.billers import biller_of
+from billing.invoicing.derived import DerivedCharges
+from billing.invoicing.models import Charge, Claim, Invoice, InvoiceLine, LateCorrection
 from billing.records.ledger import debts
 from billing.records.ledger.models import Entry, Item
+from tariffs.errors import Held
 from tariffs.money import ZERO
 
 
 def awaited(seller_id: int, customer_ids: Collection[int]) -> list[debts.Debt]:
-    """The debts whose last document is a credit note that no run has followed up."""
-    contract = {"contract_kind": OuterRef("contract_kind"), "contract_id": OuterRef("contract_id")}
-    stale = Claim.objects.filter(stale=True, invoice__number__lt=OuterRef("number"), **contract)
-    one_offs = InvoiceLine.objects.filter(invoice=OuterRef("pk"), month=None)
-    later = Invoice.objects.filter(credits=None, number__gt=OuterRef("number"), **contract)
-    notes = Invoice.objects.filter(
-        Q(Exists(stale)) | Q(Exists(one_offs), ~Exists(later)),
-        seller=seller_id,
-        customer__in=customer_ids,
-        credits__isnull=False,
-    )
-    whose = dict(
-        Item.objects.filter(entry__in=notes.values("entry")).values_list("origin", "customer")
-    )
+    """The debts whose last document is a credit note that is still to be followed up."""
+    items = Item.objects.filter(entry__in=_entries_of_waiting_notes(seller_id, customer_ids))
+    whose = dict(items.values_list("origin", "customer"))
     return [
         debt
         for debt in debts.load(set(whose.values()), whose)
         if debt.principal and debt.principal[-1].entry.kind == Entry.Kind.CREDIT_NOTE
     ]
+
+
+def _entries_of_waiting_notes(seller_id: int, customer_ids: Collection[int]) -> list[int]:
+    """A month waits for the next run, or for staff's decision on a late correction."""
+    contract = {"contract_kind": OuterRef("contract_kind"), "contract_id": OuterRef("contract_id")}
+    undecided = LateCorrection.objects.filter(state=LateCorrection.State.OPEN, amount__gt=0)
+    months = InvoiceLine.objects.filter(invoice=OuterRef(OuterRef("pk"))).values("month")
+    unsettled = Claim.objects.filter(
+        Q(stale=True) | Q(pk__in=undecided.values("claim")),
+        month__in=months,
+        invoice__number__lt=OuterRef("number"),
+        **contract,
+    )
+    one_offs = InvoiceLine.objects.filter(invoice=OuterRef("pk"), month=None)
+    later = Invoice.objects.filter(credits=None, number__gt=OuterRef("number"), **contract)
+    notes = Invoice.objects.filter(
+        seller=seller_id, customer__in=customer_ids, credits__isnull=False
+    ).defer("details")
+    with_one_offs = notes.filter(~Exists(unsettled), Exists(one_offs), ~Exists(later))
+    return [
+        *notes.filter(Exists(unsettled)).values_list("entry", flat=True),
+        *(note.entry_id for note in with_one_offs if _one_off_comes_back(note)),
+    ]
+
+
+def _one_off_comes_back(note: Invoice) -> bool:
+    """Whether a charge that the note cancelled is still owed, and not withdrawn or fallen away."""
+    kind, key = note.contract_kind, note.contract_id
+    codes = set(note.lines.filter(month=None).values_list("code", flat=True))
+    if Charge.waiting(kind).filter(contract_id=key, code__in=codes).exists():
+        return True
+    derived = DerivedCharges(biller_of(kind), [key], note.date)
+    if key not in derived.contracts:
+        return False
+    withheld = old_errors.withheld(kind, [key]).get((key, None))
+    try:
+        due = derived.due(key, before=date.max, withheld=withheld)
+    except Held:
+        return True
+    return any(line.code in codes for line in due.lines)
+
+
+def reserved(seller_id: int, customer_ids: Collection[int]) -> set[int]:
+    """The origins of the debts whose credit is kept for a re-issue."""
+    return {debt.origin_id for debt in awaited(seller_id, customer_ids)}
 
 
 def unbacked(seller_id: int, customer_ids: Collection[int]) -> dict[int, Decimal]:
@@ -43,12 +85,14 @@ def unbacked(seller_id: int, customer_ids: Collection[int]) -> dict[int, Decimal
 
 
 def held_back(customer_ids: Collection[int]) -> Decimal:
-    """All that is `unbacked` for these customers, at any seller."""
+    """All the credit that is kept for these customers' re-issues, at any seller."""
     notes = Invoice.objects.filter(customer__in=customer_ids, credits__isnull=False)
     sellers = set(notes.values_list("seller", flat=True))
-    return sum((a for key in sellers for a in unbacked(key, customer_ids).values()), ZERO)
+    items = (item for key in sellers for debt in awaited(key, customer_ids) for item in debt.items)
+    return sum((-item.remaining for item in items if item.remaining < 0), ZERO)
 
 
-def is_awaited(note: Invoice) -> bool:
-    waiting = awaited(note.seller_id, [note.customer_id])
-    return any(item.entry_id == note.entry_id for debt in waiting for item in debt.items)
+def is_awaited(invoice: Invoice) -> bool:
+    """Whether this invoice or credit note is part of a debt that waits for its re-issue."""
+    waiting = awaited(invoice.seller_id, [invoice.customer_id])
+    return any(item.entry_id == invoice.entry_id for debt in waiting for item in debt.items)

@@ -74,8 +74,8 @@ def _use_credits(today: date) -> None:
         late = items.filter(remaining__gt=0, due_date__lt=today).values("customer")
         both = items.filter(remaining__lt=0, customer__in=late).values_list("customer", flat=True)
         customers = set(both)
-        held = reissues.unbacked(seller.pk, customers)
-        ledger.apply_credits(seller.pk, customers, on=today, held=held)
+        reserved = reissues.reserved(seller.pk, customers)
+        ledger.apply_credits(seller.pk, customers, on=today, reserved=reserved)
 
 
 def _next_step(demand: Demand, terms: LateTerms, taken: dict[str, Reminder]) -> str | None:

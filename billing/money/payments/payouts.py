@@ -104,7 +104,8 @@ def _payable(seller: Seller, overpayments: bool, on: date) -> list[Payout]:
     lost = Item.objects.filter(seller=seller, entry__kind=Entry.Kind.WRITE_OFF).values("origin")
     own = Item.objects.filter(seller=seller, customer__in=accounts)
     debts.align(own.filter(remaining__lt=0, origin__in=lost), on=on)
-    ledger.apply_credits(seller.pk, accounts, on=on, held=reissues.unbacked(seller.pk, accounts))
+    reserved = reissues.reserved(seller.pk, accounts)
+    ledger.apply_credits(seller.pk, accounts, on=on, reserved=reserved)
     payouts = []
     for key, (items, most) in _credits(seller.pk, accounts).items():
         credits = [item for item in items if overpayments or not item.is_overpayment]
@@ -123,10 +124,11 @@ def _payable(seller: Seller, overpayments: bool, on: date) -> list[Payout]:
 
 def _credits(seller_id: int, customers: Collection[int]) -> dict[int, tuple[list[Item], Decimal]]:
     """Each customer's free credits, and the most that may be paid of them."""
-    held = reissues.unbacked(seller_id, customers)
-    room = limits.room(seller_id, limits.in_doubt(seller_id, customers), unbacked=held)
+    unbacked = reissues.unbacked(seller_id, customers)
+    reserved = reissues.reserved(seller_id, customers)
+    room = limits.room(seller_id, limits.in_doubt(seller_id, customers), unbacked=unbacked)
     found = {}
-    for key, items in ledger.free_items(seller_id, customers, held).items():
+    for key, items in ledger.free_items(seller_id, customers, reserved).items():
         credits = [item for item in items if item.remaining < 0]
         found[key] = credits, room.get(key, _owed(credits))
     return found

@@ -1,6 +1,6 @@
 """Posting entries, and setting credits against debts as far as the law allows."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -149,27 +149,23 @@ def settle(
 
 
 def apply_credits(
-    seller_id: int, customer_ids: Collection[int], *, on: date, held: Mapping[int, Decimal]
+    seller_id: int, customer_ids: Collection[int], *, on: date, reserved: Collection[int]
 ) -> None:
     """Let open credits meet the debts that are due, as far as they may. See `free_items`."""
-    by_customer, allocations = free_items(seller_id, customer_ids, held), []
+    by_customer, allocations = free_items(seller_id, customer_ids, reserved), []
     for items in by_customer.values():
         allocations += set_off(items, (item for item in items if item.due_date < on), on=on)
     _save(allocations, [item for items in by_customer.values() for item in items], on=on)
 
 
 def free_items(
-    seller_id: int, customer_ids: Collection[int], held: Mapping[int, Decimal]
+    seller_id: int, customer_ids: Collection[int], reserved: Collection[int]
 ) -> dict[int, list[Item]]:
-    """The open items, locked, as if the credit that is `held` of each debt were not there."""
-    by_customer, left = lock_open_items(seller_id, customer_ids), dict(held)
-    for items in by_customer.values():
-        for item in reversed(items):
-            if item.remaining < 0 and item.origin_id and item.origin_id in left:
-                part = min(-item.remaining, left[item.origin_id])
-                item.remaining += part
-                left[item.origin_id] -= part
-    return by_customer
+    """The open items, locked, without the credits of the debts whose origins are `reserved`."""
+    return {
+        customer: [item for item in items if item.remaining > 0 or item.origin_id not in reserved]
+        for customer, items in lock_open_items(seller_id, customer_ids).items()
+    }
 
 
 def _save(allocations: Sequence[Allocation], items: Iterable[Item], *, on: date) -> None:

@@ -8,7 +8,7 @@ from django.db import connection
 
 from billing.money.dunning.checks import debt_faults
 from billing.money.dunning.models import Overdue
-from billing.money.payments import limits
+from billing.money.payments import limits, reversals
 from billing.money.payments import operations as payments
 from billing.money.payments.models import Payment
 from billing.records.ledger import debts
@@ -29,6 +29,7 @@ def january(installed):
 def nothing_follows():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(debts, "align", lambda *_items, **_options: [])
+        patch.setattr(reversals, "retrace", lambda *_reversal, **_options: None)
         yield patch
 
 
@@ -87,12 +88,11 @@ def test_a_loss_that_was_paid_out(january):
 def test_a_payout_above_the_limit(monkeypatch):
     contract = home(bank_account=ACCOUNT, norgespris_from="2026-02-01")
     january = billed(contract, "2026-01", price="0.40")
-    payment = pay(january)
-    credit(january, "2026-02-20")
+    twice = [pay(january), pay(january)]
     pay_out("2026-02-21")
-    payments.reverse_payment(payment, on=day("2026-02-22"))
-    bill("2026-01", "2026-02-23")
     billed(contract, "2026-02")
+    for payment in twice:
+        payments.reverse_payment(payment, on=day("2026-03-06"))
     assert found() == ""
     monkeypatch.setattr(limits, "in_doubt", lambda *_whose: set())
     assert pay_out("2026-03-06") == ["281.87"]

@@ -149,11 +149,16 @@ def test_what_a_reissue_adds_bears_interest_from_its_own_due_date(january):
 
 
 def test_what_was_paid_in_time_and_refunded_is_not_late_before_the_reissue_is(installed):
-    january = billed(home(bank_account=ACCOUNT), "2026-01")
-    pay(january)
-    credit(january, "2026-04-01")
-    assert pay_out("2026-04-02") == ["377.51"]
-    bill("2026-01", "2026-04-03")
+    contract = home(bank_account=ACCOUNT)
+    pay(billed(contract, "2026-01"))
+    february = billed(contract, "2026-02")
+    pay(february)
+    last_day("2026-01-31")
+    credit(february, "2026-04-01")
+    bill("2026-02", "2026-04-01")
+    assert pay_out("2026-04-02") == ["378.37"]
+    last_day("2026-02-28")
+    bill("2026-02", "2026-04-03")
     assert (accrued("2026-04-17"), accrued("2026-04-27")) == ("0.00", "1.24")
 
 

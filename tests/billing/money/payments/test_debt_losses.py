@@ -55,9 +55,9 @@ def test_the_corrected_part_of_a_credited_month_is_not_paid_out(january):
     last_day("2026-01-15")
     bill("2026-02")
     credit(january, "2026-03-06")
-    assert (balance(), pay_out("2026-03-07")) == ("-294.83", ["100.00"])
+    assert (balance(), pay_out("2026-03-07")) == ("-294.83", [])
     bill("2026-01", "2026-03-08")
-    assert balance() == "182.68"
+    assert balance() == "82.68"
 
 
 def test_nothing_is_paid_out_to_someone_who_never_paid(january):
@@ -185,13 +185,12 @@ def test_a_refund_of_a_payment_that_is_then_reversed_is_owed_back_and_reminded_o
 def test_no_more_is_paid_out_after_a_reversal_than_the_limit_allows(installed):
     contract = home(bank_account=ACCOUNT)
     january = billed(contract, "2026-01", price="0.40")
-    payment = pay(january)
-    credit(january, "2026-02-20")
+    twice = [pay(january), pay(january)]
     assert pay_out("2026-02-21") == ["762.53"]
-    reverse_payment(payment, on=day("2026-02-22"))
-    bill("2026-01", "2026-02-23")
     home(norgespris_from="2026-02-01")
     billed(contract, "2026-02")
+    for payment in twice:
+        reverse_payment(payment, on=day("2026-03-06"))
     # Norgespris owes 1,344 × 0.60 × 1.25 = 1,008, of which 762.53 is in the customer's hands.
     assert pay_out("2026-03-06") == ["245.47"]
 
