@@ -59,7 +59,12 @@ def _notes(effect: Effect) -> Iterator[str]:
         }
     if effect.amounts:
         yield _("Amounts include VAT. A minus is in the customer's favour.")
-    elif effect.is_whole and not effect.held:
+    if effect.losses:
+        yield _(
+            "What is written off follows its debt, and is not part of the customer's balance. "
+            "A minus there is a smaller loss."
+        )
+    if effect.is_whole and not (effect.amounts or effect.losses or effect.held):
         yield _("It changes no customer's balance, and no month that has been billed.")
 
 
@@ -94,6 +99,9 @@ def _tables(effect: Effect, seller: Seller, style: Style) -> Iterator[Table]:
             others = _("%(count)s others") % {"count": formats.number(len(rest))}
             rows.append((others, _summed(rest, lambda key: None)[None]))
         yield table(_("by customer"), _("Customer"), rows, total)
+    if lost := {key: pair for key, pair in effect.losses.items() if key.seller_id == seller.pk}:
+        total = _summed(lost, lambda key: None)[None]
+        yield table(_("change in what is written off"), _("Month"), _by_month(lost, style), total)
     if held := [hold for hold in effect.held if hold.seller_id == seller.pk]:
         caption = _("contracts that are left held (%(count)s)") % {"count": len(held)}
         reasons = [[f"{effect.names[h.customer_id]}, {h.place}", h.reason] for h in held]

@@ -43,9 +43,18 @@ class LeftHeld(NamedTuple):
     by_this_act: bool
 
 
+class Coming(NamedTuple):
+    """What coming invoices will book, and how much more will be written off with them."""
+
+    invoiced: list[Outstanding]
+    lost: list[Outstanding]
+
+
 @dataclass(frozen=True)
 class Effect:
     amounts: dict[Key, Amounts]
+    # Positive where more is written off. `amounts` have the losses taken out already.
+    losses: dict[Key, Amounts]
     held: list[LeftHeld]
     # Read before the rollback, since the act may have made the customer.
     names: dict[int, str]
@@ -61,7 +70,8 @@ class Effect:
 
     @property
     def moves_money(self) -> bool:
-        return bool(self.amounts) or any(h.by_this_act for h in self.held) or not self.is_whole
+        holds = any(hold.by_this_act for hold in self.held)
+        return bool(self.amounts or self.losses) or holds or not self.is_whole
 
 
 @transaction.atomic
@@ -88,16 +98,24 @@ def of(act: Act, *, on: date, most: int = MOST_MEASURED, takes_long: bool = Fals
         names = _names(sample | posted_to)
     before = _outstanding(on, sample)
     sellers = dict(Seller.objects.values_list("service", "pk"))
-    now, coming = posted.rolled_back(), _change(before, after, sellers)
-    amounts = {key: Amounts(now.get(key, ZERO), coming.get(key, ZERO)) for key in {*now, *coming}}
+    unknown = _not_priced(after.invoiced)
+    invoiced = _change(before.invoiced, after.invoiced, sellers, unknown)
+    lost = _change(before.lost, after.lost, sellers, unknown)
+    owed = {key: invoiced.get(key, ZERO) - lost.get(key, ZERO) for key in {*invoiced, *lost}}
     return Effect(
-        amounts={key: pair for key, pair in amounts.items() if any(pair)},
-        held=_left_held(before, after, sellers, whose.directly),
+        amounts=_paired(posted.rolled_back(), owed),
+        losses=_paired(posted.losses_rolled_back(), lost),
+        held=_left_held(before.invoiced, after.invoiced, sellers, whose.directly),
         names=names,
         concerned=whose.how_many,
         measured=len(sample),
         questions=questions,
     )
+
+
+def _paired(posted: dict[Key, Decimal], coming: dict[Key, Decimal]) -> dict[Key, Amounts]:
+    pairs = {k: Amounts(posted.get(k, ZERO), coming.get(k, ZERO)) for k in {*posted, *coming}}
+    return {key: pair for key, pair in pairs.items() if any(pair)}
 
 
 def _distinct(changes: QuerySet[Change]) -> list[concerned.NotedChange]:
@@ -109,16 +127,16 @@ def _names(customer_ids: Collection[int]) -> dict[int, str]:
     return {key: f"{name} ({number})" for key, number, name in rows}
 
 
-def _outstanding(on: date, customer_ids: Collection[int]) -> list[Outstanding]:
+def _outstanding(on: date, customer_ids: Collection[int]) -> Coming:
     if not customer_ids:
-        return []
+        return Coming([], [])
     with rehearsal():
         lock_billing()
         # Marking everybody's months, as a run does, would take a wide act far too long.
         for claims in corrections.claims_touched_by(Change.take_all()):
             claims.filter(invoice__customer__in=customer_ids, stale=False).update(stale=True)
         rows = reckoning.outstanding(on, customer_ids)
-        return [*rows, *_coming_losses(rows)]
+        return Coming(rows, list(_coming_losses(rows)))
 
 
 def _coming_losses(rows: Sequence[Outstanding]) -> Iterator[Outstanding]:
@@ -137,18 +155,24 @@ def _coming_losses(rows: Sequence[Outstanding]) -> Iterator[Outstanding]:
         ]
         if own:
             loss = losses.right_loss(debt, decided, sum((row.amount for row in own), ZERO))
-            yield own[0]._replace(amount=debt.loss - loss)
+            yield own[0]._replace(amount=loss - debt.loss)
 
 
 def _contract(row: Outstanding) -> tuple[str, int]:
     return row.contract_kind, row.contract_id
 
 
-def _change(
-    before: Sequence[Outstanding], after: Sequence[Outstanding], sellers: dict[str, int]
-) -> dict[Key, Decimal]:
+def _not_priced(rows: Sequence[Outstanding]) -> set[tuple[str, int]]:
     """A contract that can no longer be priced has no figure. It shows as held instead."""
-    unknown = {_contract(row) for row in after if row.held and not row.held.release_key}
+    return {_contract(row) for row in rows if row.held and not row.held.release_key}
+
+
+def _change(
+    before: Sequence[Outstanding],
+    after: Sequence[Outstanding],
+    sellers: dict[str, int],
+    unknown: Collection[tuple[str, int]],
+) -> dict[Key, Decimal]:
     change: dict[Key, Decimal] = defaultdict(Decimal)
     for rows, sign in ((before, -1), (after, 1)):
         for row in rows:

@@ -9,7 +9,7 @@ from django.db.models import Sum
 
 from billing.invoicing.models import Invoice, InvoiceLine
 from billing.jobs.previews.rehearsal import latest_key
-from billing.records.ledger.models import Allocation, Item
+from billing.records.ledger.models import Allocation, Entry, Item
 from tariffs.money import ZERO, rounded
 from tariffs.periods import Month
 
@@ -28,6 +28,7 @@ class Posted:
         self._items = Item.objects.filter(pk__gt=latest_key(Item))
         self._allocations = Allocation.objects.filter(pk__gt=latest_key(Allocation))
         self._by_entry: dict[int, dict[Key, Decimal]] = {}
+        self._losses: list[tuple[int, Key, Decimal]] = []
 
     def read(self) -> set[int]:
         """Call it before the rollback. Returns the customers."""
@@ -35,6 +36,11 @@ class Posted:
         for entry, seller, customer, amount in sums:
             whole = {Key(seller, customer, None): amount}
             self._by_entry[entry] = defaultdict(Decimal, whole)
+        for item in self._items.filter(entry__kind=Entry.Kind.WRITE_OFF):
+            key = Key(
+                item.seller_id, item.customer_id, Month.of(item.period) if item.period else None
+            )
+            self._losses.append((item.entry_id, key, -item.amount))
         invoiced = self._spread_invoices()
         self._spread_settlements(invoiced)
         return {key.customer_id for amounts in self._by_entry.values() for key in amounts}
@@ -45,6 +51,15 @@ class Posted:
         totals: dict[Key, Decimal] = defaultdict(Decimal)
         for entry in self._by_entry.keys() - others:
             for key, amount in self._by_entry[entry].items():
+                totals[key] += amount
+        return totals
+
+    def losses_rolled_back(self) -> dict[Key, Decimal]:
+        """As `rolled_back`, but gives how much more is written off."""
+        others = set(self._items.values_list("entry", flat=True))
+        totals: dict[Key, Decimal] = defaultdict(Decimal)
+        for entry, key, amount in self._losses:
+            if entry not in others:
                 totals[key] += amount
         return totals
 

@@ -2,6 +2,8 @@ from argparse import ArgumentParser
 from datetime import datetime
 from decimal import Decimal
 
+from django.utils import timezone
+
 from billing.money.payments.operations import enter_payment
 from portal.management import acts, base
 from tariffs import parsing
@@ -37,4 +39,7 @@ class Command(acts.Command[Options]):
             amount=amount,
             on=now.date(),
         )
-        return f"A payment of {amount} kr is entered on invoice {invoice.number}."
+        done = f"A payment of {amount} kr is entered on invoice {invoice.number}."
+        if now.date() > timezone.localdate():
+            return f"{done} Note: its date, {now.date()}, is after today."
+        return done

@@ -160,6 +160,22 @@ def test_a_date_more_than_a_year_ahead_is_refused(january, act):
 def test_a_preview_knows_that_a_write_off_comes_back_with_the_reissue(january):
     command("write_off", "grid", "1", "--reason", "Bankrupt")
     figures, _said = tried_and_done("move_out", METER, "--last-day", "15.01.2026")
-    assert "no customer's balance" in figures
+    # The balance stays at 0, so the only table is that of the loss.
+    assert (figures.count("Total"), "change in what is written off" in figures) == (1, True)
+    assert "2026-01 0.00 kr -194.83 kr -194.83 kr" in " ".join(figures.split())
     _status, figures, _err = command("credit", "grid", "1", "--reason", "Wrong", "--dry-run")
-    assert "no customer's balance" in figures
+    assert (figures.count("Total"), "change in what is written off" in figures) == (1, True)
+    assert "2026-01 -377.51 kr 377.51 kr 0.00 kr" in " ".join(figures.split())
+
+
+def test_a_preview_shows_that_a_payment_lessens_a_loss(january):
+    command("write_off", "grid", "1", "--reason", "Bankrupt")
+    _status, figures, _err = command("pay", "grid", "1", "200", "--dry-run")
+    assert "2026-01 -200.00 kr 0.00 kr -200.00 kr" in " ".join(figures.split())
+    assert "no customer's balance" not in figures
+
+
+def test_a_payment_that_is_dated_after_today_is_pointed_out(january, clock):
+    clock.move_to(world.at("2026-02-10 12:00"))
+    _status, said, _err = command("pay", "grid", "1", "200", "--date", "2026-02-11")
+    assert "2026-02-11, is after today" in said
