@@ -87,9 +87,17 @@ def sums_of(invoice: Invoice, lines: list[InvoiceLine]) -> list[tuple[str, Decim
 
 
 def _set_off_label(invoice: Invoice, name: str) -> str:
-    if name == "earlier_debt" and (numbers := invoice.details.get("lessens")):
-        return _("Taken off invoice %(numbers)s instead") % {"numbers": ", ".join(numbers)}
-    return str(SET_OFF[name])
+    numbers = ", ".join(invoice.details.get("lessens", ()))
+    notes = ", ".join(invoice.details.get("lessens_notes", ()))
+    if name != "earlier_debt" or not (numbers or notes):
+        return str(SET_OFF[name])
+    if numbers and notes:
+        text = _("Taken off invoice %(numbers)s, and what is owed back on credit note %(notes)s")
+    elif notes:
+        text = _("Taken off what is owed back on credit note %(notes)s")
+    else:
+        text = _("Taken off invoice %(numbers)s instead")
+    return text % {"numbers": numbers, "notes": notes}
 
 
 def _set_off_of(invoice: Invoice) -> list[tuple[str, Decimal]]:

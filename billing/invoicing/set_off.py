@@ -98,7 +98,7 @@ def _reserved(seller_id: int, open_items: dict[int, list[Item]]) -> set[int]:
         for item in items
         if item.remaining < 0 and item.entry.kind == Entry.Kind.CREDIT_NOTE
     }
-    return {d.origin_id for d in reissues.awaited(seller_id, customers)} if customers else set()
+    return reissues.reserved(seller_id, customers) if customers else set()
 
 
 def _set_off(
@@ -165,9 +165,11 @@ def _lessened(
 
 def _name_lessened(lessened: Sequence[tuple[Invoice, set[int | None]]]) -> None:
     entries = Entry.objects.filter(pk__in={key for _invoice, keys in lessened for key in keys})
-    numbers = dict(entries.values_list("pk", "reference"))
+    by_key = entries.in_bulk()
     for invoice, keys in lessened:
-        invoice.details["lessens"] = [numbers[key] for key in sorted(filter(None, keys))]
+        for key in sorted(filter(None, keys)):
+            name = "lessens_notes" if by_key[key].kind == Entry.Kind.CREDIT_NOTE else "lessens"
+            invoice.details.setdefault(name, []).append(by_key[key].reference)
 
 
 def _earlier_unpaid(items: list[Item], earlier: list[Item]) -> Decimal:

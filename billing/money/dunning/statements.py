@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.db.models import Sum
+from django.utils.translation import gettext as _
 
 from billing.money.dunning import interest
 from billing.records.customers.models import Customer
@@ -18,6 +19,18 @@ class Row(NamedTuple):
     entry: Entry
     amount: Decimal
     balance: Decimal
+
+    @property
+    def text(self) -> str:
+        """The entry's name, unless it undoes an earlier entry of its kind."""
+        entry = self.entry
+        if entry.kind == Entry.Kind.WRITE_OFF and self.amount > 0:
+            return f"{_('Write-off taken back')} {entry.reference}"
+        if entry.kind == Entry.Kind.FEES and self.amount < 0:
+            return f"{_('Interest and fees given back')} {entry.reference}"
+        if entry.kind == Entry.Kind.PAYOUT and self.amount < 0:
+            return f"{_('Payout returned by the bank')} {entry.reference}"
+        return str(entry)
 
 
 @dataclass

@@ -43,14 +43,15 @@ def _rows(invoices: Iterable[Any]) -> list[tuple[Any, Any, tuple[str, str]]]:
 def home(request: HttpRequest) -> HttpResponse:
     customers = list(own_customers(request))
     invoices = own_invoices(request).defer("details")
+    unpaid = own_invoices(request).filter(remaining__gt=0).order_by("due_date")
     keys = [customer.pk for customer in customers]
     standing = standing_of(keys, timezone.localdate())
-    if standing.credit:
-        standing = standing._replace(credit=max(ZERO, standing.credit - reissues.held_back(keys)))
+    kept = reissues.held_back(keys) if standing.credit else ZERO
     context = {
         "customers": customers,
-        "standing": standing,
-        "unpaid": _rows(invoices.filter(remaining__gt=0).order_by("due_date")[:ON_HOME_PAGE]),
+        "standing": standing._replace(credit=standing.credit - kept),
+        "kept_for_reissue": kept,
+        "unpaid": _rows(unpaid[:ON_HOME_PAGE]),
         "rows": _rows(invoices[:ON_HOME_PAGE]),
     }
     return render(request, "portal/customer/invoices/home.html", context)
@@ -75,16 +76,18 @@ def invoice_list(request: HttpRequest) -> HttpResponse:
 def invoice_page(request: HttpRequest, invoice: Invoice) -> HttpResponse:
     today = timezone.localdate()
     demand = Demand(invoice, today)
+    credit_left = -sum(item.remaining for item in invoice.entry.items.filter(remaining__lt=0))
     about = Q(invoice__in=demand.invoices)
     context = display.context_of(invoice) | {
         "state": queries.state_of(invoice, today),
         "lessened_by": queries.lessened_by(invoice),
-        "awaits_reissue": invoice.credits_id and reissues.is_awaited(invoice),
+        "awaits_reissue": credit_left and reissues.is_awaited(invoice),
         "reminders": Reminder.objects.filter(about),
         "disputes": Dispute.objects.filter(about).select_related("case"),
         "extension": Extension.objects.filter(about).order_by("through").last(),
-        "credit_left": -sum(i.remaining for i in invoice.entry.items.filter(remaining__lt=0)),
+        "credit_left": credit_left,
         "extras": sum(i.remaining for i in demand.items if i.entry.kind == Entry.Kind.FEES),
+        "reversed": sum(i.remaining for i in demand.items if i.entry.kind == Entry.Kind.REVERSAL),
     }
     return render(request, "portal/customer/invoices/invoice.html", context)
 

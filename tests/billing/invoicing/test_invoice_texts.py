@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from billing.invoicing import documents
 from billing.records.customers.models import User
-from tests.billing.money.debt_steps import credit, home, last_day
+from tests.billing.money.debt_steps import credit, home, last_day, pay_out, write_off
 from tests.support import world
 from tests.support.world import ACCOUNT, bill, billed, pay
 
@@ -58,3 +58,38 @@ def test_a_credit_that_the_reissue_will_take_is_not_promised():
     note = credit(january, "2026-03-06")
     assert "invoice that replaces the cancelled one" in page(note)
     assert "We pay it out" not in page(note, "/")
+
+
+def test_the_overview_keeps_what_was_paid_for_the_reissue():
+    january = billed(home(bank_account=ACCOUNT), "2026-01")
+    pay(january)
+    credit(january, "2026-03-06")
+    text = page(january, "/")
+    assert ("377.51 kr is kept for the invoice" in text, "We pay it out" in text) == (True, False)
+
+
+def test_the_list_shows_what_is_to_be_paid_where_that_is_not_the_total():
+    contract = home()
+    billed(contract, "2026-01")
+    world.spot("2026-01", "1.10", "NO1")
+    february = billed(contract, "2026-02")
+    text = page(february, reverse("invoices"))
+    assert ("378.37 kr" in text, "Total 210.97 kr" in text) == (True, True)
+
+
+def test_money_that_is_owed_back_is_explained_and_named_by_its_credit_note():
+    january = billed(home(bank_account=ACCOUNT, norgespris_from="2026-01-01"), "2026-01")
+    pay_out("2026-02-06")
+    note = credit(january, "2026-02-07")
+    for text in (page(note), page(note, "/")):
+        assert "You have had a credit of 353.47 kr from the cancelled invoice" in text
+    (again,) = bill("2026-01", "2026-02-08")
+    assert "Taken off what is owed back on credit note 2" in pdf(again)
+
+
+def test_the_statement_tells_a_write_off_from_one_that_is_taken_back():
+    january = billed(home(), "2026-01")
+    write_off(january, "2026-02-20")
+    pay(january, "200", "2026-02-21")
+    text = page(january, reverse("statement", args=[january.customer_id]))
+    assert (text.count("Written off 1"), text.count("Write-off taken back 1")) == (1, 1)
