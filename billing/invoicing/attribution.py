@@ -27,7 +27,7 @@ class Share(NamedTuple):
     amount: Decimal
 
 
-class Part(NamedTuple):
+class InvoiceItem(NamedTuple):
     """One ledger item of an invoice."""
 
     origin_id: int
@@ -40,7 +40,7 @@ class Part(NamedTuple):
 share_finders: list[Callable[[Sequence[Charge]], dict[int, list[Share]]]] = []
 
 
-class _Name(NamedTuple):
+class _DebtName(NamedTuple):
     origin_id: int
     period: date
 
@@ -49,14 +49,16 @@ class _Name(NamedTuple):
 class _History:
     """One contract's invoices, taken in the order that they were issued."""
 
-    months: dict[date, _Name] = field(default_factory=dict)
+    months: dict[date, _DebtName] = field(default_factory=dict)
     entries: dict[int, int] = field(default_factory=dict)
-    own: dict[int, _Name] = field(default_factory=dict)
-    one_offs: dict[int, list[tuple[InvoiceLine, _Name]]] = field(default_factory=dict)
+    own: dict[int, _DebtName] = field(default_factory=dict)
+    one_offs: dict[int, list[tuple[InvoiceLine, _DebtName]]] = field(default_factory=dict)
     # One-off lines of credited invoices, which have not been billed anew.
-    freed: list[tuple[InvoiceLine, _Name]] = field(default_factory=list)
+    freed: list[tuple[InvoiceLine, _DebtName]] = field(default_factory=list)
     # What stands of one-off lines, by code and debt.
-    standing: dict[tuple[str, _Name], Decimal] = field(default_factory=lambda: defaultdict(Decimal))
+    standing: dict[tuple[str, _DebtName], Decimal] = field(
+        default_factory=lambda: defaultdict(Decimal)
+    )
 
     def add(self, invoice: Invoice, months: Collection[date], lines: Sequence[InvoiceLine]) -> None:
         if invoice.credits_id:
@@ -65,7 +67,7 @@ class _History:
                 self.standing[line.code, name] -= line.amount
             return
         new = [month for month in months if month not in self.months]
-        own = _Name(invoice.entry_id, min(new, default=invoice.month))
+        own = _DebtName(invoice.entry_id, min(new, default=invoice.month))
         if months and not new:
             own = self.months[min(months)]
         self.months |= dict.fromkeys(new, own)
@@ -78,11 +80,11 @@ class _History:
                 pieces.append((piece, name))
                 self.standing[line.code, name] += piece.amount
 
-    def debt_of(self, entry_id: int, code: str) -> _Name | None:
+    def debt_of(self, entry_id: int, code: str) -> _DebtName | None:
         carried = (name for line, name in self.one_offs.get(entry_id, ()) if line.code == code)
         return next(carried, self.own.get(entry_id))
 
-    def _spread(self, line: InvoiceLine, default: _Name) -> list[tuple[InvoiceLine, _Name]]:
+    def _spread(self, line: InvoiceLine, default: _DebtName) -> list[tuple[InvoiceLine, _DebtName]]:
         """What a line lessens may have been billed on several invoices. The latest goes first."""
         entry_id = self.entries.get((line.basis or {}).get("lessens", 0))
         if entry_id is None:
@@ -97,7 +99,7 @@ class _History:
             pieces.append((_piece(line, rest), self.debt_of(entry_id, line.code) or default))
         return pieces
 
-    def _take_freed(self, line: InvoiceLine, *, by_text: bool) -> _Name | None:
+    def _take_freed(self, line: InvoiceLine, *, by_text: bool) -> _DebtName | None:
         for index, (old, name) in enumerate(self.freed):
             if old.code == line.code and (old.text == line.text or not by_text):
                 del self.freed[index]
@@ -105,7 +107,7 @@ class _History:
         return None
 
 
-def parts_of(invoices: Sequence[Invoice], drafts: Sequence[Draft]) -> list[list[Part]]:
+def parts_of(invoices: Sequence[Invoice], drafts: Sequence[Draft]) -> list[list[InvoiceItem]]:
     """Each invoice's ledger items, its own debt's first. The invoices have their entries' keys."""
     charges = [charge for draft in drafts for charge in draft.charges]
     shares = {key: found for find in share_finders for key, found in find(charges).items()}
@@ -118,15 +120,15 @@ def parts_of(invoices: Sequence[Invoice], drafts: Sequence[Draft]) -> list[list[
 
 def _parts(
     invoice: Invoice, draft: Draft, history: _History, shares: dict[int, list[Share]]
-) -> list[Part]:
+) -> list[InvoiceItem]:
     months = [claim.month for claim in draft.claims if claim.month]
     if months and not (history.own or draft.charges):
         # All is the invoice's own, as in a clean run.
         items = postings.items_of(invoice.total, draft.lines)
-        return [Part(invoice.entry_id, min(months), *item) for item in items if item[1]]
+        return [InvoiceItem(invoice.entry_id, min(months), *item) for item in items if item[1]]
     history.add(invoice, months, [line for line in draft.lines if line.month is None])
     own = history.own[invoice.entry_id]
-    lines: dict[_Name, list[InvoiceLine]] = defaultdict(list)
+    lines: dict[_DebtName, list[InvoiceLine]] = defaultdict(list)
     for line in draft.lines:
         if line.month:
             lines[history.months.get(line.month, own)].append(line)
@@ -138,7 +140,7 @@ def _parts(
             for entry_id, amount in shares[charge.pk]:
                 # Interest is no grid rent, so it has the period of the invoice that carries it.
                 earlier = None if line.code == INTEREST else history.debt_of(entry_id, line.code)
-                lines[earlier or _Name(entry_id, own.period)].append(_piece(line, amount))
+                lines[earlier or _DebtName(entry_id, own.period)].append(_piece(line, amount))
                 rest -= amount
         if rest:
             lines[name].append(_piece(line, rest))
@@ -147,7 +149,7 @@ def _parts(
     # VAT is rounded once for the whole invoice, so the first debt takes what is left.
     totals |= {name: invoice.total - sum(totals.values(), ZERO) for name in names[:1]}
     return [
-        Part(*name, kind, amount)
+        InvoiceItem(*name, kind, amount)
         for name in names
         for kind, amount in postings.items_of(totals[name], lines[name])
         if amount

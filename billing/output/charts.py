@@ -16,7 +16,7 @@ GRID_LINE, INK = "#dbe3e6", "#46565c"
 LEFT, TOP, BOTTOM = 46, 26, 20
 
 
-class Series(NamedTuple):
+class Bars(NamedTuple):
     name: str
     # None is a value that is not known, and gets no bar.
     values: Sequence[Decimal | None]
@@ -28,7 +28,7 @@ class Chart:
     title: str
     unit: str
     labels: Sequence[str]
-    series: Sequence[Series]
+    series: Sequence[Bars]
     places: int = 0
 
     @property

@@ -14,14 +14,14 @@ from tariffs.late.models import LateTerms
 from tariffs.periods import DAY, Days
 
 
-def terms_on(versions: Sequence[LateTerms], day: date) -> LateTerms:
-    terms = covering(versions, day)
-    if terms is None:
+def rates_on(versions: Sequence[LateTerms], day: date) -> LateTerms:
+    rates = covering(versions, day)
+    if rates is None:
         raise Held(
             _("The interest rate for %(day)s is missing. Enter it under interest and reminders."),
             day=day,
         )
-    return terms
+    return rates
 
 
 def interest_on(
@@ -33,6 +33,6 @@ def interest_on(
     new_years = {date(year, 1, 1) for year in range(due.year, through.year + 1)}
     total = Fraction(0)
     for part in Days(due + DAY, through + DAY).split(edges(versions) | new_years):
-        percent = Fraction(terms_on(versions, part.start).interest_percent)
+        percent = Fraction(rates_on(versions, part.start).interest_percent)
         total += percent / 100 * part.length / (366 if isleap(part.start.year) else 365)
     return total * Fraction(amount)

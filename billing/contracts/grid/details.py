@@ -96,8 +96,8 @@ def year_chart(year: int, history: Sequence[int | None]) -> charts.Chart:
         unit="kWh",
         labels=[formats.month_abbreviation(Month(year, number)) for number in range(1, 13)],
         series=[
-            charts.Series(str(year - 1), values[:12], charts.MUTED),
-            charts.Series(str(year), values[12:]),
+            charts.Bars(str(year - 1), values[:12], charts.MUTED),
+            charts.Bars(str(year), values[12:]),
         ],
     )
 

@@ -13,7 +13,7 @@ from billing.invoicing.models import Invoice
 from billing.money.dunning.demands import Demand, overdue
 from billing.money.dunning.models import Reminder
 from billing.records.ledger.models import Item
-from billing.records.letters import operations as post
+from billing.records.letters import operations as correspondence
 from billing.records.letters.content import Content
 from tariffs import formats
 from tariffs.core.models import in_force
@@ -68,5 +68,5 @@ def close_site(invoice: Invoice, *, on: date, now: datetime) -> Closure:
             _("The site is closed for unpaid grid rent. Contact us to have it reopened.")
         )
 
-    post.write(invoice.customer, invoice.seller, compose, now=now)
+    correspondence.write(invoice.customer, invoice.seller, compose, now=now)
     return closure

@@ -12,7 +12,7 @@ from tariffs.formats import account_number, day, kroner, number
 from tariffs.late.models import LateTerms
 
 
-def reminder(demand: Demand, step: str, deadline: date, terms: LateTerms) -> Content:
+def reminder(demand: Demand, step: str, deadline: date, rates: LateTerms) -> Content:
     invoice, (interest, fees), extras = demand.invoice, demand.charged, demand.unpaid_extras
     content = Content(f"{Reminder.Step(step).label}: {invoice}")
     text = _("We have not received payment for %(place)s, which was due on %(day)s.")
@@ -26,7 +26,7 @@ def reminder(demand: Demand, step: str, deadline: date, terms: LateTerms) -> Con
         (_("Disputed, and not claimed now"), -demand.disputed),
         (
             _("Interest, now %(percent)s %% a year")
-            % {"percent": number(terms.interest_percent, 2)},
+            % {"percent": number(rates.interest_percent, 2)},
             interest,
         ),
         (_("Reminder fees and compensation"), fees),

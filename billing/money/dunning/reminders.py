@@ -21,10 +21,10 @@ from billing.records.customers.roles import Service
 from billing.records.ledger import debts
 from billing.records.ledger import operations as ledger
 from billing.records.ledger.models import Item
-from billing.records.letters import operations as post
+from billing.records.letters import operations as correspondence
 from tariffs.core.locks import lock_billing, lock_named
 from tariffs.errors import Held, Refused
-from tariffs.late.interest import terms_on
+from tariffs.late.interest import rates_on
 from tariffs.late.models import LateTerms
 from tariffs.money import ZERO
 from tariffs.periods import DAY, oslo_date
@@ -78,13 +78,13 @@ def _use_credits(today: date) -> None:
         ledger.apply_credits(seller.pk, customers, on=today, reserved=reserved)
 
 
-def _next_step(demand: Demand, terms: LateTerms, taken: dict[str, Reminder]) -> str | None:
+def _next_step(demand: Demand, rates: LateTerms, taken: dict[str, Reminder]) -> str | None:
     today = demand.on
     if today <= demand.extended_through():
         return None
     # A re-issue goes on from the steps of the credited invoice, but has its own days to pay.
     told = any(reminder.invoice_id == demand.invoice.pk for reminder in taken.values())
-    if not told and (today - demand.due_date).days < terms.reminder_days:
+    if not told and (today - demand.due_date).days < rates.reminder_days:
         return None
     if Step.COLLECTION_NOTICE not in taken:
         if Step.REMINDER not in taken:
@@ -92,7 +92,7 @@ def _next_step(demand: Demand, terms: LateTerms, taken: dict[str, Reminder]) -> 
         return Step.COLLECTION_NOTICE if today >= taken[Step.REMINDER].deadline else None
     if today <= taken[Step.COLLECTION_NOTICE].deadline:
         return None
-    may_warn = terms.warns_of_disconnection and Step.DISCONNECTION_NOTICE not in taken
+    may_warn = rates.warns_of_disconnection and Step.DISCONNECTION_NOTICE not in taken
     if may_warn and disconnection.is_to_be_warned(demand):
         return Step.DISCONNECTION_NOTICE
     return None if told else Step.COLLECTION_NOTICE
@@ -102,7 +102,7 @@ def _claim(
     demand: Demand, step: str, deadline: date, versions: Sequence[LateTerms]
 ) -> tuple[Decimal, int | None]:
     """Post each debt's interest so far, and any fee. Returns the fee, and the debt it is for."""
-    invoice, today, terms = demand.invoice, demand.on, terms_on(versions, demand.on)
+    invoice, today, rates = demand.invoice, demand.on, rates_on(versions, demand.on)
     unpaid, disputed = demand.unpaid_debts(), demand.disputed
     fee, origin_id = ZERO, None
     # Neither interest, fees nor a trifle earns a fee.
@@ -114,12 +114,12 @@ def _claim(
             earlier = Reminder.objects.filter(origin=origin_id, fee__gt=0)
             may = (
                 step != Step.DISCONNECTION_NOTICE
-                and len(earlier) < terms.most_fees
+                and len(earlier) < rates.most_fees
                 # A debt on two invoices gets two letters, but one fee for each step.
                 and all(reminder.deadline <= today for reminder in earlier)
-                and (today - demand.due_date).days >= terms.fee_days
+                and (today - demand.due_date).days >= rates.fee_days
             )
-            fee = terms.fee if may else ZERO
+            fee = rates.fee if may else ZERO
             fees = _fees(late, fee, [reminder.fee for reminder in earlier], demand, versions)
         spared = min(disputed, amount)
         disputed -= spared
@@ -140,7 +140,7 @@ def _fees(
     """The fee, or for a business what the standard compensation adds to the fees so far."""
     if not (settings.CLAIM_COMPENSATION and demand.invoice.buyer_copy["org_number"]):
         return fee
-    compensation = terms_on(versions, demand.due_date + DAY).compensation
+    compensation = rates_on(versions, demand.due_date + DAY).compensation
     return max(ZERO, max(sum(earlier, fee), compensation) - late.billed.fees)
 
 
@@ -151,19 +151,19 @@ def _take_step(demand: Demand, versions: Sequence[LateTerms], now: datetime) -> 
     taken = demand.steps()
     if Step.HANDED_OVER in taken:
         return None
-    terms = terms_on(versions, today)
-    step = _next_step(demand, terms, taken)
+    rates = rates_on(versions, today)
+    step = _next_step(demand, rates, taken)
     if step is None:
         return None
     warns = step == Step.DISCONNECTION_NOTICE
-    deadline = today + timedelta(days=terms.disconnection_days if warns else terms.deadline_days)
+    deadline = today + timedelta(days=rates.disconnection_days if warns else rates.deadline_days)
     fee, origin_id = _claim(demand, step, deadline, versions)
     debts.align(demand.unpaid_items, on=today)
     demand = Demand(invoice, today)
-    letter = post.write(
+    letter = correspondence.write(
         invoice.customer,
         invoice.seller,
-        lambda: letters.reminder(demand, step, deadline, terms),
+        lambda: letters.reminder(demand, step, deadline, rates),
         now=now,
     )
     invoice.reminders.create(

@@ -15,7 +15,7 @@ from tariffs.errors import Held
 from tariffs.money import ZERO, plain
 
 
-class Row(NamedTuple):
+class StatementRow(NamedTuple):
     entry: Entry
     amount: Decimal
     balance: Decimal
@@ -37,7 +37,7 @@ class Row(NamedTuple):
 class Statement:
     """Amounts are positive when the customer owes."""
 
-    rows: list[Row]
+    rows: list[StatementRow]
     balances: dict[str, Decimal]
     # None, with the reason, while an interest rate is missing.
     accrued_interest: Decimal | None
@@ -74,7 +74,7 @@ def statement_of(customer: Customer, on: date) -> Statement:
     for entry in entries.annotate(amount=Sum("items__amount", default=ZERO)).order_by("date", "pk"):
         balance += entry.amount
         balances[entry.seller.service] = balances.get(entry.seller.service, ZERO) + entry.amount
-        rows.append(Row(entry, entry.amount, balance))
+        rows.append(StatementRow(entry, entry.amount, balance))
     try:
         return Statement(rows, balances, interest.accrued(customer, on))
     except Held as held:

@@ -10,10 +10,10 @@ from tariffs.periods import OSLO, oslo_date
 NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:pain.001.001.03"
 
 
-def e(path: str, *content: object, **attributes: str) -> Element:
+def node(path: str, *content: object, **attributes: str) -> Element:
     outer, _slash, inner = path.partition("/")
     if inner:
-        return e(outer, e(inner, *content, **attributes))
+        return node(outer, node(inner, *content, **attributes))
     return element(f"{{{NAMESPACE}}}{outer}", *content, **attributes)
 
 
@@ -23,29 +23,38 @@ def render(batch: PayoutBatch, payouts: Sequence[Payout], now: datetime) -> byte
     identity = f"KP-{seller.org_number}-{batch.pk}"
 
     def totals() -> list[Element]:
-        return [e("NbOfTxs", len(payouts)), e("CtrlSum", sum(payout.amount for payout in payouts))]
+        return [
+            node("NbOfTxs", len(payouts)),
+            node("CtrlSum", sum(payout.amount for payout in payouts)),
+        ]
 
     def party(tag: str) -> Element:
-        number = e("Id/OrgId/Othr", e("Id", seller.org_number), e("SchmeNm/Cd", "CUST"))
-        return e(tag, e("Nm", seller.name[:70]), number)
+        number = node("Id/OrgId/Othr", node("Id", seller.org_number), node("SchmeNm/Cd", "CUST"))
+        return node(tag, node("Nm", seller.name[:70]), number)
 
-    bank = e("BIC", seller.bic) if seller.bic else e("Othr/Id", "NOTPROVIDED")
+    bank = node("BIC", seller.bic) if seller.bic else node("Othr/Id", "NOTPROVIDED")
     created = now.astimezone(OSLO).isoformat(timespec="seconds")
     return document(
         f"{{{NAMESPACE}}}Document",
         {None: NAMESPACE},
-        e(
+        node(
             "CstmrCdtTrfInitn",
-            e("GrpHdr", e("MsgId", identity), e("CreDtTm", created), *totals(), party("InitgPty")),
-            e(
-                "PmtInf",
-                e("PmtInfId", identity),
-                e("PmtMtd", "TRF"),
+            node(
+                "GrpHdr",
+                node("MsgId", identity),
+                node("CreDtTm", created),
                 *totals(),
-                e("ReqdExctnDt", oslo_date(now)),
+                party("InitgPty"),
+            ),
+            node(
+                "PmtInf",
+                node("PmtInfId", identity),
+                node("PmtMtd", "TRF"),
+                *totals(),
+                node("ReqdExctnDt", oslo_date(now)),
                 party("Dbtr"),
-                e("DbtrAcct", _account(seller.bank_account), e("Ccy", "NOK")),
-                e("DbtrAgt/FinInstnId", bank),
+                node("DbtrAcct", _account(seller.bank_account), node("Ccy", "NOK")),
+                node("DbtrAgt/FinInstnId", bank),
                 *(_transfer(payout, seller.name) for payout in payouts),
             ),
         ),
@@ -53,16 +62,16 @@ def render(batch: PayoutBatch, payouts: Sequence[Payout], now: datetime) -> byte
 
 
 def _account(number: str) -> Element:
-    return e("Id/Othr", e("Id", number), e("SchmeNm/Cd", "BBAN"))
+    return node("Id/Othr", node("Id", number), node("SchmeNm/Cd", "BBAN"))
 
 
 def _transfer(payout: Payout, seller: str) -> Element:
     customer = payout.customer
-    return e(
+    return node(
         "CdtTrfTxInf",
-        e("PmtId/EndToEndId", f"KP-{payout.pk}"),
-        e("Amt/InstdAmt", payout.amount, Ccy="NOK"),
-        e("Cdtr", e("Nm", customer.name[:70]), e("PstlAdr/Ctry", "NO")),
-        e("CdtrAcct", _account(payout.account)),
-        e("RmtInf/Ustrd", f"Til gode, kundenr. {customer.number}, {seller}"[:140]),
+        node("PmtId/EndToEndId", f"KP-{payout.pk}"),
+        node("Amt/InstdAmt", payout.amount, Ccy="NOK"),
+        node("Cdtr", node("Nm", customer.name[:70]), node("PstlAdr/Ctry", "NO")),
+        node("CdtrAcct", _account(payout.account)),
+        node("RmtInf/Ustrd", f"Til gode, kundenr. {customer.number}, {seller}"[:140]),
     )

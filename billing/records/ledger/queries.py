@@ -11,7 +11,7 @@ from billing.records.ledger.models import Allocation, Entry, Item, Posting
 from tariffs.money import ZERO
 
 
-class Standing(NamedTuple):
+class OpenAmounts(NamedTuple):
     """Debts and credits are not netted, since not every credit may meet every debt."""
 
     owed: Decimal
@@ -19,14 +19,14 @@ class Standing(NamedTuple):
     credit: Decimal
 
 
-def standing_of(customer_ids: Collection[int], today: date) -> Standing:
+def open_amounts_of(customer_ids: Collection[int], today: date) -> OpenAmounts:
     owed = Q(remaining__gt=0)
     sums = Item.objects.filter(customer__in=customer_ids).aggregate(
         owed=Sum("remaining", filter=owed, default=ZERO),
         overdue=Sum("remaining", filter=owed & Q(due_date__lt=today), default=ZERO),
         credit=Sum(-F("remaining"), filter=Q(remaining__lt=0), default=ZERO),
     )
-    return Standing(**sums)
+    return OpenAmounts(**sums)
 
 
 def remaining_of(entry: str) -> Coalesce:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from billing.records.metering.models import Direction, MeteringPoint, MeterMonth
 from billing.records.metering.operations import SeriesKey, store_values
 from billing.records.metering.queries import months_of
-from billing.records.metering.series import ESTIMATED, MISSING, Incoming, Series
+from billing.records.metering.series import ESTIMATED, MISSING, Incoming, MeterSeries
 from tariffs.core.locks import lock_named
 from tariffs.errors import Refused
 from tariffs.periods import DAY, Days, Integers, Month
@@ -61,7 +61,7 @@ def _fill(
     arrivals = {}
     for month in days.months():
         row = MeterMonth.objects.filter(point=point, direction=direction, month=month.start).first()
-        series = row.series() if row else Series.empty(month.hours)
+        series = row.series() if row else MeterSeries.empty(month.hours)
         span = month.hours_of(month.days.clip(*days) or days)
         slots = np.arange(span.start * 4, span.stop * 4)
         quartered = series.in_quarters[slots // 4]

@@ -7,7 +7,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from billing.records.metering.dated import FROM_START, FactChange, value_on
-from billing.records.metering.series import Hours, Series, hours_from, quarters_from
+from billing.records.metering.series import Hours, MeterSeries, hours_from, quarters_from
 from tariffs.core.triggers import audited, notes_change, notes_first_values, permanent, refuse
 from tariffs.market.models import Area
 from tariffs.periods import Integers, Month
@@ -134,9 +134,9 @@ class StoredValues(models.Model):
     def quarters(self) -> Integers:
         return quarters_from(bytes(self.values), bytes(self.qualities), Month.of(self.month).hours)
 
-    def series(self) -> Series:
+    def series(self) -> MeterSeries:
         arrays = bytes(self.values), bytes(self.qualities), bytes(self.registered)
-        return Series.unpack(*arrays, Month.of(self.month).hours)
+        return MeterSeries.unpack(*arrays, Month.of(self.month).hours)
 
 
 _COLUMNS = (

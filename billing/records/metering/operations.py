@@ -6,7 +6,7 @@ from django.db import connection, transaction
 
 from billing.records.bulk import copy_rows
 from billing.records.metering.models import MeterMonth
-from billing.records.metering.series import Conflict, Incoming, Series, hours_from, merge
+from billing.records.metering.series import Conflict, Incoming, MeterSeries, hours_from, merge
 from tariffs.core.locks import lock_named
 from tariffs.errors import Refused
 from tariffs.periods import Month
@@ -41,7 +41,7 @@ def store_values(
     additions, updates = [], []
     for key, incoming in arrivals.items():
         row = stored.get(key)
-        series = row.series() if row else Series.empty(key.month.hours)
+        series = row.series() if row else MeterSeries.empty(key.month.hours)
         try:
             merged = merge(series, incoming)
         except Conflict as conflict:

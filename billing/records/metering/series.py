@@ -48,7 +48,7 @@ def quarters_from(values: bytes, qualities: bytes, hours: int) -> Integers:
 
 
 @dataclass
-class Series:
+class MeterSeries:
     """Four slots an hour. A `whole` hour uses only the first."""
 
     wh: NDArray[np.int32]
@@ -58,7 +58,7 @@ class Series:
     whole: Mask
 
     @classmethod
-    def empty(cls, hours: int) -> "Series":
+    def empty(cls, hours: int) -> "MeterSeries":
         slots = hours * 4
         return cls(
             np.zeros(slots, np.int32),
@@ -68,7 +68,9 @@ class Series:
         )
 
     @classmethod
-    def unpack(cls, values: bytes, qualities: bytes, registered: bytes, hours: int) -> "Series":
+    def unpack(
+        cls, values: bytes, qualities: bytes, registered: bytes, hours: int
+    ) -> "MeterSeries":
         series = cls.empty(hours)
         quality = np.frombuffer(qualities, np.uint8)
         step = 4 if len(quality) == hours else 1
@@ -127,7 +129,7 @@ class Merged(NamedTuple):
     same: int
 
 
-def merge(series: Series, incoming: Incoming) -> Merged:
+def merge(series: MeterSeries, incoming: Incoming) -> Merged:
     """Write the incoming values into `series`. An older registration never replaces a newer."""
     whole = whole_hours(incoming.slots, incoming.minutes, series.in_quarters)
     slots, hours = incoming.slots, incoming.slots // 4
@@ -173,7 +175,7 @@ def whole_hours(slots: Integers, minutes: Integers, stored_in_quarters: Mask) ->
     return whole
 
 
-def _write(series: Series, incoming: Incoming, whole: Mask, rows: Mask | slice) -> None:
+def _write(series: MeterSeries, incoming: Incoming, whole: Mask, rows: Mask | slice) -> None:
     slots = incoming.slots[rows]
     series.wh[slots] = incoming.wh[rows]
     series.quality[slots] = incoming.quality[rows]

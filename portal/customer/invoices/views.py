@@ -16,7 +16,7 @@ from billing.money.dunning.models import Dispute, Extension, Reminder
 from billing.money.dunning.statements import statement_of
 from billing.records.customers.models import Customer
 from billing.records.ledger.models import Entry
-from billing.records.ledger.queries import standing_of
+from billing.records.ledger.queries import open_amounts_of
 from portal.customer.rights import Right, for_customer, for_row, own_customers, signed_in
 from portal.web.downloads import download
 from tariffs import formats
@@ -45,7 +45,7 @@ def home(request: HttpRequest) -> HttpResponse:
     invoices = own_invoices(request).defer("details")
     unpaid = own_invoices(request).filter(remaining__gt=0).order_by("due_date")
     keys = [customer.pk for customer in customers]
-    standing = standing_of(keys, timezone.localdate())
+    standing = open_amounts_of(keys, timezone.localdate())
     kept = reissues.held_back(keys) if standing.credit else ZERO
     context = {
         "customers": customers,

@@ -59,8 +59,8 @@ def _chart(months: Sequence[Compared]) -> charts.Chart:
         "kr",
         [formats.month_abbreviation(month.month) for month in months],
         [
-            charts.Series("Strømstøtte", [month.support for month in months], charts.MUTED),
-            charts.Series("Norgespris", [month.norgespris for month in months]),
+            charts.Bars("Strømstøtte", [month.support for month in months], charts.MUTED),
+            charts.Bars("Norgespris", [month.norgespris for month in months]),
         ],
         places=2,
     )

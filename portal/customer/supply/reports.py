@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from billing.contracts.supply.models import Supply
 from billing.contracts.supply.operations.trading import year_of
 from billing.contracts.supply.queries import report
-from billing.output.charts import Chart, Series
+from billing.output.charts import Bars, Chart
 from billing.output.spreadsheets import as_xlsx
 from billing.records.customers.models import Customer
 from billing.records.metering.models import Direction
@@ -45,7 +45,7 @@ def report_page(request: HttpRequest, customer: Customer) -> HttpResponse:
         ]
         sums = [sum(own, Decimal(0)) if own else None for own in known]
         return Chart(
-            title, unit, [formats.month_abbreviation(m) for m in months], [Series(unit, sums)]
+            title, unit, [formats.month_abbreviation(m) for m in months], [Bars(unit, sums)]
         )
 
     used = [(row.month, row.kwh) for row in rows if row.supply.direction == Direction.CONSUMPTION]

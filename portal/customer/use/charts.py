@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from billing.contracts.grid.models import GridContract
 from billing.contracts.grid.usage import HourOfUse, OwnUse, hours_of_day
-from billing.output.charts import MUTED, WARM, Chart, Series
+from billing.output.charts import MUTED, WARM, Bars, Chart
 from tariffs import formats
 from tariffs.periods import DAY, Days, Month, add_months
 
@@ -36,8 +36,8 @@ def by_hour(contract: GridContract, day: date) -> View:
     used = [hour.kwh for hour in hours]
     before = [last_year.get(hour.start.hour) for hour in hours]
     prices = [
-        Series(_("Spot price"), [hour.spot for hour in hours], WARM),
-        Series(_("Energy charge"), [hour.grid for hour in hours]),
+        Bars(_("Spot price"), [hour.spot for hour in hours], WARM),
+        Bars(_("Energy charge"), [hour.grid for hour in hours]),
     ]
     charts = [
         _against_last_year(_("Use per hour"), labels, day.year, before, used, places=3),
@@ -64,7 +64,7 @@ def by_year(contract: GridContract, day: date) -> View:
     parts = [Days(date(year, 1, 1), date(year + 1, 1, 1)) for year in years]
     whole = Days(parts[0].start, parts[-1].stop)
     used = list(map(OwnUse(contract, whole).total, parts))
-    chart = Chart(_("Use per year"), "kWh", list(map(str, years)), [Series("kWh", used)])
+    chart = Chart(_("Use per year"), "kWh", list(map(str, years)), [Bars("kWh", used)])
     return View(f"{years[0]}–{years[-1]}", whole, [chart], _sum(used))
 
 
@@ -97,7 +97,7 @@ def _against_last_year(
     used: list[Decimal | None],
     places: int,
 ) -> Chart:
-    series = [Series(str(year - 1), before, MUTED), Series(str(year), used)]
+    series = [Bars(str(year - 1), before, MUTED), Bars(str(year), used)]
     return Chart(title, "kWh", labels, series if _sum(before) is not None else series[1:], places)
 
 

@@ -5,7 +5,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from billing.output.charts import Chart, Series
+from billing.output.charts import Bars, Chart
 from billing.records.metering.models import EarlierValues, MeterMonth, Reading
 from portal.office import scoping
 from portal.office.base.display import column
@@ -70,7 +70,7 @@ class MeterMonthAdmin(PointRowsAdmin[MeterMonth]):
         return {
             "panel": "portal/office/data/meter_month.html",
             "chart": Chart(
-                str(_("Use per day")), "kWh", [str(d.day) for d in days], [Series("kWh", totals)]
+                str(_("Use per day")), "kWh", [str(d.day) for d in days], [Bars("kWh", totals)]
             ),
             "days": [(day, cells[span]) for day, span in zip(days, spans, strict=True)],
             "earlier": [(old.revision, old.source, kwh(old.total_wh)) for old in earlier],
