@@ -12,9 +12,8 @@ from django.db import transaction
 from billing.contracts.fibre.operations import defaults
 from billing.invoicing import reissues
 from billing.invoicing.models import Invoice
-from billing.money.dunning import disconnection, interest, letters
+from billing.money.dunning import disconnection, fees, interest, letters
 from billing.money.dunning.demands import Demand, overdue
-from billing.money.dunning.interest import Extras
 from billing.money.dunning.models import Reminder
 from billing.records.customers.models import Seller
 from billing.records.customers.roles import Service
@@ -26,8 +25,7 @@ from tariffs.core.locks import lock_billing, lock_named
 from tariffs.errors import Held, Refused
 from tariffs.late.interest import rates_on
 from tariffs.late.models import LateTerms
-from tariffs.money import ZERO
-from tariffs.periods import DAY, oslo_date
+from tariffs.periods import oslo_date
 
 Step = Reminder.Step
 
@@ -98,52 +96,6 @@ def _next_step(demand: Demand, rates: LateTerms, taken: dict[str, Reminder]) -> 
     return None if told else Step.COLLECTION_NOTICE
 
 
-def _claim(
-    demand: Demand, step: str, deadline: date, versions: Sequence[LateTerms]
-) -> tuple[Decimal, int | None]:
-    """Post each debt's interest so far, and any fee. Returns the fee, and the debt it is for."""
-    invoice, today, rates = demand.invoice, demand.on, rates_on(versions, demand.on)
-    unpaid, disputed = demand.unpaid_debts(), demand.disputed
-    fee, origin_id = ZERO, None
-    # Neither interest, fees nor a trifle earns a fee.
-    if demand.chased > 0 and demand.chased >= settings.REMIND_FROM_KRONER:
-        origin_id = unpaid[0][0].debt.origin_id
-    for late, amount in unpaid:
-        fees = ZERO
-        if late.debt.origin_id == origin_id:
-            earlier = Reminder.objects.filter(origin=origin_id, fee__gt=0)
-            may = (
-                step != Step.DISCONNECTION_NOTICE
-                and len(earlier) < rates.most_fees
-                # A debt on two invoices gets two letters, but one fee for each step.
-                and all(reminder.deadline <= today for reminder in earlier)
-                and (today - demand.due_date).days >= rates.fee_days
-            )
-            fee = rates.fee if may else ZERO
-            fees = _fees(late, fee, [reminder.fee for reminder in earlier], demand, versions)
-        spared = min(disputed, amount)
-        disputed -= spared
-        interest.withdraw_waiting(late)
-        run_up = late.unclaimed(today, late.billed.interest, spared=spared)
-        extras = Extras(run_up, fees)
-        interest.post(late, invoice, extras, on=today, due=deadline, document_id=invoice.entry_id)
-    return fee, origin_id
-
-
-def _fees(
-    late: interest.LateDebt,
-    fee: Decimal,
-    earlier: Sequence[Decimal],
-    demand: Demand,
-    versions: Sequence[LateTerms],
-) -> Decimal:
-    """The fee, or for a business what the standard compensation adds to the fees so far."""
-    if not (settings.CLAIM_COMPENSATION and demand.invoice.buyer_copy["org_number"]):
-        return fee
-    compensation = rates_on(versions, demand.due_date + DAY).compensation
-    return max(ZERO, max(sum(earlier, fee), compensation) - late.billed.fees)
-
-
 def _take_step(demand: Demand, versions: Sequence[LateTerms], now: datetime) -> Sent | None:
     invoice, today = demand.invoice, demand.on
     if demand.overdue <= 0 or demand.overdue < settings.REMIND_FROM_KRONER:
@@ -157,7 +109,7 @@ def _take_step(demand: Demand, versions: Sequence[LateTerms], now: datetime) -> 
         return None
     warns = step == Step.DISCONNECTION_NOTICE
     deadline = today + timedelta(days=rates.disconnection_days if warns else rates.deadline_days)
-    fee, origin_id = _claim(demand, step, deadline, versions)
+    fee = fees.claim(demand, step, deadline, versions)
     debts.align(demand.unpaid_items, on=today)
     demand = Demand(invoice, today)
     letter = correspondence.write(
@@ -167,7 +119,12 @@ def _take_step(demand: Demand, versions: Sequence[LateTerms], now: datetime) -> 
         now=now,
     )
     invoice.reminders.create(
-        step=step, date=today, deadline=deadline, fee=fee, origin_id=origin_id, letter=letter
+        step=step,
+        date=today,
+        deadline=deadline,
+        fee=fee.amount,
+        origin_id=fee.origin_id,
+        letter=letter,
     )
     if invoice.service == Service.FIBRE:
         with suppress(Refused):
