@@ -13,7 +13,7 @@ from billing.money.payments import payouts
 from billing.records.cases.models import Case
 from tariffs.errors import Refused
 from tests.lives import checks, founding
-from tests.lives.acts import ACTS, debts, files, norgespris, paying, power
+from tests.lives.acts import ACTS, debts, files, norgespris, paying, power_markets
 from tests.lives.calculator.days import DAY, FIRST, MONTHS, by_month, days, next_month
 from tests.lives.staff import NotNow
 from tests.lives.town import SELLERS, Town
@@ -153,8 +153,10 @@ class Story:
         files.load_month(town, last)
         for site in town.facts.sites:
             town.store([(site, own) for own in by_month(sorted(site.missing)).values()])
-        if waiting := [day for day in power.valuation_days(town) if day not in town.facts.closes]:
-            power.load_close(town, *waiting)
+        if waiting := [
+            day for day in power_markets.valuation_days(town) if day not in town.facts.closes
+        ]:
+            power_markets.load_close(town, *waiting)
         # The supplier collects some grid invoices, so those go first.
         for service in SELLERS:
             self._run_and_release(service, last)
