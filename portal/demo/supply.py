@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from billing.contracts.supply.models import AddOn, PowerContract
-from billing.contracts.supply.operations import ordering, sites
+from billing.contracts.supply.operations import add_on_choices, ordering
 from billing.records.customers.models import Customer, Membership, User
 from portal.demo.customers import SOURCE
 from tariffs.periods import add_months, midnight
@@ -92,7 +92,7 @@ def add_contracts(first_day: date) -> None:
         )
         contract.sites.update(start_reported=True)
         if number == "2001":
-            sites.switch_add_ons(
+            add_on_choices.switch_add_ons(
                 contract.sites.get(), {AddOn.Kind.EXTENDED_REPORT}, today=first_day
             )
     PowerContract.objects.filter(customer__number="2003").update(collects_grid_from=first_day)

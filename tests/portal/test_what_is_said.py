@@ -6,7 +6,7 @@ from django.urls import reverse
 from billing.contracts.fibre.operations import leases, offers
 from billing.contracts.grid import operations as grid
 from billing.contracts.supply.models import PowerContract, Supply
-from billing.contracts.supply.operations import leaving, sites, transfers
+from billing.contracts.supply.operations import add_on_choices, leaving, transfers
 from portal.office.base.display import admin_url
 from tariffs.errors import Refused
 from tests.billing.contracts.fibre.steps import company, deliver, offer_to
@@ -120,7 +120,7 @@ def test_a_supply_that_never_began_says_so_to_the_customer_and_offers_nothing():
     with pytest.raises(Refused, match="never began"):
         leaving.check_end(supply, day("2026-09-01"))
     with pytest.raises(Refused, match="never began"):
-        sites.switch_add_ons(supply, set(), today=day("2026-06-15"))
+        add_on_choices.switch_add_ons(supply, set(), today=day("2026-06-15"))
 
 
 def test_a_supply_that_never_began_is_not_in_the_way_for_staff():

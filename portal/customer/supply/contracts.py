@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from billing.contracts.supply import letters
 from billing.contracts.supply.charges.exit_costs import ExitCostBook
 from billing.contracts.supply.models import AddOn, PowerContract, Supply
-from billing.contracts.supply.operations import exits, leaving, sites
+from billing.contracts.supply.operations import add_on_choices, exits, leaving
 from billing.contracts.supply.queries.loading import with_related
 from billing.records.letters.content import Content
 from billing.records.metering.models import Direction
@@ -81,7 +81,7 @@ def add_ons(request: HttpRequest, supply: Supply) -> HttpResponse:
     def act(**ticked: bool) -> HttpResponse:
         wanted = {kind for kind, on in ticked.items() if on and kind != kinds.GUARANTEES}
         wanted |= set() if ticked.get(kinds.GUARANTEES, True) else {AddOn.Kind.NO_GUARANTEES}
-        sites.switch_add_ons(supply, wanted, today=today)
+        add_on_choices.switch_add_ons(supply, wanted, today=today)
         return redirect(back)
 
     intro = _("Prices are without VAT. The extended report is billed for each month that is begun.")

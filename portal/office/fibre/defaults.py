@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.fibre.models import Default, Security
-from billing.contracts.fibre.operations import defaults
+from billing.contracts.fibre.operations import defaults, securities
 from billing.records.customers.roles import Role
 from portal.office.base.customer_rows import CustomerRowsAdmin
 from portal.office.base.tools import tool
@@ -62,7 +62,7 @@ class SecurityAdmin(FibreAdmin[Security], CustomerRowsAdmin[Security]):
         moves_money=False,
     )
     def received(self, request: HttpRequest, security: Security, reference: str) -> None:
-        defaults.receive_security(security, reference=reference)
+        securities.receive_security(security, reference=reference)
 
     @tool(
         _("Release the security"),
@@ -70,7 +70,7 @@ class SecurityAdmin(FibreAdmin[Security], CustomerRowsAdmin[Security]):
         moves_money=False,
     )
     def release(self, request: HttpRequest, security: Security) -> None:
-        defaults.release_security(security)
+        securities.release_security(security)
 
     @tool(
         _("Draw on it"),
@@ -83,6 +83,6 @@ class SecurityAdmin(FibreAdmin[Security], CustomerRowsAdmin[Security]):
     def draw(
         self, request: HttpRequest, security: Security, amount: Decimal, bankruptcy_date: date
     ) -> None:
-        defaults.draw(
+        securities.draw(
             security, on=timezone.localdate(), amount=amount, bankruptcy_date=bankruptcy_date
         )

@@ -10,12 +10,12 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.supply.models import AddOn, Hedge, ProductPeriod, SitePrice, Supply
 from billing.contracts.supply.operations import (
+    advisory,
     entries,
     exits,
     leaving,
     ordering,
     pass_through,
-    sites,
 )
 from billing.contracts.supply.queries import elhub_report
 from billing.invoicing.models import Charge
@@ -146,7 +146,7 @@ class SupplyAdmin(EndsSupplies[Supply], CustomerRowsAdmin[Supply]):
     def hedge(
         self, request: HttpRequest, supply: Supply, month: Month, kwh: int, price_ore: Decimal
     ) -> None:
-        sites.record_position(supply, month=month, kwh=kwh, price_ore=price_ore)
+        advisory.record_position(supply, month=month, kwh=kwh, price_ore=price_ore)
 
     @tool(
         _("Withdraw a month's positions"),
@@ -156,7 +156,7 @@ class SupplyAdmin(EndsSupplies[Supply], CustomerRowsAdmin[Supply]):
         moves_money=True,
     )
     def withdraw_positions(self, request: HttpRequest, supply: Supply, month: Month) -> None:
-        sites.withdraw_positions(supply, month=month)
+        advisory.withdraw_positions(supply, month=month)
 
     @tool(
         _("End the hedge"),

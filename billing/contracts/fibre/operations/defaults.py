@@ -1,25 +1,21 @@
 """When a fibre customer does not pay: the notice, the block, and the security."""
 
 from datetime import date, datetime, timedelta
-from decimal import Decimal
 
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from billing.contracts.fibre import letters
-from billing.contracts.fibre.models import Default, Security
+from billing.contracts.fibre.models import Default
 from billing.records.cases.models import Case
 from billing.records.customers.models import Customer
 from billing.records.customers.queries import seller_of
 from billing.records.customers.roles import Service
-from billing.records.ledger import operations as ledger
-from billing.records.ledger.accounts import Account
-from billing.records.ledger.models import Entry, Item
+from billing.records.ledger.models import Item
 from billing.records.letters import operations as post
 from tariffs import formats
 from tariffs.errors import Refused
-from tariffs.money import ZERO
 from tariffs.periods import oslo_date
 
 GRACE = timedelta(days=14)
@@ -87,32 +83,3 @@ def lift_paid(now: datetime) -> None:
 
 def _cases(default: Default) -> QuerySet[Case]:
     return default.customer.cases.filter(kind__in=("fibre", "fibre_extra"))
-
-
-def receive_security(security: Security, *, reference: str) -> None:
-    security.state, security.reference = Security.State.HELD, reference
-    security.save()
-
-
-def release_security(security: Security) -> None:
-    security.state = Security.State.RELEASED
-    security.save()
-
-
-@transaction.atomic
-def draw(security: Security, *, amount: Decimal, bankruptcy_date: date, on: date) -> None:
-    """Only after bankruptcy, and for no more than is owed."""
-    security = Security.objects.select_for_update().get(pk=security.pk)
-    seller = seller_of(Service.FIBRE)
-    items = ledger.lock_open_items(seller.pk, [security.customer_id])[security.customer_id]
-    most = min(security.amount - security.drawn, sum((max(i.remaining, ZERO) for i in items), ZERO))
-    if security.state not in (Security.State.HELD, Security.State.DRAWN) or bankruptcy_date > on:
-        raise Refused(_("Only security that is held can be drawn on, and only after bankruptcy."))
-    if not 0 < amount <= most:
-        raise Refused(_("At most %(amount)s can be drawn.") % {"amount": formats.kroner(most)})
-    entry = Entry(seller=seller, customer=security.customer, kind=Entry.Kind.PAYMENT, date=on)
-    entry.reference = security.reference[:60]
-    ledger.settle(entry, Account.BANK, amount)
-    security.state, security.bankruptcy_date = Security.State.DRAWN, bankruptcy_date
-    security.drawn += amount
-    security.save()

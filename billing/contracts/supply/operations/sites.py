@@ -16,8 +16,6 @@ from billing.contracts.grid.facts import facts_on
 from billing.contracts.grid.models import GridContract
 from billing.contracts.grid.stays import Stays
 from billing.contracts.supply.models import (
-    AddOn,
-    Hedge,
     PowerContract,
     ProductPeriod,
     SitePrice,
@@ -30,7 +28,7 @@ from billing.records.customers.roles import Service
 from billing.records.metering.models import Direction, MeteringPoint
 from tariffs.core.models import in_force, overlapping
 from tariffs.errors import Refused
-from tariffs.periods import Days, Month, add_months
+from tariffs.periods import Days, add_months
 from tariffs.supply.models import check_site_prices
 from tariffs.supply.products import Product
 
@@ -148,23 +146,6 @@ def as_refusal(row: Model) -> Iterator[None]:
         raise Refused(label + causes[0].messages[0]) from None
 
 
-@transaction.atomic
-def switch_add_ons(supply: Supply, wanted: set[str], *, today: date) -> None:
-    """From today. One that is switched off on the day it began never counted."""
-    supply = Supply.objects.select_for_update(no_key=True).get(pk=supply.pk)
-    supply.require_days()
-    day = max(today, supply.start_date)
-    running = {add_on.kind: add_on for add_on in supply.add_ons.filter(stop_date=None)}
-    for add_on in (add_on for kind, add_on in running.items() if kind not in wanted):
-        if add_on.start_date >= day:
-            add_on.delete()
-        else:
-            add_on.stop_date = day
-            add_on.save()
-    for kind in wanted - running.keys():
-        AddOn.objects.create(supply=supply, kind=kind, start_date=day)
-
-
 def like_latest(contract: PowerContract, start_date: date) -> tuple[ProductPeriod, dict[str, Any]]:
     """A further site gets the contract's latest product and prices. A hedge is its site's own."""
     latest = (
@@ -178,24 +159,3 @@ def like_latest(contract: PowerContract, start_date: date) -> tuple[ProductPerio
     period = ProductPeriod(start_date=start_date, product=model.product if shared else Product.SPOT)
     period.portfolio = model.portfolio if shared else None
     return period, {"markup_ore": price.markup_ore, "monthly_fee": price.monthly_fee}
-
-
-@transaction.atomic
-def record_position(supply: Supply, *, month: Month, kwh: int, price_ore: Decimal) -> Hedge:
-    """An advisory position (§ 9.2). One that is entered late corrects its month."""
-    if supply.product_on(month.days.last).product != Product.ADVISORY or not supply.within(
-        month.days
-    ):
-        raise Refused(_("The site must have advisory hedging in that month."))
-    return Hedge.objects.create(supply=supply, month=month.start, kwh=kwh, price_ore=price_ore)
-
-
-@transaction.atomic
-def withdraw_positions(supply: Supply, *, month: Month) -> None:
-    """Remove a month's advisory positions, so that mistyped ones can be entered again.
-
-    A month that is billed is corrected (power terms § 2.3). A position that is closed stays.
-    """
-    removed, _by_model = supply.hedges.filter(month=month.start, closed_date=None).delete()
-    if not removed:
-        raise Refused(_("The site has no open position in that month."))

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 from django.db.models import Sum
 
-from billing.contracts.supply.operations import sites
+from billing.contracts.supply.operations import add_on_choices, advisory
 from billing.invoicing import operations as invoicing
 from billing.invoicing.models import Invoice, InvoiceLine
 from tariffs.core.operations import supersede
@@ -114,7 +114,7 @@ def test_a_cap_keeps_its_weights_but_follows_spot():
 def test_a_superseded_device_price_is_corrected():
     supply = firm()
     rate = AddOnRate.objects.create(kind="live_device", value=799, start_date=day("2026-01-01"))
-    sites.switch_add_ons(supply, {"live_readings"}, today=day("2026-01-10"))
+    add_on_choices.switch_add_ons(supply, {"live_readings"}, today=day("2026-01-10"))
     run("2026-01")
     AddOnRate.objects.filter(pk=supersede(rate).pk).update(value=699)
     run("2026-02")
@@ -150,10 +150,10 @@ def test_days_whose_hedge_stands_are_not_fixed_a_second_time(product, code):
 
 def test_a_mistyped_advisory_position_is_withdrawn_and_entered_again():
     supply, january = firm("advisory"), Month(2026, 1)
-    sites.record_position(supply, month=january, kwh=50_000, price_ore=Decimal(120))
+    advisory.record_position(supply, month=january, kwh=50_000, price_ore=Decimal(120))
     run("2026-01")
-    sites.withdraw_positions(supply, month=january)
-    sites.record_position(supply, month=january, kwh=5000, price_ore=Decimal(120))
+    advisory.withdraw_positions(supply, month=january)
+    advisory.record_position(supply, month=january, kwh=5000, price_ore=Decimal(120))
     run("2026-02")
     assert billed("hedge") == "1000.00"
 

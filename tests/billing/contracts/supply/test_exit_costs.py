@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from billing.contracts.supply.models import Exit
-from billing.contracts.supply.operations import leaving, sites
+from billing.contracts.supply.operations import advisory, leaving
 from billing.invoicing.models import Invoice
 from tariffs.periods import Month
 from tests.billing.contracts.supply.firms import (
@@ -83,7 +83,7 @@ def test_a_corrected_closing_price_corrects_the_exit():
 )
 def test_an_advisory_position_runs_on_or_is_closed_but_never_both(products, hedge, exit_):
     supply = firm("advisory")
-    sites.record_position(supply, month=Month(2026, 4), kwh=5000, price_ore=Decimal(120))
+    advisory.record_position(supply, month=Month(2026, 4), kwh=5000, price_ore=Decimal(120))
     close("2026-03-31", 1000)
     for product in products:
         change(supply, product, "2026-04-01", "2026-03-10")

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from billing.contracts.supply.models import Hedge, Settlement
-from billing.contracts.supply.operations import pass_through, sites, trading
+from billing.contracts.supply.operations import add_on_choices, pass_through, trading
 from billing.invoicing import documents
 from billing.invoicing.explanations import explain
 from billing.invoicing.models import Invoice
@@ -198,7 +198,9 @@ def test_add_ons_are_a_line_each():
     supply = supplied()
     for kind, value in (("imbalance", "0.5"), ("certificates", 1), ("guarantees_of_origin", 2)):
         AddOnRate.objects.create(kind=kind, value=Decimal(value), start_date=day("2026-01-01"))
-    sites.switch_add_ons(supply, {"extended_report", "live_readings"}, today=day("2026-11-16"))
+    add_on_choices.switch_add_ons(
+        supply, {"extended_report", "live_readings"}, today=day("2026-11-16")
+    )
     assert amounts(bill("2026-11")[0]) == SPOT | {
         "imbalance": "36.00",
         "guarantees_of_origin": "144.00",
