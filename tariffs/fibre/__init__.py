@@ -1,0 +1,1 @@
+"""The price list for dark fibre, and the railway that it runs along."""

@@ -1,3 +1,5 @@
+"""Fibre price lists, index adjustments, and the stations and segments of the railway."""
+
 from decimal import Decimal
 from typing import Any
 
@@ -21,7 +23,7 @@ def _rate(label: Any) -> "models.DecimalField[Decimal, Decimal]":
 
 
 class FibrePriceList(PriceVersion):
-    """Per fibre pair, without VAT."""
+    """The prices of fibre terms § 1, per pair and without VAT."""
 
     short_metres = models.PositiveIntegerField(_("short is up to and including, m"))
     medium_metres = models.PositiveIntegerField(_("medium is up to and including, m"))

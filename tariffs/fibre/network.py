@@ -25,6 +25,7 @@ class Route:
 
     @property
     def oslo(self) -> bool:
+        """Whether both ends are in the Oslo area (fibre terms § 1.3)."""
         return self.stations[0].oslo_area and self.stations[-1].oslo_area
 
     @property
@@ -33,6 +34,8 @@ class Route:
 
 
 class Network:
+    """The stations and segments that are in use, as a graph."""
+
     def __init__(self) -> None:
         self.stations = Station.objects.filter(active=True).in_bulk()
         self.graph: nx.Graph[int] = nx.Graph()
@@ -49,7 +52,7 @@ class Network:
             )
 
     def find(self, text: str) -> Station:
-        """By name or code, in any case."""
+        """The station with this name or code, in any case. Raises `Refused` if there is none."""
         known = {parsing.keyword(s.name): s for s in self.stations.values()}
         known |= {parsing.keyword(s.code): s for s in self.stations.values()}
         wanted = parsing.keyword(text)
@@ -61,6 +64,7 @@ class Network:
         raise Refused(message)
 
     def route(self, start: Station, end: Station, via: Station | None = None) -> Route:
+        """The shortest way along the track. Raises `Refused` if there is none."""
         stops = [start, via, end] if via else [start, end]
         if len(set(stops)) < len(stops):
             raise Refused(_("The same station stands twice. Choose different ones."))
@@ -76,7 +80,7 @@ class Network:
 
 
 def price_list_on(day: date) -> FibrePriceList:
-    """The one in force, or else the next that is known."""
+    """The price list in force on a day, or else the next one. Raises `Refused` if there is none."""
     found = FibrePriceList.standing().filter(Q(stop_date=None) | Q(stop_date__gt=day)).first()
     if found is None:
         raise Refused(_("No fibre price list is in force."))

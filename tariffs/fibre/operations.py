@@ -13,16 +13,19 @@ from tariffs.fibre.models import Segment, Station
 
 @transaction.atomic
 def replace_stations(stations: Sequence[Station]) -> Counter[str]:
+    """Make these the stations in use. Returns how many were new, changed and the same."""
     fields = ("name", "latitude", "longitude", "oslo_area")
     return _replace(Station, stations, lambda station: station.code, fields)
 
 
 @transaction.atomic
 def replace_segments(segments: Sequence[Segment]) -> Counter[str]:
+    """Make these the segments in use. Returns how many were new, changed and the same."""
     return _replace(Segment, segments, segment_key, ("metres", "pairs"))
 
 
 def segment_key(segment: Segment) -> object:
+    """What identifies a segment: its two stations, in either order, and its line."""
     return frozenset((segment.first_id, segment.second_id)), segment.line
 
 

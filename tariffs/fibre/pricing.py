@@ -37,6 +37,7 @@ class Quote(NamedTuple):
 
 
 def quote(prices: FibrePrices, *, metres: int, pairs: int, years: int, oslo: bool) -> Quote:
+    """Price one stretch by fibre terms §§ 1.1 to 1.3. Each pair's rent is rounded once."""
     rate = prices.rates[sum(metres > limit for limit in prices.limits)]
     rent = metres * rate
     steps = [(f"{formats.number(metres)} m × {formats.number(rate, 2, 4)} kr", rent)]
@@ -80,6 +81,7 @@ def rent_for(annual_rent: Decimal, days: Days) -> Decimal:
 
 
 def with_markup(cost: Decimal, percent: Decimal) -> Decimal:
+    """The price of extra work (fibre terms § 1.4)."""
     return rounded(cost * (100 + percent) / 100)
 
 

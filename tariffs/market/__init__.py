@@ -1,0 +1,1 @@
+"""Spot prices, exchange rates and use profiles."""

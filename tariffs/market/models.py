@@ -1,3 +1,5 @@
+"""Stored spot prices, exchange rates and use profiles."""
+
 import pgtrigger
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
@@ -59,6 +61,8 @@ class SpotDay(models.Model):
 
 
 class ExchangeRate(models.Model):
+    """A day's rate from euro to kroner. Power terms § 6 asks for Nord Pool's own."""
+
     date = models.DateField(_("date"), unique=True)
     eur_nok = models.DecimalField("EUR/NOK", max_digits=8, decimal_places=6)
     source = models.CharField(_("source"), max_length=200)

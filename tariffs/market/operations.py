@@ -1,3 +1,5 @@
+"""Storing spot prices and exchange rates."""
+
 from collections import Counter
 from collections.abc import Mapping
 from datetime import date
@@ -14,7 +16,7 @@ from tariffs.periods import hours_in
 class Reliability(NamedTuple):
     """How far a day's prices can be trusted."""
 
-    # The market's own final prices. No others ever replace a final price.
+    # Whether they are the market's own final prices. No others ever replace a final price.
     official: bool = True
     # The operator has chosen to bill on them all the same.
     accepted: bool = False
@@ -32,7 +34,10 @@ def store_prices(
     source: str,
     reliabilities: Mapping[date, Reliability] | None = None,
 ) -> Counter[str]:
-    """Store prices in øre/MWh by day and quarter. Counts the days new, changed and same."""
+    """Store prices in øre/MWh by day and quarter. Counts the days new, changed and the same.
+
+    A changed day gets a new row, so that the prices behind an invoice can still be read.
+    """
     # One writer at a time keeps the keys in the order of commit, which `as_of` relies on.
     lock_named("spot prices")
     stored = {d.date: d for d in SpotDay.objects.filter(area=area, date__in=days, superseded=False)}
@@ -59,7 +64,10 @@ def store_prices(
 
 
 def store_rate(day: date, eur_nok: Decimal, *, source: str, nord_pools: bool) -> str:
-    """Returns "new", "changed" or "same". Nord Pool's own rate gives way to no other."""
+    """Store a day's exchange rate, and return "new", "changed" or "same".
+
+    Nord Pool's own rate is never replaced by one from another source.
+    """
     values = {"eur_nok": eur_nok, "source": source[:200], "nord_pools": nord_pools}
     rate, new = ExchangeRate.objects.get_or_create(date=day, defaults=values)
     if (

@@ -14,6 +14,7 @@ FLAT = "flat"
 
 
 def store_hours(name: str, month: Month, weights: list[int]) -> str:
+    """Store a month of an hourly profile, and return "new", "changed" or "same"."""
     profile, new = HourlyProfile.objects.get_or_create(
         name=name, month=month.start, defaults={"weights": weights}
     )
@@ -25,6 +26,7 @@ def store_hours(name: str, month: Month, weights: list[int]) -> str:
 
 
 def store_shares(name: str, shares: Sequence[Decimal]) -> str:
+    """Store a volume profile, and return "new" or "same". Raises `Refused` if it would change."""
     profile, new = VolumeProfile.objects.get_or_create(name=name, defaults={"shares": shares})
     if list(profile.shares) != list(shares):
         raise Refused(

@@ -1,3 +1,5 @@
+"""Reading spot prices a month at a time."""
+
 from collections.abc import Iterable
 
 import numpy as np
@@ -11,12 +13,14 @@ from tariffs.periods import DAY, Days, Mask, Month
 
 
 def spot_month(area: str, month: Month, *, as_of: int | None = None) -> SpotMonth:
+    """An area's prices for a month. With `as_of`, they are as they stood at that version."""
     days = _days(area, month)
     days = days.filter(superseded=False) if as_of is None else days.filter(pk__lte=as_of)
     return _month_from(area, month, days.order_by("pk"))
 
 
 def spot_months(area: str, days: Days) -> dict[Month, SpotMonth]:
+    """An area's prices on some days, by month."""
     rows = SpotDay.objects.filter(area=area, date__range=(days.start, days.last), superseded=False)
     found = list(rows.order_by("pk"))
     return {
@@ -40,6 +44,7 @@ def _month_from(area: str, month: Month, days: Iterable[SpotDay]) -> SpotMonth:
 
 
 def require_prices(spot: SpotMonth, month: Month, days: Days) -> None:
+    """Raise `Held` unless every hour of the days has a final price."""
     span = month.hours_of(days)
     if spot.final[span].all():
         return

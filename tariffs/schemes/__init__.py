@@ -1,0 +1,1 @@
+"""Norgespris and strømstøtte: their rates, their deadlines and their arithmetic."""

@@ -1,4 +1,4 @@
-"""The scheme terms that come with the product."""
+"""The rates and periods of the two schemes that come with the product."""
 
 from datetime import date
 from decimal import Decimal

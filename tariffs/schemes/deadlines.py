@@ -13,11 +13,15 @@ JANUARY_RULE_LAST_DAY = 14
 
 class OrderDates(NamedTuple):
     start: date
-    # This day counts whole.
+    # The order can be cancelled until the end of this day.
     cancel_until: date
 
 
 def dates_of_order(ordered: date, period: Days) -> OrderDates:
+    """The first day of an order, and the last day to cancel it (Norgespris terms §§ 4, 5).
+
+    From 2027, an order made 1–14 January applies from 1 January (Norgespris regulation § 5).
+    """
     if ordered < period.start:
         return OrderDates(period.start, period.start + TIME_TO_CANCEL)
     start = ordered
@@ -37,6 +41,11 @@ class RightToCancel(NamedTuple):
 def right_to_cancel(
     on: date, agreement: Days, cancel_until: date | None, price_changes: Iterable[date]
 ) -> RightToCancel | None:
+    """The right to cancel on a day, if there is one (Norgespris terms § 5).
+
+    Within the first deadline it undoes the whole agreement. Until 14 days after a price change, it
+    ends the agreement from that change.
+    """
     if cancel_until and on <= cancel_until:
         return RightToCancel(agreement.start, cancel_until)
     for change in sorted(price_changes):

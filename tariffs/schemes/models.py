@@ -1,3 +1,5 @@
+"""The dated rates, caps and periods of Norgespris and strømstøtte."""
+
 from decimal import Decimal
 
 from django.core.exceptions import ValidationError
@@ -14,7 +16,7 @@ ORE_RANGE = [MinValueValidator(Decimal(2)), MaxValueValidator(Decimal(999))]
 
 
 class SupportRate(PriceVersion):
-    """The terms of hourly strømstøtte."""
+    """The threshold, the share and the cap of hourly strømstøtte."""
 
     threshold_ore = models.DecimalField(
         _("threshold, øre/kWh without VAT"), max_digits=6, decimal_places=3, validators=ORE_RANGE
@@ -63,7 +65,7 @@ class NorgesprisPeriod(Dated):
 
 
 class NorgesprisPrice(PriceVersion):
-    """The reference price and the caps, for all or part of a period."""
+    """The reference price and the caps (Norgespris terms §§ 3, 7), for all or part of a period."""
 
     price_ore = models.DecimalField(
         _("reference price, øre/kWh without VAT"),

@@ -1,4 +1,4 @@
-"""Norgespris and strømstøtte, hour by hour."""
+"""The amounts of Norgespris and strømstøtte, hour by hour and up to the monthly cap."""
 
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
@@ -19,7 +19,7 @@ TOLERATED_OTHER_USE_PERCENT = 20
 
 
 class SchemeSpan(NamedTuple):
-    """Hours of a month that fall under one scheme on the same terms."""
+    """Hours of a month that fall under one scheme with the same price, share and cap."""
 
     scheme: str
     first_hour: int
@@ -29,25 +29,29 @@ class SchemeSpan(NamedTuple):
     # The part of the difference that is paid: 0.9 for strømstøtte, less with other use.
     share: Decimal
     cap_wh: int
-    # By the regulator's decision. What the customer owes on balance is still billed.
+    # RME has stopped credits (Norgespris terms § 9). What the customer owes is still billed.
     credits_stopped: bool = False
 
 
 def private_share(other_use_percent: Decimal) -> Decimal:
+    """The share that is left when others use the building (Norgespris terms § 8.1)."""
     if other_use_percent > TOLERATED_OTHER_USE_PERCENT:
         return 1 - other_use_percent / 100
     return Decimal(1)
 
 
 def covered_wh(use: Integers, room_wh: int) -> Integers:
-    """What fits under the cap in each hour. The hour that crosses it is split."""
+    """The Wh of each hour that fit under the monthly cap (Norgespris terms § 7).
+
+    The cap takes the first kWh of the month, and the hour that crosses it is split.
+    """
     if use.sum() <= room_wh:
         return use
     return np.asarray(np.diff(np.minimum(use.cumsum(), room_wh), prepend=0))
 
 
 def credit_units(scheme: str, spot: Integers, price: Decimal) -> Integers:
-    """Each hour's credit per kWh. Only Norgespris lets it go below zero."""
+    """Each hour's credit per kWh. Only Norgespris goes below zero (Norgespris terms § 6)."""
     difference = spot - to_units(price)
     return difference if scheme == NORGESPRIS else np.maximum(difference, 0)
 
@@ -60,7 +64,10 @@ def in_kroner(watt_hour_units: int, factor: Decimal) -> Decimal:
 def price_schemes(
     *, hourly: Integers, spot: Integers, spans: Iterable[SchemeSpan], vat: Decimal
 ) -> list[Line]:
-    """One line per scheme and price. The cap counts `hourly` from the first of the month."""
+    """One invoice line for each scheme and price, with VAT inside the amount.
+
+    `hourly` is the use of the whole month, since the cap counts from its first hour.
+    """
     groups: dict[tuple[str, Decimal], list[SchemeSpan]] = {}
     for span in spans:
         groups.setdefault((span.scheme, span.price), []).append(span)

@@ -1,3 +1,5 @@
+"""Reading the Norgespris periods and their reference prices."""
+
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise

@@ -1,0 +1,1 @@
+"""The prices of power products, and the pure arithmetic that prices them."""

@@ -1,3 +1,5 @@
+"""The supplier's price lists, products on sale, portfolios, trades and closing prices."""
+
 from decimal import Decimal
 from typing import Any
 
@@ -30,7 +32,10 @@ class OreField(models.DecimalField[Any, Any]):
 
 
 class AddOnRate(PriceVersion):
-    """An add-on applies from its first version. After that, a gap holds the invoice."""
+    """The price of a market cost (power terms § 3.1) or an optional service (§§ 3.4, 13).
+
+    It applies from its first version. After that, a gap holds the invoice.
+    """
 
     class Kind(models.TextChoices):
         IMBALANCE = "imbalance", _("Imbalance cost")
@@ -66,7 +71,7 @@ class AddOnRate(PriceVersion):
 
 
 class VariablePrice(PriceVersion):
-    """The supplier's own price for an area, add-ons included, or a cap on it."""
+    """The supplier's own price for an area (power terms § 9.3), or a cap on it (§ 9.3.1)."""
 
     area = models.CharField(_("price area"), max_length=3, choices=Area)
     is_cap = models.BooleanField(_("a cap"), default=False)
@@ -86,6 +91,8 @@ class VariablePrice(PriceVersion):
 
 
 class Portfolio(models.Model):
+    """Hedges that the supplier manages for many sites together (power terms § 9.4)."""
+
     class Kind(models.TextChoices):
         FORUTSIGBAR = "forutsigbar", _("Index, shared by use (Forutsigbar)")
         BALANSERT = "balansert", _("Index, shared by agreed volume (Balansert)")
@@ -216,13 +223,15 @@ class ClosingPrice(Dated):
 
 
 class BindingKind(models.TextChoices):
+    """What a contract's binding counts from (power terms § 12)."""
+
     NONE = "none", _("No binding")
     FROM_START = "from_start", _("From the start")
     FROM_NOTICE = "from_notice", _("From the notice")
 
 
 class PricedProduct(models.Model):
-    """A product with the prices that are its own."""
+    """The fields that name a product and hold its own prices."""
 
     product = models.CharField(_("product"), max_length=20, choices=Product)
     fixed_price_ore = OreField(_("fixed price, øre/kWh"), null=True, blank=True)
@@ -272,6 +281,7 @@ class PricedProduct(models.Model):
 def check_site_prices(
     product: str, markup_ore: Decimal | None, monthly_fee: Decimal | None
 ) -> None:
+    """Raise `ValidationError` unless a physical fixed price has those of power terms § 9.1.2."""
     if product == Product.PHYSICAL_FIXED and (markup_ore, monthly_fee) != (
         PHYSICAL_MARKUP_ORE,
         PHYSICAL_MONTHLY_FEE,
@@ -282,7 +292,7 @@ def check_site_prices(
 
 
 class ProductOffer(PricedProduct):
-    """A product as it is on sale in the portal."""
+    """A product that is on sale to everyone in the portal. It is not an offer to one customer."""
 
     name = models.CharField(_("name"), max_length=80)
     markup_ore = OreField(_("markup, øre/kWh"))

@@ -44,6 +44,7 @@ def quarters_of(month: Month, days: Days) -> slice:
 
 
 def volume_in(annual_kwh: Decimal | int, shares: Sequence[Decimal] | None, days: Days) -> Fraction:
+    """The kWh of a yearly volume that fall on some days."""
     spans = ((month, quarters_of(month, month.days.clip(*days) or days)) for month in days.months())
     return sum(
         (per_quarter(annual_kwh, shares, m) * (q.stop - q.start) for m, q in spans), Fraction(0)
@@ -114,5 +115,5 @@ class Intervals:
         return part.metered_at_spot() + -part.agreed_at_spot()
 
     def hedged_at(self, price: Fraction) -> Amount:
-        """The price minus spot, on the agreed volume."""
+        """What a hedge costs: its price minus spot, on the agreed volume."""
         return Amount(self.agreed_kwh, price * self.agreed_kwh - self.agreed_at_spot().kroner)

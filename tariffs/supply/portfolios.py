@@ -14,7 +14,7 @@ from tariffs.supply.parts import Intervals, quarters_of, to_decimal
 
 
 class TradedPosition(NamedTuple):
-    """A trade: its volume lies evenly over its days. A sale has a negative one."""
+    """A trade's volume, which lies evenly over its days. A sale has a negative volume."""
 
     days: Days
     mwh: Decimal
@@ -48,11 +48,12 @@ def cost_of_hedging(
 
 
 def success_fee(cost: Decimal, percent: Decimal) -> Decimal:
+    """A share of a gain, and nothing for a loss (power terms § 9.4.2)."""
     return rounded(max(ZERO, -cost) * percent / 100)
 
 
 def shares_of(amount: Decimal, weights: Sequence[int]) -> list[Decimal]:
-    """They add up to the amount exactly. Where nobody used anything, they are equal."""
+    """Split an amount by weights, exactly to the øre. If all weights are zero, they count alike."""
     shares = apportion(int(amount / ORE), weights if any(weights) else [1] * len(weights))
     return [share * ORE for share in shares]
 
@@ -72,6 +73,6 @@ def fifth_working_day(month: Month) -> date:
 
 @cache
 def trading_days_for(delivery_year: int) -> list[date]:
-    """An index portfolio buys a year's volume over the two years before it."""
+    """The days on which an index portfolio buys a year's volume (power terms § 9.4.1)."""
     days = Days(date(delivery_year - 2, 1, 1), date(delivery_year, 1, 1))
     return [day for day in days.each() if is_working_day(day)]

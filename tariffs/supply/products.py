@@ -41,7 +41,7 @@ LINE_NAMES = {
 
 @dataclass(frozen=True)
 class ProductPrices:
-    """In kr/kWh."""
+    """The prices that a product's function needs, in kr/kWh."""
 
     markup: Fraction = Fraction(0)
     # The fixed price, or the supplier's variable one.
@@ -56,10 +56,12 @@ Amounts = dict[str, Amount]
 
 
 def spot(quarters: Intervals, prices: ProductPrices) -> Amounts:
+    """The metered use at each quarter's spot price (power terms §§ 2.1, 9.1.1)."""
     return {"spot": quarters.metered_at_spot()}
 
 
 def physical_fixed(quarters: Intervals, prices: ProductPrices) -> Amounts:
+    """The agreed volume at the fixed price, and the difference at spot (power terms § 9.1.2)."""
     return {
         "fixed_price": Amount.at(quarters.agreed_kwh, prices.price),
         "over_consumption": quarters.deviation(quarters.above_agreed),
@@ -68,15 +70,18 @@ def physical_fixed(quarters: Intervals, prices: ProductPrices) -> Amounts:
 
 
 def prosumer(quarters: Intervals, prices: ProductPrices) -> Amounts:
+    """A credit for export at spot less the markup (power terms § 9.1.3)."""
     sold = quarters.metered_at_spot()
     return {"export": -Amount(sold.kwh, sold.kroner - sold.kwh * prices.markup)}
 
 
 def financial_fixed(quarters: Intervals, prices: ProductPrices) -> Amounts:
+    """Spot, and the fixed price less spot on the agreed volume (power terms § 9.2.1)."""
     return spot(quarters, prices) | {"hedge": quarters.hedged_at(prices.price)}
 
 
 def advisory(quarters: Intervals, prices: ProductPrices) -> Amounts:
+    """Spot, and each position's price less spot (power terms § 9.2)."""
     hedges = [
         Intervals(quarters.use, quarters.spot, kwh).hedged_at(price)
         for kwh, price in prices.positions
@@ -85,6 +90,7 @@ def advisory(quarters: Intervals, prices: ProductPrices) -> Amounts:
 
 
 def capped_spot(quarters: Intervals, prices: ProductPrices) -> Amounts:
+    """Spot, the premium, and a credit if weighted spot is above the cap (power terms § 9.2.2)."""
     amounts = spot(quarters, prices) | {
         "cap_premium": Amount.at(quarters.agreed_kwh, prices.premium)
     }
@@ -96,6 +102,7 @@ def capped_spot(quarters: Intervals, prices: ProductPrices) -> Amounts:
 
 
 def variable(quarters: Intervals, prices: ProductPrices) -> Amounts:
+    """The metered use at the supplier's price, or its cap (power terms §§ 9.3, 9.3.1)."""
     price = prices.price if prices.cap is None else min(prices.price, prices.cap)
     return {"variable": Amount.at(quarters.metered_kwh, price)}
 

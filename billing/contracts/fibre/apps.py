@@ -1,3 +1,5 @@
+"""Registers the fibre lessor with invoicing and with customers' requests."""
+
 from django.apps import AppConfig
 
 

@@ -1,4 +1,4 @@
-"""What a company asks the lessor for."""
+"""The requests that a company can send to the fibre lessor."""
 
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -19,7 +19,7 @@ from tariffs.periods import oslo_date
 
 
 class LeaseRequest(CaseKind[Decision]):
-    """Beside the answers, its data has `stretches`: the columns of each `Stretch`."""
+    """A request for an offer. Besides the answers, its data has the fields of each `Stretch`."""
 
     name = "fibre"
     title = _("Lease dark fibre")
@@ -58,6 +58,8 @@ class WorkDone(Decision):
 
 
 class ExtraWork(CaseKind[WorkDone]):
+    """A request for work on a lease, billed by time and materials (fibre terms § 1.4)."""
+
     name = "fibre_extra"
     title = _("Order extra work on a fibre lease")
     intro = _("Such as splicing, patching or space in a rack. Billed by time and materials.")

@@ -27,7 +27,7 @@ KIND = "fibre"
 
 
 class RentBook:
-    """Price lists and index adjustments, which change a rent from their dates."""
+    """Price lists and index adjustments, which change a rent from their dates (fibre terms § 3)."""
 
     def __init__(self) -> None:
         self.lists = list(FibrePriceList.standing())
@@ -77,7 +77,10 @@ class FibreBiller(Biller[Lease]):
         return not contract.in_advance
 
     def months_due(self, contract: Lease, month: Month) -> list[Month]:
-        """Through the last period that has ended, or when paid in advance, the one after."""
+        """The months through the last period that has ended, or the next if paid in advance.
+
+        A period is a quarter, or a month if the lessor has chosen that (fibre terms § 4).
+        """
         length = 1 if contract.monthly else 3
         last = month.plus(-(month.number % length) + (length if contract.in_advance else 0))
         days = contract.days.clip(contract.start_date, last.stop)
@@ -122,7 +125,10 @@ class FibreBiller(Biller[Lease]):
 
 
 def _establishment(lease: Lease) -> Iterator[DerivedCharge]:
-    """Paying in advance changes when it is paid (§ 2), so a lease that is called off owes none."""
+    """The establishment (fibre terms § 1.1), due at delivery, or at acceptance if prepaid.
+
+    Paying in advance only changes when it is paid (§ 2), so a lease that is called off owes none.
+    """
     offer = lease.line.offer
     if offer.in_advance and offer.accepted_at and (lease.delivered or not lease.stop_date):
         day = oslo_date(offer.accepted_at)
@@ -148,6 +154,7 @@ def _early_end(lease: Lease) -> Iterator[DerivedCharge]:
 
 
 def _price(lease: Lease, month: Month, book: RentBook, rates: MonthRates) -> Priced:
+    """A lease's rent for a month, with a line for each rent that holds in it."""
     days = lease.within(month.days)
     if days is None:
         return Priced(None, [])

@@ -1,4 +1,4 @@
-"""What a fibre customer gets in writing."""
+"""What the letters to a fibre customer say."""
 
 from collections.abc import Iterable
 from datetime import date

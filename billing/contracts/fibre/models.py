@@ -1,3 +1,5 @@
+"""Requests, offers and leases of dark fibre, with their security and notices of default."""
+
 from datetime import date
 from decimal import Decimal
 
@@ -20,6 +22,8 @@ YEARS = [(years, str(years)) for years in BINDING_YEARS]
 
 
 class FibreRequest(models.Model):
+    """What a company has asked to lease. Its case holds the status and the messages."""
+
     case = models.OneToOneField(Case, models.PROTECT, related_name="fibre_request")
     years = models.PositiveSmallIntegerField(_("binding, years"), choices=YEARS)
     wanted_date = models.DateField(_("wanted from"))
@@ -34,10 +38,13 @@ class FibreRequest(models.Model):
 
     @property
     def offer(self) -> "Offer | None":
+        """The latest offer that has not been withdrawn."""
         return self.offers.filter(withdrawn=False).order_by("pk").last()
 
 
 class Stretch(models.Model):
+    """One route in a request. Each is priced by itself (fibre terms § 1.2)."""
+
     request = models.ForeignKey(FibreRequest, models.CASCADE, related_name="stretches")
     start = models.ForeignKey(Station, models.PROTECT, related_name="+")
     end = models.ForeignKey(Station, models.PROTECT, related_name="+")
@@ -57,6 +64,8 @@ class Stretch(models.Model):
 
 
 class Offer(models.Model):
+    """A priced offer to one company. Its prices and conditions never change once it is sent."""
+
     request = models.ForeignKey(FibreRequest, models.PROTECT, related_name="offers")
     date = models.DateField()
     # The last day on which it can be accepted.
@@ -104,7 +113,7 @@ class OfferLine(models.Model):
 
 
 class Lease(Dated):
-    """One stretch. Until it is delivered, its first day is the planned one."""
+    """The lease of one stretch. Until it is delivered, its first day is the planned one."""
 
     customer = models.ForeignKey(
         Customer, models.PROTECT, related_name="leases", verbose_name=_("customer")
@@ -132,7 +141,7 @@ class Lease(Dated):
 
     @property
     def is_called_off(self) -> bool:
-        """Its dates then only say when its pairs were freed."""
+        """Whether it ended undelivered. Its dates then only say when its pairs were freed."""
         return self.stop_date is not None and not self.delivered
 
     @property
@@ -141,7 +150,10 @@ class Lease(Dated):
 
 
 class Binding(Dated):
-    """A term of binding with its rent. The last one's rent goes on after it."""
+    """A period that a lease is bound for, with its rent (fibre terms § 1.2.1).
+
+    The last period's rent goes on after it, until the lease is renewed or ended.
+    """
 
     lease = models.ForeignKey(Lease, models.PROTECT, related_name="bindings")
     years = models.PositiveSmallIntegerField(_("binding, years"))
@@ -177,6 +189,8 @@ class Reservation(models.Model):
 
 
 class Security(models.Model):
+    """What the customer must put up before an accepted offer is delivered (fibre terms § 2)."""
+
     class State(models.TextChoices):
         REQUIRED = "required", _("Required")
         HELD = "held", _("Held")
@@ -201,7 +215,7 @@ class Security(models.Model):
 
 
 class Default(models.Model):
-    """A written notice that the customer has not paid, and what came of it."""
+    """A written notice that the customer has not paid, and what came of it (fibre terms § 5)."""
 
     customer = models.ForeignKey(
         Customer, models.PROTECT, related_name="fibre_defaults", verbose_name=_("customer")

@@ -1,3 +1,5 @@
+"""The fibre lessor's background work."""
+
 from celery import shared_task
 from django.utils import timezone
 

@@ -1,3 +1,5 @@
+"""Norgespris has no biller of its own, since its amounts go on the grid invoice."""
+
 from django.apps import AppConfig
 
 

@@ -33,7 +33,7 @@ class Compared:
 def compare(
     contract: GridContract, days: Days, *, at_price: NorgesprisPrice | None = None
 ) -> list[Compared]:
-    """Each month's days up to the first that lacks a value or a price.
+    """What each scheme would give, month by month, up to the first day that lacks data.
 
     `at_price` stands for the reference price on every day, also before the scheme began.
     """

@@ -71,6 +71,7 @@ def cancellation_receipt(agreement: Agreement, cancelled: date) -> Content:
 
 
 def refusal(point: MeteringPoint, reason: str) -> Content:
+    """Tells why a form was refused, and that RME can decide a dispute (Norgespris terms § 2)."""
     content = Content(_("We could not accept your Norgespris form"))
     return content.facts(*site_facts(point)).say(reason, DISPUTE)
 

@@ -1,3 +1,5 @@
+"""The evidence for orders and cancellations, and the record of what Elhub has been told."""
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -15,7 +17,7 @@ class Channel(models.TextChoices):
 
 
 class Declaration(models.Model):
-    """An order or a cancellation, with the evidence for it."""
+    """What an order and a cancellation have in common: who made it, when, and how we know."""
 
     customer = models.ForeignKey(Customer, models.PROTECT, null=True, verbose_name=_("customer"))
     channel = models.CharField(_("made"), max_length=10, choices=Channel)
@@ -35,6 +37,8 @@ class Declaration(models.Model):
 
 
 class Order(Declaration):
+    """An order of Norgespris, with the terms that were accepted."""
+
     agreement = models.OneToOneField(Agreement, models.PROTECT, related_name="order")
     cancel_until = models.DateField(_("last day to cancel"))
     terms = models.ForeignKey(Terms, models.PROTECT, null=True, verbose_name=_("terms"))
@@ -49,6 +53,8 @@ class Order(Declaration):
 
 
 class Cancellation(Declaration):
+    """A cancellation of Norgespris (Norgespris terms § 5)."""
+
     agreement = models.OneToOneField(Agreement, models.PROTECT, related_name="cancellation")
     # Elhub knows the agreement by the end that it had before.
     former_stop_date = models.DateField()

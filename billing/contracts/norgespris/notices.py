@@ -1,4 +1,4 @@
-"""What customers are told about Norgespris."""
+"""Finding the customers who are due a letter about Norgespris, and writing to each once."""
 
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
@@ -22,12 +22,17 @@ RECENT_MOVE = timedelta(days=45)
 
 
 def tell_of_early_end(agreements: QuerySet[Agreement], stop_date: date, now: datetime) -> None:
+    """Tell the sites' present occupants that the state has ended the period early."""
     compose = partial(letters.early_end, stop_date)
     _send(_to_occupants(f"np-end {stop_date}", agreements, oslo_date(now), compose), now)
 
 
 def send_due(now: datetime) -> int:
-    """Tell of price changes, of a new period, and of what a new occupant has inherited."""
+    """Write the letters that are due, and return how many.
+
+    They tell of a price change (Norgespris terms § 5), of a new period that can be ordered, and of
+    an agreement that a new occupant has inherited (§ 4).
+    """
     today, calendar = oslo_date(now), Calendar()
     standing = Agreement.objects.filter(cancelled=False)
     due: list[Iterator[Once]] = [_inherited(today)]
@@ -62,6 +67,7 @@ def _to_occupants(
 
 
 def _inherited(today: date) -> Iterator[Once]:
+    """A letter for each recent newcomer at a site that was bound before they came."""
     same_stay = GridContract.objects.filter(
         Q(stop_date=OuterRef("start_date")) | Q(closed_until=OuterRef("start_date")),
         point=OuterRef("point"),

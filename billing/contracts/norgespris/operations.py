@@ -55,13 +55,16 @@ class Evidence:
 
 
 def lock_points(point_ids: Collection[int]) -> None:
-    """Whoever comes second then sees what the first has ordered or cancelled."""
+    """Lock the metering points, so that a second order or cancellation sees the first."""
     points = MeteringPoint.objects.filter(pk__in=point_ids).order_by("pk")
     list(points.select_for_update(no_key=True).values_list("pk"))
 
 
 def check_identity(customer: Customer, national_id: str) -> None:
-    """A company is known by its membership, and a person by their number."""
+    """Raise `Refused` if a person's identity number is not the customer's.
+
+    A company, or a person whose number we do not have, is not checked here.
+    """
     known_person = customer.national_id_hash and not customer.org_number
     if known_person and not customer.has_national_id(national_id):
         raise Refused(_("Only the registered grid customer can order Norgespris here."))
@@ -79,7 +82,11 @@ def order(
     phone: str,
     email: str,
 ) -> Letter:
-    """Take up the offers with these keys. The same order made again gives the same receipt."""
+    """Order Norgespris for each `Orderable` with one of these keys, and return the receipt.
+
+    The same order made again gives the same receipt. Raises `Refused` unless the registered
+    customer orders, and can still order for every site (Norgespris terms § 2).
+    """
     contracts = list(queries.current_contracts([customer], evidence.date))
     lock_points([contract.point_id for contract in contracts])
     customer.refresh_from_db()
@@ -128,7 +135,7 @@ def order(
 
 
 def made_already(customer: Customer, keys: Collection[str]) -> list[Letter]:
-    """The receipt for each of these offers that the customer has taken up."""
+    """The receipt for each of these keys that the customer has ordered already."""
     orders = Order.objects.filter(
         customer=customer, agreement__cancelled=False, agreement__cancellation=None
     )
@@ -141,6 +148,11 @@ def made_already(customer: Customer, keys: Collection[str]) -> list[Letter]:
 
 @transaction.atomic
 def cancel(agreement: Agreement, *, contract: GridContract, evidence: Evidence) -> Letter:
+    """Cancel an agreement, tell Elhub, and return the receipt (Norgespris terms § 5).
+
+    Cancelling again gives the same receipt. Raises `Refused` unless the registered customer cancels
+    within a deadline.
+    """
     lock_points([agreement.point_id])
     agreement = Agreement.objects.get(pk=agreement.pk)
     earlier = Cancellation.objects.filter(agreement=agreement, customer=contract.customer).first()
@@ -166,7 +178,7 @@ def cancel(agreement: Agreement, *, contract: GridContract, evidence: Evidence) 
 def end(
     agreement: Agreement, *, ends: date, contract: GridContract | None, evidence: Evidence
 ) -> Letter | None:
-    """Undo an agreement, or end it from a later day, and confirm that."""
+    """Undo an agreement, or end it from a later day. Returns the receipt, if one is sent."""
     cancellation = Cancellation(
         agreement=agreement, former_stop_date=agreement.days.stop, **evidence.fields()
     )
@@ -189,7 +201,10 @@ def end(
 
 @transaction.atomic
 def end_period(period: NorgesprisPeriod, *, stop_date: date, now: datetime) -> None:
-    """The state has ended the scheme early."""
+    """End a price period and its agreements early, as the state may (Norgespris terms § 10).
+
+    Raises `Refused` unless the day lies within the period.
+    """
     if not period.start_date < stop_date < period.days.stop:
         raise Refused(_("Choose a day within the period, before its present end."))
     period.stop_date = stop_date

@@ -21,7 +21,7 @@ from tariffs.schemes.queries import Calendar
 
 
 def forms_pdf(contract: GridContract | None, *, today: date, with_order: bool) -> bytes:
-    """An order form never goes out without the form for cancelling."""
+    """The cancellation form, with the order form if it is asked for. That never goes alone."""
     calendar = Calendar()
     periods = calendar.open_periods(today)
     context = {
@@ -36,7 +36,10 @@ def forms_pdf(contract: GridContract | None, *, today: date, with_order: bool) -
 
 
 def sender_of(point: MeteringPoint, number: str, on: date) -> GridContract:
-    """The contract of whoever signed with this identity or organisation number."""
+    """The contract of whoever signed with this identity or organisation number.
+
+    Raises `Refused` unless that was the site's grid customer on the day that counts.
+    """
     contract = queries.contract_on(point.pk, on)
     if contract is None:
         raise Refused(_("The metering point had no grid customer with us on the day that counts."))
@@ -58,7 +61,10 @@ def register_order(
     phone: str,
     email: str,
 ) -> tuple[Letter, str]:
-    """The letter to the customer, and the reason if it is a refusal."""
+    """Register an order form, which counts from its postmark (Norgespris terms § 4).
+
+    Returns the letter to the customer, and the reason if that letter is a refusal.
+    """
     contract = sender_of(point, number, evidence.date)
     eligibility = queries.eligibility_of(contract, evidence.date, Calendar())
     orderables = [
@@ -88,6 +94,10 @@ def register_order(
 def register_cancellation(
     *, point: MeteringPoint, number: str, evidence: Evidence
 ) -> tuple[Letter, str]:
+    """Register a cancellation form, which counts from its postmark (Norgespris terms § 5).
+
+    Returns the letter to the customer, and the reason if that letter is a refusal.
+    """
     contract = sender_of(point, number, evidence.date)
     calendar = Calendar()
     agreements = queries.eligibility_of(contract, evidence.date, calendar).agreements

@@ -26,6 +26,8 @@ FARM_GRID_MAX_AMPERES = 200
 
 @dataclass(frozen=True)
 class Orderable:
+    """A site and a price period that Norgespris can be ordered for, with the dates it would get."""
+
     contract: GridContract
     period: NorgesprisPeriod
     days: Days
@@ -40,7 +42,7 @@ class Orderable:
 
 @dataclass
 class Eligibility:
-    """A metering point's place in the scheme, for its customer."""
+    """A site's agreements, what its customer can order, and the reason if nothing can be."""
 
     contract: GridContract
     agreements: list[Agreement]
@@ -49,7 +51,7 @@ class Eligibility:
 
 
 def with_vat(price_ore: Decimal, contract: GridContract, day: date) -> Decimal:
-    """By the VAT rate and the municipality of the day that the price is for."""
+    """A price with the VAT that the site has on the day that the price is for."""
     vat = vat_on(day, private=True, municipality=facts_on(contract, day).municipality)
     return price_ore * (100 + vat) / 100
 
@@ -60,13 +62,13 @@ def standing_agreements(point_id: int) -> QuerySet[Agreement]:
 
 
 def current_contracts(customers: Iterable[Customer], today: date) -> QuerySet[GridContract]:
-    """Those that run today or begin later."""
+    """The customers' grid contracts that run today or begin later."""
     contracts = GridContract.objects.filter(customer__in=customers).exclude(stop_date__lte=today)
     return contracts.with_days().select_related("point", "customer").order_by("customer", "pk")
 
 
 def private_contracts(day: date) -> QuerySet[GridContract]:
-    """Those in our own grid whose use is private on a day."""
+    """The contracts in our own grid whose use is private on a day."""
     contracts = GridContract.objects.with_days().exclude(tariff=None).alias(current=use_column(day))
     return contracts.exclude(current=Use.BUSINESS).select_related("point", "customer")
 
@@ -77,6 +79,7 @@ def contract_on(point_id: int, day: date) -> GridContract | None:
 
 
 def eligibility_of(contract: GridContract, on: date, calendar: Calendar) -> Eligibility:
+    """What a site has, and what its customer can order on a day."""
     agreements = list(standing_agreements(contract.point_id))
     obstacle = _obstacle(contract, on)
     orderables = [] if obstacle else list(_orderables(contract, on, calendar, agreements))
@@ -111,6 +114,7 @@ def _orderables(
 
 
 def _obstacle(contract: GridContract, on: date) -> str:
+    """Why the customer may not take part, or "" if they may (Norgespris terms §§ 2, 8)."""
     if contract.tariff_id is None:
         return _("This site is in another company's grid. Order from them, or in Elhub.")
     use = contract.use_on(on)
@@ -135,13 +139,14 @@ def _obstacle(contract: GridContract, on: date) -> str:
 
 
 def first_deadline(agreement: Agreement) -> date:
-    """One that was loaded with no order counts as ordered on its first day."""
+    """The last day to cancel. An agreement with no order counts as ordered on its first day."""
     order = getattr(agreement, "order", None)
     until: date = order.cancel_until if order else agreement.start_date + deadlines.TIME_TO_CANCEL
     return until
 
 
 def is_inherited(agreement: Agreement, contract: GridContract) -> bool:
+    """Whether an earlier occupant ordered it. The site stays bound (Norgespris terms § 4)."""
     order = getattr(agreement, "order", None)
     if order and order.customer_id:
         return bool(order.customer_id != contract.customer_id)
@@ -151,7 +156,10 @@ def is_inherited(agreement: Agreement, contract: GridContract) -> bool:
 def right_to_cancel(
     agreement: Agreement, contract: GridContract, on: date, calendar: Calendar
 ) -> deadlines.RightToCancel | None:
-    """The first deadline belongs to whoever ordered. A new occupant inherits the binding."""
+    """The customer's right to cancel on a day, if there is one (Norgespris terms § 5).
+
+    The first deadline belongs to whoever ordered. A new occupant can cancel only on a new price.
+    """
     if agreement.cancelled or hasattr(agreement, "cancellation"):
         return None
     first = None if is_inherited(agreement, contract) else first_deadline(agreement)
@@ -159,6 +167,7 @@ def right_to_cancel(
 
 
 def why_bound(agreement: Agreement, contract: GridContract) -> str:
+    """Why the agreement cannot be cancelled, in words for the customer."""
     if agreement.cancelled or hasattr(agreement, "cancellation"):
         return _("This agreement is cancelled already.")
     last = {"last": formats.day(agreement.days.last)}

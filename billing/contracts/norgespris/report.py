@@ -1,4 +1,4 @@
-"""The monthly report to the regulator: what was billed for a month, corrections included."""
+"""The monthly report to RME (Norgespris regulation § 25)."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -37,6 +37,7 @@ KINDS = {
 
 
 def rows(month: Month) -> Iterator[list[object]]:
+    """A row for each metering point, with what was billed for the month, corrections included."""
     amounts: dict[int, Decimal] = defaultdict(Decimal)
     covered: dict[int, Decimal] = defaultdict(Decimal)
     lines = InvoiceLine.objects.filter(

@@ -1,3 +1,5 @@
+"""Background work: notices to customers, and the exchange with Elhub."""
+
 from celery import shared_task
 from django.utils import timezone
 
@@ -17,5 +19,6 @@ def poll_elhub() -> None:
 
 @shared_task(name="billing.norgespris.tasks.send_to_elhub")
 def send_to_elhub() -> None:
+    """Send a batch of waiting messages, and queue the task again if there may be more."""
     if exchange.send_messages(timezone.now()):
         send_to_elhub.delay()

@@ -1,3 +1,5 @@
+"""Registers the power supplier with invoicing, with the stays and with customers' requests."""
+
 from django.apps import AppConfig
 
 

@@ -1,4 +1,4 @@
-"""What a company asks the power supplier for."""
+"""The requests that a company can send to the power supplier."""
 
 from django.utils.translation import gettext_lazy as _
 
@@ -7,7 +7,7 @@ from billing.records.customers.roles import Service
 
 
 class NewSite(CaseKind[Decision]):
-    """Staff check whose site it is and register it, since a meter ID alone gives no access."""
+    """A request to register a site. Staff check whose it is, since a meter ID gives no access."""
 
     name = "new_site"
     title = _("Add a site that is not listed")

@@ -1,4 +1,4 @@
-"""What a power customer gets in writing."""
+"""What the letters to a power customer say."""
 
 from collections.abc import Callable, Sequence
 from datetime import date, datetime
@@ -21,11 +21,12 @@ from tariffs.supply.models import VariablePrice
 
 
 def send(to: PowerContract, compose: Callable[[], Content], now: datetime) -> None:
+    """Write a letter in the customer's language, and keep it on the contract."""
     to.letters.add(post.write(to.customer, seller_of(Service.SUPPLY), compose, now=now))
 
 
 def applied_on(supply: Supply, on: date) -> list[tuple[Any, str]]:
-    """What held for a site on any day."""
+    """The product, prices and add-ons that a site had on a day, as labels and values."""
     price = supply.price_on(on)
     add_ons = ", ".join(str(add_on) for add_on in supply.add_ons.all() if add_on.covers(on))
     return [
@@ -38,6 +39,7 @@ def applied_on(supply: Supply, on: date) -> list[tuple[Any, str]]:
 
 
 def contract(made: PowerContract) -> Content:
+    """The contract as it now stands, with each site and the accepted terms."""
     name = f"#{made.pk}" if made.name == LOADED_NAME else made
     content = Content(_("Power contract: %(name)s") % {"name": name})
     if made.signatory:
@@ -46,6 +48,7 @@ def contract(made: PowerContract) -> Content:
 
 
 def taken_over(new: PowerContract, former: Customer, start: date) -> Content:
+    """Tells a company that a contract has been transferred to it (power terms § 5)."""
     content = Content(_("You have taken over a power contract"))
     text = _(
         "%(former)s has transferred the contract to you from %(day)s. "
@@ -67,11 +70,13 @@ def _with_agreement(content: Content, made: PowerContract) -> Content:
 
 
 def site(subject: str, supply: Supply, start: date) -> Content:
+    """Tells what applies to one site from a day."""
     content = Content(f"{subject}: {supply}")
     return content.facts((_("Applies from"), day(start)), *applied_on(supply, start))
 
 
 def with_cost(content: Content, cost: ExitCost) -> Content:
+    """Add the cost of leaving, line by line, to a letter or a preview."""
     if not cost.lines:
         return content.say(_("It costs nothing."))
     content.amounts(cost.rows(), (_("Sum without VAT"), formats.kroner(cost.total)))
@@ -81,6 +86,7 @@ def with_cost(content: Content, cost: ExitCost) -> Content:
 
 
 def ending(supply: Supply, cost: ExitCost, reason: str) -> Content:
+    """Confirms the last day of a supply, or that it will never begin, with the cost."""
     if supply.has_days:
         content = Content(_("The supply ends: %(site)s") % {"site": supply})
         content.facts((_("Last day"), day(supply.days.last)))
@@ -92,6 +98,7 @@ def ending(supply: Supply, cost: ExitCost, reason: str) -> Content:
 
 
 def going_on(supply: Supply) -> Content:
+    """Tells that a move-out no longer ends the supply."""
     content = Content(_("The supply goes on: %(site)s") % {"site": supply})
     return content.facts((_("Supply"), supply.period_text)).say(
         _(
@@ -104,6 +111,7 @@ def going_on(supply: Supply) -> Content:
 def transferred(
     old: PowerContract, to: Customer, supplies: Sequence[Supply], start: date
 ) -> Content:
+    """Tells the former customer that the contract has been handed on (power terms § 5)."""
     content = Content(_("The power contract is transferred: %(name)s") % {"name": old}).facts(
         (_("Taken over by"), to.name),
         (_("Applies from"), day(start)),
@@ -118,6 +126,7 @@ def transferred(
 
 
 def warning(about: PowerContract, deadline: date, reason: str) -> Content:
+    """The warning with a deadline that must come before an end for cause (power terms § 4.1)."""
     text = _("Unless this is mended by %(day)s, we may end the contract.") % {"day": day(deadline)}
     return Content(_("Warning about %(name)s") % {"name": about}).say(reason, text)
 
@@ -143,6 +152,7 @@ def variable_price(price: VariablePrice) -> Content:
 
 
 def variable_price_mistake(wrong: VariablePrice, instead: VariablePrice | None) -> Content:
+    """Tells that an announced price or cap was wrong, and what applies instead."""
     subject = (
         _("The cap that we announced was wrong")
         if wrong.is_cap

@@ -1,4 +1,4 @@
-"""Which pairs are free on each segment."""
+"""Which pairs are free on each segment, and reserving them for leases."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -16,6 +16,8 @@ from tariffs.fibre.network import Network
 
 
 class Need(NamedTuple):
+    """The pairs that are wanted on one segment, and those that are free."""
+
     segment: Segment
     wanted: int
     # None until staff have entered the segment's pairs.
@@ -27,11 +29,12 @@ class Need(NamedTuple):
 
 
 def held(today: date) -> QuerySet[Reservation]:
+    """The reservations of leases that have not ended."""
     return Reservation.objects.exclude(lease__stop_date__lte=today)
 
 
 def pairs_by_segment(network: Network, stretches: Iterable[tuple[Stretch, int]]) -> Counter[int]:
-    """A route that goes out and back takes its pairs twice."""
+    """The pairs that stretches take, by segment key. A route that doubles back counts twice."""
     wanted: Counter[int] = Counter()
     for stretch, pairs in stretches:
         for segment in network.route(stretch.start, stretch.end, stretch.via).segments:
@@ -50,6 +53,7 @@ def enter_missing_pairs(request: FibreRequest, *, pairs: int) -> None:
 
 
 def lock_segments(keys: Iterable[int]) -> None:
+    """Lock the segments, so that two acceptances cannot take the same last pair."""
     segments = Segment.objects.filter(pk__in=list(keys)).order_by("pk")
     list(segments.select_for_update(no_key=True).values_list("pk"))
 
@@ -66,12 +70,14 @@ def needs(wanted: Counter[int], today: date) -> list[Need]:
 
 
 def require_free(wanted: Counter[int], today: date) -> None:
+    """Raise `Refused`, naming the segments, unless all the wanted pairs are free."""
     if short := [str(need.segment) for need in needs(wanted, today) if not need.is_met]:
         cause = _("There are not enough free pairs on %(segments)s.")
         raise Refused(cause % {"segments": ", ".join(short[:5])})
 
 
 def reserve(lease: Lease, network: Network) -> None:
+    """Reserve a lease's pairs along its route, in place of any that it had."""
     wanted = pairs_by_segment(network, [(lease.line.stretch, lease.line.pairs)])
     lease.reservations.all().delete()
     Reservation.objects.bulk_create(

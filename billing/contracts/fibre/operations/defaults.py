@@ -1,4 +1,4 @@
-"""When a fibre customer does not pay: the notice, the block, and the security."""
+"""When a fibre customer does not pay: the written notice and the block (fibre terms § 5)."""
 
 from datetime import date, datetime, timedelta
 
@@ -22,11 +22,13 @@ GRACE = timedelta(days=14)
 
 
 def overdue(customer: Customer, before: date) -> QuerySet[Item]:
+    """The customer's unpaid fibre debts that fell due before a day."""
     items = Item.objects.filter(customer=customer, seller__service=Service.FIBRE)
     return items.filter(remaining__gt=0, due_date__lt=before).select_related("entry").order_by("pk")
 
 
 def require_not_blocked(customer: Customer) -> None:
+    """Raise `Refused` while the customer is blocked and the debt behind it is unpaid."""
     for default in customer.fibre_defaults.filter(lifted_date=None, blocked_date__isnull=False):
         if overdue(customer, default.date).exists():
             raise Refused(_("We take no new fibre requests until the overdue amount is paid."))
@@ -34,6 +36,7 @@ def require_not_blocked(customer: Customer) -> None:
 
 @transaction.atomic
 def send_notice(customer: Customer, *, now: datetime) -> Default:
+    """Send a notice of default, unless one is open. Raises `Refused` if nothing is overdue."""
     today = oslo_date(now)
     Customer.objects.select_for_update(no_key=True).get(pk=customer.pk)
     if standing := customer.fibre_defaults.filter(lifted_date=None).first():
@@ -52,6 +55,10 @@ def send_notice(customer: Customer, *, now: datetime) -> Default:
 
 @transaction.atomic
 def block(default: Default, *, now: datetime) -> None:
+    """Stop new requests and suspend those in hand.
+
+    Raises `Refused` within 14 days of the notice, or if the debt has been paid.
+    """
     default, today = Default.objects.select_for_update().get(pk=default.pk), oslo_date(now)
     if default.lifted_date or default.blocked_date or not overdue(default.customer, default.date):
         raise Refused(_("That can no longer be done."))
@@ -66,6 +73,7 @@ def block(default: Default, *, now: datetime) -> None:
 
 @transaction.atomic
 def lift(default: Default, *, now: datetime) -> None:
+    """Close a notice of default, and take up the suspended requests again."""
     if not Default.objects.filter(pk=default.pk, lifted_date=None).update(
         lifted_date=oslo_date(now)
     ):
@@ -76,6 +84,7 @@ def lift(default: Default, *, now: datetime) -> None:
 
 
 def lift_paid(now: datetime) -> None:
+    """Lift each notice of default whose debt has been paid."""
     for default in Default.objects.filter(lifted_date=None):
         if not overdue(default.customer, default.date).exists():
             lift(default, now=now)

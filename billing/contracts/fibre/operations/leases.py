@@ -52,7 +52,11 @@ def deliver(
     report: UploadedFile,
     now: datetime,
 ) -> None:
-    """Rent and binding run from this day. The offered price stands, whatever is measured."""
+    """Record the delivery. Rent and binding run from this day, at the offered price.
+
+    The measured length changes no price. Raises `Refused` while the security or a payment in
+    advance is outstanding (fibre terms § 2).
+    """
     lease = _locked(lease)
     offer = lease.line.offer
     if lease.delivered or lease.stop_date:
@@ -79,13 +83,14 @@ def deliver(
 
 
 def add_extra(lease: Lease, *, text: str, labour: Decimal, materials: Decimal, on: date) -> Charge:
+    """Charge extra work at its cost plus the price list's markup (fibre terms § 1.4)."""
     amount = with_markup(labour + materials, price_list_on(on).extras_percent)
     return add_charge(KIND, lease, code="fibre_extra", text=text, amount=amount, on=on)
 
 
 @transaction.atomic
 def set_invoicing(customer: Customer, *, monthly: bool, in_advance: bool, now: datetime) -> None:
-    """Applies to all of a customer's leases, from the next run."""
+    """Change how all a customer's leases are invoiced, from the next run (fibre terms §§ 2, 4)."""
     leases = customer.leases.exclude(stop_date__lte=oslo_date(now))
     changing = list(leases.exclude(monthly=monthly, in_advance=in_advance))
     leases.update(monthly=monthly, in_advance=in_advance)
@@ -94,7 +99,10 @@ def set_invoicing(customer: Customer, *, monthly: bool, in_advance: bool, now: d
 
 
 def renewal(lease: Lease, years: int, today: date) -> Binding:
-    """The unsaved next term, at the prices that hold when it begins."""
+    """The unsaved next binding, at the prices that hold when it begins.
+
+    Raises `Refused` unless the lease is running, and at most twelve months of its binding are left.
+    """
     current = lease.bindings.last()
     if current is None or lease.days.stop <= today:
         raise Refused(_("Only a lease that is running can be renewed."))
@@ -122,7 +130,11 @@ def renewal(lease: Lease, years: int, today: date) -> Binding:
 
 @transaction.atomic
 def renew(lease: Lease, *, years: int, user: User, now: datetime) -> None:
-    """It needs no work, so there is no establishment. It takes back any notice."""
+    """Bind the lease again, and take back any notice.
+
+    No establishment is charged (fibre terms § 1.1). Raises `Refused` as `renewal` does, and unless
+    the user is a signatory of a customer that is not blocked.
+    """
     lease = _locked(lease)
     require_signatory(user, lease.customer)
     defaults.require_not_blocked(lease.customer)
@@ -134,6 +146,10 @@ def renew(lease: Lease, *, years: int, user: User, now: datetime) -> None:
 
 
 def end_after_notice(lease: Lease, today: date) -> date:
+    """The first day without the lease, if notice is given today. The binding always runs out.
+
+    Raises `Refused` before delivery, or if the lease has an end already.
+    """
     binding = lease.bindings.last()
     if binding is None or lease.stop_date:
         raise Refused(_("Notice can be given once, and only after delivery."))
@@ -142,6 +158,7 @@ def end_after_notice(lease: Lease, today: date) -> date:
 
 @transaction.atomic
 def give_notice(lease: Lease, *, user: User, now: datetime) -> None:
+    """End the lease after its notice period. Raises `Refused` unless staff or a signatory acts."""
     lease = _locked(lease)
     if not user.is_staff:
         require_signatory(user, lease.customer)
@@ -163,9 +180,10 @@ def rent_left(lease: Lease, stop_date: date) -> Decimal:
 
 @transaction.atomic
 def end_early(lease: Lease, *, stop_date: date, amount: Decimal, now: datetime) -> None:
-    """By agreement, whatever the binding. `amount` is owed on top of the rent to the last day.
+    """End a lease by agreement, whatever the binding. Doing it again mends the day or amount.
 
-    A wrong day or amount is mended by doing it again.
+    `amount` is owed on top of the rent to the last day. Raises `Refused` before delivery, or for
+    more than the rent for the rest of the binding.
     """
     lease = _locked(lease)
     if not lease.delivered:
@@ -187,8 +205,11 @@ def end_early(lease: Lease, *, stop_date: date, amount: Decimal, now: datetime) 
 
 @transaction.atomic
 def call_off(lease: Lease, *, now: datetime) -> None:
-    """For a lease that will never be delivered. Its pairs are free, and a prepayment goes back."""
-    # Billing takes this lock first, so it must come before the lease's here too.
+    """End a lease that will never be delivered, free its pairs, and credit any prepayment.
+
+    Raises `Refused` if it is delivered or called off already.
+    """
+    # A bill run takes this lock before any lease's. The same order here avoids a deadlock.
     lock_billing()
     lease, today = _locked(lease), oslo_date(now)
     if lease.delivered or lease.stop_date:
@@ -201,6 +222,7 @@ def call_off(lease: Lease, *, now: datetime) -> None:
 
 
 def tell_of_new_rents(now: datetime) -> None:
+    """Write once to each customer whose rent changes within 60 days of today, either way."""
     today, book = oslo_date(now), RentBook()
     running = Lease.objects.filter(delivered=True).exclude(stop_date__lte=today)
     for day in sorted(day for day in book.turns if abs(day - today) <= RENT_NOTICE):

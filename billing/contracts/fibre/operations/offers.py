@@ -29,6 +29,7 @@ SECURITY_MONTHS = 3
 
 
 def quotes_for(request: FibreRequest, on: date) -> list[tuple[Stretch, Quote]]:
+    """The price of each stretch in a request, by the list of a day."""
     prices = price_list_on(on).prices
     return [
         (s, quote(prices, metres=s.metres, pairs=s.pairs, years=request.years, oslo=s.oslo))
@@ -37,6 +38,7 @@ def quotes_for(request: FibreRequest, on: date) -> list[tuple[Stretch, Quote]]:
 
 
 def most_security(request: FibreRequest, on: date) -> Decimal:
+    """The establishment and three months' rent, which is the most allowed (fibre terms § 2)."""
     quotes = (priced for _stretch, priced in quotes_for(request, on))
     return rounded(
         sum((q.establishment + q.annual_rent * SECURITY_MONTHS / 12 for q in quotes), ZERO)
@@ -47,7 +49,10 @@ def most_security(request: FibreRequest, on: date) -> Decimal:
 def send_offer(
     request: FibreRequest, *, planned_date: date, security: Decimal, in_advance: bool, now: datetime
 ) -> Offer:
-    """A new offer takes the place of an earlier one."""
+    """Freeze today's prices in an offer and send it. It takes the place of any earlier one.
+
+    Raises `Refused` if the pairs are not free, or if the security is too large.
+    """
     case, today = cases.lock_active(request.case), oslo_date(now)
     quotes = quotes_for(request, today)
     wanted = capacity.pairs_by_segment(Network(), [(s, s.pairs) for s, _quote in quotes])
@@ -89,9 +94,14 @@ def send_offer(
 
 @transaction.atomic
 def accept(offer: Offer, *, user: User, now: datetime) -> list[Lease]:
+    """Accept an offer: make a lease for each stretch, take its pairs, and bill any prepayment.
+
+    Accepting again returns the same leases. Raises `Refused` unless the user is a signatory, the
+    offer still stands and the pairs are still free.
+    """
     today = oslo_date(now)
     if offer.in_advance:
-        # Billing takes this lock first, so it must come before the others here too.
+        # A bill run takes this lock before any other. The same order here avoids a deadlock.
         lock_billing()
     offer = Offer.objects.select_for_update().get(pk=offer.pk)
     if offer.accepted_at:

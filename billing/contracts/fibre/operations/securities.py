@@ -18,18 +18,23 @@ from tariffs.money import ZERO
 
 
 def receive_security(security: Security, *, reference: str) -> None:
+    """Record that the security has come, so that the lease can be delivered."""
     security.state, security.reference = Security.State.HELD, reference
     security.save()
 
 
 def release_security(security: Security) -> None:
+    """Record that the security has been given back."""
     security.state = Security.State.RELEASED
     security.save()
 
 
 @transaction.atomic
 def draw(security: Security, *, amount: Decimal, bankruptcy_date: date, on: date) -> None:
-    """Only after bankruptcy, and for no more than is owed."""
+    """Book part of the security as a payment.
+
+    Raises `Refused` unless bankruptcy has been opened, or for more than is held or owed.
+    """
     security = Security.objects.select_for_update().get(pk=security.pk)
     seller = seller_of(Service.FIBRE)
     items = ledger.lock_open_items(seller.pk, [security.customer_id])[security.customer_id]

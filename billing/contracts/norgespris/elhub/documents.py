@@ -1,4 +1,4 @@
-"""Elhub's JSON:API documents."""
+"""Reading and writing Elhub's JSON:API documents."""
 
 from datetime import date
 from typing import Any
@@ -19,6 +19,7 @@ STATUSES = {
 
 
 def entries(document: Any) -> list[Any]:
+    """The contracts in a document, not yet read. Raises `ValueError` if it has no `data`."""
     data = document.get("data") if isinstance(document, dict) else None
     if not isinstance(data, list | dict):
         raise ValueError(_("“%(key)s” is missing.") % {"key": "data"})
@@ -59,6 +60,7 @@ def parse(entry: Any) -> ElhubContract | None:
 
 
 def of_agreement(agreement: Agreement, *, cancel_id: str = "") -> dict[str, Any]:
+    """The document that orders an agreement, or with `cancel_id`, cancels Elhub's contract."""
     cancellation = getattr(agreement, "cancellation", None)
     stop = cancellation.former_stop_date if cancellation else agreement.days.stop
     attributes: dict[str, Any] = {

@@ -31,6 +31,7 @@ def is_configured() -> bool:
 
 
 def poll(now: datetime) -> None:
+    """Take in the contracts that have changed in Elhub, and try again those that had a problem."""
     if not is_configured():
         return
     with Poll.running("Elhub", now) as last_success:
@@ -40,6 +41,7 @@ def poll(now: datetime) -> None:
 
 
 def send_messages(now: datetime) -> bool:
+    """Send a batch of waiting orders and cancellations. Returns whether there may be more."""
     if not is_configured():
         return False
     # A metering point's messages go in the order in which they were made.
@@ -70,6 +72,7 @@ def _send(message: ElhubMessage, now: datetime) -> None:
 
 
 def _registered(agreement: Agreement, now: datetime) -> ElhubContract | None:
+    """Fetch the site's contracts, and return the one that Elhub has for this agreement."""
     _take_in(list(_fetch({"meteringPointId": agreement.point.meter_id})), now)
     return ElhubContract.objects.filter(agreement=agreement).first()
 

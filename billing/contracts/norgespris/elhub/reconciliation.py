@@ -23,13 +23,16 @@ COMPARED = ("meter_id", "start_date", "last_date", "cancelled_date")
 
 
 def in_order(contracts: list[ElhubContract]) -> list[ElhubContract]:
-    """Cancellations first, since they make room for the orders that followed them."""
+    """Sort cancellations first, since they make room for the orders that followed them."""
     return sorted(contracts, key=lambda c: (c.cancelled_date is None, c.start_date))
 
 
 @transaction.atomic
 def take_in(given: ElhubContract, *, calendar: Calendar, now: datetime) -> str:
-    """Returns "new", "changed" or "same". Raises `Refused` for one that cannot be placed."""
+    """Create, cancel or re-date our agreement by Elhub's contract.
+
+    Returns "new", "changed" or "same". Raises `Refused` for a contract that cannot be placed.
+    """
     point = MeteringPoint.objects.filter(meter_id=given.meter_id).first()
     if point is None:
         cause = _("The metering point %(meter)s is not known. Load its customer first.")
@@ -57,6 +60,7 @@ def take_in(given: ElhubContract, *, calendar: Calendar, now: datetime) -> str:
 
 
 def keep_for_staff(given: ElhubContract, problem: Exception) -> None:
+    """Store a contract that could not be placed, with the reason, so that staff see it."""
     values = {name: getattr(given, name) for name in (*COMPARED, "ordered_date", "updated_at")}
     values |= {"taken_in": False, "problem": str(problem)[:300]}
     ElhubContract.objects.update_or_create(elhub_id=given.elhub_id, defaults=values)
@@ -67,6 +71,7 @@ def _days(given: ElhubContract) -> Days:
 
 
 def _days_in_force(given: ElhubContract, calendar: Calendar) -> Days | None:
+    """The days on which the contract gave Norgespris, or None if it was undone."""
     days, cancelled = _days(given), given.cancelled_date
     if cancelled is None:
         return days
@@ -83,6 +88,7 @@ def _deadline(given: ElhubContract) -> date:
 
 
 def _match(point: MeteringPoint, given: ElhubContract) -> Agreement | None:
+    """Our own agreement that is the same as Elhub's contract, and is not linked to one yet."""
     unlinked = Agreement.objects.filter(point=point, in_elhub=None).order_by("pk")
     same_start = unlinked.filter(start_date=given.start_date)
     # We have cancelled it, and Elhub has not heard yet.
@@ -149,6 +155,7 @@ def _cancel(agreement: Agreement, given: ElhubContract, calendar: Calendar, now:
 
 
 def _align(agreement: Agreement, given: ElhubContract, now: datetime) -> None:
+    """Give our agreement Elhub's dates, and tell the customer."""
     if agreement.cancelled or hasattr(agreement, "cancellation"):
         return
     before, theirs = agreement.days, _days(given)

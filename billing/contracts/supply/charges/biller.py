@@ -1,4 +1,4 @@
-"""Supplied sites as charges."""
+"""The biller that invoicing calls to price supplied sites."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
@@ -34,6 +34,8 @@ DEVICE = AddOnRate.Kind.LIVE_DEVICE
 
 
 class SupplyBiller(Biller[Supply]):
+    """Bills each supply monthly, in arrears (power terms § 3.2)."""
+
     kind = KIND
     service = Service.SUPPLY
     line_names = {**NAMES, **exit_costs.NAMES, "grid_rent": _("Grid rent")}
@@ -47,6 +49,7 @@ class SupplyBiller(Biller[Supply]):
         return Subject(contract.customer, str(contract), contract.point.meter_id)
 
     def due_days(self, contract: Supply) -> int:
+        """A physical fixed price has at most 14 days to pay (power terms § 9.1.2)."""
         days = super().due_days(contract)
         physical = any(p.product == Product.PHYSICAL_FIXED for p in contract.products.all())
         return min(days, PHYSICAL_MOST_DUE_DAYS) if physical else days
@@ -55,6 +58,7 @@ class SupplyBiller(Biller[Supply]):
         pass_through.collect(invoices)
 
     def months_due(self, contract: Supply, month: Month) -> list[Month]:
+        """A supply that has ended is still billed for months in which it has hedges to settle."""
         until = contract.settled_until or contract.stop_date
         return [month] if month.days.clip(contract.start_date, until) else []
 
@@ -149,7 +153,7 @@ class SupplyBiller(Biller[Supply]):
 
 
 def _device(supply: Supply, rates: Sequence[AddOnRate]) -> list[DerivedCharge]:
-    """§ 13.2: a site buys one device, at the price of the first day that it has live readings."""
+    """The device that live readings need, at their first day's price (power terms § 13.2)."""
     live = [a for a in supply.add_ons.all() if a.kind == AddOn.Kind.LIVE_READINGS]
     first = min((add_on.start_date for add_on in live), default=None)
     if first is None or first >= supply.days.stop:

@@ -1,4 +1,4 @@
-"""What open hedges are worth at the close of a trading day (§ 10)."""
+"""What open hedges are worth at the close of a trading day (power terms § 10)."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -20,11 +20,13 @@ class Valued(NamedTuple):
 
 
 class Closes:
+    """Closing prices, each read once."""
+
     def __init__(self) -> None:
         self._found: dict[tuple[str, Month, date], ClosingPrice | None] = {}
 
     def value(self, positions: Iterable[OpenPosition], on: date) -> Valued | None:
-        """None where a month has no closing price yet, on that day or before."""
+        """Value positions at a day's close. Returns None if a month has no closing price yet."""
         by_month: dict[Month, Fraction] = {}
         exact = True
         for position in positions:

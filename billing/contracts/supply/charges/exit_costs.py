@@ -1,4 +1,8 @@
-"""What leaving costs, as a function of the exits, the products left and the closing prices."""
+"""What leaving costs: the exit fee, the binding, open hedges and the remaining volume.
+
+Nothing here is stored. Each run works it out from the exits, the products left and the closing
+prices (power terms §§ 9.1.2, 10, 12).
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -37,13 +41,13 @@ DAYS_A_YEAR = 365
 
 @dataclass
 class ExitCost:
-    """One departure: a change of product, or the end of the supply however often it was moved."""
+    """The cost of one departure: a change of product, or the end however often it was moved."""
 
     exits: list[Exit]
-    # For showing, without VAT. None where it is not known yet.
+    # The amounts to show by line code, without VAT. None where one is not known yet.
     lines: dict[str, Decimal | None] = field(default_factory=dict)
     estimates: set[str] = field(default_factory=set)
-    # What is certain, and so is billed.
+    # The amounts that are certain, and so are billed.
     charges: list[DerivedCharge] = field(default_factory=list)
     # The exits whose closing prices have not come.
     waiting: set[int] = field(default_factory=set)
@@ -63,17 +67,20 @@ class ExitCost:
         return sum((amount or ZERO for amount in self.lines.values()), ZERO)
 
     def charge(self, code: str, amount: Fraction | Decimal) -> None:
+        """Add an amount that is certain, and so is billed."""
         kroner = _kroner(Fraction(amount))
         self.lines[code] = (self.lines.get(code) or ZERO) + kroner
         if kroner:
             self.charges.append(DerivedCharge(code, NAMES[code], kroner, self.last_day))
 
     def estimate(self, code: str, amount: Fraction | None) -> None:
+        """Add an amount that is only shown, since it rests on a later price. None means unknown."""
         self.estimates.add(code)
         known = self.lines.get(code) or ZERO
         self.lines[code] = None if amount is None else known + _kroner(amount)
 
     def rows(self) -> list[tuple[str, str]]:
+        """Labels and amounts, for letters and previews."""
         return [
             (
                 gettext("%(label)s (estimate)") % {"label": name}
@@ -88,14 +95,14 @@ class ExitCost:
 
 
 class ExitCostBook:
-    """For supplies that are loaded `with_terms`."""
+    """Works out the exit costs of supplies that are loaded `with_related`."""
 
     def __init__(self, supplies: Sequence[Supply]) -> None:
         self.estimates = Estimates({supply.point_id for supply in supplies})
         self.portfolios, self.closes = Portfolios(), Closes()
 
     def of(self, supply: Supply) -> list[ExitCost]:
-        """Each change of product in the order of registration, and last the end, if any."""
+        """The cost of each change of product, oldest first, and last that of the end, if any."""
         if supply.direction == Direction.PRODUCTION:
             return []
         parts, endings = hedge_days.left_by(supply), hedge_days.endings_of(supply)
@@ -112,7 +119,10 @@ class ExitCostBook:
         return costs
 
     def _add_binding(self, cost: ExitCost, supply: Supply) -> bool:
-        """§ 12. Notice counts from the first time that it was given."""
+        """Charge the rest of the binding (power terms § 12). Returns whether any is left.
+
+        A notice period counts from the first time that notice was given.
+        """
         contract, endings = supply.contract, cost.exits
         notice_date = min(ending.registered_date for ending in endings)
         free_from = contract.binding_end(notice_date) or date.min
@@ -133,7 +143,7 @@ class ExitCostBook:
         return True
 
     def _add_volumes(self, cost: ExitCost, supply: Supply, parts: list[DaysLeft]) -> None:
-        """The cap's premium (§ 10) and a physical fixed price (§ 9.1.2), on what is left."""
+        """Charge what is left of a cap (power terms § 10) or a physical fixed price (§ 9.1.2)."""
         owed: dict[str, Fraction] = defaultdict(Fraction)
         monthly: list[OpenPosition] = []
         for each in cost.exits:
@@ -157,7 +167,7 @@ class ExitCostBook:
             cost.estimate("exit_fixed_price", amount)
 
     def _add_hedges(self, cost: ExitCost, supply: Supply, parts: list[DaysLeft]) -> bool:
-        """§ 10. Returns whether the customer leaves positions, and so owes the fee."""
+        """Close open hedges at market value (power terms § 10). Returns whether the fee is owed."""
         certain: dict[Month, Fraction] = defaultdict(Fraction)
         guesses: list[Fraction | None] = []
         owes_fee = False
@@ -218,7 +228,10 @@ class ExitCostBook:
 
 
 def _charge_hedges(cost: ExitCost, by_month: dict[Month, Decimal]) -> None:
-    """A loss is charged at once. A gain is paid as the positions mature, unless staff choose."""
+    """Charge a loss at once, and pay a gain as the positions mature (power terms § 10).
+
+    Staff may choose to pay a gain at once too.
+    """
     total = sum(by_month.values(), ZERO)
     at_once = [each.paid_at_once_date for each in cost.exits if each.paid_at_once_date]
     dated = {month.days.last: amount for month, amount in sorted(by_month.items())}
@@ -233,8 +246,11 @@ def _charge_hedges(cost: ExitCost, by_month: dict[Month, Decimal]) -> None:
 
 
 def _one_per_departure(costs: list[ExitCost], owes_fee: list[bool]) -> list[ExitCost]:
-    """The fee is per site and departure. A change that never took effect is no departure of its
-    own: it belongs to the later change, or the end, that is dated on or before it."""
+    """The departures that pay the exit fee, which is charged once for each.
+
+    A change that never took effect is no departure of its own. Its fee belongs to the later change,
+    or the end, that is dated on or before it.
+    """
     payers: list[ExitCost] = []
     for index, cost in enumerate(costs):
         later = [c for c in costs[index:] if c.exits[0].kind != Exit.Kind.MENDED]

@@ -26,6 +26,7 @@ BY_VOLUME = ("hedge", "fixed_price", "cap_premium", "cap_credit")
 def hours_behind(
     code: str, month: Month, price: Decimal, basis: dict[str, Any], sources: dict[str, Any]
 ) -> Iterator[HourRow]:
+    """A row for each hour that an invoice line was summed from."""
     if code in BY_VOLUME:
         return
     use = at_revision(sources["point"], month, sources["revision"], sources["direction"]).quarters()

@@ -27,7 +27,7 @@ from tariffs.supply.products import LINE_NAMES, PRICING, Product, ProductPrices
 
 Kind = AddOnRate.Kind
 NAMES = LINE_NAMES | dict(Kind.choices)
-# Their price is weighted over the month, so they are one line whatever else changes in it.
+# These codes have a weighted price, so each is one line whatever else changes in the month.
 WEIGHTED = ("spot", "over_consumption", "under_consumption", "export", "hedge", "cap_credit")
 HEDGE_CODES = ("hedge", "cap_credit")
 # The lines for the power itself, which stand before the markup and the fees.
@@ -36,6 +36,8 @@ MARKET_COSTS = (Kind.IMBALANCE, Kind.CREDIT_COST, Kind.EXCHANGE_FEES)
 
 
 class MonthLines:
+    """Collects amounts through the `add_` methods, and gives them back from `lines`."""
+
     def __init__(
         self, book: MonthBook, supply: Supply, area: str, vat: Decimal, usages: list[Usage]
     ) -> None:
@@ -48,6 +50,10 @@ class MonthLines:
         self.report_fee: Decimal | None = None
 
     def add_supply(self, days: Days) -> None:
+        """Add the power, the markup and the add-ons of days that are supplied.
+
+        Raises `Held` if a meter value or a price is missing.
+        """
         # A site that is closed draws nothing, and its meter may send nothing either.
         for contract in self.book.facts.contracts[self.supply.point_id]:
             if open_days := contract.within(days):
@@ -70,7 +76,11 @@ class MonthLines:
                 self._add_prices(period, part)
 
     def add_hedge(self, agreed: Agreed, days: Days, revision: int) -> None:
-        """§ 2.2: a cap is weighted by the values as first billed, which `revision` names."""
+        """Add a hedge's result against spot (power terms §§ 9.2, 9.2.1, 9.2.2).
+
+        A cap is weighted by the meter values as they were first billed (§ 2.2). `revision` names
+        those values.
+        """
         if agreed.product == Product.PORTFOLIO:
             return
         require_prices(self.book.spot(self.area), self.month, days)
@@ -93,6 +103,7 @@ class MonthLines:
             self._add("cap_credit", amounts["cap_credit"])
 
     def add_management_fee(self, portfolio: Portfolio, fee_ore: Decimal, days: Days) -> None:
+        """Add an index portfolio's fee per kWh (power terms § 9.4.1)."""
         for part in days.split(edges(self.supply.products.all())):
             period = self.supply.product_on(part.start)
             if period.portfolio_id == portfolio.pk and fee_ore:
@@ -130,6 +141,7 @@ class MonthLines:
         ]
 
     def _turns(self) -> set[date]:
+        """The days on which a price or an add-on changes."""
         book, supply = self.book, self.supply
         dated = [*book.add_on_rates, *book.variable_prices, *supply.add_ons.all()]
         return edges(dated) | {price.start_date for price in supply.prices.all()}
@@ -186,11 +198,16 @@ class MonthLines:
             self.report_fee = self.book.add_on(Kind.EXTENDED_REPORT, days, self.usages) or ZERO
 
     def add_report_fee(self) -> None:
-        """§ 13.1: any day of the extended report is billed as the whole month."""
+        """Bill any day of the extended report as the whole month (power terms § 13.1)."""
         self._monthly[Kind.EXTENDED_REPORT.value, self.report_fee or ZERO] = self.month.days.length
 
     @staticmethod
     def _per_kwh_add_ons(product: str, chosen: set[str]) -> Iterator[str]:
+        """The costs that come on top of the product (power terms §§ 3.1, 13.3).
+
+        The variable price includes the market costs (§ 9.3), and only the markup of a physical
+        fixed price leaves out electricity certificates (§ 9.1.2).
+        """
         if product == Product.PROSUMER:
             return
         if product != Product.VARIABLE:

@@ -21,6 +21,8 @@ from tariffs.supply.models import AddOnRate, VariablePrice
 
 
 class MonthBook:
+    """The meter values, prices and site facts of some supplies for one month."""
+
     def __init__(self, month: Month, supplies: Sequence[Supply]) -> None:
         self.month = month
         points = {supply.point_id for supply in supplies}
@@ -44,7 +46,7 @@ class MonthBook:
         return self._spot[area]
 
     def add_on(self, kind: str, days: Days, usages: list[Usage]) -> Decimal | None:
-        """None before the supplier first entered it."""
+        """An add-on's price, or None before its first one. Raises `Held` for a later gap."""
         begun = [r for r in self.add_on_rates if r.kind == kind and r.start_date <= days.start]
         rate = covering(begun, days.start)
         if begun and rate is None:
@@ -60,7 +62,7 @@ class MonthBook:
     def variable(
         self, area: str, days: Days, usages: list[Usage]
     ) -> tuple[Decimal, Decimal | None]:
-        """The price and the cap."""
+        """The variable price and any cap, in øre/kWh. Raises `Held` if there is no price."""
         own = [p for p in self.variable_prices if p.area == area and p.covers(days.start)]
         found = {price.is_cap: price.price_ore for price in own}
         if False not in found:

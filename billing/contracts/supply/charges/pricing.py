@@ -28,7 +28,10 @@ PROSUMER_LIMIT_WH = 100_000
 def price_month(
     book: MonthBook, results: PortfolioResults, supply: Supply, frozen: dict[str, Any] | None
 ) -> Priced:
-    """`frozen` is what the month's first billing fixed."""
+    """Price a supply's month. Raises `Held` while a value or a price is missing.
+
+    `frozen` holds the facts that the month's first billing fixed, if it has been billed.
+    """
     month, point = book.month, supply.point
     supplied = _supplied_days(book, supply)
     hedged = hedge_days.within(
@@ -106,7 +109,7 @@ def price_month(
 
 
 def _supplied_days(book: MonthBook, supply: Supply) -> list[Days]:
-    """§ 2.1: a customer pays for their own use, so only for days on which they hold the site."""
+    """The supply's days on which the customer holds the site (power terms § 2.1)."""
     days = supply.within(book.month.days)
     stays = book.stays.of(supply.customer_id, supply.point_id)
     return [own for stay in stays if days and (own := days.clip(*stay))]
@@ -130,6 +133,7 @@ def _zones(
 def _shares(
     results: PortfolioResults, supply: Supply, hedged: list[hedge_days.ProductDays], vat: Decimal
 ) -> Iterator[Line]:
+    """The site's lines from each portfolio's result for the month (power terms § 9.4)."""
     own = {span.agreed.portfolio for span in hedged if span.agreed.portfolio}
     for portfolio in sorted(own, key=lambda portfolio: portfolio.pk):
         for code, amount in results.of(portfolio).amounts[supply.pk].items():

@@ -1,7 +1,7 @@
-"""Sharing each portfolio's monthly result between its sites.
+"""Sharing each portfolio's monthly result between its sites (power terms § 9.4).
 
-The result follows the trades and spot prices as they stand. What is stored is the use that it
-was first shared by, since corrected meter values must not move it (§ 2.2).
+The result follows the trades and spot prices as they stand. Only the use that it was first shared
+by is stored, since corrected meter values must not move it (§ 2.2).
 """
 
 from collections.abc import Collection, Sequence
@@ -40,7 +40,10 @@ class PortfolioResult(NamedTuple):
 
 
 def work_out(members: Members, month: Month, on: date) -> PortfolioResult:
-    """Raises `Held` while a price or a site's use is missing."""
+    """Share a portfolio's result and fees for a month. Nothing is stored.
+
+    Raises `Held` while a price or a site's use is missing.
+    """
     portfolio = members.portfolio
     settlement = portfolio.settlements.filter(month=month.start).first() or Settlement(
         portfolio=portfolio,
@@ -118,7 +121,7 @@ class _Weights:
         return self.metered.get(point) or metering.month_of([point], self.month)[point]
 
     def _estimate(self, supply: Supply) -> int:
-        """§ 2.2: with no values by the fifth working day, expected yearly use stands in."""
+        """Expected yearly use, which stands in from the fifth working day (power terms § 2.2)."""
         if self.on >= portfolios.fifth_working_day(self.month.plus(1)):
             with suppress(Held):
                 last = self.month.days.last
@@ -133,7 +136,7 @@ class _Weights:
 
 
 def settle(months: Collection[Month], on: date) -> None:
-    """Store what these months are shared by. One that cannot be shared yet holds its sites."""
+    """Store the use that these months are shared by. A month that lacks something is left."""
     known = Portfolios()
     for month in sorted(month for month in months if month.days.last <= on):
         during = overlapping(month.days)
@@ -154,7 +157,7 @@ def _store(result: PortfolioResult) -> None:
 
 
 class PortfolioResults:
-    """A month's results, each worked out when first asked for. It stores nothing."""
+    """Each portfolio's result for a month, worked out when it is first asked for."""
 
     def __init__(self, month: Month, on: date) -> None:
         self.month, self.on = month, on

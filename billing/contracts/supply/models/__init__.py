@@ -1,3 +1,5 @@
+"""The stored facts of power contracts. Amounts are worked out from them in `charges`."""
+
 from billing.contracts.supply.models.contracts import Event, PowerContract
 from billing.contracts.supply.models.exits import Exit, LeftProduct
 from billing.contracts.supply.models.settlement import PassThrough, Settlement, Share

@@ -1,4 +1,4 @@
-"""A company's contract, which covers one or many sites."""
+"""A company's power contract, which covers one or many sites, and the events kept on it."""
 
 from datetime import date
 from decimal import Decimal
@@ -24,6 +24,11 @@ LOADED_NAME = "Strømavtale"
 
 
 class PowerContract(models.Model):
+    """What a company's sites have in common: the signature, the terms and the binding.
+
+    The defaults of `exit_fee` and `exit_ore` are those of power terms §§ 10 and 12.
+    """
+
     customer = models.ForeignKey(
         Customer, models.PROTECT, related_name="power_contracts", verbose_name=_("customer")
     )
@@ -68,7 +73,10 @@ class PowerContract(models.Model):
             raise ValidationError({"notice_months": _("This binding needs it.")})
 
     def binding_end(self, notice_date: date) -> date | None:
-        """The first free day, if notice is given on this one."""
+        """The first day with no binding, if notice is given on this day.
+
+        Binding runs to an agreed day (power terms § 12.1), or from the notice (§ 12.2).
+        """
         if self.binding == BindingKind.FROM_NOTICE:
             return add_months(notice_date, self.notice_months)
         return self.bound_until if self.binding == BindingKind.FROM_START else None
@@ -82,16 +90,17 @@ class PowerContract(models.Model):
         return str(self.get_binding_display())
 
     def sites_from(self, day: date) -> models.QuerySet["Supply"]:
-        """Those that are supplied on this day or later."""
+        """The sites that are supplied on this day or later."""
         return self.sites.exclude(stop_date__lte=day).exclude(stop_date=models.F("start_date"))
 
     def terms_on(self, day: date) -> Terms | None:
+        """The legal text that applied on a day. New terms replace it (power terms § 3.5)."""
         changes = self.events.filter(terms__isnull=False, date__lte=day).order_by("date", "pk")
         return change.terms if (change := changes.last()) else self.terms
 
 
 class Event(models.Model):
-    """Something that staff must keep a record of."""
+    """A dated record on a contract, such as a credit check or a warning (power terms §§ 1–5)."""
 
     class Kind(models.TextChoices):
         JOINTLY_LIABLE = "jointly_liable", _("Jointly liable company")

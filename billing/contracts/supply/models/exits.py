@@ -1,4 +1,4 @@
-"""The facts of leaving a supply or a product. What it costs is derived from them."""
+"""The facts of leaving a supply or a product. `charges.exit_costs` works out the cost."""
 
 from datetime import date
 from decimal import Decimal
@@ -14,7 +14,7 @@ from tariffs.supply.models import PricedProduct
 
 
 class Exit(models.Model):
-    """A site left its supply or its product from a day, and this was registered on another."""
+    """A site has left its supply or its product from `stop_date`, the first day without it."""
 
     class Kind(models.TextChoices):
         NOTICE = "notice", _("The supply is ended")
@@ -31,12 +31,12 @@ class Exit(models.Model):
     stop_date = models.DateField()
     registered_date = models.DateField(_("registered"))
     valued_date = models.DateField(_("valued at the close of"))
-    # The supplier has caused it, so its own fees fall away.
+    # The supplier has caused the exit, so its own fees fall away.
     waives_fees = models.BooleanField(default=False)
     settle_monthly = models.BooleanField(default=False)
-    # § 4.4: hedges had been billed up to this day, and stand however far back the exit is dated.
+    # Hedges had been billed up to this day, and stand whatever the exit's date (power terms § 4.4).
     hedged_until = models.DateField(null=True)
-    # § 10: staff chose on this day to pay a gain at once, and not as the positions mature.
+    # Staff chose on this day to pay a gain at once (power terms § 10).
     paid_at_once_date = models.DateField(null=True)
     # False while its hedges wait for the closing prices of the valued day.
     settled = models.BooleanField(_("has its closing prices"), default=True)
@@ -61,7 +61,10 @@ class Exit(models.Model):
 
 
 class LeftProduct(PricedProduct, Dated):
-    """The days of a product that another has taken the place of."""
+    """A copy of the hedged days that a change of product took away.
+
+    They are kept because they must still be settled (power terms §§ 4.4, 10).
+    """
 
     exit = models.ForeignKey(Exit, models.CASCADE, related_name="products")
     annual_volume_kwh = models.PositiveBigIntegerField(null=True)

@@ -1,4 +1,4 @@
-"""What is fixed once and then stands: how a portfolio is shared, and collected grid invoices."""
+"""Facts that are stored once and then stand: portfolio shares, and collected grid invoices."""
 
 from django.db import models
 
@@ -31,14 +31,18 @@ class Settlement(models.Model):
 
 
 class Share(models.Model):
-    """The use by which a site takes part in a settlement. Corrected values leave it (§ 2.2)."""
+    """The use by which a site shares a portfolio's month.
+
+    Meter values that are corrected later do not change it (power terms § 2.2).
+    """
 
     settlement = models.ForeignKey(Settlement, models.PROTECT, related_name="shares")
     supply = models.ForeignKey(Supply, models.PROTECT)
     wh = models.BigIntegerField()
     # The days that `wh` is for, each a first day and a stop day. Release 1.0 did not keep them.
     days = models.JSONField(null=True)
-    # What gave it, and gives the use of other days: a revision of the values, or an estimate.
+    # `wh` came from this revision of the values, or else from this yearly estimate. If the site's
+    # days change, the use of the new days comes from the same source.
     revision = models.PositiveIntegerField(null=True)
     annual_kwh = models.PositiveBigIntegerField(null=True)
 
@@ -50,7 +54,7 @@ class Share(models.Model):
 
 
 class PassThrough(models.Model):
-    """A grid invoice that the supplier collects: our own grid company's, or another's."""
+    """A grid invoice, ours or another company's, that the supplier collects (power terms § 3.3)."""
 
     supply = models.ForeignKey(Supply, models.PROTECT, related_name="grid_invoices")
     charge = models.OneToOneField(Charge, models.PROTECT)

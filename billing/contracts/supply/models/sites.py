@@ -29,10 +29,10 @@ PART_TRIGGERS = [audited(), notes_change("supply", key="ROW.supply_id")]
 
 
 class Supply(Dated):
-    """What one invoice covers.
+    """One site's consumption or export under a contract. Each gets its own invoice.
 
-    Its days are not entered. `billing.supply.spans` sets them from what is agreed, from any
-    notice, and from the customer's stay at the site. One that never began has none.
+    Its days are not entered. `operations.supply_days` sets them from what is agreed, from any
+    notice, and from the customer's stay at the site. A supply that never began has no days.
     """
 
     contract = models.ForeignKey(
@@ -80,7 +80,7 @@ class Supply(Dated):
         return self.point.address + sold
 
     def clean(self) -> None:
-        """No form sets its days, and it may have none."""
+        """Skip the check of the period, since no form sets it and it may be empty."""
 
     @property
     def has_days(self) -> bool:
@@ -101,7 +101,7 @@ class Supply(Dated):
             raise Refused(cause % {"site": self})
 
     def product_on(self, day: date) -> "ProductPeriod":
-        """Where no product is agreed, supply goes on at spot."""
+        """The product of a day. Where none is agreed, it is spot (power terms § 10)."""
         fallback = Product.SPOT if self.direction == Direction.CONSUMPTION else Product.PROSUMER
         agreed = (period for period in self.products.all() if period.covers(day))
         return next(agreed, None) or ProductPeriod(supply=self, product=fallback, start_date=day)
@@ -111,6 +111,8 @@ class Supply(Dated):
 
 
 class ProductPeriod(PricedProduct, Dated):
+    """The product that a site has for some days, with its agreed volume."""
+
     supply = models.ForeignKey(Supply, models.PROTECT, related_name="products")
     annual_volume_kwh = models.PositiveBigIntegerField(
         _("agreed kWh a year"), null=True, blank=True
@@ -143,6 +145,7 @@ class ProductPeriod(PricedProduct, Dated):
             )
 
     def facts(self) -> list[tuple[object, str]]:
+        """The product and its prices as labels and values, for letters, pages and invoices."""
         prices = [
             (_("Fixed price"), self.fixed_price_ore),
             (_("Cap"), self.cap_ore),
@@ -162,7 +165,7 @@ class ProductPeriod(PricedProduct, Dated):
 
 
 class SitePrice(models.Model):
-    """The markup and the monthly fee, from a day until the next row."""
+    """The markup and the monthly fee (power terms § 3.1), from a day until the next row."""
 
     supply = models.ForeignKey(Supply, models.PROTECT, related_name="prices")
     start_date = models.DateField(_("applies from"))
@@ -192,7 +195,10 @@ class SitePrice(models.Model):
 
 
 class AdvisoryPosition(NamedTuple):
-    """An advisory position. Its kWh lie evenly over the whole month, and `days` are still held."""
+    """A position's kWh lie evenly over its whole month (power terms § 9.2).
+
+    `days` are those of the month on which the customer still holds it.
+    """
 
     days: Days
     kwh: int
@@ -200,7 +206,7 @@ class AdvisoryPosition(NamedTuple):
 
 
 class Hedge(models.Model):
-    """An advisory position for one month, taken on the customer's order."""
+    """A stored advisory position for one month, taken on the customer's order."""
 
     supply = models.ForeignKey(Supply, models.PROTECT, related_name="hedges")
     month = models.DateField(_("month"))
@@ -233,7 +239,10 @@ class Hedge(models.Model):
 
 
 class AddOn(Dated):
-    """A service that is switched on. Guarantees of origin are on unless a row turns them off."""
+    """An optional service that a site has for some days (power terms § 13).
+
+    Guarantees of origin are on unless a row turns them off (§ 13.3).
+    """
 
     class Kind(models.TextChoices):
         EXTENDED_REPORT = AddOnRate.Kind.EXTENDED_REPORT.value, _("Extended report")

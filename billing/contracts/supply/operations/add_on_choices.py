@@ -9,7 +9,10 @@ from billing.contracts.supply.models import AddOn, Supply
 
 @transaction.atomic
 def switch_add_ons(supply: Supply, wanted: set[str], *, today: date) -> None:
-    """From today. One that is switched off on the day it began never counted."""
+    """Give the site exactly these add-ons from today. Raises `Refused` if it never began.
+
+    An add-on that is switched off on the day that it began is removed, and costs nothing.
+    """
     supply = Supply.objects.select_for_update(no_key=True).get(pk=supply.pk)
     supply.require_days()
     day = max(today, supply.start_date)

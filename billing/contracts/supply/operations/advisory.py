@@ -16,7 +16,10 @@ from tariffs.supply.products import Product
 
 @transaction.atomic
 def record_position(supply: Supply, *, month: Month, kwh: int, price_ore: Decimal) -> Hedge:
-    """An advisory position (§ 9.2). One that is entered late corrects its month."""
+    """Record a position. One that is entered late corrects its month.
+
+    Raises `Refused` unless the site has advisory hedging in that month.
+    """
     if supply.product_on(month.days.last).product != Product.ADVISORY or not supply.within(
         month.days
     ):
@@ -26,9 +29,10 @@ def record_position(supply: Supply, *, month: Month, kwh: int, price_ore: Decima
 
 @transaction.atomic
 def withdraw_positions(supply: Supply, *, month: Month) -> None:
-    """Remove a month's advisory positions, so that mistyped ones can be entered again.
+    """Remove a month's positions, so that mistyped ones can be entered again.
 
-    A month that is billed is corrected (power terms § 2.3). A position that is closed stays.
+    A billed month is corrected (power terms § 2.3). A position that a change of product has closed
+    stays. Raises `Refused` if there is none to remove.
     """
     removed, _by_model = supply.hedges.filter(month=month.start, closed_date=None).delete()
     if not removed:

@@ -1,4 +1,7 @@
-"""Changing prices and terms for many contracts, with the notice that the terms demand."""
+"""Changing prices and terms for many contracts, with the notice of power terms § 3.5.
+
+Each `plan_` function checks the notice and writes nothing, so that staff can see the list first.
+"""
 
 from collections.abc import Sequence
 from datetime import date, datetime
@@ -30,6 +33,7 @@ class PriceChange(NamedTuple):
 
 
 def running(start: date, product: str = "", numbers: Sequence[str] = ()) -> list[Supply]:
+    """The supplies that run on a day, narrowed to a product or to customer numbers if given."""
     supplies = with_related(Supply.objects.filter(in_force(start))).order_by("contract", "pk")
     if numbers:
         supplies = supplies.filter(customer__number__in=numbers)
@@ -45,7 +49,11 @@ def plan_prices(
     monthly_fee: Decimal | None = None,
     index_percent: Decimal | None = None,
 ) -> list[PriceChange]:
-    """A physical fixed price is left out, and so is a contract indexed within the year."""
+    """The new prices of each site, given outright or by the consumer price index.
+
+    A physical fixed price is left out (power terms § 9.1.2), and so is a contract that has been
+    indexed within the year. Raises `Refused` for new prices with less than two weeks' notice.
+    """
     by_index = index_percent is not None
     if by_index == (markup_ore is not None or monthly_fee is not None):
         raise Refused(_("Give new prices, or else the change in the consumer price index."))
@@ -73,6 +81,7 @@ def plan_prices(
 
 @transaction.atomic
 def apply_prices(changes: Sequence[PriceChange], *, by_index: bool, now: datetime) -> None:
+    """Save planned prices, and send each contract one letter."""
     SitePrice.objects.bulk_create(
         [change.new for change in changes],
         update_conflicts=True,
@@ -91,6 +100,7 @@ def apply_prices(changes: Sequence[PriceChange], *, by_index: bool, now: datetim
 
 
 def plan_terms(supplies: Sequence[Supply], *, start: date, today: date) -> list[PowerContract]:
+    """The contracts that get new terms. Raises `Refused` for less than a month's notice."""
     require_notice(start, add_months(today, 1))
     return list(dict.fromkeys(supply.contract for supply in supplies))
 
@@ -99,6 +109,7 @@ def plan_terms(supplies: Sequence[Supply], *, start: date, today: date) -> list[
 def apply_terms(
     contracts: Sequence[PowerContract], terms: Terms, *, start: date, now: datetime
 ) -> None:
+    """Record the new terms on each contract, and send them to the customer."""
     for contract in contracts:
         Event.objects.create(contract=contract, kind=Event.Kind.TERMS, date=start, terms=terms)
         letters.send(contract, partial(letters.new_terms, terms, start), now)

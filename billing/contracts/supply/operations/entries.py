@@ -24,6 +24,9 @@ def record_event(
 def charge_amount(
     supply: Supply, *, text: str, amount: Decimal, taxed: bool, today: date
 ) -> Charge:
-    """Add an amount to the next invoice. It is dated in last month, which that invoice covers."""
+    """Add an amount to the next invoice, such as damages (power terms §§ 1.4, 4.3).
+
+    It is dated in last month, which that invoice covers.
+    """
     on = Month.of(today).plus(-1).days.last
     return add_charge(KIND, supply, code="one_off", text=text, amount=amount, taxed=taxed, on=on)

@@ -1,4 +1,4 @@
-"""Recording that a site leaves its supply or its product. `exit_costs` says what that costs."""
+"""Recording that a site leaves its supply or its product. `charges.exit_costs` prices it."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -21,11 +21,13 @@ from tariffs.supply.products import Product
 
 @dataclass(frozen=True)
 class Leaving:
+    """How and when a site leaves. `stop_date` is the first day without the supply or product."""
+
     stop_date: date
     registered: date
     # False when only the product is left, and the supply goes on.
     ends_supply: bool = True
-    # The supplier has caused it, so its own fees fall away.
+    # The supplier has caused the exit, so its own fees fall away.
     waives_fees: bool = False
     settle_monthly: bool = False
     # The unsaved product that takes over, where the supply goes on.
@@ -33,17 +35,26 @@ class Leaving:
 
     @property
     def valued_date(self) -> date:
-        """§ 10: a future change of product is valued by its own day, and all else as registered."""
+        """The trading day whose close values the open hedges (power terms § 10).
+
+        It is the last working day before a future change of product, and otherwise the last before
+        the registration.
+        """
         later_change = not self.ends_supply and self.stop_date > self.registered
         return working_day_before(self.stop_date if later_change else self.registered)
 
 
 def loaded(supply: Supply) -> Supply:
+    """The supply read afresh, with all that its costs rest on."""
     return with_related(Supply.objects.all()).get(pk=supply.pk)
 
 
 def record(supply: Supply, leaving: Leaving) -> ExitCost:
-    """Store the facts, and return the whole cost of this departure."""
+    """Store the exit, and return the whole cost of this departure.
+
+    Raises `Refused` for ending a supply that has been transferred, and for changing a physical
+    fixed price (power terms § 9.1.2).
+    """
     if leaving.ends_supply:
         if hedge_days.handed_on_date(supply):
             cause = _("%(site)s has been transferred. Only the new contract can be ended.")
@@ -71,7 +82,7 @@ def cost_of(supply: Supply, leaving: Leaving) -> ExitCost:
 
 
 def costs_of(supply: Supply) -> list[ExitCost]:
-    """Of all its departures. It notes which of them wait for closing prices."""
+    """The cost of each departure. It also notes which exits wait for closing prices."""
     supply = loaded(supply)
     costs = ExitCostBook([supply]).of(supply)
     _note_waiting([supply.pk], costs)
@@ -79,7 +90,7 @@ def costs_of(supply: Supply) -> list[ExitCost]:
 
 
 def note_which_wait() -> None:
-    """For staff's list of the exits that wait for closing prices. A late trade can add to it."""
+    """Update staff's list of the exits that wait for closing prices."""
     in_portfolio = Q(supply__products__portfolio__isnull=False) | Q(
         products__portfolio__isnull=False
     )
@@ -90,6 +101,7 @@ def note_which_wait() -> None:
 
 
 def has_gain_to_come(each: Exit, today: date) -> bool:
+    """Whether the customer still has a gain to be paid from this exit's hedges."""
     own = (cost for cost in costs_of(each.supply) if each in cost.exits)
     later = [c for cost in own for c in cost.charges if c.date > max(today, cost.last_day)]
     return any(charge.amount < 0 for charge in later)
@@ -97,13 +109,13 @@ def has_gain_to_come(each: Exit, today: date) -> bool:
 
 @transaction.atomic
 def pay_at_once(each: Exit, *, on: date) -> None:
-    """§ 10 lets the supplier pay a gain at once, and not as the positions mature."""
+    """Pay a gain on the next invoice, and not as the positions mature (power terms § 10)."""
     lock_billing()
     Exit.objects.filter(pk=each.pk, paid_at_once_date=None).update(paid_at_once_date=on)
 
 
 def keep_billed_hedge(period: ProductPeriod, lost: Days, *, on: date) -> None:
-    """A file takes days from a product. Where its hedge is billed, that stands (§ 4.4)."""
+    """Keep the billed hedge of days that a file takes from a product (power terms § 4.4)."""
     until = supply_days.hedged_until(period.supply)
     billed = lost.clip(lost.start, until) if until else None
     if billed and period.product in hedge_days.HEDGES:
@@ -125,8 +137,9 @@ def _note_waiting(supply_ids: list[int], costs: list[ExitCost]) -> None:
 
 
 def _leave_products(supply: Supply, leaving: Leaving) -> Exit:
+    """End the site's products from a day, and keep a copy of the hedged days that go."""
     stop = leaving.stop_date
-    # What an end that was dated back has let stand, a change cannot open again (§ 4.4).
+    # A hedge that stands after a back-dated end stands after this change too (power terms § 4.4).
     billed = [
         supply_days.hedged_until(supply),
         *(e.hedged_until for e in hedge_days.endings_of(supply)),
@@ -160,7 +173,7 @@ def _leave_products(supply: Supply, leaving: Leaving) -> Exit:
 
 
 def _carries_on(old: ProductPeriod, new: ProductPeriod) -> bool:
-    """Positions that the new product holds too are not closed, since none is settled twice."""
+    """Whether the new product holds the old one's positions, so that they are not closed."""
     if old.product in (Product.ADVISORY, Product.PORTFOLIO):
         same_volume = not old.has_volume or old.annual_volume_kwh == new.annual_volume_kwh
         return same_volume and (old.product, old.portfolio_id) == (new.product, new.portfolio_id)

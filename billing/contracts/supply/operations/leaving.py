@@ -1,4 +1,4 @@
-"""The ways in which a supply ends."""
+"""Ending a supply or its hedge: by notice, by a move-out, or by the supplier."""
 
 from collections.abc import Collection, Sequence
 from datetime import date, datetime, timedelta
@@ -28,12 +28,13 @@ TWO_WEEKS = timedelta(days=14)
 
 
 def locked(supply: Supply) -> Supply:
-    """With no bill run in flight, so that what has been billed is known."""
+    """Read and lock the supply once no bill run is in flight, so that what is billed is known."""
     lock_billing()
     return Supply.objects.select_for_update(no_key=True).get(pk=supply.pk)
 
 
 def require_notice(start: date, earliest: date) -> None:
+    """Raise `Refused` if a change begins before the earliest day that its notice allows."""
     if start < earliest:
         raise Refused(
             _("That is too little notice. The earliest day is %(day)s.")
@@ -42,7 +43,7 @@ def require_notice(start: date, earliest: date) -> None:
 
 
 def with_export(supplies: Sequence[Supply]) -> list[Supply]:
-    """Export cannot go on without the site's consumption."""
+    """The supplies, and the export that ends with them (power terms § 9.1.3)."""
     points = {s.point_id for s in supplies if s.direction == Direction.CONSUMPTION}
     exports = Supply.objects.filter(
         point__in=points,
@@ -54,7 +55,10 @@ def with_export(supplies: Sequence[Supply]) -> list[Supply]:
 
 
 def check_end(supply: Supply, stop_date: date, *, may_move: bool = False) -> None:
-    """With `may_move`, an end that is registered already can be given again, or moved later."""
+    """Raise `Refused` unless the last day lies within the supply.
+
+    With `may_move`, an end that is registered already can be given again, or moved later.
+    """
     stop = supply.days.stop
     if may_move:
         stay = supply_days.stay_of(supply, Stays([supply.point_id])) or supply.days
@@ -76,7 +80,10 @@ def end(
     reason: str = "",
     may_move: bool = False,
 ) -> None:
-    """Any export at these sites ends with them."""
+    """End the supplies, with any export at their sites, and tell the customer the cost.
+
+    Raises `Refused` as `check_end` and `exits.record` do.
+    """
     for supply in map(locked, supplies):
         exports = supply.direction == Direction.PRODUCTION
         if not (exports and supply.stop_date == leaving.stop_date):
@@ -90,7 +97,10 @@ def end(
 
 @transaction.atomic
 def end_at(point: MeteringPoint, *, stop_date: date, now: datetime) -> Supply:
-    """End the supply that a last day belongs to, or move its end there. Its ground stands."""
+    """End a site's supply, or move its end. The ground of an earlier notice still holds.
+
+    Raises `Refused` if we do not supply the site on or before the last day.
+    """
     supplies = point.supplies.filter(direction=Direction.CONSUMPTION, start_date__lt=stop_date)
     supply = supplies.exclude(stop_date=F("start_date")).order_by("start_date").last()
     if supply is None:
@@ -120,7 +130,7 @@ def follow_stays(point_ids: Collection[int], on: date) -> None:
 
 
 def _cost_table(supply: Supply, cost: ExitCost) -> previews.Table:
-    """Estimates and amounts that wait for closing prices are on no coming invoice yet."""
+    """The cost for a preview. It includes estimates, which no coming invoice shows yet."""
     return previews.Table(
         seller_of(Service.SUPPLY).pk,
         _("The supply ends: %(site)s") % {"site": supply},
@@ -131,12 +141,15 @@ def _cost_table(supply: Supply, cost: ExitCost) -> previews.Table:
 
 @transaction.atomic
 def warn(contract: PowerContract, *, deadline: date, reason: str, now: datetime) -> None:
+    """Send and record a warning (power terms § 4.1). Raises `Refused` for a past deadline."""
     require_notice(deadline, oslo_date(now) + DAY)
     Event.objects.create(contract=contract, kind=Event.Kind.WARNING, date=deadline, text=reason)
     letters.send(contract, lambda: letters.warning(contract, deadline, reason), now)
 
 
 class Ground(models.TextChoices):
+    """Why a contract is ended (power terms §§ 1.2, 4.1, 4.2)."""
+
     NOTICE = "notice", gettext_lazy("The customer's signatory has given notice")
     BREACH = "breach", gettext_lazy("The customer ends it for our material breach")
     CAUSE = "cause", gettext_lazy("We end it for cause, after a warning")
@@ -146,6 +159,11 @@ class Ground(models.TextChoices):
 def leaving_on(
     contract: PowerContract, ground: str, *, stop_date: date, registered: date, settle_monthly: bool
 ) -> Leaving:
+    """What a ground means for the cost. Our own breach waives our fees.
+
+    Raises `Refused` for a breach with less than 14 days' notice (power terms § 4.2), and for cause
+    with no warning whose deadline has passed (§ 4.1).
+    """
     if ground == Ground.BREACH:
         require_notice(stop_date, registered + TWO_WEEKS)
     passed = contract.events.filter(kind=Event.Kind.WARNING, date__lt=min(registered, stop_date))
@@ -159,7 +177,10 @@ def leaving_on(
 
 @transaction.atomic
 def end_hedge(supply: Supply, *, start_date: date, now: datetime) -> None:
-    """The supplier ends the hedge, and the site goes on at spot."""
+    """End a site's hedge as the supplier, so that it goes on at spot (power terms § 10).
+
+    Raises `Refused` for less than two weeks' notice.
+    """
     supply, today = locked(supply), oslo_date(now)
     require_notice(start_date, today + TWO_WEEKS)
     cost = exits.record(supply, Leaving(start_date, today, ends_supply=False, waives_fees=True))

@@ -1,4 +1,4 @@
-"""Taking in power contracts that exist already, a product period at a time."""
+"""Taking in power contracts that exist already from a file, a product period at a time."""
 
 from collections.abc import Callable
 from datetime import date
@@ -28,10 +28,11 @@ def take_in(
     on: date,
     mends_end: Callable[[], None] = lambda: None,
 ) -> str:
-    """Returns "new", "changed" or "same". A row that begins as another ends continues it.
+    """Store one row, and return "new", "changed" or "same". Raises `Refused` if it does not fit.
 
-    A row never undoes a notice, a move-out or a change of product, so an old list is harmless.
-    `mends_end` is called if the row ends the supply earlier without counting as a notice.
+    A row that begins as another ends continues that supply. A row never undoes a notice, a move-out
+    or a change of product, so an old list is harmless. `mends_end` is called if the row ends the
+    supply earlier without counting as a notice.
     """
     start, prices = period.start_date, {"markup_ore": markup_ore, "monthly_fee": monthly_fee}
     supply = _supply_for(customer, point, period)
@@ -78,6 +79,7 @@ def take_in(
 
 
 def _supply_for(customer: Customer, point: MeteringPoint, period: ProductPeriod) -> Supply | None:
+    """The supply that a row states or continues, if there is one."""
     start = period.start_date
     own = customer.supplies.filter(point=point, direction=sites.direction_of(period.product))
     for supply in own.filter(agreed_start_date__lte=start).order_by("-agreed_start_date", "-pk"):
@@ -88,9 +90,10 @@ def _supply_for(customer: Customer, point: MeteringPoint, period: ProductPeriod)
 
 
 def _ends_early(supply: Supply, stored: ProductPeriod, period: ProductPeriod, on: date) -> bool:
-    """An earlier end is a leaving, with its costs, where the contract binds or was signed here.
+    """Record a row's earlier end as a notice, and return whether that was done.
 
-    For any other contract the file is the record, and the row only mends it.
+    It is a notice where the contract binds or was signed here. For any other contract the file is
+    the record, and the row only mends it.
     """
     contract, stop = supply.contract, period.stop_date
     signed = contract.terms_id is not None or contract.binding != BindingKind.NONE
@@ -106,8 +109,10 @@ def _ends_early(supply: Supply, stored: ProductPeriod, period: ProductPeriod, on
 
 
 def _fit_to(stored: ProductPeriod, period: ProductPeriod, supply: Supply) -> None:
+    """Let the row replace the stored period, but keep an end that was set here since."""
     period.pk, period.stop_date = stored.pk, period.stop_date or stored.stop_date
-    # A change of product has cut it short. One from a product with no hedge leaves only a letter.
+    # A change of product may have cut the period short. If that product had no hedge, the change
+    # left no exit, and only the later product and a letter show it.
     changed = supply.products.filter(start_date__gt=stored.start_date).exists()
     changed |= (
         supply.exits.filter(stop_date=stored.days.stop).exclude(kind=Exit.Kind.MENDED).exists()
@@ -117,11 +122,14 @@ def _fit_to(stored: ProductPeriod, period: ProductPeriod, supply: Supply) -> Non
 
 
 def _keep_billed_hedge(stored: ProductPeriod, period: ProductPeriod, on: date) -> None:
-    """A wrong price or volume is corrected (§ 2.3). Days that go are not (§ 4.4)."""
+    """Keep the billed hedge of the days that the row takes away (power terms § 4.4).
+
+    A wrong price or volume on the other days is corrected as usual (§ 2.3).
+    """
     same = (stored.product, stored.portfolio_id) == (period.product, period.portfolio_id)
     if lost := stored.days.clip(period.days.stop if same else stored.start_date, None):
         exits.keep_billed_hedge(stored, lost, on=on)
-    # What an earlier row took away, this one may give back.
+    # This row may give back days that an earlier row took away.
     for kept in LeftProduct.objects.filter(exit__supply=stored.supply, exit__kind=Exit.Kind.MENDED):
         back = (kept.product, kept.portfolio_id) == (period.product, period.portfolio_id)
         if back and period.within(kept.days) == kept.days:

@@ -1,4 +1,4 @@
-"""What a signatory does to begin or change a contract."""
+"""Signing a power contract, adding sites to it, and changing a site's product."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -28,6 +28,10 @@ NEW_METER_WINDOW = timedelta(days=30)
 
 
 def period_of(offer: ProductOffer, start_date: date, volume_kwh: int | None) -> ProductPeriod:
+    """The unsaved period that a product on sale gives from a day.
+
+    A financial fixed price waits for the first of a month (power terms § 9.2.1).
+    """
     if offer.product == Product.FINANCIAL_FIXED and start_date.day != 1:
         start_date = Month.of(start_date).stop
     fields = ("product", "fixed_price_ore", "cap_ore", "premium_ore", "profile", "portfolio")
@@ -49,6 +53,10 @@ def sign_contract(
     user: User,
     now: datetime,
 ) -> PowerContract:
+    """Make a contract for these sites, each with its agreed volume, and send it to the customer.
+
+    Raises `Refused` unless the user is a signatory (power terms § 1.2) and each site can start.
+    """
     require_signatory(user, customer)
     Customer.objects.select_for_update(no_key=True).get(pk=customer.pk)
     from_start = offer.binding == BindingKind.FROM_START
@@ -76,6 +84,10 @@ def sign_contract(
 def add_site(
     contract: PowerContract, point: MeteringPoint, *, start_date: date, now: datetime
 ) -> Supply:
+    """Supply one more site at the contract's latest prices, and tell the customer.
+
+    Raises `Refused` if the site cannot start.
+    """
     Customer.objects.select_for_update(no_key=True).get(pk=contract.customer_id)
     period, prices = sites.like_latest(contract, start_date)
     supply = sites.start_supply(
@@ -94,7 +106,11 @@ def change_product(
     monthly_fee: Decimal,
     now: datetime,
 ) -> None:
-    """The product that is left is settled. The contract's binding goes on."""
+    """Put a site on another product, and tell the customer what leaving the old one costs.
+
+    Open hedges are closed (power terms § 10), and the contract's binding goes on. Raises `Refused`
+    for a day outside the supply, or while a physical fixed price runs (§ 9.1.2).
+    """
     supply, start = leaving.locked(supply), period.start_date
     supply.require_days()
     if not supply.covers(start):
@@ -112,7 +128,10 @@ def change_product(
 
 
 def join_new_meters(now: datetime) -> list[Supply]:
-    """A new meter joins its customer's latest contract, where we supply all their other sites."""
+    """Add each new meter to its customer's latest contract (power terms § 1.1).
+
+    That is done only where we supply all the customer's other sites.
+    """
     today = oslo_date(now)
     consumption = Supply.objects.filter(
         direction=Direction.CONSUMPTION, customer=OuterRef("customer")

@@ -1,4 +1,4 @@
-"""Collecting a site's grid invoice on the supplier's, where that is agreed."""
+"""Collecting a site's grid invoice on the supplier's, where that is agreed (power terms § 3.3)."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -32,7 +32,7 @@ CODE = "grid_rent"
 
 
 def collect(invoices: Sequence[Invoice]) -> None:
-    """Move what is open of our own grid documents to the supplier, as they are issued (§ 3.3)."""
+    """Move what is open of our own grid invoices to the supplier, as they are issued."""
     grid = [invoice for invoice in invoices if invoice.contract_kind == GRID_KIND]
     if not grid:
         return
@@ -52,12 +52,14 @@ def collect(invoices: Sequence[Invoice]) -> None:
 
 
 def _collector(invoice: Invoice, items: Sequence[Item], own: Sequence[Supply]) -> Supply | None:
-    """A debt stays with the supplier who has collected it, also after the supply has ended.
+    """The supply on whose invoice a grid invoice is collected, if any.
 
-    Else it is only business use: the set-off rules for Norgespris would not survive the move.
+    A debt stays with the supplier who first collected it, also after the supply has ended. A new
+    debt is collected only for business use, since the Norgespris rules for set-off would not
+    survive the move.
     """
     use = invoice.details.get("use")
-    # A document with days of its own goes by its own debt, which is its first.
+    # A period's invoice, or a credit note, is decided by its own debt, which is its first item.
     deciding = items[:1] if use or invoice.credits_id else items
     earlier = _first_collected(invoice.customer_id, {item.origin_id for item in deciding})
     if earlier and not any(item.kind in SCHEME_KINDS for item in items):
@@ -91,6 +93,7 @@ def _first_collected(customer_id: int, origins: set[int | None]) -> dict[int, Pa
 
 
 def _move(invoice: Invoice, supply: Supply, items: Sequence[Item]) -> None:
+    """Settle the grid invoice against the supplier, and charge it on the next power invoice."""
     entry = Entry(
         seller_id=invoice.seller_id,
         customer_id=invoice.customer_id,
@@ -122,7 +125,7 @@ def _move(invoice: Invoice, supply: Supply, items: Sequence[Item]) -> None:
 
 
 def shares_of(charges: Sequence[Charge]) -> dict[int, list[Share]]:
-    """A change in a grid debt belongs with the power invoice that first collected that debt."""
+    """Tie each change in a grid debt to the power invoice that first collected that debt."""
     keys = [charge.pk for charge in charges if charge.code == CODE]
     moved = Item.objects.filter(entry__passthrough__charge__in=keys).exclude(origin=F("document"))
     shares: dict[int, list[Share]] = defaultdict(list)
@@ -142,7 +145,10 @@ def shares_of(charges: Sequence[Charge]) -> dict[int, list[Share]]:
 def enter(
     supply: Supply, *, company: str, org_number: str, number: str, amount: Decimal, on: date
 ) -> None:
-    """Another grid company's invoice, with its VAT."""
+    """Collect another grid company's invoice on our next one. `amount` includes its VAT.
+
+    Raises `Refused` if that is not agreed, or if the invoice is entered already.
+    """
     agreed_from = supply.contract.collects_grid_from
     if agreed_from is None or on < agreed_from:
         raise Refused(gettext("It is not agreed that we collect this site's grid rent then."))

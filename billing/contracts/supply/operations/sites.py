@@ -40,7 +40,7 @@ def direction_of(product: str) -> str:
 
 
 def free_sites(customer: Customer, direction: str, today: date) -> QuerySet[GridContract]:
-    """The customer's sites that we do not supply."""
+    """The customer's sites that have no running supply from us."""
     taken = Supply.objects.filter(direction=direction, stop_date=None).values("point")
     sites = customer.grid_contracts.exclude(stop_date__lte=today).exclude(point__in=taken)
     return sites.select_related("point").order_by("pk")
@@ -59,9 +59,13 @@ def start_supply(
     on: date,
     begun_already: bool = False,
 ) -> Supply:
-    """`period` is the unsaved first product. It may begin later, and spot runs until then.
+    """Start supplying a site. The supply keeps within the customer's stay there.
 
-    The supply keeps within the customer's stay at the site. `on` is the day of registration.
+    `period` is the unsaved first product. It may begin later, and spot runs until then. `on` is the
+    day of registration.
+
+    Raises `Refused` if the customer does not hold the site, if it is supplied already, if export
+    has no consumption (power terms § 9.1.3), or if a manual meter has no recent reading (§ 1.1).
     """
     customer, direction = contract.customer, direction_of(period.product)
     days = Days(start_date, stop_date or date.max)
@@ -113,6 +117,7 @@ def put_product(
     monthly_fee: Decimal,
     priced_from: date | None = None,
 ) -> None:
+    """Save a product period with its prices. Raises `Refused` if it overlaps or is not valid."""
     period.supply = supply
     others = supply.products.filter(overlapping(period.days)).exclude(pk=period.pk or 0)
     if other := others.first():
@@ -134,6 +139,7 @@ def put_product(
 
 @contextmanager
 def as_refusal(row: Model) -> Iterator[None]:
+    """Turn a row's first validation error into `Refused`, with the name of its field."""
     try:
         yield
     except ValidationError as error:
@@ -147,7 +153,11 @@ def as_refusal(row: Model) -> Iterator[None]:
 
 
 def like_latest(contract: PowerContract, start_date: date) -> tuple[ProductPeriod, dict[str, Any]]:
-    """A further site gets the contract's latest product and prices. A hedge is its site's own."""
+    """The unsaved product and price that a further site gets: those of the latest site.
+
+    A hedge belongs to its own site, so the new one gets spot instead. Raises `Refused` if the
+    contract has no site with a price.
+    """
     latest = (
         contract.sites.filter(direction=Direction.CONSUMPTION).order_by("start_date", "pk").last()
     )

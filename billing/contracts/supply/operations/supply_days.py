@@ -1,4 +1,4 @@
-"""A supply's days follow from what is agreed, from any notice, and from the customer's stay."""
+"""Setting a supply's days from what is agreed, from any notice, and from the customer's stay."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date
@@ -15,7 +15,7 @@ from tariffs.grouping import grouped_by
 from tariffs.periods import Days, Month
 from tariffs.supply.portfolios import working_day_before
 
-# Each product that § 4.4 covers gives one of these in every month.
+# Each product that power terms § 4.4 covers gives one of these lines in every month.
 HEDGE_LINES = ("hedge", "cap_premium")
 
 
@@ -46,7 +46,7 @@ def follow(point_ids: Collection[int], on: date) -> list[Supply]:
 
 
 def out_of_line(point_ids: Collection[int]) -> Iterator[tuple[Supply, Days]]:
-    """The supplies whose days are not what the facts give, each with those that are."""
+    """Each supply whose stored days differ from what the facts give, with the right days."""
     stays = Stays(point_ids)
     for supplies in _by_point(point_ids):
         yield from ((s, days) for s, days, _move in _wanted(supplies, stays) if days != s.days)
@@ -66,8 +66,11 @@ def hedged_until(supply: Supply) -> date | None:
 
 
 def record_ending(supply: Supply, kind: str, *, stop_date: date, on: date) -> Exit:
-    """An earlier day adds an exit, since the days between are valued from now. A later one moves
-    the exits that there are."""
+    """Record a notice or a move-out, and return its exit.
+
+    An earlier day than before adds an exit, since the days gained are valued from now. A later day
+    moves the exits that there are.
+    """
     own = supply.exits.filter(kind=kind)
     if own.filter(stop_date__lte=stop_date).exists():
         own.filter(stop_date__lt=stop_date).update(stop_date=stop_date)
@@ -153,7 +156,7 @@ def _wanted(supplies: Sequence[Supply], stays: Stays) -> Iterator[tuple[Supply, 
         following = [days[s.pk] for s in supplies[index + 1 :] if s.direction == supply.direction]
         stop = min([stop, *(d.start for d in following if d.length and d.start >= start)])
         if supply.direction == Direction.PRODUCTION:
-            # § 9.1.3: export cannot go on without the site's consumption.
+            # Export cannot go on without the site's consumption (power terms § 9.1.3).
             consuming = [
                 days[other.pk]
                 for other in supplies

@@ -30,12 +30,13 @@ def year_of(year: int) -> Days:
 
 
 def check_trade(trade: Trade) -> None:
+    """Raise `Refused` if delivery lies beyond the hedging horizon (power terms § 9.4)."""
     if trade.days.last.year > trade.trade_date.year + HORIZON_YEARS:
         raise Refused(_("Delivery can be at most two calendar years after the year of the trade."))
 
 
 def _target_kwh(members: Members, year: int, today: date) -> Fraction:
-    """A site with neither an estimate nor metered months cannot be counted yet."""
+    """The volume to hedge for a year. A site whose use cannot be estimated is left out."""
     whole = Fraction(0)
     for key, spans in members.during(year_of(year)).items():
         with suppress(Held):
@@ -45,7 +46,10 @@ def _target_kwh(members: Members, year: int, today: date) -> Fraction:
 
 @transaction.atomic
 def record_index_slices(today: date) -> int:
-    """An equal slice for each trading day that has a closing price for the year's system price."""
+    """Record each index portfolio's daily purchases, and return how many (power terms § 9.4.1).
+
+    Each trading day that has a closing price for the year's system price gets an equal slice.
+    """
     made = []
     for portfolio in Portfolio.objects.exclude(buys_from=None):
         known = set(portfolio.trades.values_list("reference", flat=True))
@@ -80,6 +84,11 @@ def record_index_slices(today: date) -> int:
 
 
 def warnings(portfolio: Portfolio, today: date) -> Iterator[str]:
+    """What staff should know of a portfolio.
+
+    Optimal has lost more than 10 øre/kWh (power terms § 9.4.2.1), or an index portfolio is more
+    than 20 % off its target (§ 9.4.1).
+    """
     last = portfolio.settlements.order_by("month").last()
     if (
         portfolio.kind == Portfolio.Kind.OPTIMAL
@@ -114,6 +123,7 @@ def warnings(portfolio: Portfolio, today: date) -> Iterator[str]:
 
 
 def all_warnings(today: date) -> Iterator[str]:
+    """Every portfolio's warnings, and each site that feeds in too much (power terms § 9.1.3)."""
     for portfolio in Portfolio.objects.all():
         yield from warnings(portfolio, today)
     recent = Invoice.objects.filter(contract_kind=KIND, month__gte=Month.of(today).plus(-2).start)

@@ -1,4 +1,4 @@
-"""Handing a contract on to another company, with written consent (§ 5)."""
+"""Handing a contract on to another company, with written consent (power terms § 5)."""
 
 from datetime import date, datetime
 
@@ -23,10 +23,11 @@ from tariffs.periods import Days, oslo_date
 def transfer(
     contract: PowerContract, *, to: Customer, start_date: date, consent: str, now: datetime
 ) -> PowerContract:
-    """The new company takes over the sites with their products, prices and binding.
+    """Give the new company a contract with the same sites, products, prices and binding.
 
-    The sites must have been moved to it first. That move then no longer counts as a leaving.
-    A supply that was to begin later begins on its own day, if the new company then has the site.
+    The sites must have been moved to it first, and that move then no longer counts as a leaving. A
+    supply that was to begin later begins on its own day, if the new company then has the site.
+    Raises `Refused` if a running site has not changed hands on that day.
     """
     supplies = [leaving.locked(supply) for supply in contract.sites.order_by("pk")]
     stays = Stays({supply.point_id for supply in supplies})
@@ -87,7 +88,7 @@ def _hand_over(supply: Supply, contract: PowerContract, day: date, stays: Stays)
     # An earlier transfer that came to nothing gives way, and is left with no days for good.
     void = Supply.objects.filter(continues=supply)
     void.update(continues=None, agreed_stop_date=F("agreed_start_date"))
-    # It has no days until `spans.follow` gives it them.
+    # The new supply has no days until `spans.follow` gives it them.
     successor = Supply.objects.create(
         contract=contract,
         customer=contract.customer,

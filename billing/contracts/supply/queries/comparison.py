@@ -29,7 +29,10 @@ class Comparison:
 def compare(
     sites: Sequence[GridContract], offers: Sequence[ProductOffer], year: Days
 ) -> Comparison:
-    """Whole months only. An agreed volume is taken to be what the site used."""
+    """Price each product on the whole months of a year that have values and spot prices.
+
+    An agreed volume is taken to be what the site used.
+    """
     spot = {area: spot_months(area, year) for area in {site.point.price_area for site in sites}}
     variable = list(VariablePrice.standing().filter(is_cap=False))
     results = {
@@ -71,6 +74,7 @@ def _cost(
     variable: VariablePrice | None,
     result: Settlement | None,
 ) -> Fraction | None:
+    """One site's month on one product, or None if the product has no price for that month."""
     price, per_kwh = offer.fixed_price_ore, from_ore(offer.markup_ore)
     if offer.product == Product.VARIABLE:
         price = variable.price_ore if variable else None

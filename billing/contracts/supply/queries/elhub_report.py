@@ -1,4 +1,4 @@
-"""The starts and ends of supply that staff must report to Elhub by hand."""
+"""The starts and ends of supply that staff must report to Elhub by hand (power terms § 1.1)."""
 
 from collections.abc import Iterator
 
@@ -17,7 +17,7 @@ HEADINGS = (_("Meter ID"), _("Direction"), _("Customer"), _("Organisation number
 
 
 def rows() -> Iterator[list[object]]:
-    """One for each start and each end that is not marked as reported."""
+    """A row for each start and each end that is not marked as reported."""
     waiting = Supply.objects.filter(TO_REPORT).select_related("customer", "point")
     for supply in waiting.order_by("pk"):
         customer = supply.customer

@@ -16,6 +16,8 @@ MONTHS_COUNTED = 12
 
 
 class Estimates:
+    """The expected yearly use of some sites, read when it is first needed."""
+
     def __init__(self, point_ids: Collection[int]) -> None:
         self._point_ids = point_ids
 
@@ -28,10 +30,11 @@ class Estimates:
         return complete_totals(self._point_ids, before=Month(LAST_YEAR, 1))
 
     def yearly_kwh(self, supply: Supply, *, on: date, known_by: date) -> int:
-        """The grid company's estimate for a day (§§ 9.4, 12). Raises `Held` if nothing gives one.
+        """The grid company's estimate for a day (power terms §§ 9.4, 12).
 
         A missing estimate is never zero. The last twelve metered months stand in: those that had
-        ended by `known_by`, or if there are none, those that had begun by `on`.
+        ended by `known_by`, or if there are none, those that had begun by `on`. Raises `Held` if
+        there are none of those either.
         """
         if estimate := self.facts.on(supply.customer_id, supply.point_id, on).annual_kwh:
             return estimate

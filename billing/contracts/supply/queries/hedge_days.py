@@ -1,6 +1,10 @@
 """Which days of which products a site has left, and on which days its hedges are settled.
 
-Load the supply `with_terms`. Only one that is part of a transfer then needs further queries.
+A hedge "stands" when it had been billed, and the supply was then ended or the product changed back
+in time. It is then still settled against spot (power terms § 4.4). A hedge that is left before it
+is billed is "open", and is closed at its market value (§ 10).
+
+Load the supply `with_related`. Only one that is part of a transfer then needs further queries.
 """
 
 from collections.abc import Iterable, Iterator
@@ -12,7 +16,7 @@ from tariffs.periods import Days
 from tariffs.supply.products import Product
 
 Agreed = ProductPeriod | LeftProduct
-# The products whose result § 4.4 lets stand.
+# The products whose result stands by power terms § 4.4.
 HEDGES = (Product.FINANCIAL_FIXED, Product.ADVISORY, Product.CAPPED_SPOT, Product.PORTFOLIO)
 PRODUCT_FIELDS = (
     "product",
@@ -26,50 +30,54 @@ PRODUCT_FIELDS = (
 
 
 class ProductDays(NamedTuple):
+    """A product, and some of the days that it covers."""
+
     agreed: Agreed
     days: Days
 
 
 class DaysLeft(NamedTuple):
-    """Days of a product that will not be delivered."""
+    """Days of a product that will not be delivered, because the site has left it."""
 
     agreed: Agreed
     days: Days
     # The exit that first took these days. It says when they are valued.
     exit: Exit
-    # The exit that says on what terms they are left: the latest notice, if there is one.
+    # The exit that decides which fees apply: the latest notice, if there is one.
     ground: Exit
     hedged_until: date
 
     @property
     def settled(self) -> Days | None:
-        """The days whose hedge had been billed, and stands (§ 4.4)."""
+        """The days whose hedge had been billed, and so stands (power terms § 4.4)."""
         is_hedge = self.agreed.product in HEDGES
         return self.days.clip(self.days.start, self.hedged_until) if is_hedge else None
 
     @property
     def open(self) -> Days | None:
-        """The days whose hedge had not gone to delivery (§ 10)."""
+        """The days whose hedge had not gone to delivery (power terms § 10)."""
         return self.days.clip(self.hedged_until, None)
 
     @property
     def is_settled_monthly(self) -> bool:
-        """§ 9.1.2 lets a physical fixed price be settled against spot as the months pass."""
+        """Whether it is a physical fixed price, settled month by month (power terms § 9.1.2)."""
         physical = self.agreed.product == Product.PHYSICAL_FIXED
         return physical and self.ground.settle_monthly and self.agreed.stop_date is not None
 
 
 def same_product(first: Agreed, second: Agreed) -> bool:
+    """Whether two periods have the same product, prices, volume, profile and portfolio."""
     return all(getattr(first, name) == getattr(second, name) for name in PRODUCT_FIELDS)
 
 
 def endings_of(supply: Supply) -> list[Exit]:
-    """Those that end it before it would have ended anyway, in the order of registration."""
+    """The notices and move-outs that end a supply before its agreed end, oldest first."""
     natural = supply.agreed_stop_date or date.max
     return [e for e in supply.exits.all() if e.kind in Exit.ENDINGS and e.stop_date < natural]
 
 
 def ground_on(endings: Iterable[Exit], day: date) -> Exit:
+    """The exit that decides which fees apply to a day: the latest notice, or else the move-out."""
     return max(
         (ending for ending in endings if ending.stop_date <= day),
         key=lambda ending: (ending.kind == Exit.Kind.NOTICE, ending.pk),
@@ -77,7 +85,7 @@ def ground_on(endings: Iterable[Exit], day: date) -> Exit:
 
 
 def left_by(supply: Supply) -> list[DaysLeft]:
-    """In the order of registration."""
+    """All the product days that a supply has left, in the order in which exits were registered."""
     found = [
         DaysLeft(product, product.days, change, change, change.hedged_until or date.min)
         for change in supply.exits.all()
@@ -98,7 +106,7 @@ def left_by(supply: Supply) -> list[DaysLeft]:
 
 
 def is_void(supply: Supply) -> bool:
-    """Whether it was to take over by a transfer, but its customer's move-in has been undone."""
+    """Whether the supply came by a transfer to a company whose move-in has since been undone."""
     return supply.continues_id is not None and not supply.has_days and not endings_of(supply)
 
 
@@ -121,7 +129,7 @@ def standing_spans(supply: Supply) -> list[ProductDays]:
 
 
 def _standing_so_far(supply: Supply) -> list[ProductDays]:
-    # An end leaves today's products, so those that a change has replaced go before them.
+    # An end leaves the newest products. Those that a change replaced were billed first, and win.
     parts = sorted(left_by(supply), key=lambda part: part.exit.kind in Exit.ENDINGS)
     own = [ProductDays(part.agreed, days) for part in parts if (days := part.settled)]
     if supply.continues is None or is_void(supply):
@@ -139,9 +147,9 @@ def overridden(period: ProductPeriod, standing: Iterable[ProductDays]) -> list[D
 
 
 def hedged_spans(supply: Supply) -> list[ProductDays]:
-    """The days on which a hedge is settled against spot, in order. No day has two.
+    """The days on which a hedge is settled against spot, in order. No day has two hedges.
 
-    A hedge that stands by § 4.4 goes before the product that has since taken its days.
+    A hedge that stands by power terms § 4.4 wins over the product that has since taken its days.
     """
     running = [
         ProductDays(period, days)
@@ -157,19 +165,21 @@ def hedged_spans(supply: Supply) -> list[ProductDays]:
 
 
 def monthly_spans(supply: Supply) -> list[ProductDays]:
+    """The days left of a physical fixed price that are settled against spot as they pass."""
     return [
         ProductDays(part.agreed, part.days) for part in left_by(supply) if part.is_settled_monthly
     ]
 
 
 def settled_until(supply: Supply) -> date | None:
-    """How long after its end the supply still has hedges to settle."""
+    """The day up to which hedges are still settled after the supply has ended, if any are."""
     spans = [*hedged_spans(supply), *monthly_spans(supply)]
     until = max((span.days.stop for span in spans), default=date.min)
     return until if until > supply.days.stop else None
 
 
 def within(spans: Iterable[ProductDays], days: Days) -> list[ProductDays]:
+    """The parts of the spans that fall on these days."""
     return [ProductDays(span.agreed, part) for span in spans if (part := span.days.clip(*days))]
 
 
@@ -180,7 +190,7 @@ def _without(days: Days, taken: list[Days]) -> Iterator[Days]:
 
 
 def _joined(spans: list[ProductDays]) -> list[ProductDays]:
-    """A cap goes by the weighted price of all its days in a month, so a cut must not show."""
+    """Merge neighbouring spans of one cap, since a cap goes by all its days in a month."""
     joined: list[ProductDays] = []
     for agreed, days in spans:
         last = joined[-1] if joined else None

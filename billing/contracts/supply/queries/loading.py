@@ -6,6 +6,7 @@ from billing.contracts.supply.models import Supply
 
 
 def with_related(supplies: QuerySet[Supply]) -> QuerySet[Supply]:
+    """Load the supplies with their products, prices, add-ons, positions and exits."""
     parts = ["prices", "add_ons", "hedges"]
     for products in ("products", "exits__products"):
         parts += [f"{products}__profile", f"{products}__portfolio__profile"]

@@ -32,7 +32,7 @@ class OpenPosition(NamedTuple):
 
 
 def ever_in(portfolios: object) -> QuerySet[Supply]:
-    """The supplies that have had any of these portfolios, given as keys or as a query."""
+    """The supplies that have had a share in any of these portfolios."""
     running = ProductPeriod.objects.filter(portfolio__in=portfolios).values("supply")
     changed = LeftProduct.objects.filter(portfolio__in=portfolios).values("exit__supply")
     # A share that stands by power terms § 4.4 goes on to whoever takes the site over.
@@ -42,6 +42,8 @@ def ever_in(portfolios: object) -> QuerySet[Supply]:
 
 
 class Members:
+    """One portfolio's sites. Each owns its part of the positions (power terms § 10)."""
+
     def __init__(self, portfolio: Portfolio) -> None:
         self.portfolio = portfolio
         self.supplies = {s.pk: s for s in with_related(ever_in([portfolio.pk])).order_by("pk")}
@@ -63,16 +65,16 @@ class Members:
 
     @cached_property
     def trades(self) -> list[tuple[date, TradedPosition]]:
-        """Each with the day on which it was made."""
+        """The portfolio's trades, each with the day on which it was made."""
         return [(trade.trade_date, trade.position) for trade in self.portfolio.trades.all()]
 
     def during(self, days: Days) -> dict[int, list[ProductDays]]:
-        """By supply: the days on which it shares the portfolio's result."""
+        """By supply key, the days on which the site shares the portfolio's result."""
         found = {key: hedge_days.within(spans, days) for key, spans in self._spans.items()}
         return {key: spans for key, spans in found.items() if spans}
 
     def expected_kwh(self, supply: Supply, spans: Sequence[ProductDays], *, on: date) -> Fraction:
-        """By the agreed volume, or else by the yearly use that is expected on a day."""
+        """A site's kWh in the spans, by agreed volume or expected use (power terms § 9.4)."""
         kwh = Fraction(0)
         for agreed, days in spans:
             yearly = agreed.annual_volume_kwh or self.estimates.yearly_kwh(
@@ -87,7 +89,7 @@ class Members:
         return traded + [_removal(taken) for _part, taken in self._taken_in(month)]
 
     def taken_with(self, part: DaysLeft) -> Iterator[OpenPosition]:
-        """A leaving site's share of the trades that were made by then (§ 10)."""
+        """A leaving site's share of the trades that were made before it left (power terms § 10)."""
         horizon = max((position.days.stop for _day, position in self.trades), default=date.min)
         days = part.open.clip(part.open.start, horizon) if part.open else None
         for month in days.months() if days else ():
@@ -96,7 +98,7 @@ class Members:
                     yield taken
 
     def _taken_in(self, month: Month) -> list[tuple[DaysLeft, OpenPosition]]:
-        """Each exit takes its share of what the earlier ones have left."""
+        """What leaving sites took of a month. Each takes from what earlier ones have left."""
         if month not in self._taken:
             taken: list[tuple[DaysLeft, OpenPosition]] = []
             for supply, part in self._departures:
@@ -110,6 +112,7 @@ class Members:
     def _share_of(
         self, supply: Supply, part: DaysLeft, days: Days, positions: list[TradedPosition]
     ) -> Iterator[OpenPosition]:
+        """The leaving site's part of the positions, by its share of the expected use."""
         positions = [position for position in positions if position.days.clip(*days)]
         if not positions:
             return
@@ -143,7 +146,7 @@ class Members:
 
     @cached_property
     def _joined(self) -> dict[int, date]:
-        """By metering point, so that a transfer does not count as joining."""
+        """The day on which each metering point joined. A transfer does not count as joining."""
         spans = [(self.supplies[key], s.days) for key, own in self._spans.items() for s in own]
         spans += [(supply, part.days) for supply, part in self._departures]
         joined: dict[int, date] = defaultdict(lambda: date.max)
@@ -165,6 +168,7 @@ class Portfolios:
 
 
 def _removal(taken: OpenPosition) -> TradedPosition:
+    """The opposite trade, which takes a leaving site's position out of the portfolio."""
     mwh, price = to_decimal(taken.kwh / 1000), to_decimal(taken.price * 1000)
     return TradedPosition(
         taken.days, -rounded(mwh, QUANTITY_STEP), rounded(price, QUANTITY_STEP), taken.area

@@ -31,6 +31,7 @@ class SiteMonth(NamedTuple):
 
 
 def rows(supplies: list[Supply], year: Days) -> list[SiteMonth]:
+    """A row for each site and month that has use or has been billed."""
     lines = InvoiceLine.objects.filter(
         invoice__contract_kind=KIND, invoice__contract_id__in=[s.pk for s in supplies]
     )
@@ -56,6 +57,7 @@ def rows(supplies: list[Supply], year: Days) -> list[SiteMonth]:
 
 
 def has_extended(supply: Supply, today: date) -> bool:
+    """Whether the site has the extended report today (power terms § 13.1)."""
     return any(
         a.kind == AddOn.Kind.EXTENDED_REPORT and a.covers(today) for a in supply.add_ons.all()
     )
