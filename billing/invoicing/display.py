@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, pgettext_lazy
@@ -38,6 +38,12 @@ class ShownLine:
     amount: Decimal
 
 
+class SumRow(NamedTuple):
+    label: str
+    amount: Decimal
+    is_total: bool = False
+
+
 def heading_of(invoice: Invoice) -> str:
     return str(biller_of(invoice.contract_kind).heading or HEADINGS[invoice.service])
 
@@ -60,29 +66,29 @@ def shown_lines(invoice: Invoice, lines: list[InvoiceLine]) -> list[ShownLine]:
     return shown
 
 
-def sums_of(invoice: Invoice, lines: list[InvoiceLine]) -> list[tuple[str, Decimal, bool]]:
+def sums_of(invoice: Invoice, lines: list[InvoiceLine]) -> list[SumRow]:
     """The rows under the lines: a label, an amount, and whether it is a total."""
     label = _("Of this, VAT at %(rate)s %% of %(base)s")
     if not invoice.consumer:
         label = _("VAT at %(rate)s %% of %(base)s")
     vat = [
-        (label % {"rate": formats.number(rate, 0, 2), "base": formats.kroner(base)}, amount, False)
+        SumRow(label % {"rate": formats.number(rate, 0, 2), "base": formats.kroner(base)}, amount)
         for rate, (base, amount) in sorted(vat_by_rate(lines).items())
     ]
-    total = (_("Total, kr"), invoice.total, True)
+    total = SumRow(_("Total, kr"), invoice.total, is_total=True)
     if invoice.consumer:
         rows = [total, *vat]
     else:
-        rows = [(_("Sum without VAT"), invoice.total - invoice.vat, False), *vat, total]
+        rows = [SumRow(_("Sum without VAT"), invoice.total - invoice.vat), *vat, total]
     if invoice.credits_id:
         return rows
     set_off = [(name, amount) for name, amount in _set_off_of(invoice) if amount]
-    rows += [(_set_off_label(invoice, name), -amount, False) for name, amount in set_off]
+    rows += [SumRow(_set_off_label(invoice, name), -amount) for name, amount in set_off]
     if in_favour := in_favour_of(invoice):
-        rows.append((_("In your favour, and not set against this"), in_favour, False))
-        rows.append((_("To pay, kr"), to_pay_of(invoice), True))
+        rows.append(SumRow(_("In your favour, and not set against this"), in_favour))
+        rows.append(SumRow(_("To pay, kr"), to_pay_of(invoice), is_total=True))
     elif set_off:
-        rows.append((_("Left after set-off, kr"), to_pay_of(invoice), True))
+        rows.append(SumRow(_("Left after set-off, kr"), to_pay_of(invoice), is_total=True))
     return rows
 
 
@@ -116,11 +122,11 @@ def to_pay_of(invoice: Invoice) -> Decimal:
     return invoice.total - invoice.set_off + in_favour_of(invoice)
 
 
-def context_of(invoice: Invoice) -> dict[str, Any]:
+def context_of(invoice: Invoice) -> dict[str, object]:
     lines = list(invoice.lines.all())
     kind = invoice.contract_kind
     has_details = not invoice.credits_id and "sources" in invoice.details
-    context = {
+    context: dict[str, object] = {
         "invoice": invoice,
         "heading": heading_of(invoice),
         "seller": invoice.seller_copy,

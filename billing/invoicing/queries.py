@@ -1,11 +1,12 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import NotRequired, TypeAlias, TypedDict, TypeVar
 
 from django.db.models import Exists, OuterRef, Q, QuerySet, Sum
 from django.db.models.fields.json import KT
 from django.utils.translation import gettext as _
+from django_stubs_ext import WithAnnotations
 
 from billing.invoicing.models import Invoice, InvoiceLine
 from billing.records.customers.models import Customer
@@ -14,8 +15,48 @@ from billing.records.ledger.queries import remaining_of
 from tariffs.money import plain
 from tariffs.periods import Month
 
+InvoiceT = TypeVar("InvoiceT", bound=Invoice)
 
-def with_state(invoices: QuerySet[Invoice]) -> QuerySet[Any]:
+
+class PaymentState(TypedDict):
+    remaining: Decimal
+    written_off: bool
+    has_payment: bool
+    # The supplier who collects it on a power invoice.
+    collected_by: str | None
+    credited: bool
+
+
+InvoiceWithState: TypeAlias = "WithAnnotations[Invoice, PaymentState]"
+
+
+class LineJson(TypedDict):
+    code: str
+    text: str
+    quantity: str
+    unit: str
+    unit_price: str
+    amount: str
+    vat_percent: str | None
+    corrects: NotRequired[str]
+
+
+class InvoiceJson(TypedDict):
+    number: int | None
+    service: str
+    kind: str
+    credited: bool
+    customer_number: str
+    meter_id: str | None
+    date: str
+    due_date: str
+    kid: str | None
+    lines: list[LineJson]
+    vat: str
+    total: str
+
+
+def with_state(invoices: QuerySet[Invoice]) -> "QuerySet[InvoiceWithState]":
     """Adds what `state_of` reads, such as `remaining` and `credited`."""
     return invoices.annotate(
         remaining=remaining_of("entry"),
@@ -32,7 +73,7 @@ def with_state(invoices: QuerySet[Invoice]) -> QuerySet[Any]:
     )
 
 
-def state_of(invoice: Any, today: date) -> tuple[str, str]:
+def state_of(invoice: InvoiceWithState, today: date) -> tuple[str, str]:
     """A name for styling, and the words to show."""
     if invoice.credited and invoice.remaining <= 0:
         return "neutral", _("Credited")
@@ -62,12 +103,12 @@ def lessened_by(invoice: Invoice) -> list[tuple[Invoice, Decimal]]:
     return [(each, -sums[each.entry_id]) for each in later]
 
 
-def of_month(month: Month) -> QuerySet[Any]:
+def of_month(month: Month) -> QuerySet[Invoice]:
     invoices = Invoice.objects.filter(month=month.start).order_by("seller", "number")
     return invoices.annotate(credited=Exists(Invoice.objects.filter(credits=OuterRef("pk"))))
 
 
-def as_json(invoice: Invoice, lines: Sequence[InvoiceLine]) -> dict[str, Any]:
+def as_json(invoice: Invoice, lines: Sequence[InvoiceLine]) -> InvoiceJson:
     return {
         "number": invoice.number,
         "service": invoice.service,
@@ -84,8 +125,8 @@ def as_json(invoice: Invoice, lines: Sequence[InvoiceLine]) -> dict[str, Any]:
     }
 
 
-def _line_as_json(line: InvoiceLine) -> dict[str, Any]:
-    fields = {
+def _line_as_json(line: InvoiceLine) -> LineJson:
+    fields: LineJson = {
         "code": line.code,
         "text": line.text,
         "quantity": plain(line.quantity, 3),
@@ -99,7 +140,7 @@ def _line_as_json(line: InvoiceLine) -> dict[str, Any]:
     return fields
 
 
-def search(invoices: QuerySet[Any], typed: str) -> QuerySet[Any]:
+def search(invoices: QuerySet[InvoiceT], typed: str) -> QuerySet[InvoiceT]:
     """By KID, invoice number or customer number. Without a join, each can use its index."""
     term = typed.replace(" ", "")
     if not term:

@@ -1,7 +1,7 @@
 """Calling another party's service. No message repeats the address, which may hold a token."""
 
 import time
-from typing import Any
+from collections.abc import Mapping
 
 import requests
 from django.conf import settings
@@ -12,20 +12,29 @@ from billing.output.failures import TryLater
 MAX_ANSWER_BYTES = 200 * 1024**2
 
 
-def call(method: str, url: str, **options: Any) -> tuple[int, bytes]:
+def call(
+    method: str,
+    url: str,
+    *,
+    headers: Mapping[str, str] | None = None,
+    params: Mapping[str, str] | str | None = None,
+    data: str | None = None,
+    json: Mapping[str, str] | None = None,
+) -> tuple[int, bytes]:
     """The status and the body. Raises `TryLater` for anything that may pass by itself."""
     deadline = time.monotonic() + 4 * settings.HTTP_TIMEOUT
-    headers = {"User-Agent": "Kundeportal", **options.pop("headers", {})}
     body = bytearray()
     try:
         with requests.request(
             method,
             url,
-            headers=headers,
+            headers={"User-Agent": "Kundeportal", **(headers or {})},
+            params=params,
+            data=data,
+            json=json,
             timeout=settings.HTTP_TIMEOUT,
             allow_redirects=False,
             stream=True,
-            **options,
         ) as response:
             # One read at a time, so that an answer that trickles in meets the deadline.
             while block := response.raw.read1(65536, decode_content=True):

@@ -1,13 +1,12 @@
 """Plain-text e-mail."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from smtplib import SMTPRecipientsRefused
-from typing import Any
 
 from django.conf import settings
 from django.core.mail import EmailMessage
-from django.template import Context, loader
+from django.template import Context, Engine
 from django.utils.translation import gettext as _
 
 from billing.output.failures import Rejected
@@ -16,11 +15,10 @@ from tariffs.errors import Refused
 logger = logging.getLogger(__name__)
 
 
-def render_text(template: str, context: dict[str, Any]) -> str:
+def render_text(template: str, context: Mapping[str, object]) -> str:
     """Render without HTML escaping, which would mangle names in plain text."""
     values = Context({"site_url": settings.SITE_URL, **context}, autoescape=False)
-    compiled: Any = loader.get_template(template)
-    return str(compiled.template.render(values)).strip() + "\n"
+    return Engine.get_default().get_template(template).render(values).strip() + "\n"
 
 
 def send(
@@ -38,7 +36,7 @@ def send(
         raise
 
 
-def send_now(*, to: str, subject: str, template: str, context: dict[str, Any]) -> None:
+def send_now(*, to: str, subject: str, template: str, context: Mapping[str, object]) -> None:
     """For mail that holds a secret, and so is not kept for another try."""
     try:
         send(to=to, subject=subject, body=render_text(template, context))

@@ -1,26 +1,26 @@
 """Writing XML. Text is always text, and an empty element is left out."""
 
 import re
-from typing import Any
 
 from lxml import etree
 
 from tariffs.parsing import tidy
 
-Element = Any
+# None stands for an element that was empty, and is left out.
+Element = etree._Element | None
 
 
-def element(tag: str, *content: object, **attributes: str) -> Element | None:
+def element(tag: str, *content: object, **attributes: str) -> Element:
     node = etree.Element(tag, attributes)
     for part in content:
-        if etree.iselement(part):
+        if isinstance(part, etree._Element):
             node.append(part)
         elif part is not None:
             node.text = re.sub("[\ufffe\uffff]", "", tidy(str(part))) or None
     return node if node.text or len(node) else None
 
 
-def document(tag: str, namespaces: dict[Any, str], *children: Element | None) -> bytes:
+def document(tag: str, namespaces: dict[str | None, str], *children: Element) -> bytes:
     root = etree.Element(tag, nsmap=namespaces)
     root.extend(child for child in children if child is not None)
     etree.cleanup_namespaces(root, top_nsmap=namespaces)

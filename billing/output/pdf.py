@@ -1,9 +1,10 @@
 """HTML to PDF. The renderer reads the product's own fonts and fetches nothing else."""
 
 import threading
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, Protocol, TypedDict
 
 from django.conf import settings
 from django.template.loader import render_to_string
@@ -19,7 +20,18 @@ class Addressable(Protocol):
     def snapshot(self) -> dict[str, str]: ...
 
 
-def letterhead(seller: Any, buyer: Addressable | None) -> dict[str, Any]:
+class Sender(Addressable, Protocol):
+    @property
+    def made_up(self) -> bool: ...
+
+
+class Letterhead(TypedDict):
+    seller: dict[str, str]
+    made_up: bool
+    buyer: dict[str, str] | None
+
+
+def letterhead(seller: Sender, buyer: Addressable | None) -> Letterhead:
     """What `billing/output/pdf_base.html` needs for the head and foot of a letter."""
     return {
         "seller": seller.snapshot(),
@@ -28,12 +40,12 @@ def letterhead(seller: Any, buyer: Addressable | None) -> dict[str, Any]:
     }
 
 
-def render_html(template: str, context: dict[str, Any]) -> str:
+def render_html(template: str, context: Mapping[str, object]) -> str:
     shared = {"site_url": settings.SITE_URL, "language": translation.get_language()}
-    return render_to_string(template, shared | context)
+    return render_to_string(template, {**shared, **context})
 
 
-def render(template: str, context: dict[str, Any]) -> bytes:
+def render(template: str, context: Mapping[str, object]) -> bytes:
     html = render_html(template, context)
     with _rendering:
         weasyprint, fetcher, fonts, stylesheet = _engine()

@@ -3,12 +3,30 @@
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import asdict, dataclass, field
-from typing import Any, Self
+from dataclasses import dataclass, field
+from typing import Self, TypedDict
 
 from django.utils.translation import gettext as _
 
 Act = Callable[[], object]
+
+
+class TableJson(TypedDict):
+    seller_id: int
+    caption: str
+    headings: list[str]
+    rows: list[list[str]]
+    total: list[str]
+    is_figures: bool
+
+
+class PreviewJson(TypedDict):
+    """A preview as it is stored with an uploaded file."""
+
+    questions: list[str]
+    tables: list[TableJson]
+    notes: list[str]
+    moves_money: bool
 
 
 @dataclass
@@ -22,6 +40,16 @@ class Table:
     total: list[str] = field(default_factory=list)
     # The contracts of a table of holds have a reason, which is text and no figure.
     is_figures: bool = True
+
+    def as_json(self) -> TableJson:
+        return TableJson(
+            seller_id=self.seller_id,
+            caption=self.caption,
+            headings=self.headings,
+            rows=self.rows,
+            total=self.total,
+            is_figures=self.is_figures,
+        )
 
 
 @dataclass
@@ -39,11 +67,16 @@ class Preview:
         notes = [*(others if own != self.tables else []), *self.notes]
         return Preview(self.questions, own, notes, self.moves_money)
 
-    def as_json(self) -> dict[str, Any]:
-        return asdict(self)
+    def as_json(self) -> PreviewJson:
+        return PreviewJson(
+            questions=self.questions,
+            tables=[table.as_json() for table in self.tables],
+            notes=self.notes,
+            moves_money=self.moves_money,
+        )
 
     @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> Self:
+    def from_json(cls, stored: PreviewJson) -> Self:
         tables = [Table(**table) for table in stored["tables"]]
         return cls(stored["questions"], tables, stored["notes"], stored["moves_money"])
 

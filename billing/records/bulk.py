@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Sequence
 from functools import cache
 from operator import attrgetter
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from django.db import connection, models
 from django.db.models.base import ModelState
@@ -49,7 +49,9 @@ def copy_rows(rows: Sequence[models.Model]) -> None:
         return
     meta = rows[0]._meta
     fields = [f for f in meta.concrete_fields if not (f.primary_key and rows[0].pk is None)]
-    values_of: Callable[[Any], tuple[Any, ...]] = attrgetter(*(f.attname for f in fields))
+    values_of: Callable[[models.Model], tuple[object, ...]] = attrgetter(
+        *(f.attname for f in fields)
+    )
     json_columns = [i for i, field in enumerate(fields) if isinstance(field, models.JSONField)]
     columns = ", ".join(f'"{field.column}"' for field in fields)
     with (

@@ -1,16 +1,15 @@
-from typing import Any
-
 from django.core.validators import MinValueValidator
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from tariffs.core.fields import MoneyField, PercentField
 from tariffs.core.models import PriceVersion, no_overlap
 from tariffs.core.triggers import audited, frozen_once_billed
 
 
-def _days(label: Any, default: int) -> "models.PositiveSmallIntegerField[int, int]":
+def _days(label: StrOrPromise, default: int) -> "models.PositiveSmallIntegerField[int, int]":
     return models.PositiveSmallIntegerField(
         label, default=default, validators=[MinValueValidator(1)]
     )

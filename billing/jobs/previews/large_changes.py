@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
-from typing import Any
 
 from django.apps import apps
 from django.db.models import Model, Q, QuerySet
@@ -58,7 +57,7 @@ def _about(row: Model, entry: AuditEntry) -> Iterator[str]:
         yield from _compared(row, names, entry.before) or _compared(row, names, _earlier(row))
 
 
-def _earlier(row: Model) -> dict[str, Any] | None:
+def _earlier(row: Model) -> Mapping[str, object] | None:
     """The columns of the row that this one replaces, or else follows."""
     columns, others = vars(row), type(row)._default_manager.exclude(pk=row.pk)
     if "version_id" in columns:
@@ -74,7 +73,7 @@ def _earlier(row: Model) -> dict[str, Any] | None:
     return others.order_by("start_date", "pk").values().last()
 
 
-def _compared(row: Model, names: list[str], earlier: Mapping[str, Any] | None) -> list[str]:
+def _compared(row: Model, names: list[str], earlier: Mapping[str, object] | None) -> list[str]:
     found, kind = [], getattr(row, "kind", "")
     for name in names:
         sane = range_of(name, type(row), kind)
@@ -87,9 +86,11 @@ def _compared(row: Model, names: list[str], earlier: Mapping[str, Any] | None) -
     return found
 
 
-def _label(row: Any, name: str) -> str:
+def _label(row: Model, name: str) -> str:
+    """Name a price for staff: a rate by its kind, and a step or band with the row that it is."""
+    fields = {field.name: field for field in row._meta.fields}
     if name == "value":
-        return str(row.get_kind_display())
-    label = row._meta.get_field(name).verbose_name
+        return str(dict(fields["kind"].flatchoices)[vars(row)["kind"]])
+    label = fields[name].verbose_name
     is_part = hasattr(row, "version_id")
     return str(capfirst(f"{str(row) or row._meta.verbose_name}, {label}" if is_part else label))

@@ -53,8 +53,8 @@ def _comparisons(seller: Seller) -> Iterator[tuple[str, Decimal, Decimal]]:
     unplaced = waiting.aggregate(sum=Sum("amount", default=ZERO))["sum"]
     yield "what is not yet placed", -moved.get(Account.UNMATCHED, nothing).closing, unplaced
 
-    journal: dict[object, Decimal] = {}
-    for number, *_facts, debit, credit in reports.journal(seller, EVER, by_day=True):
-        journal[number] = journal.get(number, ZERO) + Decimal(str(debit)) - Decimal(str(credit))
+    journal: dict[int, Decimal] = {}
+    for row in reports.journal(seller, EVER, by_day=True):
+        journal[row.account] = journal.get(row.account, ZERO) + row.amount
     for key, movement in moved.items():
         yield f"the journal for {key}", journal.get(key, ZERO), movement.closing

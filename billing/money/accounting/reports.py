@@ -30,6 +30,23 @@ class Movement(NamedTuple):
         return self.opening + self.billed + self.other
 
 
+class JournalRow(NamedTuple):
+    account: int
+    date: date
+    kind: str
+    vat_percent: Decimal | None
+    # A debit is positive.
+    amount: Decimal
+    # The entry's key and reference, and the customer's number. A day's sum has none of them.
+    names: tuple[int | str | None, ...]
+
+    def cells(self) -> list[object]:
+        """Return the row as it is exported, with the debit and the credit in a column each."""
+        debit, credit = max(self.amount, ZERO), max(-self.amount, ZERO)
+        facts = self.account, Account(self.account).label, self.date, self.kind, self.vat_percent
+        return [*facts, debit, credit, *self.names]
+
+
 def postings(seller: Seller, days: Days) -> QuerySet[Posting]:
     return Posting.objects.filter(entry__seller=seller, entry__date__range=(days.start, days.last))
 
@@ -81,25 +98,15 @@ def receivables(seller: Seller, on: date) -> dict[int, list[Decimal]]:
     for key, customer, due, remaining in facts.iterator(10_000):
         if amount := remaining + undone.get(key, ZERO):
             age = sum(on - due > timedelta(days=limit) for limit in AGES)
-            found.setdefault(customer, [ZERO] * (len(AGES) + 2))[age if amount > 0 else -1] += (
-                amount
-            )
+            columns = found.setdefault(customer, [ZERO] * (len(AGES) + 2))
+            columns[age if amount > 0 else -1] += amount
     return found
 
 
-def journal(seller: Seller, days: Days, *, by_day: bool) -> Iterator[list[object]]:
+def journal(seller: Seller, days: Days, *, by_day: bool) -> Iterator[JournalRow]:
     """By account: each posting, or each day's sum for a kind of entry."""
     facts = ["account", "entry__date", "entry__kind", "vat_percent"]
     facts += [] if by_day else ["entry", "entry__reference", "entry__customer__number"]
     rows = postings(seller, days).values_list(*facts).annotate(total=Sum("amount")).order_by(*facts)
     for account, day, kind, rate, *names, amount in rows.iterator(10_000):
-        yield [
-            account,
-            Account(account).label,
-            day,
-            kind,
-            rate,
-            max(amount, ZERO),
-            max(-amount, ZERO),
-            *names,
-        ]
+        yield JournalRow(account, day, kind, rate, amount, tuple(names))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict
 
 from django.db.models import Sum
 from django.utils.translation import gettext as _
@@ -13,6 +13,24 @@ from billing.records.customers.models import Customer
 from billing.records.ledger.models import Entry
 from tariffs.errors import Held
 from tariffs.money import ZERO, plain
+
+
+class EntryJson(TypedDict):
+    date: str
+    service: str
+    kind: str
+    reference: str
+    amount: str
+    balance: str
+
+
+class StatementJson(TypedDict):
+    """What `statement --json` prints."""
+
+    balance: str
+    balances: dict[str, str]
+    accrued_interest: str | None
+    entries: list[EntryJson]
 
 
 class StatementRow(NamedTuple):
@@ -47,7 +65,7 @@ class Statement:
     def balance(self) -> Decimal:
         return sum(self.balances.values(), ZERO)
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self) -> StatementJson:
         accrued = self.accrued_interest
         return {
             "balance": plain(self.balance, 2),

@@ -49,7 +49,7 @@ def invite_by_letter(*, customer: Customer, seller: Seller, level: str, now: dat
         context = {"invitation": invitation, "code": code, "date": now}
         return pdf.render(
             "billing/records/customers/invitation_pdf.html",
-            context | pdf.letterhead(seller, customer),
+            {**context, **pdf.letterhead(seller, customer)},
         )
 
 

@@ -36,9 +36,20 @@ def user_for_identity(national_id: str, name: str) -> User | None:
 
 
 @transaction.atomic
-def register_newcomer(user: User, **details: str) -> Customer:
+def register_newcomer(
+    user: User, *, name: str, org_number: str, address: str, postcode: str, city: str, phone: str
+) -> Customer:
     """Always a new record: naming a known company gives no access to it, and tells nothing."""
-    customer = Customer(email=user.email or "", language=translation.get_language(), **details)
+    customer = Customer(
+        name=name,
+        org_number=org_number,
+        address=address,
+        postcode=postcode,
+        city=city,
+        phone=phone,
+        email=user.email or "",
+        language=translation.get_language(),
+    )
     assign_ids([customer])
     customer.number = f"N{customer.pk}"
     customer.save(force_insert=True)

@@ -3,7 +3,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from django.db.models import F, OuterRef, Q, Subquery, Sum
+from django.db.models import F, OuterRef, Q, QuerySet, Subquery, Sum
 from django.db.models.functions import Coalesce
 
 from billing.records.ledger.accounts import Account
@@ -44,8 +44,8 @@ def faults() -> Iterator[str]:
     for row in unbalanced:
         yield f"Ledger entry {row['entry']} is out of balance by {row['total']}."
 
-    def total(rows: object, by: str) -> Coalesce:
-        grouped = rows.filter(**{by: OuterRef("pk")}).values(by)  # type: ignore[attr-defined]
+    def total(rows: QuerySet[Posting] | QuerySet[Item] | QuerySet[Allocation], by: str) -> Coalesce:
+        grouped = rows.filter(**{by: OuterRef("pk")}).values(by)
         return Coalesce(Subquery(grouped.annotate(total=Sum("amount")).values("total")), ZERO)
 
     entries = Entry.objects.annotate(

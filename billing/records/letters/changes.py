@@ -1,7 +1,6 @@
 """Changes to a customer's details that someone else might want to make, and so are notified."""
 
 from datetime import datetime
-from typing import Any
 
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -15,10 +14,38 @@ from tariffs import formats
 
 
 @transaction.atomic
-def change_details(customer: Customer, *, now: datetime, **values: Any) -> None:
+def change_details(
+    customer: Customer,
+    *,
+    now: datetime,
+    address: str | None = None,
+    postcode: str | None = None,
+    city: str | None = None,
+    phone: str | None = None,
+    email: str | None = None,
+    language: str | None = None,
+    delivery: str | None = None,
+    reference: str | None = None,
+    bank_account: str | None = None,
+) -> None:
     """The notice goes to the address that the customer had before."""
     customer = Customer.objects.select_for_update(no_key=True).get(pk=customer.pk)
-    changed = {name: value for name, value in values.items() if getattr(customer, name) != value}
+    given = {
+        "address": address,
+        "postcode": postcode,
+        "city": city,
+        "phone": phone,
+        "email": email,
+        "language": language,
+        "delivery": delivery,
+        "reference": reference,
+        "bank_account": bank_account,
+    }
+    changed = {
+        name: value
+        for name, value in given.items()
+        if value is not None and value != getattr(customer, name)
+    }
 
     def compose() -> Content:
         content = Content(_("Your details have changed"))

@@ -1,13 +1,25 @@
 """What a letter says, as plain blocks that a page, a PDF and an e-mail can each show."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, Self
+from typing import Self, TypedDict
+
+
+class Block(TypedDict, total=False):
+    """One part of a stored letter. It has the keys that one method of `Content` gives it."""
+
+    paragraph: str
+    heading: str
+    facts: list[list[str]]
+    amounts: list[list[str]]
+    total: list[str]
+    appendix: str
+    text: str
 
 
 class Content:
     def __init__(self, subject: object) -> None:
         self.subject = str(subject)[:200]
-        self.blocks: list[dict[str, Any]] = []
+        self.blocks: list[Block] = []
 
     def say(self, *paragraphs: object) -> Self:
         self.blocks += [{"paragraph": str(text)} for text in paragraphs if text]
@@ -34,7 +46,7 @@ class Content:
         return self
 
 
-def as_text(blocks: list[dict[str, Any]]) -> str:
+def as_text(blocks: list[Block]) -> str:
     parts = []
     for block in blocks:
         rows = [*block.get("facts", ()), *block.get("amounts", ())]

@@ -1,7 +1,7 @@
 """Waking workers. The work itself is rows in the database, so a lost message loses nothing."""
 
 import logging
-from typing import Any
+from typing import Protocol
 
 from django.db import transaction
 from kombu.exceptions import OperationalError
@@ -9,7 +9,15 @@ from kombu.exceptions import OperationalError
 logger = logging.getLogger(__name__)
 
 
-def wake(task: Any, times: int = 1) -> None:
+class Task(Protocol):
+    """What `wake` needs of a Celery task."""
+
+    name: str
+
+    def apply_async(self, *, retry: bool) -> object: ...
+
+
+def wake(task: Task, times: int = 1) -> None:
     def send() -> None:
         try:
             for _ in range(times):

@@ -128,7 +128,8 @@ class BooksAdmin(StaffAdmin[Books]):
             raise Refused(_("That is over a million rows. Choose fewer days, or sum by day."))
         headings = ["account", "name", "date", "kind", "vat_percent", "debit", "credit"]
         headings += [] if by_day else ["entry", "reference", "customer_number"]
-        content = in_format(extension, headings, reports.journal(books, period, by_day=by_day))
+        rows = (row.cells() for row in reports.journal(books, period, by_day=by_day))
+        content = in_format(extension, headings, rows)
         return download(content, f"journal-{books.service}-{period.start}.{extension}")
 
     @tool(_("Export receivables"), form=ReceivablesForm, roles=Role.values)

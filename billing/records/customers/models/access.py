@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
@@ -16,14 +16,27 @@ from tariffs.core.triggers import audited
 
 
 class UserManager(BaseUserManager["User"]):
-    def create_user(self, email: str | None, password: str | None = None, **fields: Any) -> "User":
-        user = self.model(email=email.lower() if email else None, **fields)
+    def create_user(
+        self,
+        email: str | None,
+        password: str | None = None,
+        *,
+        name: str = "",
+        is_staff: bool = False,
+        is_superuser: bool = False,
+    ) -> "User":
+        user = self.model(
+            email=email.lower() if email else None,
+            name=name,
+            is_staff=is_staff,
+            is_superuser=is_superuser,
+        )
         user.set_password(password)
         user.save()
         return user
 
-    def create_superuser(self, email: str, password: str | None = None, **fields: Any) -> "User":
-        return self.create_user(email, password, is_staff=True, is_superuser=True, **fields)
+    def create_superuser(self, email: str, password: str | None = None) -> "User":
+        return self.create_user(email, password, is_staff=True, is_superuser=True)
 
 
 class User(AbstractBaseUser):
