@@ -15,8 +15,12 @@ def stay_faults() -> Iterator[str]:
     agreed = agreed_at()
     stays = Stays(list(agreed))
     for point_id, agreements in agreed.items():
-        for stay in stays.at(point_id):
-            yield from _flexible_faults(stay, agreements)
+        at_site = stays.at(point_id)
+        # An agreement falls with a move-in that is undone.
+        in_stays = {contract.pk for stay in at_site for contract in stay.contracts}
+        standing = [agreement for agreement in agreements if agreement.contract_id in in_stays]
+        for stay in at_site:
+            yield from _flexible_faults(stay, standing)
     yield from _closure_faults()
 
 

@@ -25,7 +25,7 @@ CONTRACT_FACTS = ("use", "reduced_tax", "annual_kwh")
 
 class Contracts(models.QuerySet["GridContract"]):
     def with_days(self) -> "Contracts":
-        """Leaves out those that a back-dated move-out has undone."""
+        """Leave out those that a back-dated move-out or an undone move-in has emptied."""
         return self.exclude(stop_date=F("start_date"))
 
     def held_from(self, day: date) -> "Contracts":
@@ -111,7 +111,8 @@ class GridContract(Dated):
         return f"{self.point.address}, {self.customer}"
 
     def clean(self) -> None:
-        if self.has_days or not self.continues_id:
+        undone = GridContract.objects.filter(pk=self.pk, stop_date=F("start_date"))
+        if self.has_days or not undone.exists():
             super().clean()
         if self.permanent_home_date and Use.HOLIDAY_HOME not in self.uses():
             raise ValidationError({"permanent_home_date": _("This is only for holiday homes.")})

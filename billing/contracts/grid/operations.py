@@ -100,6 +100,26 @@ def move_in(
 
 
 @transaction.atomic
+def undo_move_in(contract: GridContract, *, give_back: bool, on: date | None = None) -> None:
+    """Take all days from the stay that a contract is part of. The next run refunds what is billed.
+
+    With `give_back`, the stay that ended as this one began goes on through those days. Raises
+    `Refused` if there is no such stay.
+    """
+    stays = _locked_stays(contract.point_id)
+    stay = _stay_with(contract, stays)
+    start, stop = stay.days
+    former = next((other for other in stays if other.days.stop == start), None)
+    if give_back and former is None:
+        raise Refused(_("Nobody had this site on the day before, so nobody can get the days back."))
+    for undone in stay.end_at(start):
+        undone.save(update_fields=END_FIELDS)
+    if give_back and former:
+        _end(former, [other for other in stays if other is not stay], stop)
+    _tell(contract.point_id, on)
+
+
+@transaction.atomic
 def close(contract: GridContract, *, start_date: date, on: date | None = None) -> None:
     """End a contract by closing the site, or move that day. The customer still holds the site."""
     contract = _as_stored(contract)
@@ -223,7 +243,7 @@ def _as_stored(contract: GridContract) -> GridContract:
 def _stay_with(contract: GridContract, stays: list[Stay]) -> Stay:
     stay = next((stay for stay in stays if contract in stay.contracts), None)
     if stay is None:
-        raise Refused(_("This contract was undone by an earlier move-out."))
+        raise Refused(_("This contract has been undone, and has no days."))
     return stay
 
 
@@ -231,7 +251,7 @@ def _end(stay: Stay, stays: list[Stay], stop_date: date) -> bool:
     """Returns whether anything changed."""
     if stop_date <= stay.days.start:
         raise Refused(
-            _("The contract began on %(day)s, and cannot end before.")
+            _("The contract began on %(day)s, and cannot end before. Undo a mistaken move-in.")
             % {"day": formats.day(stay.days.start)}
         )
     if stop_date > (following := next_start(stays, stay)):

@@ -48,7 +48,7 @@ class Facts:
         """Returns whether anything stored has changed."""
         row, contract, before = placed.row, placed.span[0], len(self.restated)
         if not contract.has_days:
-            text = _("This contract was undone by an earlier move-out.")
+            text = _("This contract has been undone, and has no days.")
             self.edits.note(row, text, "start_date")
             return False
         if row.changed_from and not placed.days.start <= row.changed_from < placed.days.stop:

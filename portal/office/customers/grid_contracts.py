@@ -75,6 +75,14 @@ class MoveInForm(forms.Form):
     use = forms.ChoiceField(label=_("Use"), choices=Use.choices)
 
 
+class UndoMoveInForm(forms.Form):
+    give_back = forms.BooleanField(
+        label=_("Give the days back to the customer who had the site before"),
+        help_text=_("Otherwise the days belong to nobody, until someone is moved in."),
+        required=False,
+    )
+
+
 def _optional(
     label: StrOrPromise, choices: Iterable[tuple[str, StrOrPromise]]
 ) -> forms.ChoiceField:
@@ -142,7 +150,7 @@ class GridContractAdmin(CustomerRowsAdmin[GridContract]):
         if not row.pk:
             return "–"
         if not row.has_days:
-            return gettext("This contract was undone by an earlier move-out.")
+            return gettext("This contract has been undone, and has no days.")
         today = timezone.localdate()
         facts = facts_on(row, row.nearest_day(today))
         parts = [
@@ -249,3 +257,16 @@ class GridContractAdmin(CustomerRowsAdmin[GridContract]):
         return operations.move_in(
             row, on=timezone.localdate(), customer=customer, start_date=start_date, use=use
         )
+
+    @tool(
+        _("Undo the move-in"),
+        _(
+            "For a customer who never had the site. The next run takes back the grid rent that "
+            "they were billed. Any Norgespris stays with the site."
+        ),
+        form=UndoMoveInForm,
+        when=lambda row: row.has_days,
+        moves_money=True,
+    )
+    def undo_move_in(self, request: HttpRequest, row: GridContract, give_back: bool) -> None:
+        operations.undo_move_in(row, give_back=give_back, on=timezone.localdate())

@@ -88,6 +88,22 @@ def hand_on(town, life, previous, start):
         set_fact(stay, "annual_kwh", 80_000, start)
 
 
+@act(2, after="move_in")
+def undo_a_move_in(town, life):
+    stays = town.stay(life, "home", "firm", "flexible").site.stays
+    only_if(len(stays) > 1)
+    index = town.pick(range(1, len(stays)))
+    former, stay = stays[index - 1], stays[index]
+    only_if(all(supply.stay is not stay for supply in stay.site.supplies))
+    only_if(all(agreement.ordered < stay.start for agreement in stay.site.agreements))
+    give_back = town.chance(70)
+    town.note((stay.customer, give_back))
+    with moving(town, former, stay.stop if give_back else former.stop):
+        town.staff.use("undo_move_in", contract_of(stay), give_back=give_back)
+    stay.stop = stay.start
+    stays.remove(stay)
+
+
 @act(1)
 def mend_the_first_day(town, life):
     stay = town.stay(life, "home")
