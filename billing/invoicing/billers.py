@@ -21,7 +21,7 @@ from billing.records.ledger.accounts import Account
 from tariffs.core.models import overlapping
 from tariffs.core.operations import Usage
 from tariffs.errors import Held
-from tariffs.levies.queries import vat_on
+from tariffs.levies.queries import VatRates, VatZone
 from tariffs.money import Line
 from tariffs.periods import Days, Month
 
@@ -186,9 +186,15 @@ class Biller(ABC, Generic[C]):
         due = self.contracts().filter(overlapping(month.days), ~Exists(claimed))
         return due.values_list("pk", flat=True)
 
-    def ended(self, month: Month) -> Q:
-        """The contracts that get no recurring invoice after this month's."""
-        return Q(stop_date__lte=month.stop)
+    def idle(self, month: Month) -> Q:
+        """The contracts whose corrections cannot wait for a recurring invoice after this month's.
+
+        They have ended, or were invoiced before their first day was moved to a later month.
+        """
+        invoiced = Invoice.objects.filter(
+            contract_kind=self.kind, contract_id=OuterRef("pk"), month__lte=month.start
+        )
+        return Q(stop_date__lte=month.stop) | Q(Exists(invoiced), start_date__gte=month.stop)
 
     def upgrade(self, on: date) -> None:
         """Bring what an earlier release stored in line with the facts, before it is checked."""
@@ -206,13 +212,13 @@ class Biller(ABC, Generic[C]):
         Every biller sees every invoice, numbered and posted, just before it is stored.
         """
 
-    def vat_zone(self, contract: C) -> dict[str, Any]:
+    def vat_zone(self, contract: C, day: date) -> VatZone:
         """Where and for what use a one-off charge is delivered, if that can free it from VAT."""
-        return {}
+        return VatZone()
 
     def vat_rate(self, contract: C, day: date) -> Decimal:
         """For a one-off charge that is dated on this day."""
-        return vat_on(day, **self.vat_zone(contract))
+        return VatRates().on(day, self.vat_zone(contract, day))
 
     def in_arrears(self, contract: C) -> bool:
         return True

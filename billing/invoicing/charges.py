@@ -8,9 +8,11 @@ from django.db import transaction
 from django.db.models import Sum
 from django.utils import translation
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from billing.invoicing.billers import DerivedCharge, biller_of
 from billing.invoicing.derived import DerivedCharges
+from billing.invoicing.entered import REDUCTION, sales_of
 from billing.invoicing.models import Charge, Invoice
 from billing.records.customers.queries import seller_of
 from billing.records.ledger.models import Allocation, Entry, Item
@@ -32,6 +34,7 @@ def add_charge(
     quantity: Decimal = Decimal(1),
     unit: str = "each",
     taxed: bool = True,
+    reduces: Invoice | None = None,
 ) -> Charge:
     """A lazy `text` comes out in the customer's language."""
     biller = biller_of(kind)
@@ -51,6 +54,22 @@ def add_charge(
         unit_price=weighted_price(rounded(amount), quantity),
         amount=rounded(amount),
         vat_percent=biller.vat_rate(contract, on) if taxed else None,
+        reduces=reduces,
+    )
+
+
+def add_reduction(invoice: Invoice, amount: Decimal) -> Charge:
+    """Take an amount without VAT off what an invoice billed, for as long as that is owed."""
+    kind = invoice.contract_kind
+    contract = biller_of(kind).contracts().get(pk=invoice.contract_id)
+    return add_charge(
+        kind,
+        contract,
+        code=REDUCTION,
+        text=gettext_lazy("Reduction"),
+        amount=-amount,
+        on=invoice.month,
+        reduces=invoice,
     )
 
 
@@ -65,11 +84,20 @@ def is_paid(kind: str, contract_id: int, on: date) -> bool:
     return not (derived.lines or waiting.exists() or debts.filter(remaining__gt=0).exists() or lost)
 
 
+def can_be_withdrawn(charge: Charge) -> bool:
+    """A sale can be withdrawn at any time, and any other charge until it is billed."""
+    is_sale = sales_of(biller_of(charge.contract_kind)).filter(pk=charge.pk).exists()
+    return not charge.withdrawn and (is_sale or not charge.invoice_id)
+
+
 @transaction.atomic
 def withdraw(charge: Charge) -> None:
+    """Drop a charge. The next run takes back a billed one. Raises `Refused` if it is too late."""
     lock_billing()
-    if not Charge.objects.filter(pk=charge.pk, invoice=None).update(withdrawn=True):
-        raise Refused(_("This charge is on an invoice. Credit the invoice first."))
+    stored = Charge.objects.filter(pk=charge.pk)
+    if not can_be_withdrawn(stored.get()):
+        raise Refused(_("That can no longer be done."))
+    stored.update(withdrawn=True)
 
 
 def notice_of(subject: object, *charges: Charge | DerivedCharge) -> Content:

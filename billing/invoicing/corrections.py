@@ -120,6 +120,12 @@ def lines_for(
     return lines
 
 
+def time_barred_text(biller: Biller[Any], month: Month, code: str) -> str:
+    """The text of a line that keeps a re-issued month at what it was billed before."""
+    text = _("%(what)s for %(month)s stands as billed before, as the time to correct it has passed")
+    return text % {"month": formats.month_name(month), "what": biller.line_names.get(code, code)}
+
+
 class InTime(NamedTuple):
     lines: list[Line]
     for_staff: LateCorrection | None

@@ -9,6 +9,7 @@ from typing import Any
 
 from django.db.models import F, Max
 from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
 
 from billing.invoicing import differences
 from billing.invoicing.billers import Biller, DerivedCharge
@@ -17,19 +18,21 @@ from billing.invoicing.differences import Difference, Withheld
 from billing.invoicing.models import Invoice, InvoiceLine
 from tariffs.core.operations import Usage
 from tariffs.errors import Held
+from tariffs.levies.queries import VatRates
 from tariffs.money import Line, rounded, weighted_price
 from tariffs.periods import Month, add_months
 
 
 @dataclass
 class Due:
-    """What a contract's derived charges put on its next invoice."""
+    """What a contract's one-off amounts put on its next invoice."""
 
     lines: list[Line] = field(default_factory=list)
     # Those of the lines that change an amount that is billed already.
     corrections: list[Line] = field(default_factory=list)
     dates: list[date] = field(default_factory=list)
     usages: list[Usage] = field(default_factory=list)
+    # How many lines the contract has been billed with these codes.
     lines_before: int = 0
 
 
@@ -39,6 +42,7 @@ class DerivedCharges:
     def __init__(self, biller: Biller[Any], ids: Collection[int], on: date) -> None:
         self.biller, self.on = biller, on
         self.contracts = {}
+        self._vat_rates = VatRates()
         if biller.derived_codes:
             rows = biller.contracts().filter(biller.with_derived_charges(), pk__in=ids)
             self.contracts = {contract.pk: contract for contract in rows}
@@ -69,9 +73,9 @@ class DerivedCharges:
         booked = self._booked[contract_id]
         due = Due(lines_before=len(booked))
         for difference in differences.between(right, booked, withheld):
-            if self._too_old(difference):
-                continue
             own = [charge for charge in charges if charge.code == difference.code]
+            if self._too_old(difference, own):
+                continue
             lines = self._lines_for(difference)
             due.lines += lines
             due.corrections += lines if differences.amount_of(difference.booked) else []
@@ -82,7 +86,8 @@ class DerivedCharges:
     def _line(self, contract_id: int, charge: DerivedCharge) -> Line:
         vat = charge.vat_percent
         if vat is None and charge.taxed:
-            vat = self.biller.vat_rate(self.contracts[contract_id], charge.date)
+            zone = self.biller.vat_zone(self.contracts[contract_id], charge.date)
+            vat = self._vat_rates.on(charge.date, zone)
         amount = rounded(charge.amount)
         return Line(
             charge.code,
@@ -94,9 +99,11 @@ class DerivedCharges:
             vat,
         )
 
-    def _too_old(self, difference: Difference) -> bool:
+    def _too_old(self, difference: Difference, charges: Sequence[DerivedCharge]) -> bool:
+        """Whether all with this code was billed, and arose, before the limitation period."""
         dates: list[date] = [vars(line)["date"] for line in difference.booked]
-        return bool(dates) and self.on > add_months(max(dates), CORRECTED_FOR_MONTHS)
+        dates += [charge.date for charge in charges]
+        return bool(difference.booked) and self.on > add_months(max(dates), CORRECTED_FOR_MONTHS)
 
     def _lines_for(self, difference: Difference) -> Sequence[Line]:
         """The charges themselves where they are simply new, and else one correction."""
@@ -105,9 +112,13 @@ class DerivedCharges:
             earlier, new = map(differences.amount_of, (right[:count], right[count:]))
             if (earlier, new) == (booked, difference.amount):
                 return right[count:]
-        name = self.biller.line_names.get(difference.code, difference.code)
-        text = _("Correction: %(what)s") % {"what": name}
-        return [difference.line(text, _lessens(difference))]
+        return [correction_of(difference, self.biller.line_names.get(difference.code))]
+
+
+def correction_of(difference: Difference, name: StrOrPromise | None) -> Line:
+    """The line that corrects a one-off amount."""
+    text = _("Correction: %(what)s") % {"what": name or difference.code}
+    return difference.line(text, _lessens(difference))
 
 
 def _lessens(difference: Difference) -> dict[str, object] | None:

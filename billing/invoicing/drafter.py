@@ -12,7 +12,8 @@ from billing.invoicing import corrections, old_errors
 from billing.invoicing.billers import Biller, Priced
 from billing.invoicing.derived import DerivedCharges
 from billing.invoicing.drafts import Draft
-from billing.invoicing.models import Charge, Claim, LateCorrection, Release
+from billing.invoicing.entered import EnteredCharges
+from billing.invoicing.models import Claim, LateCorrection, Release
 from tariffs.errors import Held
 from tariffs.grouping import grouped_by
 from tariffs.money import Line
@@ -39,7 +40,8 @@ class Drafter:
 
     `months` are those that each contract's invoice would cover, billed yet or not. A contract with
     one to bill, or among `final`, also gets the corrections and one-off charges that are dated
-    earlier than `before`. With `before` as None, it gets the months alone.
+    earlier than `before`. With `month_alone` it gets the months alone, except that one-off
+    charges follow a month that is issued anew, if `reissue_whole`.
     """
 
     def __init__(
@@ -49,10 +51,12 @@ class Drafter:
         *,
         months: Mapping[int, Sequence[Month]],
         final: Collection[int],
-        before: date | None,
+        before: date,
+        month_alone: bool = False,
+        reissue_whole: bool = False,
         on: date,
     ) -> None:
-        self.biller, self.before, self.on = biller, before or date.min, on
+        self.biller, self.before, self.on = biller, before, on
         ids = [contract.pk for contract in contracts]
         claims = Claim.objects.filter(contract_kind=biller.kind, contract_id__in=ids)
         stale = claims.filter(stale=True).select_related("invoice").defer("invoice__details")
@@ -70,18 +74,17 @@ class Drafter:
             if not released:
                 self.claimed.add((key, start))
         self.due = {pk: [m for m in months[pk] if (pk, m.start) not in self.claimed] for pk in ids}
-        self.invoiced = {pk for pk in ids if before and (self.due[pk] or pk in final)}
+        self.invoiced = {pk for pk in ids if not month_alone and (self.due[pk] or pk in final)}
         self.stale = grouped_by("contract_id", filter(self._is_reached, stale_claims))
-        charges = Charge.waiting(biller.kind).exclude(code__in=biller.derived_codes)
-        charges = charges.filter(contract_id__in=self.invoiced, date__lt=self.before)
-        self.charges = grouped_by("contract_id", charges.order_by("date", "pk"))
-        self.derived = DerivedCharges(biller, self.invoiced, on)
         releases = Release.objects.filter(contract_kind=biller.kind, contract_id__in=ids)
         self.released = set(releases.values_list("contract_id", "key"))
         again = {(pk, m.start) for pk in ids for m in self.due[pk] if (pk, m.start) in self.frozen}
+        with_one_offs = self.invoiced | {pk for pk, _start in again if reissue_whole}
+        self.entered = EnteredCharges(biller, with_one_offs, on)
+        self.derived = DerivedCharges(biller, with_one_offs, on)
         again |= {(pk, c.billed_month.start) for pk, own in self.stale.items() for c in own}
         self.billed = corrections.billed_lines(biller.kind, again)
-        looked_at = {*self.stale, *self.derived.contracts}
+        looked_at = {*self.stale, *self.derived.contracts, *self.entered.contracts}
         self.withheld = old_errors.withheld(biller.kind, looked_at)
         self.priced = self._price(contracts)
 
@@ -112,9 +115,8 @@ class Drafter:
             for due in self.due[key]:
                 self._add_month(worked, due, biller.in_arrears(contract))
             self._add_corrections(worked)
-            for charge in self.charges[key]:
-                draft.add_charge(charge)
             self._add_derived(worked)
+            self._add_entered(worked)
         except Held as held:
             return held.with_traceback(None)
         if doubt := corrections.doubt_about_size(biller.kind, key, worked.corrections):
@@ -139,8 +141,9 @@ class Drafter:
         draft.details |= priced.details | {"sources": priced.sources}
         draft.usages += priced.usages
         claim = draft.claims[-1]
-        # What waits for staff is put before them when the new claim is priced again.
-        claim.stale = self._follow_credit_note(worked, month, priced) is not None
+        if for_staff := self._follow_credit_note(worked, month, priced):
+            for_staff.claim = claim
+            worked.late.append(for_staff)
 
     def _follow_credit_note(
         self, worked: Worked, month: Month, priced: Priced
@@ -162,6 +165,9 @@ class Drafter:
         worked.corrections += in_time.lines
         too_late = [corrections.as_booked(line) for line in changes if line not in in_time.lines]
         lines = corrections.lines_for(self.biller, month, NOTHING, [*billed, *too_late], withheld)
+        for line in lines:
+            if any(line.code == barred.code for barred in too_late):
+                line.text = corrections.time_barred_text(self.biller, month, line.code)
         draft.correct(month, lines, len(billed))
         return in_time.for_staff
 
@@ -202,9 +208,19 @@ class Drafter:
         key = worked.draft.contract_id
         if key in self.derived.contracts:
             due = self.derived.due(key, before=self.before, withheld=self.withheld.get((key, None)))
-            worked.draft.add_derived(due.lines, due.dates, due.lines_before)
-            worked.draft.usages += due.usages
+            worked.draft.add_one_offs(due, "derived")
             worked.corrections += due.corrections
+
+    def _add_entered(self, worked: Worked) -> None:
+        """These come last, since a reduction depends on the invoice's other lines."""
+        draft, key = worked.draft, worked.draft.contract_id
+        if key in self.entered.contracts:
+            withheld = self.withheld.get((key, None))
+            due = self.entered.due(key, before=self.before, drafted=draft.lines, withheld=withheld)
+            for charge, line in due.new:
+                draft.add_charge(charge, line)
+            draft.add_one_offs(due.changed, "entered")
+            worked.corrections += due.changed.corrections
 
     def _priced(self, draft: Draft, month: Month) -> Priced:
         result = self.priced[month][draft.contract_id]

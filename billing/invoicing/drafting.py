@@ -14,6 +14,7 @@ from billing.invoicing.billers import Biller, Subject, biller_of
 from billing.invoicing.derived import DerivedCharges
 from billing.invoicing.drafter import Drafter
 from billing.invoicing.drafts import Draft
+from billing.invoicing.entered import EnteredCharges, sales_of
 from billing.invoicing.models import Charge, Claim, Invoice, LateCorrection, RunMonth
 from billing.records.customers.queries import seller_of
 from tariffs.core.locks import lock_billing
@@ -40,19 +41,26 @@ def months_run(service: str) -> list[Month]:
 
 
 def contracts_due(biller: Biller[Any], month: Month, on: date) -> list[int]:
-    """Those with a month to bill, and those that have ended with something still to bill."""
+    """The keys of the contracts with a month to bill, and of idle ones with anything else."""
     stale = Claim.objects.filter(contract_kind=biller.kind, stale=True)
-    charged = Charge.waiting(biller.kind).filter(date__lt=month.stop)
+    charged = Charge.waiting(biller.kind).filter(date__lt=month.stop, reduces=None)
     # A little interest is not worth an invoice of its own.
     charged = charged.exclude(code="interest", amount__lt=SMALLEST_INTEREST_INVOICE)
-    ended = biller.contracts().filter(biller.ended(month))
-    final = ended.filter(
+    idle = biller.contracts().filter(biller.idle(month)).values_list("pk", flat=True)
+    final = idle.filter(
         Q(pk__in=stale.filter(_begun_by(month)).values("contract_id"))
         | Q(pk__in=charged.values("contract_id"))
     )
-    candidates = ended.filter(biller.with_derived_charges()).values_list("pk", flat=True)
-    derived = _with_derived_due(biller, list(candidates), month, on)
-    return sorted({*biller.unbilled(month), *final.values_list("pk", flat=True), *derived})
+    with_derived = list(idle.filter(biller.with_derived_charges()))
+    with_sales = list(idle.filter(pk__in=sales_of(biller).values("contract_id")))
+    return sorted(
+        {
+            *biller.unbilled(month),
+            *final,
+            *_with_derived_due(biller, with_derived, month, on),
+            *_with_sales_due(biller, with_sales, month, on),
+        }
+    )
 
 
 def _begun_by(month: Month) -> Q:
@@ -69,22 +77,39 @@ def _with_derived_due(biller: Biller[Any], ids: list[int], month: Month, on: dat
             yield key
 
 
+def _with_sales_due(biller: Biller[Any], ids: list[int], month: Month, on: date) -> Iterator[int]:
+    entered, withheld = EnteredCharges(biller, ids, on), old_errors.withheld(biller.kind, ids)
+    for key in entered.contracts:
+        due = entered.due(key, before=month.stop, withheld=withheld.get((key, None)))
+        if due.changed.lines or any(charge.reduces_id for charge, _line in due.new):
+            yield key
+
+
 def draft(
-    biller: Biller[Any], ids: Collection[int], *, month: Month, on: date, month_alone: bool = False
+    biller: Biller[Any],
+    ids: Collection[int],
+    *,
+    month: Month,
+    on: date,
+    month_alone: bool = False,
+    reissue_whole: bool = False,
 ) -> Drafted:
     """Work out what these contracts would be billed. Writes nothing.
 
     `month_alone` is for catching up on an earlier month: it leaves corrections and one-off
-    charges to the invoice for the run's own month.
+    charges to the invoice for the run's own month. With `reissue_whole`, a credited month takes
+    its one-off charges along all the same. A dry run must not, or it would count them twice.
     """
     contracts = list(biller.contracts().filter(pk__in=ids).order_by("pk"))
-    ended = biller.contracts().filter(biller.ended(month), pk__in=ids)
+    idle = biller.contracts().filter(biller.idle(month), pk__in=ids)
     drafter = Drafter(
         biller,
         contracts,
         months={contract.pk: biller.months_due(contract, month) for contract in contracts},
-        final=set(ended.values_list("pk", flat=True)),
-        before=None if month_alone else month.stop,
+        final=set(idle.values_list("pk", flat=True)),
+        before=month.stop,
+        month_alone=month_alone,
+        reissue_whole=reissue_whole,
         on=on,
     )
     drafted = Drafted()
@@ -112,12 +137,16 @@ def bill(
     # A statement of its own, so that the reads after it see what the last holder wrote.
     locked = list(rows.select_for_update(no_key=True).values_list("pk", flat=True))
     biller.prepare(month, on)
-    drafted = draft(biller, locked, month=month, on=on, month_alone=month_alone)
+    drafted = draft(biller, locked, month=month, on=on, month_alone=month_alone, reissue_whole=True)
     invoices = operations.issue(drafted.drafts, seller=seller_of(biller.service), on=on)
     Claim.objects.filter(pk__in=drafted.checked).update(stale=False)
     LateCorrection.objects.filter(
         claim__in=drafted.checked, state=LateCorrection.State.OPEN
     ).delete()
+    for late in drafted.late:
+        if late.claim.pk is None:
+            # It is for a month that has just been issued anew, and COPY gave its claim no key.
+            late.claim = Claim.objects.get(invoice=late.claim.invoice_id, month=late.claim.month)
     LateCorrection.objects.bulk_create(drafted.late)
     return drafted, invoices
 

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import Any
+from typing import Any, Literal
 
 from billing.invoicing.billers import Subject
+from billing.invoicing.derived import Due
 from billing.invoicing.models import Charge, Claim, Invoice, InvoiceLine
 from billing.records.bulk import new_row
 from billing.records.customers.models import Seller
@@ -25,7 +26,7 @@ class Draft:
     lines: list[InvoiceLine] = field(default_factory=list)
     claims: list[Claim] = field(default_factory=list)
     charges: list[Charge] = field(default_factory=list)
-    derived_dates: list[date] = field(default_factory=list)
+    one_off_dates: list[date] = field(default_factory=list)
     details: dict[str, Any] = field(default_factory=dict)
     usages: list[Usage] = field(default_factory=list)
 
@@ -47,19 +48,19 @@ class Draft:
             )
         )
 
-    def add_charge(self, charge: Charge) -> None:
-        fields = ("code", "text", "quantity", "unit", "unit_price", "amount", "vat_percent")
-        self.add(Line(*(getattr(charge, name) for name in fields)), None)
+    def add_charge(self, charge: Charge, line: Line) -> None:
+        self.add(line, None)
         self.charges.append(charge)
         self.claim(key=f"charge {charge.pk}")
 
-    def add_derived(self, lines: list[Line], dates: list[date], lines_before: int) -> None:
-        """The count of the earlier derived lines names these, so that they are billed once."""
-        for line in lines:
+    def add_one_offs(self, due: Due, group: Literal["derived", "entered"]) -> None:
+        """The claim is named by the count of the group's earlier lines, so it is billed once."""
+        for line in due.lines:
             self.add(line, None)
-        if lines:
-            self.derived_dates += dates
-            self.claim(key=f"{self.contract_kind} {self.contract_id} derived {lines_before}")
+        if due.lines:
+            self.one_off_dates += due.dates
+            self.usages += due.usages
+            self.claim(key=f"{self.contract_kind} {self.contract_id} {group} {due.lines_before}")
 
     def correct(self, month: Month, lines: list[Line], lines_before: int) -> None:
         """The count of the month's earlier lines names the correction, so it is billed once."""
@@ -118,7 +119,7 @@ class Draft:
         )
 
     def _days_without_recurring_charges(self) -> Days:
-        dates = [*self.derived_dates, *(charge.date for charge in self.charges)]
+        dates = [*self.one_off_dates, *(charge.date for charge in self.charges)]
         periods = [Days(day, day + DAY) for day in dates]
         periods += [Month.of(line.month).days for line in self.lines if line.month]
         return Days(min(days.start for days in periods), max(days.stop for days in periods))

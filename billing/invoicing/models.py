@@ -256,6 +256,8 @@ class Charge(models.Model):
         Invoice, models.PROTECT, null=True, related_name="charges", verbose_name=_("invoice")
     )
     withdrawn = models.BooleanField(_("withdrawn"), default=False)
+    # For a reduction, the invoice that was disputed.
+    reduces = models.ForeignKey(Invoice, models.PROTECT, null=True, related_name="+")
 
     class Meta:
         verbose_name = _("one-off charge")

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.invoicing import corrections, drafting
 from billing.invoicing.billers import Biller, billers_for
 from billing.invoicing.drafter import Drafter
+from billing.invoicing.entered import sales_of
 from billing.invoicing.models import Charge, Claim, InvoiceLine, LateCorrection
 from billing.records.customers.models import Customer, Seller
 from tariffs.errors import Held
@@ -71,6 +72,7 @@ def _candidates(
     ids = {
         *stale.values_list("contract_id", flat=True),
         *Charge.waiting(biller.kind).values_list("contract_id", flat=True),
+        *sales_of(biller).values_list("contract_id", flat=True),
         *contracts.filter(biller.with_derived_charges()).values_list("pk", flat=True),
     }
     return sorted(ids.union(*(biller.unbilled(month) for month in months)))

@@ -12,6 +12,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 from billing.invoicing import corrections, differences, old_errors
 from billing.invoicing.billers import Biller, Subject, billers_for
 from billing.invoicing.derived import DerivedCharges
+from billing.invoicing.entered import EnteredCharges, sales_of
 from billing.invoicing.models import Charge, Claim, LateCorrection, Upgrade
 from billing.records.customers.models import Seller
 from tariffs.core.locks import lock_billing
@@ -82,6 +83,7 @@ def check_after_upgrade(on: date, report: Callable[[int, int], None]) -> None:
     with transaction.atomic():
         for biller in _billers():
             _check_derived(biller, on)
+            _check_entered(biller, on)
         Claim.objects.filter(unchecked=True).update(unchecked=False)
         upgrade.delete()
 
@@ -128,6 +130,15 @@ def _check_derived(biller: Biller[Any], on: date) -> None:
         if unexpected:
             old_errors.record(biller.kind, key, biller.subject(contract), None, unexpected)
     stored.update(withdrawn=True)
+
+
+def _check_entered(biller: Biller[Any], on: date) -> None:
+    """Release 1.0 never corrected a stored charge, such as for its VAT."""
+    ids = set(sales_of(biller).values_list("contract_id", flat=True))
+    entered = EnteredCharges(biller, ids, on)
+    for key, contract in entered.contracts.items():
+        if lines := entered.due(key, before=date.max).changed.lines:
+            old_errors.record(biller.kind, key, biller.subject(contract), None, lines)
 
 
 def _billers() -> list[Biller[Any]]:

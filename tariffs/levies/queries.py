@@ -1,6 +1,8 @@
 from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
 
 from django.utils.translation import gettext_lazy as _
 
@@ -34,8 +36,29 @@ class MonthRates:
         return rate_of
 
 
+class VatZone(NamedTuple):
+    """What decides whether a delivery is free of VAT. The default never is."""
+
+    private: bool = False
+    municipality: str = ""
+
+
+class VatRates:
+    """The VAT rates for one-off charges, read in one query when first needed."""
+
+    @cached_property
+    def _rates(self) -> list[PublicRate]:
+        return list(PublicRate.standing().filter(kind=PublicRate.Kind.VAT).order_by("start_date"))
+
+    def on(self, day: date, zone: VatZone) -> Decimal:
+        """A day outside the rates that are entered gets the nearest one."""
+        begun = [rate for rate in self._rates if rate.start_date <= day]
+        rate = begun[-1] if begun else self._rates[0]
+        return vat_percent(
+            private=zone.private, municipality=zone.municipality, rate_of=lambda kind: rate.value
+        )
+
+
 def vat_on(day: date, *, private: bool = False, municipality: str = "") -> Decimal:
-    """For a one-off charge, which may be dated beyond the rates that are entered."""
-    rates = PublicRate.standing().filter(kind=PublicRate.Kind.VAT)
-    rate = rates.filter(start_date__lte=day).last() or rates[0]
-    return vat_percent(private=private, municipality=municipality, rate_of=lambda kind: rate.value)
+    """The VAT rate of one day. `VatRates` is for many."""
+    return VatRates().on(day, VatZone(private, municipality))

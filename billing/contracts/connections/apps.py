@@ -11,4 +11,4 @@ class ConnectionsConfig(AppConfig):
         from billing.records.cases import kinds
 
         billers.register(ConnectionBiller())
-        kinds.register(case_kinds.NewConnection(), case_kinds.PoleProtection())
+        kinds.register(case_kinds.NewConnection())

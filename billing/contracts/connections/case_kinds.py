@@ -7,13 +7,10 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.connections import operations
 from billing.contracts.connections.models import Connection
-from billing.contracts.grid.case_kinds import PLACE_QUESTIONS, SiteRequest
-from billing.contracts.grid.fees import charge_fee
-from billing.invoicing.charges import notice_of
+from billing.contracts.grid.case_kinds import PLACE_QUESTIONS
 from billing.records.cases.kinds import CaseKind, Decision
 from billing.records.cases.models import Case
 from billing.records.customers.roles import Service
-from billing.records.letters.content import Content
 from tariffs.periods import oslo_date
 
 
@@ -36,14 +33,3 @@ class NewConnection(CaseKind[Decision]):
 
     def record(self, case: Case) -> Model:
         return case.connection
-
-
-class PoleProtection(SiteRequest[Decision]):
-    name = "pole_protection"
-    title = _("Order short-circuit protection on the pole")
-    intro = _("For a site that keeps its overhead line. The price is on the price page.")
-    decision = Decision
-
-    def approve(self, case: Case, decision: Decision, *, now: datetime) -> Content:
-        charge = charge_fee("grid", self.contract_of(case), "pole_protection", oslo_date(now))
-        return notice_of(_("The work is done"), charge)

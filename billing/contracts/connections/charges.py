@@ -11,6 +11,7 @@ from billing.contracts.connections.models import Connection, ConnectionOffer
 from billing.invoicing.billers import Biller, DerivedCharge, Priced, Subject
 from billing.records.customers.roles import Service
 from tariffs.errors import Held
+from tariffs.levies.queries import VatZone
 from tariffs.periods import Month, oslo_date
 from tariffs.use import is_private
 
@@ -36,8 +37,8 @@ class ConnectionBiller(Biller[Connection]):
         customer = contract.case.customer
         return Subject(customer, contract.address, consumer=not customer.org_number)
 
-    def vat_zone(self, contract: Connection) -> dict[str, Any]:
-        return {"private": is_private(contract.use), "municipality": contract.municipality}
+    def vat_zone(self, contract: Connection, day: date) -> VatZone:
+        return VatZone(is_private(contract.use), contract.municipality)
 
     def months_due(self, contract: Connection, month: Month) -> list[Month]:
         return []
@@ -45,7 +46,7 @@ class ConnectionBiller(Biller[Connection]):
     def unbilled(self, month: Month) -> Iterable[int]:
         return ()
 
-    def ended(self, month: Month) -> Q:
+    def idle(self, month: Month) -> Q:
         return Q(pk__isnull=False)
 
     def with_derived_charges(self) -> Q:

@@ -10,7 +10,6 @@ from billing.contracts.connections.charges import ConnectionBiller
 from billing.contracts.connections.models import Connection, ConnectionOffer
 from billing.records.letters.content import Content
 from tariffs.formats import day, kroner
-from tariffs.levies.queries import vat_on
 from tariffs.money import rounded
 
 
@@ -45,9 +44,7 @@ def finished(connection: Connection, basis: Basis, on: date) -> Content:
 
 
 def _with_basis(content: Content, connection: Connection, basis: Basis, on: date) -> Content:
-    vat: Decimal = rounded(
-        basis.total * vat_on(on, **ConnectionBiller().vat_zone(connection)) / 100
-    )
+    vat: Decimal = rounded(basis.total * ConnectionBiller().vat_rate(connection, on) / 100)
     rows = [*basis.rows, (_("Sum without VAT"), basis.total), (_("VAT"), vat)]
     return content.amounts(
         [(text, kroner(amount)) for text, amount in rows], (_("Total"), kroner(basis.total + vat))

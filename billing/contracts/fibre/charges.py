@@ -96,8 +96,8 @@ class FibreBiller(Biller[Lease]):
             if {due.start for due in self.months_due(lease, month)} - set(claimed.get(lease.pk, ()))
         ]
 
-    def ended(self, month: Month) -> Q:
-        return super().ended(month) | Q(delivered=False)
+    def idle(self, month: Month) -> Q:
+        return super().idle(month) | Q(delivered=False)
 
     def with_derived_charges(self) -> Q:
         return Q(pk__isnull=False)

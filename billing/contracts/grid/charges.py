@@ -1,8 +1,7 @@
 """Grid contracts as charges."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from django.db.models import F, Q, QuerySet
@@ -10,12 +9,12 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.grid import details, feed_in
 from billing.contracts.grid.facts import Stretch, facts_on
-from billing.contracts.grid.fees import fee_name
 from billing.contracts.grid.hours import hours_behind
 from billing.contracts.grid.models import GridContract, TariffChange
 from billing.contracts.grid.month_book import MonthBook
 from billing.contracts.grid.schemes import price_site_schemes
-from billing.invoicing.billers import Biller, DerivedCharge, Priced, Subject
+from billing.contracts.grid.stays import Stays
+from billing.invoicing.billers import Biller, Priced, Subject
 from billing.invoicing.models import Invoice
 from billing.records.customers.roles import Service
 from billing.records.metering import plausibility
@@ -27,17 +26,16 @@ from tariffs.grid.models import TariffVersion
 from tariffs.grid.prices import Method
 from tariffs.grid.pricing import SiteSpan, price_changing_site
 from tariffs.levies.pricing import LevySpan, price_levies, vat_percent
+from tariffs.levies.queries import VatZone
 from tariffs.periods import Days, Integers, Month
 from tariffs.use import is_private
 
 KIND = "grid"
-REOPENING_FEES = ("reopening", "reopening_manual")
-
-# Gives the charges of reopened contracts, by key.
-ReopeningCharges = Callable[[Sequence[GridContract]], dict[int, list[DerivedCharge] | Held]]
 
 
-class GridBiller(Biller[GridContract]):
+class GridRentBiller(Biller[GridContract]):
+    """Prices the months of grid contracts. `grid_services.charges` adds their fees."""
+
     kind = KIND
     service = Service.GRID
     line_names = {
@@ -52,13 +50,7 @@ class GridBiller(Biller[GridContract]):
         "feed_in_energy": _("Feed-in, energy charge"),
         "norgespris": "Norgespris",
         "stromstotte": _("Electricity support (strømstøtte)"),
-        "short_term": _("Fixed charge while closed"),
-        **{name: fee_name(name) for name in REOPENING_FEES},
     }
-    derived_codes = ("short_term", *REOPENING_FEES)
-
-    def __init__(self, reopening_charges: ReopeningCharges = lambda contracts: {}) -> None:
-        self._reopening_charges = reopening_charges
 
     def contracts(self) -> QuerySet[GridContract]:
         return GridContract.objects.exclude(tariff=None).select_related("customer", "point")
@@ -88,16 +80,9 @@ class GridBiller(Biller[GridContract]):
 
         return self.price_each(contracts, price)
 
-    def with_derived_charges(self) -> Q:
-        return Q(continues__isnull=False)
-
-    def derived_charges(
-        self, contracts: Sequence[GridContract], on: date
-    ) -> dict[int, list[DerivedCharge] | Held]:
-        return self._reopening_charges(contracts)
-
-    def vat_rate(self, contract: GridContract, day: date) -> Decimal:
-        return facts_on(contract, day).vat_on(day)
+    def vat_zone(self, contract: GridContract, day: date) -> VatZone:
+        stay = Stays([contract.point_id]).around(contract)
+        return facts_on(stay.contract_on(day) if stay else contract, day).vat_zone
 
     def unbilled(self, month: Month) -> Iterable[int]:
         undone = self.contracts().filter(stop_date=F("start_date")).values_list("pk", flat=True)

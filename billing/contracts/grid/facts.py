@@ -11,7 +11,7 @@ from billing.contracts.grid.models import ContractChange, GridContract
 from billing.records.metering.dated import column_on, values_on
 from billing.records.metering.models import MeteringPoint, PointChange
 from tariffs.grouping import grouped_by
-from tariffs.levies.queries import vat_on
+from tariffs.levies.queries import VatRates, VatZone
 from tariffs.periods import Days
 from tariffs.use import Use, is_private
 
@@ -31,8 +31,12 @@ class SiteFacts(NamedTuple):
     def private(self) -> bool:
         return is_private(self.use)
 
+    @property
+    def vat_zone(self) -> VatZone:
+        return VatZone(self.private, self.municipality)
+
     def vat_on(self, day: date) -> Decimal:
-        return vat_on(day, private=self.private, municipality=self.municipality)
+        return VatRates().on(day, self.vat_zone)
 
 
 class Stretch(NamedTuple):

@@ -6,21 +6,21 @@ class GridServicesConfig(AppConfig):
 
     def ready(self) -> None:
         from billing.contracts.grid import stays
-        from billing.contracts.grid.charges import GridBiller
-        from billing.contracts.grid_services import closure_charges
         from billing.contracts.grid_services.case_kinds import (
             closures,
             flexible,
             permissions,
+            poles,
             temporary,
         )
+        from billing.contracts.grid_services.charges import GridBiller
         from billing.contracts.grid_services.closures import follow_stays
         from billing.contracts.grid_services.temporary import TemporaryBiller
         from billing.invoicing import billers
         from billing.records.cases import kinds
 
         stays.followers.append(follow_stays)
-        billers.register(GridBiller(closure_charges.charges_for))
+        billers.register(GridBiller())
         billers.register(TemporaryBiller())
         kinds.register(
             permissions.Equipment(),
@@ -32,4 +32,5 @@ class GridServicesConfig(AppConfig):
             flexible.FlexibleLoad(),
             flexible.NewContacts(),
             flexible.PowerBack(),
+            poles.PoleProtection(),
         )

@@ -20,6 +20,7 @@ from tariffs.errors import Held
 from tariffs.grid.models import TariffVersion
 from tariffs.grid.queries import group_of
 from tariffs.grouping import grouped_by
+from tariffs.levies.queries import VatRates
 from tariffs.money import ZERO, rounded
 from tariffs.periods import Days, Month, add_months
 
@@ -53,11 +54,12 @@ class _Book:
         versions = TariffVersion.standing().filter(tariff__in=tariffs).prefetch_related("steps")
         self.versions = grouped_by("tariff_id", versions)
         self.facts, self.fees = FactBook({contract.point_id for contract in contracts}), Fees()
+        self.vat_rates = VatRates()
 
     def charges(self, closure: Closure, reopened: GridContract) -> list[DerivedCharge]:
         day = reopened.start_date
         facts, days = self.facts.of(reopened, day), Days(closure.start_date, day)
-        vat = self.fees.vat_on(day, private=facts.private, municipality=facts.municipality)
+        vat = self.vat_rates.on(day, facts.vat_zone)
         charges = []
         if closure.with_fee:
             fee = "reopening_manual" if facts.manual_meter else "reopening"

@@ -132,10 +132,10 @@ def agreement_letter(agreement: FlexibleAgreement) -> Content:
 
 
 def _tariff_lost_on(contract: GridContract, year: int) -> date | None:
-    """The day of that year on which the site first got power back at its own request."""
+    """The day of that year on which the site first asked for power back."""
     own = Disconnection.objects.filter(agreement__in=agreements_of(contract))
-    ends = own.filter(asked_back=True, ended_at__year=year).values_list("ended_at", flat=True)
-    return min((oslo_date(moment) for moment in ends if moment), default=None)
+    first = own.filter(asked_back_date__year=year).order_by("asked_back_date").first()
+    return first.asked_back_date if first else None
 
 
 def _set_tariff(contract: GridContract, tariff: Tariff, day: date) -> None:
@@ -240,8 +240,10 @@ def give_power_back(disconnection: Disconnection, *, asked_at: datetime, now: da
         raise Refused(_("The site was not disconnected then."))
     if not disconnection.ended_at:
         reconnect(disconnection, at=max(now, asked_at))
-    Disconnection.objects.filter(pk=disconnection.pk).update(asked_back=True)
     agreement, day = disconnection.agreement, oslo_date(asked_at)
+    # The first request counts, if the customer asks more than once.
+    unasked = Disconnection.objects.filter(pk=disconnection.pk).exclude(asked_back_date__lte=day)
+    unasked.update(asked_back_date=day)
     contract, new_year = agreement.contract, date(day.year + 1, 1, 1)
     change_tariff(contract, agreement.ordinary_tariff, start_date=day)
     if agreement.covers(new_year):

@@ -20,7 +20,7 @@ from tariffs.core.operations import Usage, usage
 from tariffs.errors import Held, Refused
 from tariffs.grid.models import FeeList
 from tariffs.levies.pricing import vat_percent
-from tariffs.levies.queries import MonthRates
+from tariffs.levies.queries import MonthRates, VatZone
 from tariffs.money import Line
 from tariffs.periods import DAY, Days, Month
 from tariffs.use import is_private
@@ -44,8 +44,8 @@ class TemporaryBiller(Biller[TemporarySupply]):
         customer = contract.customer
         return Subject(customer, contract.address, consumer=not customer.org_number)
 
-    def vat_zone(self, contract: TemporarySupply) -> dict[str, Any]:
-        return {"private": is_private(contract.use), "municipality": contract.municipality}
+    def vat_zone(self, contract: TemporarySupply, day: date) -> VatZone:
+        return VatZone(is_private(contract.use), contract.municipality)
 
     def with_derived_charges(self) -> Q:
         return Q(pk__isnull=False)
@@ -78,7 +78,10 @@ class TemporaryBiller(Biller[TemporarySupply]):
 
         def price(supply: TemporarySupply) -> Priced:
             days, usages = supply.within(month.days), list[Usage]()
-            vat = vat_percent(rate_of=rates.recording(usages), **self.vat_zone(supply))
+            private, municipality = self.vat_zone(supply, month.start)
+            vat = vat_percent(
+                private=private, municipality=municipality, rate_of=rates.recording(usages)
+            )
             weeks = _weeks_begun(supply, days, lists, usages) if days and supply.cabinet else {}
             text = gettext("Cabinet rent, %(amperes)s A") % {"amperes": supply.amperes}
             lines = [
@@ -91,10 +94,8 @@ class TemporaryBiller(Biller[TemporarySupply]):
 
 
 def connection_fee(supply: TemporarySupply, fees: Fees) -> DerivedCharge:
-    first = supply.start_date
-    vat = fees.vat_on(first, private=is_private(supply.use), municipality=supply.municipality)
     name = "temporary_out_of_hours" if supply.out_of_hours else "temporary_supply"
-    return fees.charge(name, first, vat)
+    return fees.charge(name, supply.start_date)
 
 
 def _weeks_begun(

@@ -11,8 +11,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from billing.invoicing import drafting
-from billing.invoicing.billers import biller_of
-from billing.invoicing.charges import add_charge
+from billing.invoicing.charges import add_reduction
 from billing.invoicing.models import Invoice
 from billing.money.dunning.extensions import give_more_time
 from billing.money.dunning.models import Dispute
@@ -63,10 +62,7 @@ class Objection(AboutInvoice[Upheld]):
     def approve(self, case: Case, decision: Upheld, *, now: datetime) -> Content:
         invoice = case.dispute.invoice
         if decision.reduction:
-            kind = invoice.contract_kind
-            contract = biller_of(kind).contracts().get(pk=invoice.contract_id)
-            text, amount = _("Reduction"), -decision.reduction
-            add_charge(kind, contract, code="reduction", text=text, amount=amount, on=invoice.month)
+            add_reduction(invoice, decision.reduction)
         if not Invoice.objects.filter(credits=invoice).exists():
             reason = gettext("Your objection is upheld.")
             drafting.credit_and_reissue(invoice, reason=reason, on=oslo_date(now))

@@ -125,8 +125,8 @@ class ChargeAdmin(CustomerRowsAdmin[Charge]):
 
     @tool(
         _("Withdraw"),
-        _("The charge will not be billed."),
-        when=lambda charge: not (charge.invoice_id or charge.withdrawn),
+        _("The charge will not be billed. If it has been, the next invoice takes it back."),
+        when=charges.can_be_withdrawn,
         moves_money=True,
     )
     def withdraw(self, request: HttpRequest, charge: Charge) -> None:

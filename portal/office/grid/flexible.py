@@ -133,7 +133,7 @@ class FlexibleAgreementAdmin(GridServiceAdmin[FlexibleAgreement]):
 class DisconnectionAdmin(GridServiceAdmin[Disconnection]):
     position = 50
     can_add = can_change = False
-    fields = ("agreement", "started_at", "ended_at", "asked_back", "used", "flagged")
+    fields = ("agreement", "started_at", "ended_at", "asked_back_date", "used", "flagged")
     list_display = (
         "__str__",
         column(_("reconnected"), "ended_at", formats.moment),
@@ -175,7 +175,7 @@ class DisconnectionAdmin(GridServiceAdmin[Disconnection]):
         _("The customer asked for power back"),
         flexible.COST_OF_POWER_BACK,
         form=TimeForm,
-        when=lambda row: not row.asked_back,
+        when=lambda row: not row.asked_back_date,
         moves_money=True,
     )
     def power_back(self, request: HttpRequest, row: Disconnection, at: datetime) -> None:

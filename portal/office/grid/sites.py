@@ -9,9 +9,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.grid.models import OPEN, Plant
-from billing.contracts.grid_services import closures, temporary
+from billing.contracts.grid_services import closures, poles, temporary
 from billing.contracts.grid_services.case_kinds.closures import Close
-from billing.contracts.grid_services.models import Closure, TemporarySupply
+from billing.contracts.grid_services.models import Closure, ProtectedPole, TemporarySupply
 from portal.office.base.customer_rows import CustomerRowsAdmin
 from portal.office.base.tools import tool
 from portal.office.customers.approvals import ConnectedForm, LastDayForm, ReopenedForm
@@ -127,6 +127,27 @@ class ClosureAdmin(GridServiceAdmin[Closure], CustomerRowsAdmin[Closure]):
     )
     def reopen(self, request: HttpRequest, closure: Closure, on: date, with_fee: bool) -> None:
         closures.reopen_and_tell(closure, on=on, with_fee=with_fee, now=timezone.now())
+
+
+class MendPoleForm(forms.Form):
+    on = DayField(label=_("The day of the work"))
+    with_fee = forms.BooleanField(label=_("Charge the fee"), required=False)
+
+
+@admin.register(ProtectedPole)
+class ProtectedPoleAdmin(GridServiceAdmin):
+    position = 35
+    can_add = can_change = False
+    fields = list_display = ("contract", "date", "with_fee")
+    list_select_related = ("contract__point", "contract__customer")
+    ordering = ("-pk",)
+
+    def tool_form(self, request: HttpRequest, form: forms.Form, row: ProtectedPole) -> None:
+        form.initial.update(on=row.date, with_fee=row.with_fee)
+
+    @tool(_("Put the details right"), MENDED, form=MendPoleForm, moves_money=True)
+    def mend(self, request: HttpRequest, pole: ProtectedPole, on: date, with_fee: bool) -> None:
+        poles.mend(pole, on=on, with_fee=with_fee)
 
 
 @admin.register(Plant)

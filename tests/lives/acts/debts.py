@@ -1,7 +1,5 @@
 """Payments, payouts, write-offs and chasing."""
 
-from fractions import Fraction
-
 from django.utils import timezone
 
 from billing.invoicing.models import Invoice
@@ -20,9 +18,7 @@ from tests.lives.acts import services
 from tests.lives.acts.paying import bank_file, newest_payment, note_payment
 from tests.lives.acts.registry import act
 from tests.lives.calculator.days import DAY, MONTHS
-from tests.lives.calculator.facts import OneOff
-from tests.lives.calculator.grid import vat_on
-from tests.lives.calculator.lines import VAT, Line
+from tests.lives.calculator.facts import Reduction
 from tests.lives.staff import ask, command, file_with, only_if
 from tests.lives.town import SELLERS, decimal
 from tests.support import world
@@ -196,18 +192,14 @@ def answer_a_dispute(town, life):
         cases.withdraw(case, now=timezone.now())
     else:
         only_if(invoice.month < MONTHS[-1])
-        reduction, vat = town.pick([0, 100]), VAT
-        if invoice.contract_kind == "grid":
-            stay = next(stay for stay in town.stays(life) if invoice.contract_id in stay.keys)
-            only_if(len(stay.keys) == 1)
-            vat = vat_on(stay, invoice.month)
-        elif invoice.contract_kind == "temporary":
-            vat = next(t.vat for t in town.facts.temporaries if t.key == invoice.contract_id)
+        stay = next((s for s in town.stays(life) if invoice.contract_id in s.keys), None)
+        one_month = set(invoice.lines.values_list("month", flat=True)) == {invoice.month}
+        reducible = invoice.contract_kind == "grid" and stay and one_month
+        reduction = town.pick([0, 100, 1000]) if reducible else 0
         town.staff.approve(case, reduction=decimal(reduction))
-        line = Line("reduction", Fraction(-reduction), vat)
-        town.facts.one_offs.append(
-            OneOff(customer=invoice.customer.number, seller=invoice.service, line=line)
-        )
+        if reduction:
+            reduced = {"stay": stay, "contract_key": invoice.contract_id, "month": invoice.month}
+            town.facts.reductions.append(Reduction(amount=reduction, **reduced))
 
 
 @act(1, whole=True)

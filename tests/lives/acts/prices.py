@@ -22,7 +22,7 @@ LEVIES = ("electricity_tax", "reduced_electricity_tax", "enova_private", "enova_
 VERSIONS = {
     "fore-nu100": (TariffVersion, {"tariff__code": "fore-nu100"}, ["manual_meter_monthly"]),
     "fore-nt3a": (TariffVersion, {"tariff__code": "fore-nt3a"}, ["fixed_monthly"]),
-    "fees": (FeeList, {}, ["reopening", "temporary_supply", "small_cabinet"]),
+    "fees": (FeeList, {}, ["reopening", "temporary_supply", "small_cabinet", "pole_protection"]),
     "support": (SupportRate, {}, ["threshold_ore"]),
     "norgespris": (NorgesprisPrice, {}, ["price_ore"]),
     "fibre": (FibrePriceList, {}, ["minimum", "short_rate", "establishment_per_end"]),

@@ -1,7 +1,6 @@
 """Closures, flexible load, temporary supply and connections."""
 
 from datetime import timedelta
-from fractions import Fraction
 
 from django.utils import timezone
 
@@ -9,15 +8,13 @@ from billing.contracts.connections import operations as connections
 from billing.contracts.connections.models import Connection
 from billing.contracts.grid.models import GridContract
 from billing.contracts.grid_services import models
-from billing.invoicing.models import Charge
 from billing.records.cases import operations as cases
 from tariffs.grid.models import Tariff
 from tests.lives.acts import paying
 from tests.lives.acts.registry import act
 from tests.lives.calculator import facts
-from tests.lives.calculator.days import DAY, OPEN, STOP
-from tests.lives.calculator.grid import vat_on
-from tests.lives.calculator.lines import VAT, Line
+from tests.lives.calculator.days import DAY, FIRST, OPEN, STOP
+from tests.lives.calculator.lines import VAT
 from tests.lives.staff import ask, only_if
 from tests.lives.town import point_of
 
@@ -78,11 +75,17 @@ def order_pole_protection(town, life):
     stay = town.stay(life, "home", "firm")
     only_if(not stay.closures)
     town.staff.approve(ask(stay.customer, "pole_protection", contract=stay.keys[0]))
-    line = Line("pole_protection", Fraction(2100), vat_on(stay, town.today))
-    key = Charge.objects.latest("pk").pk
-    town.facts.one_offs.append(
-        facts.OneOff(customer=stay.customer, seller="grid", line=line, key=key)
-    )
+    key = models.ProtectedPole.objects.latest("pk").pk
+    town.facts.poles.append(facts.Pole(key=key, stay=stay, day=town.today))
+
+
+@act(1, after="order_pole_protection")
+def mend_pole_protection(town, life):
+    pole = town.pick(each for each in town.facts.poles if each.stay.customer in life)
+    day, with_fee = town.day(FIRST, town.today + DAY), town.chance(60)
+    town.note((day, with_fee))
+    town.staff.use("mend", models.ProtectedPole.objects.get(pk=pole.key), on=day, with_fee=with_fee)
+    pole.day, pole.with_fee = day, with_fee
 
 
 @act(20, whole=True)

@@ -292,6 +292,24 @@ class OneOff:
 
 
 @record
+class Pole:
+    key: int
+    stay: Stay
+    day: date
+    with_fee: bool = True
+
+
+@record
+class Reduction:
+    """Of one grid contract's month."""
+
+    stay: Stay
+    contract_key: int
+    month: date
+    amount: int
+
+
+@record
 class Payment:
     key: int
     customer: str
@@ -318,6 +336,8 @@ class Facts:
     temporaries: list = many()
     connections: list = many()
     one_offs: list = many()
+    poles: list = many()
+    reductions: list = many()
     # Those that stand placed on a customer.
     payments: list = many()
     # By customer, what is drawn on fibre security.

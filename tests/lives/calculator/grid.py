@@ -1,5 +1,6 @@
 """Grid rent, levies, the two schemes, feed-in and reopening."""
 
+from collections import defaultdict
 from fractions import Fraction
 from itertools import groupby
 from operator import mul
@@ -11,6 +12,8 @@ WINTER = (11, 12, 1, 2, 3)
 
 
 def charges(facts):
+    # By contract key and month, the price that a reduction can take from.
+    reducible = defaultdict(Fraction)
     for stay in (stay for site in facts.sites for stay in site.stays):
         tariff = stay.on("tariff", stay.start)
         for key, own in stay.contracts() if tariff else ():
@@ -21,16 +24,34 @@ def charges(facts):
                 else:
                     _rent(facts, stay, month, lines)
                     _levies(facts, stay, month, lines)
+                reducible[key, month_of(month[0])] = max(0, sum(line.amount for line in lines))
+                if tariff != "fore-nim1":
                     _schemes(facts, stay, key, month, lines)
                 yield from ((stay.customer, line) for line in lines)
         for closure in stay.closures:
             if closure.reopened and closure.reopened < stay.stop:
                 yield from ((stay.customer, line) for line in _reopening(facts, stay, closure))
+    for pole in (pole for pole in facts.poles if pole.with_fee):
+        fee = Fraction(facts.price("fees", pole.day)["pole_protection"])
+        yield pole.stay.customer, Line("pole_protection", fee, one_off_vat(pole.stay, pole.day))
+    for reduction in facts.reductions:
+        stay, month = reduction.stay, reduction.month
+        amount = min(reduction.amount, reducible[reduction.contract_key, month])
+        reducible[reduction.contract_key, month] -= amount
+        yield stay.customer, Line("reduction", -amount, one_off_vat(stay, month))
 
 
 def vat_on(stay, day):
-    northern = stay.on("municipality", day)[:2] in ("18", "55", "56")
-    return 0 if northern and stay.on("use", day) != "business" else VAT
+    return _vat(stay.on("municipality", day), stay.on("use", day))
+
+
+def one_off_vat(stay, day):
+    """The day may lie outside the stay, and the site is then where it was on that very day."""
+    return _vat(stay.site.facts["municipality"].on(day), stay.on("use", day))
+
+
+def _vat(municipality, use):
+    return 0 if municipality[:2] in ("18", "55", "56") and use != "business" else VAT
 
 
 def _rent(facts, stay, own, lines):

@@ -5,7 +5,7 @@ from billing.contracts.grid_services.models.flexible import (
     Sms,
 )
 from billing.contracts.grid_services.models.planning import Effect, Misplaced, Study, TariffDraft
-from billing.contracts.grid_services.models.sites import Closure, TemporarySupply
+from billing.contracts.grid_services.models.sites import Closure, ProtectedPole, TemporarySupply
 
 __all__ = [
     "Closure",
@@ -14,6 +14,7 @@ __all__ = [
     "Effect",
     "FlexibleAgreement",
     "Misplaced",
+    "ProtectedPole",
     "Sms",
     "Study",
     "TariffDraft",

@@ -54,7 +54,7 @@ class Disconnection(models.Model):
     )
     started_at = models.DateTimeField(_("disconnected"))
     ended_at = models.DateTimeField(_("reconnected"), null=True)
-    asked_back = models.BooleanField(_("the customer asked for power back"), default=False)
+    asked_back_date = models.DateField(_("the customer asked for power back"), null=True)
     used_wh = models.BigIntegerField(default=0)
     flagged = models.BooleanField(_("use to look into"), default=False)
 

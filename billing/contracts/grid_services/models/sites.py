@@ -58,3 +58,21 @@ class Closure(Dated):
     @property
     def can_be_reopened(self) -> bool:
         return self.stop_date is None and self.contract.closed_until is not None
+
+
+class ProtectedPole(models.Model):
+    """Short-circuit protection was fitted on a site's pole. Its fee follows from the day."""
+
+    contract = models.ForeignKey(
+        GridContract, models.PROTECT, related_name="+", verbose_name=_("grid contract")
+    )
+    date = models.DateField(_("date"))
+    with_fee = models.BooleanField(_("the fee is charged"), default=True)
+
+    class Meta:
+        verbose_name = _("protection on a pole")
+        verbose_name_plural = _("protection on poles")
+        triggers = [audited()]
+
+    def __str__(self) -> str:
+        return self.contract.point.address

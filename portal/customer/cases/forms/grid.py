@@ -5,10 +5,11 @@ from typing import Any, ClassVar
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from billing.contracts.connections.case_kinds import NewConnection, PoleProtection
+from billing.contracts.connections.case_kinds import NewConnection
 from billing.contracts.connections.models import Connection
 from billing.contracts.grid.case_kinds import Move, PermanentHome, SiteRequest
 from billing.contracts.grid.models import GridContract
+from billing.contracts.grid_services.case_kinds.poles import PoleProtection
 from billing.records import identifiers
 from portal.customer.cases.forms.base import CaseForm
 from portal.web.fields import AttachmentField, CountField, DayField, LastDayField, ParsedField

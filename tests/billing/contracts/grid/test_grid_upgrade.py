@@ -23,6 +23,9 @@ pytestmark = pytest.mark.usefixtures("installed")
 
 facts = import_module("billing.contracts.grid.migrations.0004_facts_from_claims")
 services = import_module("billing.contracts.grid_services.migrations.0003_facts_from_charges")
+poles = import_module(
+    "billing.contracts.grid_services.migrations.0005_facts_of_poles_and_power_back"
+)
 EDITOR = SimpleNamespace(connection=connection)
 
 
@@ -74,3 +77,17 @@ def test_an_inherited_flexible_tariff_is_taken_back():
     )
     services.take_back_inherited_tariffs(apps, EDITOR)
     assert list(GridContract.objects.filter(tariff=ordinary)) == [second]
+
+
+def test_a_stored_fee_for_a_pole_is_billed_once():
+    contract = site()
+    add_charge(
+        "grid",
+        contract,
+        code="pole_protection",
+        text="Vern",
+        amount=Decimal(2100),
+        on=day("2026-01-20"),
+    )
+    poles.note_protected_poles(apps, EDITOR)
+    assert amounts(billed(contract, "2026-01"))["pole_protection"] == "2100.00"
