@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from billing.contracts.grid.register import RegisterRow, update_register
+from billing.contracts.grid.register.operations import RegisterRow, update_register
 from billing.records.metering.models import Direction, MeteringPoint
 from billing.records.metering.operations import SeriesKey, store_values
 from billing.records.metering.series import ESTIMATED, MEASURED, Incoming

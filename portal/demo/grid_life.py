@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 from billing.contracts.connections import operations as connections
 from billing.contracts.grid.models import GridContract
-from billing.contracts.grid_services import flexible
+from billing.contracts.grid_services import disconnections, flexible
 from billing.contracts.grid_services.case_kinds.temporary import Connected
 from billing.contracts.grid_services.models import Sms
 from billing.contracts.norgespris import notices, paper
@@ -79,8 +79,8 @@ def add_services(now: datetime) -> None:
         ordinary_tariff=Tariff.objects.get(code="fore-nt3a"),
         contacts=[("Vakt Eksempel", "00000000")],
     )
-    flexible.reconnect(
-        flexible.disconnect(agreement, at=now - 3 * DAY), at=now - 3 * DAY + 3 * HOUR
+    disconnections.reconnect(
+        disconnections.disconnect(agreement, at=now - 3 * DAY), at=now - 3 * DAY + 3 * HOUR
     )
     Sms.objects.update(state=Sms.State.SENT, sent_at=now)
-    flexible.flag_use(now)
+    disconnections.flag_use(now)

@@ -55,8 +55,8 @@ EXEMPT = {
     """,
     "A disconnection costs nothing. Asking for power back does, and is drawn.": """
         tool FlexibleAgreementAdmin.disconnect_all, tool DisconnectionAdmin.reconnect_all,
-        billing.contracts.grid_services.flexible.disconnect_all,
-        billing.contracts.grid_services.flexible.reconnect_all
+        billing.contracts.grid_services.disconnections.disconnect_all,
+        billing.contracts.grid_services.disconnections.reconnect_all
     """,
     "It changes routes and free pairs. A lease is priced by the metres in its offer.": """
         tool FibreRequestAdmin.enter_pairs, format railway.load_stations,

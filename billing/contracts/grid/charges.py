@@ -7,12 +7,12 @@ from typing import Any
 from django.db.models import F, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from billing.contracts.grid import details, feed_in
 from billing.contracts.grid.facts import Stretch, facts_on
-from billing.contracts.grid.hours import hours_behind
 from billing.contracts.grid.models import GridContract, TariffChange
-from billing.contracts.grid.month_book import MonthBook
-from billing.contracts.grid.schemes import price_site_schemes
+from billing.contracts.grid.pricing import details, feed_in
+from billing.contracts.grid.pricing.hours import hours_behind
+from billing.contracts.grid.pricing.month_book import MonthBook
+from billing.contracts.grid.pricing.schemes import price_site_schemes
 from billing.contracts.grid.stays import Stays
 from billing.invoicing.billers import Biller, Priced, Subject
 from billing.invoicing.models import Invoice

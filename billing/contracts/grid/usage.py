@@ -5,11 +5,11 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from billing.contracts.grid import details
 from billing.contracts.grid.charges import price_days
 from billing.contracts.grid.facts import Stretch
 from billing.contracts.grid.models import GridContract
-from billing.contracts.grid.month_book import MonthBook
+from billing.contracts.grid.pricing import details
+from billing.contracts.grid.pricing.month_book import MonthBook
 from billing.invoicing.billers import Priced
 from billing.records.metering.queries import months_of
 from billing.records.metering.series import Hours

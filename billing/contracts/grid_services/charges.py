@@ -7,8 +7,8 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.grid.charges import GridRentBiller
-from billing.contracts.grid.fees import fee_name
 from billing.contracts.grid.models import GridContract
+from billing.contracts.grid.pricing.fees import fee_name
 from billing.contracts.grid_services import closure_charges, poles
 from billing.contracts.grid_services.models import ProtectedPole
 from billing.invoicing.billers import DerivedCharge

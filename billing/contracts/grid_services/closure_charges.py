@@ -8,9 +8,9 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.grid.facts import FactBook
-from billing.contracts.grid.fees import Fees
 from billing.contracts.grid.models import GridContract
-from billing.contracts.grid.month_book import no_prices
+from billing.contracts.grid.pricing.fees import Fees
+from billing.contracts.grid.pricing.month_book import no_prices
 from billing.contracts.grid_services.models import Closure
 from billing.invoicing.billers import DerivedCharge
 from tariffs import formats

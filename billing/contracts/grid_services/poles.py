@@ -5,8 +5,8 @@ from datetime import date
 
 from django.db import transaction
 
-from billing.contracts.grid.fees import Fees
 from billing.contracts.grid.models import GridContract
+from billing.contracts.grid.pricing.fees import Fees
 from billing.contracts.grid_services.models import ProtectedPole
 from billing.invoicing.billers import DerivedCharge
 from tariffs.errors import Held, Refused

@@ -1,7 +1,7 @@
 from celery import shared_task
 from django.utils import timezone
 
-from billing.contracts.grid_services import flexible, planning, price_notices, sms
+from billing.contracts.grid_services import disconnections, planning, price_notices, sms
 
 
 @shared_task(name="billing.grid_services.tasks.send_sms")
@@ -18,5 +18,5 @@ def work_studies() -> None:
 
 @shared_task(name="billing.grid_services.tasks.keep_up")
 def keep_up() -> None:
-    flexible.flag_use(timezone.now())
+    disconnections.flag_use(timezone.now())
     price_notices.tell_of_new_prices(timezone.now())

@@ -11,7 +11,7 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from billing.contracts.grid.fees import Fees, fee_name
+from billing.contracts.grid.pricing.fees import Fees, fee_name
 from billing.contracts.grid_services.models import TemporarySupply
 from billing.invoicing.billers import Biller, DerivedCharge, Priced, Subject
 from billing.records.customers.roles import Service

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from billing.contracts.grid.facts import FactBook, Stretch
 from billing.contracts.grid.models import GridContract
-from billing.contracts.grid.schemes import homes_on, norgespris_span, support_span
+from billing.contracts.grid.pricing.schemes import homes_on, norgespris_span, support_span
 from billing.records.metering.queries import months_of
 from tariffs.core.models import covering, edges, overlapping
 from tariffs.errors import Held

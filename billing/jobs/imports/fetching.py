@@ -12,7 +12,7 @@ from billing.jobs.imports.formats import entsoe, hvakosterstrommen
 from billing.jobs.imports.models import Import
 from billing.jobs.imports.operations import load_file
 from billing.jobs.imports.problems import Options
-from billing.jobs.imports.source import Source
+from billing.jobs.imports.reading.source import Source
 from billing.output import http_client
 from billing.records.metering.models import MeteringPoint
 from billing.records.metering.queries import areas_in

@@ -9,11 +9,11 @@ from zipfile import BadZipFile
 from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 
-from billing.jobs.imports import archives
 from billing.jobs.imports.models import Import
 from billing.jobs.imports.problems import FileRefused, Options, Outcome
+from billing.jobs.imports.reading import archives
+from billing.jobs.imports.reading.source import Source
 from billing.jobs.imports.recognition import Format, recognise
-from billing.jobs.imports.source import Source
 from billing.records.customers.models import Seller, User
 from billing.records.customers.roles import Role
 from tariffs.errors import Refused

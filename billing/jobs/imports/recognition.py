@@ -29,8 +29,9 @@ from billing.jobs.imports.formats import (
     trading,
 )
 from billing.jobs.imports.problems import Options
-from billing.jobs.imports.source import Source
-from billing.jobs.imports.tables import MAX_COLUMNS, Layout, Sheet, Table, sheets_of
+from billing.jobs.imports.reading.sheets import Sheet, sheets_of
+from billing.jobs.imports.reading.source import Source
+from billing.jobs.imports.reading.tables import MAX_COLUMNS, Layout, Table
 from billing.records.customers.roles import Service
 
 Load = Callable[[Options], Counter[str]]

@@ -4,8 +4,8 @@ from pathlib import Path
 from django.utils import timezone
 
 from billing.jobs.imports.operations import load_and_record
-from billing.jobs.imports.price_series import area_of
 from billing.jobs.imports.problems import Options as LoadOptions
+from billing.jobs.imports.series.price_series import area_of
 from billing.jobs.previews import effects
 from billing.records import identifiers
 from portal.management import acts, base

@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.contracts.grid_services import flexible, tasks
+from billing.contracts.grid_services import disconnections, flexible, tasks
 from billing.contracts.grid_services.case_kinds.flexible import contacts_in
 from billing.contracts.grid_services.models import Contact, Disconnection, FlexibleAgreement, Sms
 from billing.records.metering.models import MeteringPoint
@@ -101,7 +101,7 @@ class FlexibleAgreementAdmin(GridServiceAdmin[FlexibleAgreement]):
         self, request: HttpRequest, row: FlexibleAgreement, at: datetime
     ) -> Disconnection:
         wake(tasks.send_sms)
-        return flexible.disconnect(row, at=at)
+        return disconnections.disconnect(row, at=at)
 
     @tool(
         _("Disconnect all"),
@@ -113,9 +113,9 @@ class FlexibleAgreementAdmin(GridServiceAdmin[FlexibleAgreement]):
     def disconnect_all(self, request: HttpRequest, at: datetime) -> HttpResponse | None:
         if not self.confirmed(request):
             return self.preview(
-                request, [_("Site")], [[each] for each in flexible.connected_at(at)]
+                request, [_("Site")], [[each] for each in disconnections.connected_at(at)]
             )
-        flexible.disconnect_all(at=at)
+        disconnections.disconnect_all(at=at)
         wake(tasks.send_sms)
         return None
 
@@ -157,7 +157,7 @@ class DisconnectionAdmin(GridServiceAdmin[Disconnection]):
         moves_money=False,
     )
     def reconnect(self, request: HttpRequest, row: Disconnection, at: datetime) -> None:
-        flexible.reconnect(row, at=at)
+        disconnections.reconnect(row, at=at)
         wake(tasks.send_sms)
 
     @tool(
@@ -168,7 +168,7 @@ class DisconnectionAdmin(GridServiceAdmin[Disconnection]):
         moves_money=False,
     )
     def reconnect_all(self, request: HttpRequest, at: datetime) -> None:
-        flexible.reconnect_all(at=at)
+        disconnections.reconnect_all(at=at)
         wake(tasks.send_sms)
 
     @tool(
@@ -179,12 +179,12 @@ class DisconnectionAdmin(GridServiceAdmin[Disconnection]):
         moves_money=True,
     )
     def power_back(self, request: HttpRequest, row: Disconnection, at: datetime) -> None:
-        flexible.give_power_back(row, asked_at=at, now=timezone.now())
+        disconnections.give_power_back(row, asked_at=at, now=timezone.now())
         wake(tasks.send_sms)
 
     @tool(_("Mark as looked into"), when=lambda row: row.flagged, moves_money=False)
     def seen(self, request: HttpRequest, row: Disconnection) -> None:
-        flexible.clear_flag(row)
+        disconnections.clear_flag(row)
 
 
 @admin.register(Sms)

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.grid.case_kinds import SiteRequest
 from billing.contracts.grid.models import GridContract
-from billing.contracts.grid_services import flexible, tasks
+from billing.contracts.grid_services import disconnections, flexible, tasks
 from billing.contracts.grid_services.models import Disconnection, FlexibleAgreement
 from billing.records.cases.kinds import Decision
 from billing.records.cases.models import Case
@@ -111,5 +111,5 @@ class PowerBack(SiteRequest[Decision]):
         during = begun.order_by("started_at").last()
         if during is None:
             raise Refused(gettext("The site was not disconnected then."))
-        flexible.give_power_back(during, asked_at=case.created_at, now=now)
+        disconnections.give_power_back(during, asked_at=case.created_at, now=now)
         wake(tasks.send_sms)

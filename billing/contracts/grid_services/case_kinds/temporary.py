@@ -8,7 +8,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.grid.case_kinds import PLACE_QUESTIONS
-from billing.contracts.grid.fees import Fees
+from billing.contracts.grid.pricing.fees import Fees
 from billing.contracts.grid_services import temporary
 from billing.contracts.grid_services.models import TemporarySupply
 from billing.invoicing.charges import notice_of

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from django.utils.translation import gettext as _
 
-from billing.jobs.imports.source import Source
+from billing.jobs.imports.reading.source import Source
 from billing.money.payments import matching
 from billing.money.payments.models import Payment
 from billing.records.customers.models import Seller

@@ -8,10 +8,10 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
-from billing.jobs.imports.documents import Node, xml_nodes, xml_root
 from billing.jobs.imports.formats import bank
 from billing.jobs.imports.problems import Options
-from billing.jobs.imports.source import Source
+from billing.jobs.imports.reading.documents import Node, xml_nodes, xml_root
+from billing.jobs.imports.reading.source import Source
 from billing.money.payments.matching import Transaction
 from tariffs import parsing
 from tariffs.money import ZERO, rounded

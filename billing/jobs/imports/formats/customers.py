@@ -11,11 +11,11 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from billing.contracts.grid.register import RegisterRow, update_register
+from billing.contracts.grid.register.operations import RegisterRow, update_register
 from billing.jobs.imports.formats.meter_values import METER_HEADINGS
-from billing.jobs.imports.price_series import area_of
 from billing.jobs.imports.problems import Options
-from billing.jobs.imports.tables import Layout, Row, Table, text_of
+from billing.jobs.imports.reading.tables import Layout, Row, Table, text_of
+from billing.jobs.imports.series.price_series import area_of
 from billing.records import identifiers
 from tariffs import parsing
 from tariffs.grid.models import Tariff

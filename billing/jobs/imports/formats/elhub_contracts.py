@@ -5,9 +5,9 @@ from collections import Counter
 from django.utils.translation import gettext as _
 
 from billing.contracts.norgespris.elhub import documents, reconciliation
-from billing.jobs.imports.documents import json_of
 from billing.jobs.imports.problems import Options
-from billing.jobs.imports.source import Source
+from billing.jobs.imports.reading.documents import json_of
+from billing.jobs.imports.reading.source import Source
 from tariffs.errors import Refused
 from tariffs.schemes.queries import Calendar
 

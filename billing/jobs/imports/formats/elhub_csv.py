@@ -6,13 +6,13 @@ from collections import Counter
 import numpy as np
 from django.utils.translation import gettext as _
 
-from billing.jobs.imports import time_series
 from billing.jobs.imports.formats.meter_values import DIRECTIONS, quality_of
-from billing.jobs.imports.meter_spool import Points, spool_for, watt_hours
 from billing.jobs.imports.problems import Options
-from billing.jobs.imports.source import Source
-from billing.jobs.imports.tables import Layout, Table
-from billing.jobs.imports.time_series import BAD, Column
+from billing.jobs.imports.reading.source import Source
+from billing.jobs.imports.reading.tables import Layout, Table
+from billing.jobs.imports.series import time_series
+from billing.jobs.imports.series.meter_spool import Points, spool_for, watt_hours
+from billing.jobs.imports.series.time_series import BAD, Column
 from billing.records.metering.series import MEASURED, MISSING
 from tariffs import parsing
 

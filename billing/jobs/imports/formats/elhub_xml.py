@@ -7,11 +7,11 @@ from functools import lru_cache
 import numpy as np
 from django.utils.translation import gettext as _
 
-from billing.jobs.imports import time_series
-from billing.jobs.imports.documents import Node, xml_nodes, xml_root
-from billing.jobs.imports.meter_spool import Points, Spool, spool_for, watt_hours
 from billing.jobs.imports.problems import Options
-from billing.jobs.imports.source import Source
+from billing.jobs.imports.reading.documents import Node, xml_nodes, xml_root
+from billing.jobs.imports.reading.source import Source
+from billing.jobs.imports.series import time_series
+from billing.jobs.imports.series.meter_spool import Points, Spool, spool_for, watt_hours
 from billing.records.metering import readings
 from billing.records.metering.models import MeteringPoint
 from billing.records.metering.series import ESTIMATED, MEASURED

@@ -6,11 +6,11 @@ from datetime import datetime, timedelta
 
 from django.utils.translation import gettext as _
 
-from billing.jobs.imports import time_series
-from billing.jobs.imports.documents import Node, xml_nodes, xml_root
-from billing.jobs.imports.price_series import PriceSeries, hundredths
 from billing.jobs.imports.problems import Options
-from billing.jobs.imports.source import Source
+from billing.jobs.imports.reading.documents import Node, xml_nodes, xml_root
+from billing.jobs.imports.reading.source import Source
+from billing.jobs.imports.series import time_series
+from billing.jobs.imports.series.price_series import PriceSeries, hundredths
 from tariffs import parsing
 
 DOMAINS = {

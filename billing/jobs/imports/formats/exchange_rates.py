@@ -7,7 +7,7 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from billing.jobs.imports.problems import Options
-from billing.jobs.imports.tables import Layout, Table, text_of
+from billing.jobs.imports.reading.tables import Layout, Table, text_of
 from tariffs import parsing
 from tariffs.market.operations import store_rate
 from tariffs.money import QUANTITY_STEP, rounded

@@ -11,8 +11,8 @@ import yaml
 from django.utils.translation import gettext as _
 
 from billing.jobs.imports.problems import Options
-from billing.jobs.imports.source import Source
-from billing.jobs.imports.tables import mend_encoding, text_of
+from billing.jobs.imports.reading.source import Source
+from billing.jobs.imports.reading.tables import mend_encoding, text_of
 from tariffs import parsing
 from tariffs.grid.operations import PublishedVersion, publish_tariff
 from tariffs.grid.prices import DayKind, EnergyException, GridPrices, Method, Step

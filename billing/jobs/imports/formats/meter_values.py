@@ -2,11 +2,11 @@
 
 from collections import Counter
 
-from billing.jobs.imports import time_series
-from billing.jobs.imports.meter_spool import Points, spool_for, watt_hours
 from billing.jobs.imports.problems import Options
-from billing.jobs.imports.tables import Layout, Table, mend_encoding
-from billing.jobs.imports.time_series import Column
+from billing.jobs.imports.reading.tables import Layout, Table, mend_encoding
+from billing.jobs.imports.series import time_series
+from billing.jobs.imports.series.meter_spool import Points, spool_for, watt_hours
+from billing.jobs.imports.series.time_series import Column
 from billing.records.metering.series import ESTIMATED, MEASURED, MISSING
 from tariffs import parsing
 

@@ -7,14 +7,19 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from billing.jobs.imports import time_series
-from billing.jobs.imports.documents import json_of, shaped_as
 from billing.jobs.imports.formats.exchange_rates import rate_of
 from billing.jobs.imports.formats.spot_prices import price_of
-from billing.jobs.imports.price_series import UNPUBLISHED, PriceSeries, hundredths, minutes_between
 from billing.jobs.imports.problems import Options
-from billing.jobs.imports.source import Source
-from billing.jobs.imports.tables import Layout, Table
+from billing.jobs.imports.reading.documents import json_of, shaped_as
+from billing.jobs.imports.reading.source import Source
+from billing.jobs.imports.reading.tables import Layout, Table
+from billing.jobs.imports.series import time_series
+from billing.jobs.imports.series.price_series import (
+    UNPUBLISHED,
+    PriceSeries,
+    hundredths,
+    minutes_between,
+)
 from tariffs import parsing
 from tariffs.market.models import PRICE_AREAS
 from tariffs.market.operations import store_rate

@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from billing.jobs.imports.formats import bank
 from billing.jobs.imports.problems import Options
-from billing.jobs.imports.source import Source
+from billing.jobs.imports.reading.source import Source
 from billing.money.payments.matching import Transaction
 from tariffs import parsing
 

@@ -9,9 +9,9 @@ from django.utils.translation import gettext as _
 from billing.contracts.grid.models import GridContract, Plant
 from billing.jobs.imports.formats.customers import END_HEADINGS, START_HEADINGS
 from billing.jobs.imports.formats.meter_values import METER_HEADINGS
-from billing.jobs.imports.meter_spool import Points
 from billing.jobs.imports.problems import Options
-from billing.jobs.imports.tables import Layout, Table
+from billing.jobs.imports.reading.tables import Layout, Table
+from billing.jobs.imports.series.meter_spool import Points
 from tariffs import parsing
 from tariffs.core.models import in_force
 from tariffs.money import rounded

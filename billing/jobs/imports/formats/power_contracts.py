@@ -13,7 +13,7 @@ from billing.contracts.supply.operations import loaded_contracts
 from billing.jobs.imports.formats import customers
 from billing.jobs.imports.formats.meter_values import METER_HEADINGS
 from billing.jobs.imports.problems import Options
-from billing.jobs.imports.tables import Layout, Row, Table
+from billing.jobs.imports.reading.tables import Layout, Row, Table
 from billing.records import identifiers
 from billing.records.customers.models import Customer
 from billing.records.metering.models import MeteringPoint

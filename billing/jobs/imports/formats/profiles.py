@@ -6,9 +6,9 @@ from decimal import Decimal
 import numpy as np
 from django.utils.translation import gettext as _
 
-from billing.jobs.imports import time_series
 from billing.jobs.imports.problems import Options
-from billing.jobs.imports.tables import Layout, Table, text_of
+from billing.jobs.imports.reading.tables import Layout, Table, text_of
+from billing.jobs.imports.series import time_series
 from billing.records.metering import readings
 from tariffs import parsing
 from tariffs.market import profiles

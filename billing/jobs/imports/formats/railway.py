@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from billing.contracts.fibre.operations.capacity import follow_new_network
 from billing.jobs.imports.problems import Options
-from billing.jobs.imports.tables import Layout, Row, Table, text_of
+from billing.jobs.imports.reading.tables import Layout, Row, Table, text_of
 from tariffs import parsing
 from tariffs.errors import Refused
 from tariffs.fibre import operations

@@ -5,10 +5,10 @@ from collections import Counter
 
 from django.utils.translation import gettext as _
 
-from billing.jobs.imports import time_series
-from billing.jobs.imports.price_series import PriceSeries, hundredths, price_area_of
 from billing.jobs.imports.problems import Options
-from billing.jobs.imports.tables import Layout, Table
+from billing.jobs.imports.reading.tables import Layout, Table
+from billing.jobs.imports.series import time_series
+from billing.jobs.imports.series.price_series import PriceSeries, hundredths, price_area_of
 from tariffs import parsing
 
 LAYOUT = Layout(

@@ -8,9 +8,9 @@ from django.utils.translation import gettext as _
 
 from billing.contracts.supply.operations import exits, trading
 from billing.jobs.imports.formats.customers import END_HEADINGS, START_HEADINGS
-from billing.jobs.imports.price_series import price_area_of
 from billing.jobs.imports.problems import Options
-from billing.jobs.imports.tables import Layout, Row, Table, text_of
+from billing.jobs.imports.reading.tables import Layout, Row, Table, text_of
+from billing.jobs.imports.series.price_series import price_area_of
 from tariffs import parsing
 from tariffs.errors import Refused
 from tariffs.money import QUANTITY_STEP, rounded

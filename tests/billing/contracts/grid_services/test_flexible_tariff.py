@@ -2,7 +2,7 @@
 
 import pytest
 
-from billing.contracts.grid_services import flexible
+from billing.contracts.grid_services import disconnections, flexible
 from billing.records.metering.models import MeteringPoint
 from tariffs.errors import Refused
 from tariffs.grid.models import Tariff
@@ -37,7 +37,9 @@ def test_an_end_that_is_moved_earlier_and_then_later_leaves_nothing_behind(agree
 
 def test_an_end_that_is_moved_later_gives_the_tariff_back_until_power_was_asked_for(agreement):
     asked = world.at("2026-02-01 12:00")
-    flexible.give_power_back(flexible.disconnect(agreement, at=asked), asked_at=asked, now=asked)
+    disconnections.give_power_back(
+        disconnections.disconnect(agreement, at=asked), asked_at=asked, now=asked
+    )
     for stop in ("2026-01-10", "2026-04-01"):
         flexible.end(agreement, stop_date=world.day(stop))
     february = world.billed(agreement.contract, "2026-02")

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from billing.contracts.grid.models import GridContract, Plant
-from billing.contracts.grid_services import flexible, sms
+from billing.contracts.grid_services import disconnections, sms
 from billing.contracts.grid_services.models import (
     Disconnection,
     FlexibleAgreement,
@@ -127,7 +127,7 @@ def test_the_contacts_get_sms_although_the_gateway_fails_at_first(server, settin
     settings.SMS = {"url": server.url, "token": "secret", "sender": "Nett"}
     server.handle, server.faults = lambda request: (200, b""), [(503, b""), SLOW]
     tool(world.staff("customer_service"), agreed()[1], "disconnect", at="10.07.2026 08:30")
-    flexible.reconnect(Disconnection.objects.get(), at=at("2026-07-10 11:30"))
+    disconnections.reconnect(Disconnection.objects.get(), at=at("2026-07-10 11:30"))
     for hour in (12, 13, 14):
         sms.send_messages(at(f"2026-07-10 {hour}:00"))
     sent = [json.loads(request.body) for request in server.requests[2:]]
@@ -139,7 +139,7 @@ def test_the_contacts_get_sms_although_the_gateway_fails_at_first(server, settin
 
 
 def test_with_no_gateway_staff_are_told_to_call():
-    flexible.disconnect(agreed()[1], at=at("2026-07-10 08:30"))
+    disconnections.disconnect(agreed()[1], at=at("2026-07-10 08:30"))
     sms.send_messages(at("2026-07-10 08:31"))
     assert "2 SMS that were not sent" in world.text_of(world.staff("billing").get("/admin/"))
 
@@ -147,16 +147,16 @@ def test_with_no_gateway_staff_are_told_to_call():
 @pytest.mark.parametrize(("minutes", "kwh", "wh"), [(60, 4, 8000), (15, 1, 12_000)])
 def test_use_in_whole_intervals_of_a_disconnection_is_flagged(minutes, kwh, wh):
     contract, agreement = agreed()
-    off = flexible.disconnect(agreement, at=at("2026-07-10 08:30"))
-    flexible.reconnect(off, at=at("2026-07-10 11:30"))
+    off = disconnections.disconnect(agreement, at=at("2026-07-10 08:30"))
+    disconnections.reconnect(off, at=at("2026-07-10 11:30"))
     use(contract, "2026-07", kwh, minutes=minutes)
-    flexible.flag_use(at("2026-07-12"))
+    disconnections.flag_use(at("2026-07-12"))
     assert Disconnection.objects.values_list("used_wh", "flagged").get() == (wh, True)
 
 
 def test_asking_for_power_back_means_the_ordinary_tariff_for_the_rest_of_the_year(clock):
     contract, agreement = agreed()
-    flexible.disconnect(agreement, at=at("2026-11-15 20:00"))
+    disconnections.disconnect(agreement, at=at("2026-11-15 20:00"))
     clock.move_to(at("2026-11-16 09:00"))
     approve(ask(contract.customer, "power_back"))
     use(contract, "2026-11", 50)

@@ -9,7 +9,7 @@ import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from billing.jobs.imports import tables
+from billing.jobs.imports.reading import sheets
 from billing.output.spreadsheets import as_csv, as_xlsx
 from billing.records import identifiers
 from billing.records.metering.models import MeterMonth
@@ -101,7 +101,7 @@ def test_every_way_of_saving_a_table_gives_the_clean_files_result(installed, kin
 
 def test_line_numbers_and_quoted_cells_hold_across_blocks(installed, monkeypatch):
     world.site()
-    monkeypatch.setattr(tables, "BLOCK_CHARACTERS", 70)
+    monkeypatch.setattr(sheets, "BLOCK_CHARACTERS", 70)
     rows = [
         [meter_id(1), f"2026-01-01 {h:02}:00", "1", "a\n" * 50 if h == 9 else ""] for h in range(20)
     ]

@@ -6,8 +6,9 @@ import time
 import pytest
 from django.urls import reverse
 
-from billing.jobs.imports import archives, fetching, inbox
+from billing.jobs.imports import fetching, inbox
 from billing.jobs.imports.models import Import
+from billing.jobs.imports.reading import archives
 from billing.records.customers.models import Customer
 from billing.records.metering.models import MeterMonth
 from billing.records.outbox.models import Poll

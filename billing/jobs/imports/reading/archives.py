@@ -10,8 +10,8 @@ from uuid import uuid4
 
 from django.utils.translation import gettext as _
 
-from billing.jobs.imports.source import Source
-from billing.jobs.imports.tables import is_workbook
+from billing.jobs.imports.reading.sheets import is_workbook
+from billing.jobs.imports.reading.source import Source
 
 MOST_FILES = 250_000
 MOST_UNPACKED_GB = 64

@@ -8,7 +8,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from billing.jobs.imports.problems import Problems
-from billing.jobs.imports.tables import Batch, Table
+from billing.jobs.imports.reading.tables import Batch, Table
 from tariffs import parsing
 from tariffs.periods import Integers, Mask, Month, midnight, oslo_date
 

@@ -14,9 +14,9 @@ from django.utils.translation import gettext as _
 
 from billing.contracts.grid import flexible_tariffs, operations
 from billing.contracts.grid.models import OPEN, GridContract
-from billing.contracts.grid.register_agreements import Agreements
-from billing.contracts.grid.register_facts import Facts
-from billing.contracts.grid.register_rows import Edits, Placed, RegisterRow, Tell
+from billing.contracts.grid.register.agreements import Agreements
+from billing.contracts.grid.register.facts import Facts
+from billing.contracts.grid.register.rows import Edits, Placed, RegisterRow, Tell
 from billing.contracts.grid.stays import (
     END_FIELDS,
     Stay,

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from billing.contracts.grid import feed_in
+from billing.contracts.grid.pricing import feed_in
 from billing.invoicing.billers import HourRow
 from billing.records.metering.queries import at_revision
 from tariffs.market.prices import to_kroner

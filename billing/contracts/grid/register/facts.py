@@ -14,7 +14,7 @@ from billing.contracts.grid.models import (
     HomesReport,
     TariffChange,
 )
-from billing.contracts.grid.register_rows import COLUMNS, Edits, Placed, RegisterRow
+from billing.contracts.grid.register.rows import COLUMNS, Edits, Placed, RegisterRow
 from billing.contracts.grid.timelines import Terms, Timeline
 from billing.invoicing.models import Claim
 from billing.records.metering.models import POINT_FACTS, MeteringPoint, PointChange

@@ -10,7 +10,7 @@ from typing import Any, NoReturn, TypeVar
 from django.utils.translation import gettext as _
 from lxml import etree
 
-from billing.jobs.imports.source import Source
+from billing.jobs.imports.reading.source import Source
 
 T = TypeVar("T")
 JSON_MEGABYTES = 300

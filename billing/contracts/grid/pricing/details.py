@@ -9,7 +9,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from billing.contracts.grid.models import GridContract
-from billing.contracts.grid.month_book import MonthBook
+from billing.contracts.grid.pricing.month_book import MonthBook
 from billing.invoicing.models import Invoice
 from billing.output import charts
 from billing.records.metering import queries as metering

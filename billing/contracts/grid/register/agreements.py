@@ -7,8 +7,8 @@ from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from billing.contracts.grid.models import Agreement, GridContract
-from billing.contracts.grid.register_facts import Facts
-from billing.contracts.grid.register_rows import Edits, Placed
+from billing.contracts.grid.register.facts import Facts
+from billing.contracts.grid.register.rows import Edits, Placed
 from billing.contracts.grid.stays import stays_among
 from tariffs import formats
 from tariffs.core.models import covering

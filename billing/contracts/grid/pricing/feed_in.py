@@ -9,7 +9,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.grid.models import GridContract, Plant
-from billing.contracts.grid.month_book import MonthBook
+from billing.contracts.grid.pricing.month_book import MonthBook
 from billing.invoicing.billers import HourRow, Priced
 from billing.records.metering import queries as metering
 from billing.records.metering.models import Direction

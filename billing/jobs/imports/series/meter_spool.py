@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
-from billing.jobs.imports import time_series
-from billing.jobs.imports.source import Source
+from billing.jobs.imports.reading.source import Source
+from billing.jobs.imports.series import time_series
 from billing.records import identifiers
 from billing.records.metering.models import Direction, MeteringPoint
 from billing.records.metering.operations import SeriesKey, store_values

@@ -8,8 +8,8 @@ import numpy as np
 from django.conf import settings
 from django.utils.translation import gettext as _
 
-from billing.jobs.imports import time_series
-from billing.jobs.imports.source import Source
+from billing.jobs.imports.reading.source import Source
+from billing.jobs.imports.series import time_series
 from billing.records.metering.series import Conflict, whole_hours
 from tariffs import parsing
 from tariffs.market.models import PRICE_AREAS, SYSTEM_PRICE, Area, ExchangeRate

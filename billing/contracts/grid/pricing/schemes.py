@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.grid.facts import SiteFacts
 from billing.contracts.grid.models import GridContract, HomesReport
-from billing.contracts.grid.month_book import MonthBook
+from billing.contracts.grid.pricing.month_book import MonthBook
 from billing.records.metering.queries import require_values
 from tariffs.core.models import covering, edges
 from tariffs.core.operations import Usage, usage

@@ -1,0 +1,1 @@
+"""How a month of a grid contract is priced, and what its invoice keeps to show."""

@@ -1,0 +1,1 @@
+"""Taking in a list of customers and sites, such as the customer file."""

@@ -1,0 +1,1 @@
+"""Reading bytes, archives, tables, JSON and XML safely, whatever they are about."""
