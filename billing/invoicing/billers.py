@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 from django.conf import settings
 from django.db import Error
@@ -18,7 +18,7 @@ from django_stubs_ext import StrOrPromise
 from billing.invoicing.models import Claim, Invoice
 from billing.records.customers.models import Customer
 from billing.records.ledger.accounts import Account
-from tariffs.core.models import overlapping
+from tariffs.core.models import Dated, overlapping
 from tariffs.core.operations import Usage
 from tariffs.errors import Held
 from tariffs.levies.queries import VatRates, VatZone
@@ -29,6 +29,9 @@ logger = logging.getLogger(__name__)
 
 C = TypeVar("C", bound=Model)
 T = TypeVar("T")
+
+# What a JSON column gives back. Only the biller that stored it knows its shape, and declares it.
+StoredJson: TypeAlias = Any
 
 ACCOUNT_OF_CODE = {
     "norgespris": Account.NORGESPRIS,
@@ -42,7 +45,7 @@ ACCOUNT_OF_CODE = {
 
 
 class Subject(NamedTuple):
-    """Whom and what an invoice is for."""
+    """The customer and the place that an invoice is for."""
 
     customer: Customer
     # What is delivered where, in the customer's words: a site's address, a stretch of fibre.
@@ -69,17 +72,17 @@ class Priced:
     days: Days | None
     lines: list[Line]
     # What the invoice shows besides the lines, for the biller's own template.
-    details: dict[str, Any] = field(default_factory=dict)
-    # What the terms or the law freeze at the first billing. Later pricings are given it again.
-    facts: dict[str, Any] = field(default_factory=dict)
+    details: Mapping[str, object] = field(default_factory=dict)
+    # The facts that the terms or the law freeze at the first billing. Later pricings get them.
+    facts: Mapping[str, object] = field(default_factory=dict)
     # Which stored values the lines rest on, so that their hours can be shown later.
-    sources: dict[str, Any] = field(default_factory=dict)
+    sources: Mapping[str, object] = field(default_factory=dict)
     usages: list[Usage] = field(default_factory=list)
     # Holds that staff can release.
     doubts: list[Held] = field(default_factory=list)
     # An authority has ordered this month corrected, however old it is.
     no_time_limit: bool = False
-    # Set where being a consumer goes by the month, and not by the contract.
+    # Whether the customer is a consumer, where that can change from month to month.
     consumer: bool | None = None
 
 
@@ -120,39 +123,41 @@ class Biller(ABC, Generic[C]):
     customer_path = "customer"
 
     @abstractmethod
-    def contracts(self) -> QuerySet[Any]:
-        """Every billable contract, with what `subject` needs selected."""
+    def contracts(self) -> QuerySet[C]:
+        """Return every billable contract, with the rows that `subject` reads selected."""
 
     @abstractmethod
-    def subject(self, contract: C) -> Subject: ...
+    def subject(self, contract: C) -> Subject:
+        """Say whom and what a contract's invoices are for."""
 
     @abstractmethod
     def price(
-        self, month: Month, contracts: Sequence[C], facts: Mapping[int, dict[str, Any]], on: date
+        self, month: Month, contracts: Sequence[C], facts: Mapping[int, StoredJson], on: date
     ) -> dict[int, Priced | Held]:
         """Price a month in bulk, by contract key. `facts` are what an earlier billing froze."""
 
     def with_derived_charges(self) -> Q:
-        """The contracts that have derived charges, or have had any."""
+        """Select the contracts that have derived charges, or have had any."""
         return Q(pk__in=[])
 
     def derived_charges(
         self, contracts: Sequence[C], on: date
     ) -> dict[int, list[DerivedCharge] | Held]:
-        """All that the facts give, due yet or not, by contract key."""
+        """Work out all the charges that the facts give, due yet or not, by contract key."""
         return {}
 
     def affected_by(self, topic: str, keys: Collection[str], days: Days) -> Q | None:
-        """The claims that a noted change may have repriced."""
+        """Select the claims that a noted change may have repriced, or give None for no claims."""
         return None
 
-    def claims_of(self, contracts: QuerySet[Any], days: Days) -> Q:
+    def claims_of(self, contracts: QuerySet[C], days: Days) -> Q:
+        """Select these contracts' claims for the months that begin within some days."""
         return Q(contract_id__in=contracts.values("pk"), month__gte=days.start, month__lt=days.stop)
 
     def price_each(
         self, contracts: Sequence[C], price: Callable[[C], Priced]
     ) -> dict[int, Priced | Held]:
-        """Price in each customer's language. What stops one contract stops no other."""
+        """Price each contract in its customer's language. One that fails is held alone."""
 
         def attempt(contract: C) -> Priced | Held:
             try:
@@ -176,9 +181,9 @@ class Biller(ABC, Generic[C]):
                 results |= {c.pk: work(c) for c in contracts if languages[c.pk] == language}
         return results
 
-    def months_due(self, contract: Any, month: Month) -> list[Month]:
+    def months_due(self, contract: C, month: Month) -> list[Month]:
         """The months that this month's invoice covers, whether billed yet or not."""
-        return [month] if contract.within(month.days) else []
+        return [month] if isinstance(contract, Dated) and contract.within(month.days) else []
 
     def unbilled(self, month: Month) -> Iterable[int]:
         """The contracts with a recurring charge due in this month's run."""
@@ -200,7 +205,7 @@ class Biller(ABC, Generic[C]):
         """Bring what an earlier release stored in line with the facts, before it is checked."""
 
     def faults(self) -> Iterable[str]:
-        """For `verify --reprice`: records that are out of line with the facts that they follow."""
+        """Tell `verify --reprice` of records that are out of line with the facts."""
         return ()
 
     def prepare(self, month: Month, on: date) -> None:
@@ -217,37 +222,43 @@ class Biller(ABC, Generic[C]):
         return VatZone()
 
     def vat_rate(self, contract: C, day: date) -> Decimal:
-        """For a one-off charge that is dated on this day."""
+        """Give the VAT rate of a one-off charge that is dated on this day."""
         return VatRates().on(day, self.vat_zone(contract, day))
 
     def in_arrears(self, contract: C) -> bool:
+        """Say whether a month can be billed only from its last day."""
         return True
 
     def due_days(self, contract: C) -> int:
+        """Give the days from an invoice's date to its due date."""
         return int(settings.DUE_DAYS[self.service])
 
     @staticmethod
     def hours_behind(
-        code: str, month: Month, price: Decimal, basis: dict[str, Any], sources: Any
+        code: str, month: Month, price: Decimal, basis: StoredJson, sources: StoredJson
     ) -> Iterable[HourRow]:
         """The intervals that a line with this `basis` was summed from."""
         return ()
 
-    def present(self, invoice: Invoice) -> dict[str, Any]:
+    def present(self, invoice: Invoice) -> Mapping[str, object]:
         """Context for `billing/invoicing/details/<kind>.html`, from the invoice's own copy."""
         return {}
 
 
-_billers: dict[str, Biller[Any]] = {}
+# A biller that is looked up by name may be for any model.
+AnyBiller: TypeAlias = Biller[Any]
+
+_billers: dict[str, AnyBiller] = {}
 
 
-def register(biller: Biller[Any]) -> None:
+def register(biller: AnyBiller) -> None:
+    """Make a kind of contract billable. Each app does so when it is ready."""
     _billers[biller.kind] = biller
 
 
-def biller_of(kind: str) -> Biller[Any]:
+def biller_of(kind: str) -> AnyBiller:
     return _billers[kind]
 
 
-def billers_for(services: Collection[str]) -> list[Biller[Any]]:
+def billers_for(services: Collection[str]) -> list[AnyBiller]:
     return [biller for biller in _billers.values() if biller.service in services]

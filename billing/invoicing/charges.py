@@ -1,11 +1,10 @@
-"""One-off charges, which wait for their contract's next invoice."""
+"""Storing and withdrawing one-off charges. `entered` works out what they put on an invoice."""
 
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from django.db import transaction
-from django.db.models import Sum
+from django.db.models import Model, Sum
 from django.utils import translation
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -25,7 +24,7 @@ from tariffs.money import rounded, weighted_price
 
 def add_charge(
     kind: str,
-    contract: Any,
+    contract: Model,
     *,
     code: str,
     text: object,
@@ -36,7 +35,10 @@ def add_charge(
     taxed: bool = True,
     reduces: Invoice | None = None,
 ) -> Charge:
-    """A lazy `text` comes out in the customer's language."""
+    """Store an amount without VAT for the contract's first invoice from a day.
+
+    A lazy `text` comes out in the customer's language.
+    """
     biller = biller_of(kind)
     customer = biller.subject(contract).customer
     with translation.override(customer.language):
@@ -101,6 +103,7 @@ def withdraw(charge: Charge) -> None:
 
 
 def notice_of(subject: object, *charges: Charge | DerivedCharge) -> Content:
+    """Compose a letter that lists what some work costs."""
     content = Content(subject).facts(*((c.text, formats.kroner(c.amount)) for c in charges))
     return content.say(
         _("The amount is without VAT, and comes on your next invoice.") if charges else ""

@@ -16,6 +16,7 @@ from tariffs.money import ZERO, total_of, vat_of
 
 
 def series_faults() -> Iterator[str]:
+    """Find sellers whose invoice numbers have a gap, or disagree with their counter."""
     counters = dict(Series.objects.values_list("seller", "last_number"))
     for seller in Seller.objects.all():
         found = Invoice.objects.filter(seller=seller).aggregate(
@@ -30,6 +31,7 @@ def series_faults() -> Iterator[str]:
 
 
 def invoice_faults() -> Iterator[str]:
+    """Find invoices whose sums, KID or postings disagree with their lines."""
     invoices = Invoice.objects.select_related("seller").defer("details", "buyer_copy")
     for invoice in invoices.prefetch_related("lines", "entry__postings").iterator(2000):
         lines = list(invoice.lines.all())
@@ -52,6 +54,7 @@ def _by_account(rows: list[Posting]) -> dict[tuple[int, Decimal | None], Decimal
 
 
 def document_faults() -> Iterator[str]:
+    """Find PDFs that are missing or have been changed."""
     for invoice in Invoice.objects.filter(document=None):
         yield f"Invoice {invoice.file_stem} has no document, and none is waiting to be made."
     for document in Document.objects.exclude(path="").iterator():

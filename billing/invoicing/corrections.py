@@ -1,10 +1,10 @@
-"""A correction is the month priced again, minus what was billed, per code."""
+"""Corrections of billed months: the month priced again, less what was billed, per line code."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import F, Max, Min, QuerySet
@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.invoicing import differences
-from billing.invoicing.billers import Biller, Priced, billers_for
+from billing.invoicing.billers import Biller, C, Priced, billers_for
 from billing.invoicing.differences import Withheld
 from billing.invoicing.models import Claim, Invoice, InvoiceLine, LateCorrection, Upgrade
 from billing.records.customers.roles import Service
@@ -46,6 +46,7 @@ def take_changes() -> None:
 
 
 def mark_changed_months() -> None:
+    """Use up the noted changes, and mark the billed months that they touch as stale."""
     for claims in claims_touched_by(Change.take_all()):
         claims.filter(stale=False).update(stale=True)
 
@@ -53,12 +54,15 @@ def mark_changed_months() -> None:
 def claims_touched_by(
     changes: Iterable[tuple[str, str, date, date | None]],
 ) -> Iterator[QuerySet[Claim]]:
-    """Each change is a topic, a key, and the days that it is about."""
+    """Find the claims that some changes may have repriced.
+
+    Each change is a topic, a key, and the days that it is about.
+    """
     billed = Claim.objects.aggregate(first=Min("month"), last=Max("month"))
     window = Days(billed["first"], Month.of(billed["last"]).stop) if billed["first"] else None
     touched: dict[tuple[str, Days], set[str]] = defaultdict(set)
     for topic, key, start, stop in changes:
-        # A year's slack, since some prices look that far back.
+        # The window begins a year early, since some prices look that far back.
         if window and (days := Days(add_months(window.start, -12), window.stop).clip(start, stop)):
             touched[topic, Days(Month.of(days.start).start, Month.of(days.last).stop)].add(key)
     for (topic, days), keys in touched.items():
@@ -80,7 +84,8 @@ def billed_lines(
         )
         lines = lines.annotate(contract=F("invoice__contract_id"), credits=F("invoice__credits"))
         for line in lines:
-            found[line.contract, line.month].append(line)  # type: ignore[index]
+            if line.month:
+                found[line.contract, line.month].append(line)
     return found
 
 
@@ -95,7 +100,7 @@ def _is_credited(line: InvoiceLine) -> bool:
 
 
 def lines_for(
-    biller: Biller[Any],
+    biller: Biller[C],
     month: Month,
     priced: Priced,
     billed: Sequence[InvoiceLine],
@@ -120,13 +125,15 @@ def lines_for(
     return lines
 
 
-def time_barred_text(biller: Biller[Any], month: Month, code: str) -> str:
+def time_barred_text(biller: Biller[C], month: Month, code: str) -> str:
     """The text of a line that keeps a re-issued month at what it was billed before."""
     text = _("%(what)s for %(month)s stands as billed before, as the time to correct it has passed")
     return text % {"month": formats.month_name(month), "what": biller.line_names.get(code, code)}
 
 
 class InTime(NamedTuple):
+    """The correction lines that may be billed, and what staff must decide first."""
+
     lines: list[Line]
     for_staff: LateCorrection | None
 
@@ -134,6 +141,11 @@ class InTime(NamedTuple):
 def within_time_limits(
     claim: Claim, lines: list[Line], priced: Priced, billed: Sequence[InvoiceLine], on: date
 ) -> InTime:
+    """Leave out the lines that come too late.
+
+    Nothing is corrected three years after the month's first invoice. Norgespris is put before staff
+    after six months (Norgespris regulation § 22).
+    """
     if priced.no_time_limit or not lines:
         return InTime(lines, None)
     # The limits run from a month's first invoice. A re-issue does not start them again.
@@ -193,11 +205,11 @@ def as_booked(line: Line) -> InvoiceLine:
     )
 
 
-def _kwh(lines: Sequence[Any], code: str) -> Decimal:
+def _kwh(lines: Sequence[Line | InvoiceLine], code: str) -> Decimal:
     """The kWh that these lines have billed. A correction keeps its own in its basis."""
     total = ZERO
     for line in (line for line in lines if line.code == code):
-        if getattr(line, "is_correction", False):
+        if isinstance(line, InvoiceLine) and line.is_correction and line.basis:
             total += Decimal(line.basis["kwh_moved"])
         elif line.unit == "kWh":
             total += line.quantity
@@ -205,7 +217,10 @@ def _kwh(lines: Sequence[Any], code: str) -> Decimal:
 
 
 def _past_norgespris_limit(claim: Claim, on: date) -> bool:
-    """A credit counts as paid on the due date, and a debt on the day that it was settled."""
+    """Whether six months have passed since the month's Norgespris was paid.
+
+    A credit counts as paid on the due date, and a debt on the day that it was settled.
+    """
     invoice = claim.invoice
     if on <= add_months(invoice.date, NORGESPRIS_CORRECTED_FOR_MONTHS):
         return False
@@ -221,6 +236,7 @@ def _past_norgespris_limit(claim: Claim, on: date) -> bool:
 
 @transaction.atomic
 def decide(late: LateCorrection, *, approve: bool) -> None:
+    """Approve or waive a late correction. The next run bills an approved one."""
     lock_billing()
     late.state = LateCorrection.State.APPROVED if approve else LateCorrection.State.WAIVED
     late.save()
@@ -228,7 +244,7 @@ def decide(late: LateCorrection, *, approve: bool) -> None:
 
 
 def doubt_about_size(kind: str, contract_id: int, lines: Sequence[Line]) -> Held | None:
-    """A correction that dwarfs the contract's invoices most likely comes from a typing error."""
+    """Give a hold if a correction dwarfs the contract's invoices, as after a typing error."""
     total = total_of(lines)
     if abs(total) <= LARGE_CORRECTION_KRONER:
         return None

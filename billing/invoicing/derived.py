@@ -5,14 +5,14 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Generic
 
 from django.db.models import F, Max
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
 from billing.invoicing import differences
-from billing.invoicing.billers import Biller, DerivedCharge
+from billing.invoicing.billers import Biller, C, DerivedCharge
 from billing.invoicing.corrections import CORRECTED_FOR_MONTHS
 from billing.invoicing.differences import Difference, Withheld
 from billing.invoicing.models import Invoice, InvoiceLine
@@ -36,17 +36,18 @@ class Due:
     lines_before: int = 0
 
 
-class DerivedCharges:
+class DerivedCharges(Generic[C]):
     """What the facts give for some contracts and what is booked, read in bulk."""
 
-    def __init__(self, biller: Biller[Any], ids: Collection[int], on: date) -> None:
+    def __init__(self, biller: Biller[C], ids: Collection[int], on: date) -> None:
         self.biller, self.on = biller, on
-        self.contracts = {}
+        self.contracts: dict[int, C] = {}
         self._vat_rates = VatRates()
         if biller.derived_codes:
             rows = biller.contracts().filter(biller.with_derived_charges(), pk__in=ids)
             self.contracts = {contract.pk: contract for contract in rows}
         self._booked: dict[int, list[InvoiceLine]] = defaultdict(list)
+        self._invoice_dates: dict[int, date] = {}
         if not self.contracts:
             return
         self._right = biller.derived_charges(list(self.contracts.values()), on)
@@ -57,9 +58,13 @@ class DerivedCharges:
         ).annotate(contract=F("invoice__contract_id"), date=F("invoice__date"))
         for line in lines.order_by("invoice", "position"):
             self._booked[line.contract].append(line)
+            self._invoice_dates[line.invoice_id] = line.date
 
     def due(self, contract_id: int, *, before: date, withheld: Withheld | None = None) -> Due:
-        """For the charges that are dated before a day. Raises `Held` if a fact is missing."""
+        """Work out the lines for the charges that are dated before a day.
+
+        Raises `Held` if a fact is missing.
+        """
         if contract_id not in self.contracts:
             return Due()
         charges = self._right.get(contract_id, [])
@@ -101,12 +106,12 @@ class DerivedCharges:
 
     def _too_old(self, difference: Difference, charges: Sequence[DerivedCharge]) -> bool:
         """Whether all with this code was billed, and arose, before the limitation period."""
-        dates: list[date] = [vars(line)["date"] for line in difference.booked]
+        dates = [self._invoice_dates[line.invoice_id] for line in difference.booked]
         dates += [charge.date for charge in charges]
         return bool(difference.booked) and self.on > add_months(max(dates), CORRECTED_FOR_MONTHS)
 
     def _lines_for(self, difference: Difference) -> Sequence[Line]:
-        """The charges themselves where they are simply new, and else one correction."""
+        """Bill the charges themselves where they are simply new, and else one correction."""
         right, booked = difference.right, differences.amount_of(difference.booked)
         for count in range(len(right)):
             earlier, new = map(differences.amount_of, (right[:count], right[count:]))
@@ -122,7 +127,7 @@ def correction_of(difference: Difference, name: StrOrPromise | None) -> Line:
 
 
 def _lessens(difference: Difference) -> dict[str, object] | None:
-    """Names the invoice that carried what is taken back, so that it lessens that debt."""
+    """Name the invoice that carried what is taken back, so that it lessens that debt."""
     opposite = [line for line in difference.booked if line.amount * difference.amount < Decimal(0)]
     carriers = Invoice.objects.filter(pk__in=[line.invoice_id for line in opposite], credits=None)
     latest = carriers.aggregate(latest=Max("pk"))["latest"]

@@ -13,6 +13,8 @@ Withheld = Mapping[Key, Decimal]
 
 
 class Difference(NamedTuple):
+    """What is right and what is booked for one line code and VAT rate."""
+
     code: str
     vat_percent: Decimal | None
     amount: Decimal
@@ -20,7 +22,7 @@ class Difference(NamedTuple):
     booked: list[InvoiceLine]
 
     def line(self, text: str, basis: dict[str, object] | None) -> Line:
-        """A quantity at the old price where that gives the amount, and else the amount alone."""
+        """Make the line that books it, with a quantity if one price gives the amount."""
         quantity, unit, price = Decimal(1), "each", self.amount
         both: list[Line | InvoiceLine] = [*self.right, *self.booked]
         if len({(line.unit, line.unit_price) for line in both}) == 1:
@@ -34,14 +36,16 @@ class Difference(NamedTuple):
 def between(
     right: Sequence[Line], booked: Sequence[InvoiceLine], withheld: Withheld | None = None
 ) -> list[Difference]:
+    """List each code and VAT rate whose right amount differs from what is booked."""
     found = []
     both: list[Line | InvoiceLine] = [*right, *booked]
     for key in dict.fromkeys((line.code, line.vat_percent) for line in both):
         own_right = [line for line in right if (line.code, line.vat_percent) == key]
         own_booked = [line for line in booked if (line.code, line.vat_percent) == key]
         amount = amount_of(own_right) - amount_of(own_booked)
-        # Only what still differs can be withheld, so take the middle of the three.
-        amount -= sorted((ZERO, amount, (withheld or {}).get(key, ZERO)))[1]
+        # No more can be withheld than still differs, and only in the same direction.
+        lowest, highest = min(ZERO, amount), max(ZERO, amount)
+        amount -= min(max((withheld or {}).get(key, ZERO), lowest), highest)
         if amount:
             found.append(Difference(*key, amount, own_right, own_booked))
     return found

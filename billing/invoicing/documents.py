@@ -25,7 +25,7 @@ def render(invoice: Invoice) -> bytes:
 
 
 def pdf_of(invoice: Invoice) -> bytes:
-    """The stored PDF. Whoever asks first makes it, and anyone else waits for that."""
+    """Return the stored PDF. The first caller makes it, and any other waits for that."""
     with transaction.atomic():
         document = Document.objects.select_for_update().get(invoice=invoice)
         if not document.path:
@@ -39,6 +39,7 @@ def read(document: Document) -> bytes:
 
 
 def waiting(now: datetime) -> QuerySet[Document]:
+    """Select the PDFs that are still to be made, and are due for a try."""
     return Document.objects.filter(Q(retry_at=None) | Q(retry_at__lte=now), path="")
 
 

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any
+from typing import Generic
 
 from django.utils.translation import gettext_lazy as _
 
 from billing.invoicing import corrections, old_errors
-from billing.invoicing.billers import Biller, Priced
+from billing.invoicing.billers import Biller, C, Priced, StoredJson
 from billing.invoicing.derived import DerivedCharges
 from billing.invoicing.drafts import Draft
 from billing.invoicing.entered import EnteredCharges
@@ -35,7 +35,7 @@ class Worked:
     corrections: list[Line] = field(default_factory=list)
 
 
-class Drafter:
+class Drafter(Generic[C]):
     """Reads and prices in bulk, and then drafts one contract at a time.
 
     `months` are those that each contract's invoice would cover, billed yet or not. A contract with
@@ -46,8 +46,8 @@ class Drafter:
 
     def __init__(
         self,
-        biller: Biller[Any],
-        contracts: Sequence[Any],
+        biller: Biller[C],
+        contracts: Sequence[C],
         *,
         months: Mapping[int, Sequence[Month]],
         final: Collection[int],
@@ -65,7 +65,7 @@ class Drafter:
         starts |= {claim.billed_month.start for claim in stale_claims}
         self.claimed: set[tuple[int, date | None]] = set()
         # The first billing of a month froze these, whatever has been credited since.
-        self.frozen: dict[tuple[int, Any], Any] = {}
+        self.frozen: dict[tuple[int, date | None], StoredJson] = {}
         rows = claims.filter(month__in=starts).order_by("pk")
         for key, start, released, facts in rows.values_list(
             "contract_id", "month", "released", "facts"
@@ -89,12 +89,12 @@ class Drafter:
         self.priced = self._price(contracts)
 
     def _is_reached(self, claim: Claim) -> bool:
-        """A month that was billed in advance is corrected by the run that billed it, or a later."""
+        """Whether this run corrects the month. One billed in advance counts from that run."""
         first = min(claim.billed_month.start, claim.invoice.month)
         return claim.contract_id in self.invoiced and first < self.before
 
-    def _price(self, contracts: Sequence[Any]) -> dict[Month, dict[int, Priced | Held]]:
-        wanted: dict[Month, list[Any]] = defaultdict(list)
+    def _price(self, contracts: Sequence[C]) -> dict[Month, dict[int, Priced | Held]]:
+        wanted: dict[Month, list[C]] = defaultdict(list)
         for contract in contracts:
             stale = (claim.billed_month for claim in self.stale[contract.pk])
             for month in {*self.due[contract.pk], *stale}:
@@ -106,8 +106,8 @@ class Drafter:
             priced[month] = self.biller.price(month, rows, facts, self.on)
         return priced
 
-    def work_out(self, contract: Any, month: Month) -> Worked | Held:
-        """`month` is that of the run. Gives `Held` where something needed is missing."""
+    def work_out(self, contract: C, month: Month) -> Worked | Held:
+        """Draft a contract's invoice in the run of `month`, or give what holds it."""
         biller, key = self.biller, contract.pk
         draft = Draft(biller.kind, key, biller.subject(contract), month, biller.due_days(contract))
         worked = Worked(draft)
@@ -138,7 +138,7 @@ class Drafter:
             draft.add(line, month)
         draft.cover(priced.days)
         draft.claim(month=month, facts=priced.facts)
-        draft.details |= priced.details | {"sources": priced.sources}
+        draft.details |= {**priced.details, "sources": priced.sources}
         draft.usages += priced.usages
         claim = draft.claims[-1]
         if for_staff := self._follow_credit_note(worked, month, priced):
@@ -148,9 +148,10 @@ class Drafter:
     def _follow_credit_note(
         self, worked: Worked, month: Month, priced: Priced
     ) -> LateCorrection | None:
-        """A credit note cancels one invoice. Corrections made to its month must go too.
+        """Take back the corrections that were made to a month whose invoice is credited.
 
-        What the month then differs by is a correction, with the same time limits and holds.
+        A credit note cancels only the invoice itself. What the month now differs by has a
+        correction's time limits and holds. Returns what staff must decide, if anything.
         """
         draft, key = worked.draft, (worked.draft.contract_id, month.start)
         if not (billed := self.billed.get(key)):

@@ -3,14 +3,13 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any
 
 from django.db import transaction
 from django.db.models import Q
 from django.utils.translation import gettext
 
 from billing.invoicing import corrections, old_errors, operations
-from billing.invoicing.billers import Biller, Subject, biller_of
+from billing.invoicing.billers import Biller, C, Subject, biller_of
 from billing.invoicing.derived import DerivedCharges
 from billing.invoicing.drafter import Drafter
 from billing.invoicing.drafts import Draft
@@ -26,6 +25,8 @@ SMALLEST_INTEREST_INVOICE = 50
 
 @dataclass
 class Drafted:
+    """The drafts and holds of some contracts."""
+
     drafts: list[Draft] = field(default_factory=list)
     held: list[tuple[int, Subject, Held]] = field(default_factory=list)
     # Stale claims that have been priced again, and what of that staff must decide.
@@ -40,7 +41,7 @@ def months_run(service: str) -> list[Month]:
     return [m for m in months if m >= months[-1].plus(-corrections.CORRECTED_FOR_MONTHS)]
 
 
-def contracts_due(biller: Biller[Any], month: Month, on: date) -> list[int]:
+def contracts_due(biller: Biller[C], month: Month, on: date) -> list[int]:
     """The keys of the contracts with a month to bill, and of idle ones with anything else."""
     stale = Claim.objects.filter(contract_kind=biller.kind, stale=True)
     charged = Charge.waiting(biller.kind).filter(date__lt=month.stop, reduces=None)
@@ -67,7 +68,7 @@ def _begun_by(month: Month) -> Q:
     return Q(month__lte=month.start) | Q(invoice__month__lte=month.start)
 
 
-def _with_derived_due(biller: Biller[Any], ids: list[int], month: Month, on: date) -> Iterator[int]:
+def _with_derived_due(biller: Biller[C], ids: list[int], month: Month, on: date) -> Iterator[int]:
     derived, withheld = DerivedCharges(biller, ids, on), old_errors.withheld(biller.kind, ids)
     for key in derived.contracts:
         try:
@@ -77,7 +78,7 @@ def _with_derived_due(biller: Biller[Any], ids: list[int], month: Month, on: dat
             yield key
 
 
-def _with_sales_due(biller: Biller[Any], ids: list[int], month: Month, on: date) -> Iterator[int]:
+def _with_sales_due(biller: Biller[C], ids: list[int], month: Month, on: date) -> Iterator[int]:
     entered, withheld = EnteredCharges(biller, ids, on), old_errors.withheld(biller.kind, ids)
     for key in entered.contracts:
         due = entered.due(key, before=month.stop, withheld=withheld.get((key, None)))
@@ -86,7 +87,7 @@ def _with_sales_due(biller: Biller[Any], ids: list[int], month: Month, on: date)
 
 
 def draft(
-    biller: Biller[Any],
+    biller: Biller[C],
     ids: Collection[int],
     *,
     month: Month,
@@ -129,9 +130,9 @@ def draft(
 
 @transaction.atomic
 def bill(
-    biller: Biller[Any], ids: Collection[int], *, month: Month, on: date, month_alone: bool = False
+    biller: Biller[C], ids: Collection[int], *, month: Month, on: date, month_alone: bool = False
 ) -> tuple[Drafted, list[Invoice]]:
-    """Issue what is due for these contracts. Safe beside any other run."""
+    """Issue what is due for these contracts. Their rows are locked, so runs can overlap."""
     lock_billing(shared=True)
     rows = biller.contracts().model._default_manager.filter(pk__in=ids).order_by("pk")
     # A statement of its own, so that the reads after it see what the last holder wrote.
@@ -153,7 +154,7 @@ def bill(
 
 @transaction.atomic
 def bill_now(kind: str, contract_id: int, *, month: Month, on: date) -> Invoice | None:
-    """Bill one contract outside a run. What would hold it refuses."""
+    """Bill one contract outside a run. Raises `Refused` where a run would hold it."""
     corrections.take_changes()
     drafted, invoices = bill(biller_of(kind), [contract_id], month=month, on=on)
     if drafted.held:
@@ -163,7 +164,11 @@ def bill_now(kind: str, contract_id: int, *, month: Month, on: date) -> Invoice 
 
 @transaction.atomic
 def credit_and_reissue(invoice: Invoice, *, reason: str, on: date) -> Invoice:
-    """The new invoice, or the credit note if nothing is left to bill."""
+    """Credit an invoice and bill its month again.
+
+    Returns the new invoice, or the credit note if nothing is left to bill. Raises `Refused` if
+    either cannot be issued.
+    """
     note = operations.credit(invoice, reason=reason, on=on)
     new = bill_now(invoice.contract_kind, invoice.contract_id, month=invoice.billed_month, on=on)
     return new or note

@@ -1,9 +1,10 @@
 """An invoice before it has a number."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import Any, Literal
+from typing import Literal
 
 from billing.invoicing.billers import Subject
 from billing.invoicing.derived import Due
@@ -27,10 +28,11 @@ class Draft:
     claims: list[Claim] = field(default_factory=list)
     charges: list[Charge] = field(default_factory=list)
     one_off_dates: list[date] = field(default_factory=list)
-    details: dict[str, Any] = field(default_factory=dict)
+    details: dict[str, object] = field(default_factory=dict)
     usages: list[Usage] = field(default_factory=list)
 
     def add(self, line: Line, month: Month | None, *, is_correction: bool = False) -> None:
+        """Add a line for a month, or with None a one-off line."""
         self.lines.append(
             new_row(
                 InvoiceLine,
@@ -63,15 +65,20 @@ class Draft:
             self.claim(key=f"{self.contract_kind} {self.contract_id} {group} {due.lines_before}")
 
     def correct(self, month: Month, lines: list[Line], lines_before: int) -> None:
-        """The count of the month's earlier lines names the correction, so it is billed once."""
+        """Add a month's correction. Its claim is named by the count of the earlier lines."""
         for line in lines:
             self.add(line, month, is_correction=True)
         if lines:
             self.claim(key=f"{self.contract_kind} {self.contract_id} {month} {lines_before}")
 
     def claim(
-        self, *, month: Month | None = None, key: str = "", facts: dict[str, Any] | None = None
+        self,
+        *,
+        month: Month | None = None,
+        key: str = "",
+        facts: Mapping[str, object] | None = None,
     ) -> None:
+        """Note a month or a one-off key as billed. PostgreSQL refuses a second such claim."""
         self.claims.append(
             new_row(
                 Claim,
@@ -84,11 +91,12 @@ class Draft:
         )
 
     def cover(self, days: Days) -> None:
+        """Widen the invoice's period to take in these days."""
         before = self.days or days
         self.days = Days(min(before.start, days.start), max(before.stop, days.stop))
 
     def invoice(self, seller: Seller, on: date) -> Invoice:
-        """The unsaved invoice, with no number or KID yet."""
+        """Make the unsaved invoice, which has no number or KID yet."""
         customer = self.subject.customer
         days = self.days or self._days_without_recurring_charges()
         vat = vat_of(self.lines)

@@ -10,12 +10,12 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Generic
 
 from django.db.models import F, Q, QuerySet
 
 from billing.invoicing import differences
-from billing.invoicing.billers import ACCOUNT_OF_CODE, Biller
+from billing.invoicing.billers import ACCOUNT_OF_CODE, Biller, C
 from billing.invoicing.corrections import CORRECTED_FOR_MONTHS
 from billing.invoicing.derived import Due, correction_of
 from billing.invoicing.differences import Withheld
@@ -32,7 +32,7 @@ REDUCTION = "reduction"
 BilledFor = date | str
 
 
-def sales_of(biller: Biller[Any]) -> QuerySet[Charge]:
+def sales_of(biller: Biller[C]) -> QuerySet[Charge]:
     """The stored charges that are the seller's own sales.
 
     Interest and another company's grid rent are kept right by those who add them.
@@ -48,10 +48,10 @@ class EnteredDue:
     changed: Due = field(default_factory=Due)
 
 
-class EnteredCharges:
+class EnteredCharges(Generic[C]):
     """The stored charges of some contracts and what is booked for them, read in bulk."""
 
-    def __init__(self, biller: Biller[Any], ids: Collection[int], on: date) -> None:
+    def __init__(self, biller: Biller[C], ids: Collection[int], on: date) -> None:
         self.biller, self.on = biller, on
         self._vat_rates = VatRates()
         waiting = Charge.waiting(biller.kind).exclude(code__in=biller.derived_codes)
@@ -59,7 +59,7 @@ class EnteredCharges:
         self._charges = grouped_by("contract_id", charges)
         self._lines: dict[int, list[InvoiceLine]] = defaultdict(list)
         self._invoice_dates: dict[int, date] = {}
-        self.contracts = {}
+        self.contracts: dict[int, C] = {}
         if not self._charges:
             return
         self.contracts = biller.contracts().in_bulk(list(self._charges))

@@ -38,6 +38,7 @@ class Explanation:
 
 
 def explain(invoice: Invoice, position: int) -> Explanation | None:
+    """Break down the line at a position. Gives None if the invoice has no such line."""
     shown = next(
         (
             s

@@ -1,3 +1,5 @@
+"""Invoices, and the records of what has been billed."""
+
 import pgtrigger
 from django.db import models
 from django.db.models import Q
@@ -118,6 +120,8 @@ class Invoice(models.Model):
 
 
 class InvoiceLine(models.Model):
+    """One line of an invoice. Its amount is without VAT."""
+
     invoice = models.ForeignKey(Invoice, models.PROTECT, related_name="lines", db_index=False)
     position = models.PositiveSmallIntegerField()
     code = models.CharField(max_length=30)
@@ -163,7 +167,7 @@ class InvoiceLine(models.Model):
 
 
 class Claim(models.Model):
-    """A month or a one-off charge is billed. A credit note releases it."""
+    """The record that a month or a one-off charge is billed. A credit note releases it."""
 
     contract_kind = models.CharField(max_length=20)
     contract_id = models.BigIntegerField()
@@ -311,7 +315,7 @@ class LateCorrection(models.Model):
 
 
 class Upgrade(models.Model):
-    """What an earlier release billed has not been checked by today's rules. `setup` does that."""
+    """While this row exists, `setup` has not checked an earlier release's invoices."""
 
     # The last `Change` from before the upgrade. Later ones come of the migrations themselves.
     last_change = models.BigIntegerField(null=True)
@@ -321,7 +325,7 @@ class Upgrade(models.Model):
 
 
 class OldError(models.Model):
-    """An earlier release billed something else than the facts give. Staff decide on it."""
+    """An amount that an earlier release billed wrongly, for staff to decide on."""
 
     class State(models.TextChoices):
         OPEN = "open", _("To decide")

@@ -23,6 +23,7 @@ State = OldError.State
 def record(
     kind: str, contract_id: int, subject: Subject, month: date | None, lines: Sequence[Line]
 ) -> None:
+    """Put a difference before staff. `month` is None for one-off amounts."""
     OldError.objects.create(
         seller=seller_of(biller_of(kind).service),
         customer=subject.customer,
@@ -48,7 +49,7 @@ def undecided() -> QuerySet[OldError]:
 
 
 def withheld(kind: str, ids: Collection[int]) -> dict[tuple[int, date | None], Withheld]:
-    """By contract and month: what is left out of corrections, undecided or waived."""
+    """Give the undecided and waived amounts by contract and month. Runs leave them out."""
     found: dict[tuple[int, date | None], dict[Key, Decimal]] = defaultdict(dict)
     errors = OldError.objects.filter(contract_kind=kind, contract_id__in=ids)
     for error in errors.exclude(state=State.APPROVED):
@@ -61,7 +62,10 @@ def withheld(kind: str, ids: Collection[int]) -> dict[tuple[int, date | None], W
 
 @transaction.atomic
 def decide(error: OldError, *, approve: bool) -> None:
-    """One that was let stand can still be approved. Raises `Refused` once it is approved."""
+    """Approve or waive an error. A waived one can still be approved later.
+
+    Raises `Refused` if it is approved already.
+    """
     lock_billing()
     state = State.APPROVED if approve else State.WAIVED
     if not OldError.objects.filter(pk=error.pk).exclude(state=State.APPROVED).update(state=state):

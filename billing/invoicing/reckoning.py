@@ -1,16 +1,16 @@
-"""What coming invoices will book, beyond the months that have not been run yet."""
+"""What the coming invoices will book for months that have been run, and for one-off amounts."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.conf import settings
 from django.utils.translation import gettext_lazy as _
 
 from billing.invoicing import corrections, drafting
-from billing.invoicing.billers import Biller, billers_for
+from billing.invoicing.billers import Biller, C, billers_for
 from billing.invoicing.drafter import Drafter
 from billing.invoicing.entered import sales_of
 from billing.invoicing.models import Charge, Claim, InvoiceLine, LateCorrection
@@ -21,6 +21,8 @@ from tariffs.periods import Month
 
 
 class Outstanding(NamedTuple):
+    """One amount that a coming invoice will book for a contract."""
+
     service: str
     contract_kind: str
     contract_id: int
@@ -35,7 +37,7 @@ class Outstanding(NamedTuple):
 
 
 def outstanding(on: date, customer_ids: Collection[int] | None = None) -> list[Outstanding]:
-    """Corrections, months left unbilled or credited, and one-off charges whatever their date.
+    """List corrections, unbilled or credited months, and one-off charges of any date.
 
     It marks the months that noted changes have touched, as a run does, and writes nothing else.
     """
@@ -51,7 +53,7 @@ def outstanding(on: date, customer_ids: Collection[int] | None = None) -> list[O
 
 
 def customers_waiting() -> set[int]:
-    """Those who may have something outstanding. It prices nothing."""
+    """Find the keys of the customers who may have something outstanding, without pricing."""
     found: set[int] = set()
     for service in Seller.objects.values_list("service", flat=True):
         months = drafting.months_run(service)
@@ -62,7 +64,7 @@ def customers_waiting() -> set[int]:
 
 
 def _candidates(
-    biller: Biller[Any], months: Sequence[Month], customer_ids: Collection[int] | None
+    biller: Biller[C], months: Sequence[Month], customer_ids: Collection[int] | None
 ) -> list[int]:
     contracts = biller.contracts().order_by("pk")
     if customer_ids is not None:
@@ -79,7 +81,7 @@ def _candidates(
 
 
 def _of(
-    biller: Biller[Any], ids: Sequence[int], months_run: Sequence[Month], on: date
+    biller: Biller[C], ids: Sequence[int], months_run: Sequence[Month], on: date
 ) -> Iterator[Outstanding]:
     contracts = list(biller.contracts().filter(pk__in=ids).order_by("pk"))
     months = {

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.conf import settings
 from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 
 from billing.invoicing import corrections, differences, old_errors
-from billing.invoicing.billers import Biller, Subject, billers_for
+from billing.invoicing.billers import AnyBiller, Biller, C, StoredJson, Subject, billers_for
 from billing.invoicing.derived import DerivedCharges
 from billing.invoicing.entered import EnteredCharges, sales_of
 from billing.invoicing.models import Charge, Claim, LateCorrection, Upgrade
@@ -102,7 +102,7 @@ def _begin(upgrade: Upgrade, on: date) -> None:
     upgrade.save()
 
 
-def _put_before_staff(biller: Biller[Any], finding: Finding) -> None:
+def _put_before_staff(biller: Biller[C], finding: Finding) -> None:
     claim, subject, lines = finding
     if isinstance(lines, Held):
         # The next run holds the contract, and says what is missing.
@@ -113,7 +113,7 @@ def _put_before_staff(biller: Biller[Any], finding: Finding) -> None:
         old_errors.record(biller.kind, claim.contract_id, subject, claim.month, old)
 
 
-def _check_derived(biller: Biller[Any], on: date) -> None:
+def _check_derived(biller: Biller[C], on: date) -> None:
     """Release 1.0 stored these as charges. Those that still wait are now derived instead."""
     ids = biller.contracts().filter(biller.with_derived_charges()).values_list("pk", flat=True)
     derived = DerivedCharges(biller, list(ids), on)
@@ -132,7 +132,7 @@ def _check_derived(biller: Biller[Any], on: date) -> None:
     stored.update(withdrawn=True)
 
 
-def _check_entered(biller: Biller[Any], on: date) -> None:
+def _check_entered(biller: Biller[C], on: date) -> None:
     """Release 1.0 never corrected a stored charge, such as for its VAT."""
     ids = set(sales_of(biller).values_list("contract_id", flat=True))
     entered = EnteredCharges(biller, ids, on)
@@ -141,11 +141,11 @@ def _check_entered(biller: Biller[Any], on: date) -> None:
             old_errors.record(biller.kind, key, biller.subject(contract), None, lines)
 
 
-def _billers() -> list[Biller[Any]]:
+def _billers() -> list[AnyBiller]:
     return billers_for(list(Seller.objects.values_list("service", flat=True)))
 
 
-def _latest_claims(biller: Biller[Any]) -> QuerySet[Claim]:
+def _latest_claims(biller: Biller[C]) -> QuerySet[Claim]:
     """One for each month that has ever been billed, credited since or not."""
     claims = Claim.objects.filter(contract_kind=biller.kind, month__isnull=False)
     later = claims.filter(
@@ -163,7 +163,7 @@ def _in_chunks(claims: QuerySet[Claim]) -> Iterator[list[Claim]]:
             yield list(chunk.select_related("invoice").defer("invoice__details").order_by("pk"))
 
 
-def _findings(biller: Biller[Any], claims: Sequence[Claim], on: date) -> Iterator[Finding]:
+def _findings(biller: Biller[C], claims: Sequence[Claim], on: date) -> Iterator[Finding]:
     if not claims:
         return
     month, ids = claims[0].billed_month, [claim.contract_id for claim in claims]
@@ -192,7 +192,7 @@ def _findings(biller: Biller[Any], claims: Sequence[Claim], on: date) -> Iterato
             yield Finding(claim, biller.subject(contracts[claim.contract_id]), lines)
 
 
-def _frozen(biller: Biller[Any], ids: list[int], month: Month) -> dict[int, dict[str, Any]]:
+def _frozen(biller: Biller[C], ids: list[int], month: Month) -> dict[int, StoredJson]:
     claims = Claim.objects.filter(contract_kind=biller.kind, contract_id__in=ids, month=month.start)
     first = dict(claims.order_by("-pk").values_list("contract_id", "facts"))
     return {key: facts for key, facts in first.items() if facts is not None}

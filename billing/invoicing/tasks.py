@@ -1,3 +1,5 @@
+"""Making the waiting PDFs in the background."""
+
 from celery import shared_task
 from django.utils import timezone
 

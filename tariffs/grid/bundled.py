@@ -67,15 +67,24 @@ SIZES = {
     "fore-nt3a": Tariff.Size.LARGE,
     "fore-nt3ar": Tariff.Size.LARGE,
 }
-FEES = (800, 2000, 3800, 5300, 170, 380, 2100)
+# Grid terms: the fees for reopening, temporary supply and protection on the pole.
+FEES = {
+    "reopening": 800,
+    "reopening_manual": 2000,
+    "temporary_supply": 3800,
+    "temporary_out_of_hours": 5300,
+    "small_cabinet": 170,
+    "large_cabinet": 380,
+    "pole_protection": 2100,
+}
 
 
 def install() -> None:
+    """Add the tariffs and the list of fees, where they are not there already."""
     for code, name, source, start_date, prices in TARIFFS:
         if not Tariff.objects.filter(code=code).exists():
             version = PublishedVersion(start_date, None, prices)
             publish_tariff(code=code, name=name, source=source, versions=[version])
             Tariff.objects.filter(code=code).update(size=SIZES.get(code, ""))
     if not FeeList.objects.exists():
-        amounts = dict(zip(FeeList.AMOUNTS, FEES, strict=True))
-        FeeList.objects.create(start_date=date(2022, 1, 1), **amounts)
+        FeeList.objects.create(start_date=date(2022, 1, 1), **FEES)

@@ -36,7 +36,7 @@ def price_energy(
     vat: Decimal,
     language: str,
 ) -> list[Line]:
-    """A line names its period where that is not the `whole` of the invoice's."""
+    """Make a line for each price. It names its days if they are not the `whole` period."""
     return [
         metered_line(
             code="energy",
@@ -51,6 +51,7 @@ def price_energy(
 
 
 def hourly_prices(month: Month, spans: tuple[TariffSpan, ...]) -> dict[int, Decimal]:
+    """Give the energy price by the hour's index in the month."""
     groups = _hours_by_price(month, spans, month.days, translation.get_language())
     return {
         hour: group.price for group in groups for hour in np.flatnonzero(group.weights).tolist()

@@ -8,6 +8,7 @@ SMALL_PLANT_HOURS = 1500
 
 
 def chargeable_kwh(installed_kw: int, mean_annual_kwh: int) -> Decimal:
+    """Give the yearly volume of the fixed charge, capped for a small plant (grid terms, NIM1)."""
     if installed_kw < SMALL_PLANT_BELOW_KW:
         return Decimal(min(mean_annual_kwh, installed_kw * SMALL_PLANT_HOURS))
     return Decimal(mean_annual_kwh)

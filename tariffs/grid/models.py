@@ -1,6 +1,7 @@
+"""Grid tariffs, their dated versions, and the list of fees."""
+
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from django.contrib.postgres.fields import ArrayField
 from django.core.exceptions import ValidationError
@@ -20,6 +21,8 @@ PART_TRIGGERS = [frozen_with_version("grid_tariffs_tariffversion"), audited()]
 
 
 class Tariff(models.Model):
+    """A named grid tariff. Its prices are in its versions."""
+
     class Size(models.TextChoices):
         SMALL = "small", _("Below 100,000 kWh a year")
         LARGE = "large", _("Above 100,000 kWh a year")
@@ -65,7 +68,7 @@ class ExtraHoliday(Dated):
 
 
 class TariffVersion(PriceVersion):
-    """All prices are without VAT and levies."""
+    """A tariff's prices for a period, without VAT and levies."""
 
     tariff = models.ForeignKey(
         Tariff, models.PROTECT, related_name="versions", verbose_name=_("grid tariff")
@@ -178,7 +181,8 @@ class EnergyRule(models.Model):
 
 
 class Threshold(models.Model):
-    version: Any
+    """The lower end of a capacity step or a demand band."""
+
     threshold = models.DecimalField(
         _("from, kW or A"), max_digits=10, decimal_places=3, validators=NOT_NEGATIVE
     )
@@ -219,7 +223,7 @@ class DemandBand(Threshold):
 
 
 class FeeList(PriceVersion):
-    """In kroner without VAT."""
+    """The grid company's fees for a period, in kroner without VAT."""
 
     reopening = MoneyField(_("reopening, with a smart meter"), validators=NOT_NEGATIVE)
     reopening_manual = MoneyField(_("reopening, without a smart meter"), validators=NOT_NEGATIVE)

@@ -1,3 +1,5 @@
+"""Taking in the versions of a tariff that someone has published."""
+
 import hashlib
 from collections import Counter
 from collections.abc import Sequence
@@ -13,6 +15,8 @@ from tariffs.grid.prices import GridPrices
 
 @dataclass(frozen=True)
 class PublishedVersion:
+    """One version as a file or the bundled list gives it."""
+
     start_date: date
     stop_date: date | None
     prices: GridPrices

@@ -55,7 +55,7 @@ class Step(NamedTuple):
 # Compared by identity: a run makes one per version, and what is worked out from it is cached.
 @dataclass(frozen=True, eq=False)
 class GridPrices:
-    """All in kroner without VAT."""
+    """The prices of one tariff version, in kroner without VAT."""
 
     energy_price: Decimal
     exceptions: tuple[EnergyException, ...] = ()

@@ -82,9 +82,10 @@ def price_changing_site(
     sites: Sequence[SiteSpan],
     history: History = list,
 ) -> GridRent:
-    """`spans` and `sites` cover the same days. `hourly` has every hour of the month, in Wh.
+    """Price some days of a month, with one peak for all and a line per price and VAT rate.
 
-    There is one peak for all the days, and one line per price and VAT rate.
+    `spans` and `sites` cover the same days. `hourly` has every hour of the month, in Wh. Raises
+    `Held` if the capacity step cannot be found.
     """
     days = Days(spans[0].days.start, spans[-1].days.stop)
     capacity, language = None, translation.get_language()
@@ -147,6 +148,7 @@ def _shared_days(
 
 
 def step_index(steps: Sequence[Step], measure: Decimal, *, threshold_goes_up: bool) -> int:
+    """Find the step that a peak or a fuse size falls in."""
     passed = sum(
         measure > step.threshold or (threshold_goes_up and measure == step.threshold)
         for step in steps
@@ -206,12 +208,9 @@ class Texts(NamedTuple):
 
 @lru_cache(maxsize=512)
 def texts_of(prices: GridPrices, language: str) -> Texts:
-    """Translating takes longer than pricing, so it is done once for a version."""
-    steps, bands, unit = (
-        prices.steps,
-        prices.demand_bands,
-        "A" if prices.method == Method.FUSE else "kW",
-    )
+    """Translate a version's line texts once, since that takes longer than pricing."""
+    steps, bands = prices.steps, prices.demand_bands
+    unit = "A" if prices.method == Method.FUSE else "kW"
     return Texts(
         [
             _("Capacity charge %(step)s") % {"step": step_name(steps, n, unit)}

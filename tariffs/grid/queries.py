@@ -1,3 +1,5 @@
+"""Reading tariff versions as the plain values that pricing takes."""
+
 from collections.abc import Collection
 from datetime import date
 
@@ -16,6 +18,7 @@ def group_of(use: str) -> str:
 
 
 def versions_in(month: Month, tariff_ids: Collection[int]) -> dict[TariffVersion, GridPrices]:
+    """Read the standing versions of some tariffs in a month, each with its prices."""
     versions = (
         TariffVersion.standing()
         .filter(overlapping(month.days), tariff__in=tariff_ids)
@@ -25,6 +28,7 @@ def versions_in(month: Month, tariff_ids: Collection[int]) -> dict[TariffVersion
 
 
 def prices_of(version: TariffVersion, month: Month) -> GridPrices:
+    """Give a version's prices, with the tariff's own days off in that month."""
     return GridPrices(
         energy_price=version.energy_ore / 100,
         exceptions=tuple(

@@ -1,3 +1,5 @@
+"""VAT, electricity tax and the Enova levy as dated rates."""
+
 from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator
 from django.db import models

@@ -1,4 +1,4 @@
-"""VAT, electricity tax and the Enova levy."""
+"""VAT, electricity tax and the Enova levy, which come on top (grid terms, items 5 and 6)."""
 
 from collections.abc import Callable, Sequence
 from decimal import Decimal
@@ -29,6 +29,7 @@ RateOf = Callable[[str], Decimal]
 
 
 def vat_percent(*, private: bool, municipality: str, rate_of: RateOf) -> Decimal:
+    """Give the VAT rate, which is zero for private use in the three northern counties."""
     if private and municipality.startswith(VAT_FREE_COUNTIES):
         return Decimal(0)
     return rate_of("vat")
@@ -47,7 +48,7 @@ class LevySpan(NamedTuple):
 def price_levies(
     *, month: Month, hourly: Integers, spans: Sequence[LevySpan], rate_of: RateOf
 ) -> list[Line]:
-    """One line per rate and VAT rate. `hourly` has every hour of the month, in Wh."""
+    """Make a line for each rate and VAT rate. `hourly` has every hour of the month, in Wh."""
     whole = Days(spans[0].days.start, spans[-1].days.stop)
     charged: dict[tuple[str, Decimal], list[Days]] = {}
     for kind_of in (_tax_kind, _enova_kind):
@@ -57,10 +58,8 @@ def price_levies(
     lines = []
     for (kind, vat), periods in charged.items():
         code, name = LEVIES[kind]
-        text, length = (
-            formats.with_period(gettext(name), periods, whole),
-            sum(p.length for p in periods),
-        )
+        text = formats.with_period(gettext(name), periods, whole)
+        length = sum(period.length for period in periods)
         if kind == "enova_business":
             line = monthly_line(
                 code=code,

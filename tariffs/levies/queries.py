@@ -1,3 +1,5 @@
+"""Reading the public rates."""
+
 from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
@@ -15,6 +17,8 @@ from tariffs.periods import Month
 
 
 class MonthRates:
+    """The public rates of one month, read in one query."""
+
     def __init__(self, month: Month) -> None:
         self.month = month
         self._rates = {r.kind: r for r in PublicRate.standing().filter(overlapping(month.days))}

@@ -15,6 +15,8 @@ from tariffs.money import ZERO
 
 @dataclass
 class Basis:
+    """The rows of a connection charge, and who bears what of the shared works."""
+
     rows: list[tuple[str, Decimal]] = field(default_factory=list)
     shared_cost: Decimal = ZERO
     own_share: Decimal = ZERO
@@ -32,6 +34,10 @@ class Basis:
 
 
 def basis_of(connection: Connection, *, on: date, actual: bool) -> Basis:
+    """Work out the charge by the estimated or the actual costs (grid terms, anleggsbidrag).
+
+    Raises `Refused` if a cost or a figure for a reinforcement is not entered.
+    """
     basis = Basis()
     for cost in connection.costs.all():
         amount = cost.actual if actual else cost.estimated
@@ -56,6 +62,7 @@ def basis_of(connection: Connection, *, on: date, actual: bool) -> Basis:
 
 
 def share_of(member: Connection, first: Connection) -> Decimal:
+    """Give what a connection bears now of the works that `first` built."""
     return first.own_share if member == first else member.joined_share or ZERO
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
-from typing import Any
 
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
@@ -40,9 +39,6 @@ class ConnectionBiller(Biller[Connection]):
     def vat_zone(self, contract: Connection, day: date) -> VatZone:
         return VatZone(is_private(contract.use), contract.municipality)
 
-    def months_due(self, contract: Connection, month: Month) -> list[Month]:
-        return []
-
     def unbilled(self, month: Month) -> Iterable[int]:
         return ()
 
@@ -56,7 +52,7 @@ class ConnectionBiller(Biller[Connection]):
     def derived_charges(
         self, contracts: Sequence[Connection], on: date
     ) -> dict[int, list[DerivedCharge] | Held]:
-        """A prepayment comes off the final invoice, or goes back if the work is called off."""
+        """Bill a prepayment, and take it off the final invoice or back if it is called off."""
         standing = ConnectionOffer.objects.filter(
             connection__in=contracts, prepaid=True, withdrawn=False
         )
@@ -78,7 +74,7 @@ class ConnectionBiller(Biller[Connection]):
         self,
         month: Month,
         contracts: Sequence[Connection],
-        facts: Mapping[int, dict[str, Any]],
+        facts: Mapping[int, object],
         on: date,
     ) -> dict[int, Priced | Held]:
         return {}

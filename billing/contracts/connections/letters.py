@@ -14,6 +14,7 @@ from tariffs.money import rounded
 
 
 def offer(connection: Connection, basis: Basis, *, through: date, prepaid: bool) -> Content:
+    """Show the charge and its basis beforehand, as the grid terms require."""
     content = Content(_("Offer: %(site)s") % {"site": connection.address})
     content.facts(
         (_("Work"), connection.get_work_display()),

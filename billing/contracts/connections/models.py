@@ -1,3 +1,5 @@
+"""Connections, their costs and their offers (grid terms, anleggsbidrag)."""
+
 from datetime import date
 from decimal import Decimal
 
@@ -95,6 +97,8 @@ class Connection(models.Model):
 
 
 class Cost(models.Model):
+    """One item of a connection's cost, as estimated and as it turned out."""
+
     class Kind(models.TextChoices):
         LABOUR = "labour", _("Labour")
         MATERIALS = "materials", _("Materials")
@@ -119,6 +123,8 @@ class Cost(models.Model):
 
 
 class ConnectionOffer(models.Model):
+    """The estimate that is offered to the customer in a letter."""
+
     connection = models.ForeignKey(Connection, models.PROTECT, related_name="offers")
     amount = MoneyField()
     valid_through = models.DateField()

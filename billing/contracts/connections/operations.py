@@ -1,4 +1,4 @@
-"""From an application to the final invoice."""
+"""A connection's way from the application to the final invoice (grid terms, anleggsbidrag)."""
 
 from datetime import date, datetime
 from decimal import Decimal
@@ -46,6 +46,10 @@ def _charge(connection: Connection, code: str, amount: Decimal, on: date, text: 
 def send_offer(
     connection: Connection, *, valid_through: date, prepaid: bool, now: datetime
 ) -> ConnectionOffer:
+    """Offer the estimated cost in a letter, in place of any earlier offer.
+
+    Raises `Refused` once an offer is accepted, for a day that has passed, or with no costs.
+    """
     (connection, case), today = _locked(connection), oslo_date(now)
     if connection.offers.exclude(accepted_at=None).exists():
         raise Refused(_("That can no longer be done."))
@@ -68,6 +72,10 @@ def send_offer(
 
 @transaction.atomic
 def accept(offer: ConnectionOffer, *, user: User, now: datetime) -> None:
+    """Accept an offer, and invoice any prepayment at once.
+
+    Raises `Refused` if the offer no longer stands, or the user cannot sign for the company.
+    """
     (connection, case), today = _locked(offer.connection), oslo_date(now)
     offer = connection.offers.get(pk=offer.pk)
     if offer.accepted_at:
@@ -84,6 +92,7 @@ def accept(offer: ConnectionOffer, *, user: User, now: datetime) -> None:
 
 @transaction.atomic
 def start(connection: Connection, *, guarantee: str, on: date) -> None:
+    """Note that the work has begun. Raises `Refused` until it is prepaid or guaranteed."""
     connection, _case = _locked(connection)
     offer = connection.offer
     if offer is None or not offer.accepted_at or connection.started_date:
@@ -99,7 +108,10 @@ def start(connection: Connection, *, guarantee: str, on: date) -> None:
 
 @transaction.atomic
 def finish(connection: Connection, *, on: date, now: datetime) -> None:
-    """Invoice the actual cost, and refund those who came earlier to the same works."""
+    """Invoice the actual cost, and refund those who came earlier to the same works.
+
+    Raises `Refused` if the work has not begun by that day, or an actual cost is missing.
+    """
     (connection, case), today = _locked(connection), oslo_date(now)
     if connection.started_date is None:
         raise Refused(_("That can no longer be done."))
@@ -125,7 +137,7 @@ def finish(connection: Connection, *, on: date, now: datetime) -> None:
 
 
 def drop(connection: Connection, *, on: date) -> None:
-    """Staff call off work that has not begun. A prepayment goes back."""
+    """Call the work off for staff, and refund any prepayment. Raises `Refused` once begun."""
     if connection.started_date:
         _refuse_as_too_late()
     prepaid = _is_prepaid(connection)
@@ -135,7 +147,7 @@ def drop(connection: Connection, *, on: date) -> None:
 
 
 def withdraw(connection: Connection, *, on: date) -> None:
-    """The customer can call it off only until it is invoiced."""
+    """Call the work off for the customer. Raises `Refused` once it is begun or invoiced."""
     if _is_prepaid(connection):
         _refuse_as_too_late()
     drop(connection, on=on)

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
-from typing import Any
 
 from django.db.models import F, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
@@ -12,7 +11,8 @@ from billing.contracts.grid.models import GridContract, TariffChange
 from billing.contracts.grid.pricing import details, feed_in
 from billing.contracts.grid.pricing.hours import hours_behind
 from billing.contracts.grid.pricing.month_book import MonthBook
-from billing.contracts.grid.pricing.schemes import price_site_schemes
+from billing.contracts.grid.pricing.schemes import TaxedStretch, price_site_schemes
+from billing.contracts.grid.pricing.stored import FrozenFacts, Sources
 from billing.contracts.grid.stays import Stays
 from billing.invoicing.billers import Biller, Priced, Subject
 from billing.invoicing.models import Invoice
@@ -64,7 +64,7 @@ class GridRentBiller(Biller[GridContract]):
         self,
         month: Month,
         contracts: Sequence[GridContract],
-        facts: Mapping[int, dict[str, Any]],
+        facts: Mapping[int, FrozenFacts],
         on: date,
     ) -> dict[int, Priced | Held]:
         book = MonthBook(month, contracts)
@@ -75,7 +75,7 @@ class GridRentBiller(Biller[GridContract]):
             if days is None:
                 return Priced(None, [])
             priced = price_days(book, contract, days, facts.get(contract.pk))
-            priced.details["history"] = history[contract.pk]
+            priced.details = {**priced.details, "history": history[contract.pk]}
             return priced
 
         return self.price_each(contracts, price)
@@ -112,19 +112,22 @@ class GridRentBiller(Biller[GridContract]):
 
     hours_behind = staticmethod(hours_behind)
 
-    def present(self, invoice: Invoice) -> dict[str, Any]:
+    def present(self, invoice: Invoice) -> dict[str, object]:
         return details.present(invoice)
 
 
-def _has_tariff(tariffs: Any) -> Q:
+def _has_tariff(tariffs: Iterable[object]) -> Q:
     changed = TariffChange.objects.filter(tariff__in=tariffs).values("contract")
     return Q(tariff__in=tariffs) | Q(pk__in=changed)
 
 
 def price_days(
-    book: MonthBook, contract: GridContract, days: Days, frozen: dict[str, Any] | None = None
+    book: MonthBook, contract: GridContract, days: Days, frozen: FrozenFacts | None = None
 ) -> Priced:
-    """Price some of a contract's days in the book's month. `frozen` is from its first billing."""
+    """Price some of a contract's days in the book's month. Raises `Held` if a fact is missing.
+
+    `frozen` is what the month's first billing stored.
+    """
     month, point = book.month, contract.point
     # A decision to stop credits reaches no month that was billed before it came.
     known = frozen["decisions"] if frozen else [d.pk for d in book.decisions[point.pk]]
@@ -133,7 +136,7 @@ def price_days(
     rate_of = book.rates.recording(usages)
     stretches = book.facts.stretches(contract, days)
     taxed = [
-        (
+        TaxedStretch(
             own,
             facts,
             vat_percent(private=facts.private, municipality=facts.municipality, rate_of=rate_of),
@@ -156,7 +159,12 @@ def price_days(
     lines = rent.lines + price_levies(month=month, hourly=hours.wh, spans=levies, rate_of=rate_of)
     stops = [stop for decision in decisions if (stop := decision.within(days))]
     scheme_lines, spot = price_site_schemes(book, contract, taxed, usages=usages, stops=stops)
-    sources = {"point": point.pk, "revision": revision, "days": [str(day) for day in days]}
+    sources: Sources = {
+        "point": point.pk,
+        "revision": revision,
+        "days": [str(day) for day in days],
+        **spot,
+    }
     _own, last, last_vat = taxed[-1]
     return Priced(
         days=days,
@@ -172,7 +180,7 @@ def price_days(
             prices=spans[-1].prices,
         ),
         facts={"decisions": known},
-        sources=sources | spot,
+        sources=sources,
         usages=usages,
         doubts=_doubts(book, contract, stretches),
         consumer=last.private and not contract.customer.org_number,
@@ -198,6 +206,7 @@ def _doubts(book: MonthBook, contract: GridContract, stretches: Sequence[Stretch
 def last_twelve_months(
     contract: GridContract, days: Days
 ) -> Iterator[tuple[Month, Integers, Days]]:
+    """Yield the contract's own hours, for weekly peaks. Raises `Held` if any is missing."""
     first: date = max(contract.start_date, Month.of(days.start).plus(-11).start)
     for month, hours in metering.months_of(contract.point_id, Days(first, days.stop)).items():
         if own := month.days.clip(first, days.stop):

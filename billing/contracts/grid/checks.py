@@ -12,6 +12,7 @@ from billing.contracts.grid.timelines import Timeline
 
 
 def stay_faults() -> Iterator[str]:
+    """Find flexible tariffs without an agreement, and closures that their contract denies."""
     agreed = agreed_at()
     stays = Stays(list(agreed))
     for point_id, agreements in agreed.items():
@@ -25,7 +26,7 @@ def stay_faults() -> Iterator[str]:
 
 
 def _flexible_faults(stay: Stay, at_site: list[Agreed]) -> Iterator[str]:
-    """Before the site's first agreement here, a flexible tariff rests on one made elsewhere."""
+    """Check one stay. A tariff from before the site's first agreement was agreed elsewhere."""
     own = [a for a in at_site if a.contract_id in {contract.pk for contract in stay.contracts}]
     if any(agreement.days.start < stay.days.start for agreement in own):
         yield f"{_name(stay.contracts[0])} has a flexible-load agreement from before its stay."

@@ -17,7 +17,7 @@ from tariffs.use import Use, is_private
 
 
 class SiteFacts(NamedTuple):
-    """In the order of `POINT_FACTS`, and then of `CONTRACT_FACTS`."""
+    """A site's facts on one day, in the order of `POINT_FACTS` and then `CONTRACT_FACTS`."""
 
     municipality: str
     price_area: str
@@ -40,6 +40,8 @@ class SiteFacts(NamedTuple):
 
 
 class Stretch(NamedTuple):
+    """Some days on which a site's facts are the same."""
+
     days: Days
     facts: SiteFacts
 
@@ -61,7 +63,7 @@ class FactBook:
         )
 
     def on(self, customer_id: int, point_id: int, day: date) -> SiteFacts:
-        """Outside the customer's stay, their own facts are those of its nearest day.
+        """Give a customer's facts at a site. Outside their stay, its nearest day counts.
 
         A customer who never had the site counts as a business with no estimate.
         """
@@ -86,7 +88,7 @@ class FactBook:
         return days
 
     def stretches(self, contract: GridContract, days: Days) -> list[Stretch]:
-        """These days, cut wherever a fact changes."""
+        """Cut these days wherever a fact changes."""
         found: list[Stretch] = []
         for part in days.split(self.turns(contract.point_id)):
             facts = self.of(contract, part.start)
@@ -97,13 +99,13 @@ class FactBook:
 
 
 def facts_on(contract: GridContract, day: date) -> SiteFacts:
-    """For one contract. A `FactBook` reads many."""
+    """Read one contract's facts on a day. A `FactBook` reads many at once."""
     point = contract.point
     return _facts(point, list(point.changes.all()), contract, list(contract.changes.all()), day)
 
 
 def use_column(day: date) -> Coalesce:
-    """Each contract's use on a day, in a query. An approved holiday home is still that here."""
+    """Give each contract's stated use on a day, for a query. It ignores permanent homes."""
     return column_on(ContractChange, "contract", "use", day)
 
 

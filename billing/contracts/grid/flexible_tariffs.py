@@ -1,4 +1,7 @@
-"""A flexible-load tariff goes with one customer's agreement, and never with the site."""
+"""Keeping a flexible-load tariff with the customer who agreed to it.
+
+The grid terms ask for an agreement with the customer before delivery, so nobody inherits one.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection
@@ -20,6 +23,8 @@ NOT_INHERITED = _(
 
 
 class Agreed(NamedTuple):
+    """A flexible-load agreement, as far as this app needs to know it."""
+
     contract_id: int
     days: Days
     tariff_id: int
@@ -40,7 +45,7 @@ def agreed_at(point_ids: Collection[int] | None = None) -> dict[int, list[Agreed
 
 
 def for_newcomer(tariff_id: int | None, agreed: list[Agreed], earlier: list[Stay]) -> int | None:
-    """The ordinary tariff in place of one that was agreed in one of the `earlier` stays."""
+    """Swap a tariff that was agreed in one of the `earlier` stays for the ordinary one."""
     contracts = {contract.pk for stay in earlier for contract in stay.contracts}
     ordinary = (
         agreement.ordinary_id
@@ -64,7 +69,7 @@ def left_behind(stay: Stay, day: date) -> int | None:
 
 
 def stays_before(contract: GridContract, stays: list[Stay]) -> list[Stay]:
-    """Those that began before a contract, but for one that it goes on with."""
+    """List the stays that began before a contract, except one that the contract continues."""
     return [
         stay
         for stay in stays

@@ -8,7 +8,7 @@ from tariffs.periods import Month
 
 
 def fill_month(point: MeteringPoint, month: Month, *, direction: str, today: date) -> int:
-    """Returns how many values were estimated. Today and later days are left alone."""
+    """Estimate a month's missing values before today, and return how many there were."""
     past = month.days.clip(month.start, today)
     if past is None:
         return 0

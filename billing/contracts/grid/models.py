@@ -1,3 +1,5 @@
+"""Grid contracts, and the dated facts and agreements that they are priced by."""
+
 from datetime import date
 from decimal import Decimal
 
@@ -29,7 +31,7 @@ class Contracts(models.QuerySet["GridContract"]):
         return self.exclude(stop_date=F("start_date"))
 
     def held_from(self, day: date) -> "Contracts":
-        """Those whose customer holds the site, closed or not, on this day or later."""
+        """Select those whose customer holds the site, closed or not, on this day or later."""
         held = Q(stop_date=None) | Q(stop_date__gt=day) | Q(closed_until__gt=day)
         return self.with_days().filter(held)
 
@@ -69,10 +71,10 @@ class GridContract(Dated):
     annual_kwh = models.PositiveBigIntegerField(_("expected kWh a year"), null=True, blank=True)
     industry_code = models.CharField(_("industry code"), max_length=10, blank=True)
     # Closing ends the contract, but the customer holds the site up to `closed_until`, which may
-    # be OPEN. A move-out before `closed_date` empties only `closed_until`.
+    # be OPEN. A move-out before `closed_date` leaves that date, so a later last day revives it.
     closed_date = models.DateField(null=True, editable=False)
     closed_until = models.DateField(null=True, editable=False)
-    # The contract before it in the stay. Kept for a reopening, and for a contract without days.
+    # The contract before it in the stay. It is set on a reopening, and on one left without days.
     continues = models.ForeignKey(
         "self", models.PROTECT, null=True, editable=False, related_name="+"
     )
@@ -123,10 +125,11 @@ class GridContract(Dated):
 
     @property
     def held(self) -> Days:
-        """Its own days, and those on which the site is closed after them."""
+        """The days that the customer holds the site: its own, and any closed ones after."""
         return Days(self.start_date, self.closed_until or self.stop_date or OPEN)
 
     def hold_until(self, stop: date) -> None:
+        """Let the customer hold the site up to a day, keeping any closure before it."""
         if self.closed_date and self.closed_date < stop:
             self.stop_date, self.closed_until = self.closed_date, stop
         else:
@@ -136,6 +139,7 @@ class GridContract(Dated):
         return self.days.stop <= day < self.held.stop
 
     def nearest_day(self, day: date) -> date:
+        """Give the day itself if the customer holds the site then, else the nearest such day."""
         return max(self.start_date, min(day, self.held.stop - DAY))
 
     def is_consumer_on(self, day: date) -> bool:
@@ -146,14 +150,14 @@ class GridContract(Dated):
         return changes[-1].tariff if changes else self.tariff
 
     def reported_homes(self) -> "models.QuerySet[HomesReport]":
-        """A customer's report holds until their next at the site, also past a reopening."""
+        """List the customer's reports at the site. Each holds until the next, past a reopening."""
         own = HomesReport.objects.filter(
             contract__customer=self.customer_id, contract__point=self.point_id
         )
         return own.order_by("start_date", "contract__start_date")
 
     def uses(self) -> set[str]:
-        """Every use that it has had, or will have."""
+        """Give every use that the contract has had, or will have."""
         changes = self.changes.all() if self.pk else ()
         return {self.use, *(change.use for change in changes if change.use)}
 
@@ -177,6 +181,8 @@ class Vacancy(GridContract):
 
 
 class ContractChange(FactChange):
+    """From this day a contract has another use, tax rate or yearly estimate."""
+
     contract = models.ForeignKey(GridContract, models.CASCADE, related_name="changes")
     use = models.CharField(_("use"), max_length=20, choices=Use, blank=True)
     reduced_tax = models.BooleanField(
@@ -261,7 +267,7 @@ class HomesReport(models.Model):
 
 
 class Agreement(Dated):
-    """Norgespris binds the metering point, so whoever moves in inherits it."""
+    """A Norgespris agreement. It binds the metering point, so whoever moves in inherits it."""
 
     point = models.ForeignKey(
         MeteringPoint, models.PROTECT, related_name="agreements", verbose_name=_("metering point")

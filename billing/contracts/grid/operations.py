@@ -1,12 +1,13 @@
-"""Who holds a site, and on what terms. Each change of holder ends by telling the followers.
+"""Moving in and out, closing and reopening, and changing a contract's facts.
 
-`on` is the day of registration, and today where it is left out.
+Each change of who holds a site ends by telling `stays.followers`, such as the power supply. `on` is
+the day of registration, and today where it is left out.
 """
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
-from typing import Any
+from decimal import Decimal
 
 from django.db import transaction
 from django.utils import timezone
@@ -23,7 +24,7 @@ from billing.contracts.grid.stays import (
     next_start,
     tell_followers,
 )
-from billing.contracts.grid.timelines import HANDED_ON, Terms, Timeline
+from billing.contracts.grid.timelines import HANDED_ON, StayTimeline, Timeline
 from billing.records.customers.models import Customer, Seller
 from billing.records.customers.roles import Service
 from billing.records.metering.models import POINT_FACTS, MeteringPoint
@@ -35,19 +36,20 @@ from tariffs.periods import DAY
 
 
 def service_of(contract: GridContract) -> str:
-    """A site in another company's grid is only here because the supplier serves it."""
+    """Name the service that a contract belongs to. A site in another grid is the supplier's."""
     return Service.GRID if contract.tariff_id else Service.SUPPLY
 
 
 def link_to_seller(contract: GridContract) -> None:
+    """Make the contract's customer a customer of the seller that it belongs to."""
     contract.customer.sellers.add(*Seller.objects.filter(service=service_of(contract)))
 
 
 @transaction.atomic
 def move_out_of(point: MeteringPoint, *, stop_date: date, on: date) -> GridContract:
-    """End the stay that holds the day before `stop_date`, or else the latest one before that.
+    """End the stay that holds the day before `stop_date`, or else the latest before that.
 
-    Returns the stay's last contract.
+    Returns the stay's last contract. Raises `Refused` if nobody had the site by then.
     """
     begun = [stay for stay in _locked_stays(point.pk) if stay.days.start < stop_date]
     if not begun:
@@ -59,7 +61,10 @@ def move_out_of(point: MeteringPoint, *, stop_date: date, on: date) -> GridContr
 
 @transaction.atomic
 def move_out(contract: GridContract, *, stop_date: date, on: date | None = None) -> GridContract:
-    """End the whole stay that a contract is part of, or move its end. OPEN takes the end away."""
+    """End the whole stay that a contract is part of, or move its end. OPEN takes the end away.
+
+    Raises `Refused` if the stay would have no days, or reach into the next customer's.
+    """
     stays = _locked_stays(contract.point_id)
     stay = _stay_with(contract, stays)
     if _end(stay, stays, stop_date):
@@ -78,7 +83,8 @@ def move_in(
 ) -> GridContract:
     """Hand a site on. The previous stay ends the day before, unless it ended earlier.
 
-    The new customer gets the site's ordinary tariff, and nothing else of the previous one's.
+    The new customer gets the site's ordinary tariff, and nothing else of the previous one's. Raises
+    `Refused` if the previous stay is not the site's last, or is this customer's own.
     """
     stays = _locked_stays(previous.point_id)
     stay = _stay_with(previous, stays)
@@ -121,7 +127,10 @@ def undo_move_in(contract: GridContract, *, give_back: bool, on: date | None = N
 
 @transaction.atomic
 def close(contract: GridContract, *, start_date: date, on: date | None = None) -> None:
-    """End a contract by closing the site, or move that day. The customer still holds the site."""
+    """End a contract by closing the site, or move that day. The customer still holds the site.
+
+    Raises `Refused` for a day that is not within the contract, after its first.
+    """
     contract = _as_stored(contract)
     if not contract.start_date < start_date < contract.held.stop:
         raise Refused(_("The day must be within the contract period, and after its first day."))
@@ -133,18 +142,21 @@ def close(contract: GridContract, *, start_date: date, on: date | None = None) -
 
 @transaction.atomic
 def reopen(closed: GridContract, *, start_date: date, on: date | None = None) -> GridContract:
-    """Go on with a closed site's stay in a new contract, on the terms that it had."""
+    """Go on with a closed site's stay in a new contract, with the tariff and facts that it had.
+
+    Raises `Refused` unless the site is closed on that day, and was closed before it.
+    """
     closed = _as_stored(closed)
     if not closed.is_closed_on(start_date) or start_date == closed.closed_date:
         raise Refused(
             _("A site is reopened after the day it was closed, while the customer has it.")
         )
-    terms = Timeline.read(closed)
+    timeline = Timeline.read(closed)
     contract = GridContract(
         customer=closed.customer,
         point=closed.point,
         start_date=start_date,
-        **{name: terms.on(name, start_date) for name in HANDED_ON},
+        **{name: timeline.on(name, start_date) for name in HANDED_ON},
     )
     contract.hold_until(closed.held.stop)
     _store(contract)
@@ -157,9 +169,9 @@ def reopen(closed: GridContract, *, start_date: date, on: date | None = None) ->
 @transaction.atomic
 def move_reopening(closed: GridContract, reopened: GridContract, *, start_date: date) -> None:
     """Mend the day on which a site was reopened. Tariffs and facts keep their own dates."""
-    terms = terms_from(_as_stored(closed))
-    terms.move_reopening(start_date)
-    terms.save()
+    timeline = timeline_from(_as_stored(closed))
+    timeline.move_reopening(start_date)
+    timeline.save()
     reopened = _as_stored(reopened)
     reopened.start_date = start_date
     save_contract(reopened)
@@ -167,7 +179,7 @@ def move_reopening(closed: GridContract, reopened: GridContract, *, start_date: 
 
 @transaction.atomic
 def save_contract(contract: GridContract, *, on: date | None = None) -> None:
-    """Store a contract that staff have added or edited."""
+    """Store a contract that staff have added or edited. Raises `Refused` on an overlap."""
     stays = _locked_stays(contract.point_id)
     stored = GridContract.objects.filter(pk=contract.pk).first()
     if stored is None:
@@ -248,7 +260,7 @@ def _stay_with(contract: GridContract, stays: list[Stay]) -> Stay:
 
 
 def _end(stay: Stay, stays: list[Stay], stop_date: date) -> bool:
-    """Returns whether anything changed."""
+    """Give a stay another end, and return whether anything changed."""
     if stop_date <= stay.days.start:
         raise Refused(
             _("The contract began on %(day)s, and cannot end before. Undo a mistaken move-in.")
@@ -267,57 +279,78 @@ def _tell(point_id: int, on: date | None) -> None:
 
 
 @transaction.atomic
-def report_homes(contract: GridContract, *, start_date: date, **values: Any) -> None:
-    HomesReport.objects.update_or_create(contract=contract, start_date=start_date, defaults=values)
+def report_homes(
+    contract: GridContract,
+    *,
+    start_date: date,
+    dwellings: int,
+    holiday_homes: int,
+    other_use_percent: Decimal,
+    addresses: str | None = None,
+    fuse_amperes: int | None = None,
+) -> None:
+    """Store what lies behind a shared meter from a day. Only a farm grid gives the last two."""
+    stated = {
+        "dwellings": dwellings,
+        "holiday_homes": holiday_homes,
+        "other_use_percent": other_use_percent,
+        "addresses": addresses,
+        "fuse_amperes": fuse_amperes,
+    }
+    given = {name: value for name, value in stated.items() if value is not None}
+    HomesReport.objects.update_or_create(contract=contract, start_date=start_date, defaults=given)
 
 
 @transaction.atomic
 def change_tariff(contract: GridContract, tariff: Tariff, *, start_date: date) -> None:
+    """Put a stay on another tariff from a day, as `change_facts` does."""
     change_facts(contract, {"tariff_id": tariff.pk}, start_date=start_date)
 
 
 @transaction.atomic
 def change_facts(contract: GridContract, values: Mapping[str, object], *, start_date: date) -> None:
-    """From a day of the contract's stay, until the next change of each. Billed days are corrected.
+    """Change facts from a day until the next change of each. Billed days are corrected.
 
-    The names are those in `CONTRACT_FACTS` and `POINT_FACTS`, and `tariff_id`.
+    The names are those in `CONTRACT_FACTS` and `POINT_FACTS`, and `tariff_id`. Raises `Refused` if
+    there are none, or if the day is outside the contract's stay.
     """
     if not values:
         raise Refused(_("Fill in what changes on this day."))
     stay = _stay_with(contract, _locked_stays(contract.point_id))
     if not stay.holds(start_date):
         raise Refused(_("The day must be within the contract period."))
-    terms = terms_from(stay.contract_on(start_date))
+    timeline = timeline_from(stay.contract_on(start_date))
     site = Timeline.read(MeteringPoint.objects.get(pk=contract.point_id))
     for name, value in values.items():
-        (site if name in POINT_FACTS else terms).set_from(name, value, start_date)
-    terms.save()
+        (site if name in POINT_FACTS else timeline).set_from(name, value, start_date)
+    timeline.save()
     site.save()
 
 
 @transaction.atomic
 def approve_permanent_home(contract: GridContract, *, start_date: date) -> None:
+    """Count a holiday home as a household from a day (Norgespris regulation § 18)."""
     stay = _stay_with(contract, _locked_stays(contract.point_id))
     earlier = stay.contracts[: stay.contracts.index(contract) + 1]
     for own in (own for own in earlier if own.held.stop > start_date or own == contract):
-        terms = terms_from(own)
-        terms.set_undated("permanent_home_date", start_date)
-        terms.save()
+        timeline = timeline_from(own)
+        timeline.set_undated("permanent_home_date", start_date)
+        timeline.save()
 
 
-def terms_from(contract: GridContract) -> Terms:
-    """A contract's terms as stored, with those of its reopenings."""
+def timeline_from(contract: GridContract) -> StayTimeline:
+    """Read a contract's stored facts and tariffs, together with those of its reopenings."""
     at_site = list(GridContract.objects.filter(point=contract.point_id))
     stored = at_site[at_site.index(contract)]
-    return Terms.read([stored, *continuations(stored, at_site)])
+    return StayTimeline.read([stored, *continuations(stored, at_site)])
 
 
 @contextmanager
 def handing_on(contract: GridContract) -> Iterator[None]:
-    """Around a direct edit of a contract and its dated rows, so that its reopenings follow."""
+    """Wrap a direct edit of a contract or its dated rows, so that its reopenings follow it."""
     with transaction.atomic():
-        before = terms_from(_as_stored(contract)).handed_on()
+        before = timeline_from(_as_stored(contract)).handed_on()
         yield
-        terms = terms_from(contract)
-        terms.hand_on(before)
-        terms.save()
+        timeline = timeline_from(contract)
+        timeline.hand_on(before)
+        timeline.save()

@@ -11,7 +11,7 @@ from tariffs.periods import Days
 # What `Stay.end_at` writes.
 END_FIELDS = ("stop_date", "closed_until", "continues")
 
-# Told the metering points and the day of registration, after any change of who holds them.
+# After any change of who holds some sites, each is called with them and the day of registration.
 followers: list[Callable[[Collection[int], date], None]] = []
 
 
@@ -22,7 +22,9 @@ def tell_followers(point_ids: Collection[int], on: date) -> None:
 
 @dataclass
 class Stay:
-    # In order. Last come those that a back-dated move-out has left without days.
+    """One customer's unbroken run of contracts at a metering point."""
+
+    # The contracts are in order. Last come any that a back-dated move-out has left without days.
     contracts: list[GridContract]
 
     @property
@@ -41,7 +43,7 @@ class Stay:
         return self.days.start <= day < self.days.stop
 
     def contract_on(self, day: date) -> GridContract:
-        """The one that holds this day, closed or not, or else the nearest."""
+        """Give the contract that holds this day, closed or not, or else the nearest."""
         begun = [c for c in self.contracts if c.has_days and c.start_date <= day]
         return begun[-1] if begun else self.contracts[0]
 
@@ -64,7 +66,7 @@ class Stay:
 
 
 def stays_among(contracts: Sequence[GridContract]) -> list[Stay]:
-    """The stays that one metering point's contracts make, in order."""
+    """Sort one metering point's contracts into stays, in order."""
     stays: list[Stay] = []
     for contract in sorted((c for c in contracts if c.has_days), key=lambda c: c.start_date):
         goes_on = contract.customer_id, contract.start_date
@@ -78,7 +80,7 @@ def stays_among(contracts: Sequence[GridContract]) -> list[Stay]:
 
 
 def continuations(contract: GridContract, contracts: Sequence[GridContract]) -> list[GridContract]:
-    """The reopenings that follow a contract, and then those that were left without days."""
+    """List the reopenings that follow a contract, and then those left without days."""
     following = [
         other
         for other in contracts
@@ -92,7 +94,10 @@ def continuations(contract: GridContract, contracts: Sequence[GridContract]) -> 
 
 
 def end_closure_for(contract: GridContract, others: Sequence[GridContract]) -> GridContract | None:
-    """A closed site is free for whoever comes. Returns the closed contract, changed and unsaved."""
+    """End the closure that a new contract begins in, since a closed site is free to take.
+
+    Returns the closed contract, changed and unsaved.
+    """
     for other in others:
         reopens = other.closed_until is not None and other.pk == contract.continues_id
         if other.is_closed_on(contract.start_date) or (
@@ -120,10 +125,11 @@ class Stays:
         return stays_among(self._contracts[point_id])
 
     def of(self, customer_id: int, point_id: int) -> list[Days]:
-        """In order. An open end is `date.max`."""
+        """List the days of a customer's stays at a site, in order. An open end is `date.max`."""
         return [stay.days for stay in self.at(point_id) if stay.customer_id == customer_id]
 
     def around(self, contract: GridContract) -> Stay | None:
+        """Find the stay that a contract is part of. An undone move-in has none."""
         return next((s for s in self.at(contract.point_id) if contract in s.contracts), None)
 
 

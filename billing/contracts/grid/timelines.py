@@ -36,7 +36,7 @@ class Timeline:
         return value_on(self.record, self._of(name), name, day)
 
     def during(self, name: str, days: Days) -> list[tuple[date, object]]:
-        """The value on the first of these days, and each later one with its day."""
+        """List the value on the first of these days, and each later one with its day."""
         later = (c.start_date for c in self._of(name) if days.start < c.start_date < days.stop)
         return [(day, self.on(name, day)) for day in (days.start, *later)]
 
@@ -49,7 +49,7 @@ class Timeline:
             self.first_edited.add(name)
 
     def set_from(self, name: str, value: object, day: date) -> None:
-        """Until the next change of it. A change to what held the day before is no change."""
+        """Set a fact from a day until its next change. A row that changes nothing is dropped."""
         change = self._change_on(name, day)
         needed = self.on(name, day - DAY) != value
         if needed or name in change.stated():
@@ -57,7 +57,7 @@ class Timeline:
             self._edited[id(change)] = change
 
     def set_from_start(self, name: str, value: object, start: date) -> None:
-        """For the record's first day, which needs no dated row unless one is in the way."""
+        """Set a fact from the record's first day, by its first value unless a row overrides it."""
         if any(change.start_date <= start for change in self._of(name)):
             self.set_from(name, value, start)
         else:
@@ -87,14 +87,14 @@ class Timeline:
         self.first_edited, self._edited = set(), {}
 
 
-class Terms:
+class StayTimeline:
     """A contract's timeline and those of its reopenings, read and edited as one."""
 
     def __init__(self, contracts: Sequence[GridContract], timelines: Sequence[Timeline]) -> None:
         self._parts = list(zip(contracts, timelines, strict=True))
 
     @classmethod
-    def read(cls, contracts: Sequence[GridContract]) -> "Terms":
+    def read(cls, contracts: Sequence[GridContract]) -> "StayTimeline":
         return cls(contracts, [Timeline.read(contract) for contract in contracts])
 
     def _part_on(self, day: date) -> tuple[GridContract, Timeline]:
@@ -139,14 +139,17 @@ class Terms:
         self.hand_on(before)
 
     def handed_on(self) -> list[dict[str, object]]:
-        """What holds for each closed contract on the day that it is reopened."""
+        """List what holds for each closed contract on the day that it is reopened."""
         return [
             {name: closed.on(name, reopened.start_date) for name in HANDED_ON}
             for (_contract, closed), (reopened, _timeline) in pairwise(self._parts)
         ]
 
     def hand_on(self, before: Sequence[dict[str, object]]) -> None:
-        """A reopening follows an edit before it, in each value that it had taken over."""
+        """Pass an edit of a closed contract on to its reopening, unless that has its own value.
+
+        `before` is what `handed_on` gave before the edit.
+        """
         for ((_, closed), (reopened, own)), was in zip(pairwise(self._parts), before, strict=False):
             for name in (name for name in HANDED_ON if getattr(reopened, name) == was[name]):
                 own.set_first(name, closed.on(name, reopened.start_date))

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from billing.contracts.grid.charges import price_days
 from billing.contracts.grid.facts import Stretch
 from billing.contracts.grid.models import GridContract
 from billing.contracts.grid.pricing import details
 from billing.contracts.grid.pricing.month_book import MonthBook
-from billing.invoicing.billers import Priced
+from billing.invoicing.billers import Priced, StoredJson
 from billing.records.metering.queries import months_of
 from billing.records.metering.series import Hours
 from tariffs.errors import Held
@@ -29,7 +29,7 @@ class OwnUse:
         self.months = months_of(contract.point_id, self.days) if self.days else {}
 
     def total(self, days: Days) -> Decimal | None:
-        """None where no hour is known."""
+        """Add up the kWh of the contract's own days among these. Gives None if no hour is known."""
         own = self.days.clip(*days) if self.days else None
         parts = [
             (self.months[month], month.hours_of(part))
@@ -51,6 +51,7 @@ class HourOfUse(NamedTuple):
 
 
 def hours_of_day(contract: GridContract, day: date) -> list[HourOfUse]:
+    """List a day's use and prices, hour by hour."""
     if not contract.covers(day):
         return []
     month, days = Month.of(day), Days(day, day + DAY)
@@ -80,11 +81,13 @@ def hours_of_day(contract: GridContract, day: date) -> list[HourOfUse]:
 
 @dataclass
 class SoFar:
+    """The running month, priced through its last whole day of values."""
+
     days: Days
     with_vat: bool
     lines: list[tuple[str, Decimal]]
     total: Decimal
-    capacity: dict[str, Any] | None
+    capacity: details.ShownCapacity | None
     # How much the measure may rise before the next step, and that step's monthly price.
     room: Decimal | None
     next_step_price: Decimal | None
@@ -117,12 +120,13 @@ def month_so_far(contract: GridContract, today: date) -> SoFar | None:
 def _so_far(contract: GridContract, days: Days, priced: Priced, hours: Hours) -> SoFar:
     lines, consumer = priced.lines, contract.is_consumer_on(days.last)
     amounts = amounts_with_vat(lines) if consumer else [line.amount for line in lines]
-    capacity = details.present_capacity(priced.details.get("capacity"))
+    described: StoredJson = priced.details
+    capacity = details.present_capacity(described.get("capacity"))
     room = price = None
-    if capacity and capacity["peaks"] and "next" in capacity:
-        threshold, yearly = map(Decimal, capacity["next"])
-        vat = Decimal(priced.details["vat"]) if consumer else 0
-        room, price = threshold - Decimal(capacity["measure"]), yearly / 12 * (100 + vat) / 100
+    if capacity and capacity.peaks and capacity.next_step:
+        threshold, yearly = capacity.next_step
+        vat = Decimal(described["vat"]) if consumer else 0
+        room, price = threshold - Decimal(capacity.measure), yearly / 12 * (100 + vat) / 100
     caps = [line.basis["cap"] for line in lines if line.code in SCHEMES and line.basis]
     used = int(hours.wh[: Month.of(days.start).hours_of(days).stop].sum())
     return SoFar(

@@ -2,7 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import TypeVar
 
 from django.db.models import F, OuterRef, Q, QuerySet, Subquery
 
@@ -11,9 +11,11 @@ from billing.records.metering.queries import months_of
 from tariffs.money import kwh
 from tariffs.periods import Days
 
+G = TypeVar("G", bound=GridContract)
 
-def vacancies(contracts: QuerySet[Any], today: date) -> QuerySet[Any]:
-    """The contracts after which nobody had the site. Adds `next_start`, where someone came later.
+
+def vacancies(contracts: QuerySet[G], today: date) -> QuerySet[G]:
+    """Select the contracts after which nobody had the site, and add `next_start` to each.
 
     A closed site draws no power, so it is left out.
     """
@@ -24,7 +26,7 @@ def vacancies(contracts: QuerySet[Any], today: date) -> QuerySet[Any]:
     ended = ended.exclude(tariff=None).annotate(
         next_start=Subquery(later.order_by("start_date").values("start_date")[:1])
     )
-    found: QuerySet[Any] = ended.filter(Q(next_start=None) | Q(next_start__gt=F("stop_date")))
+    found: QuerySet[G] = ended.filter(Q(next_start=None) | Q(next_start__gt=F("stop_date")))
     return found
 
 

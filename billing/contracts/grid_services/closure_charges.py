@@ -28,7 +28,7 @@ SHORT_TERM_MONTHS = 12
 
 
 def charges_for(contracts: Sequence[GridContract]) -> dict[int, list[DerivedCharge] | Held]:
-    """By the key of the contract that each reopening began."""
+    """Price the reopenings, by the key of the contract that each began."""
     closed = Q(contract__in=[c.continues_id for c in contracts if c.continues_id])
     rows = Closure.objects.filter(closed).select_related("contract__tariff")
     closures = {c.contract_id: c for c in rows.prefetch_related("contract__tariff_changes__tariff")}
@@ -78,7 +78,7 @@ class _Book:
     def _lowest_fixed_charge(
         self, contract: GridContract, days: Days, usages: list[Usage]
     ) -> Decimal:
-        """Rounded once for each month and tariff version."""
+        """Price the closed days at the lowest step, rounded for each month and tariff version."""
         turns = {change.start_date for change in contract.tariff_changes.all()}
         turns |= self.facts.turns(contract.point_id) | {month.start for month in days.months()}
         turns |= edges(version for own in self.versions.values() for version in own)

@@ -1,4 +1,4 @@
-"""Closing a site and reopening it, with the short-term subscription rule."""
+"""Closing a site and reopening it. `closure_charges` works out what that costs."""
 
 from collections.abc import Collection
 from datetime import date, datetime
@@ -27,6 +27,7 @@ from tariffs.periods import Month
 
 @transaction.atomic
 def close(contract: GridContract, *, start_date: date, for_debt: bool = False) -> Closure:
+    """Close a site from a day. Raises `Refused` outside the contract, or if it is closed."""
     if not contract.covers(start_date) or Closure.objects.filter(contract=contract).exists():
         raise Refused(gettext("The day must be within the contract period."))
     contracts.close(contract, start_date=start_date)
@@ -42,7 +43,10 @@ def close(contract: GridContract, *, start_date: date, for_debt: bool = False) -
 
 @transaction.atomic
 def reopen(closure: Closure, *, on: date, with_fee: bool) -> list[DerivedCharge]:
-    """Returns what the reopening costs by today's facts."""
+    """Reopen a site, and return what that costs by today's facts.
+
+    Raises `Refused` if it is open already, or if a price is missing.
+    """
     lock_named("register")
     closure = Closure.objects.get(pk=closure.pk)
     if closure.stop_date or on <= closure.start_date:
@@ -58,7 +62,7 @@ def reopen(closure: Closure, *, on: date, with_fee: bool) -> list[DerivedCharge]
 
 @transaction.atomic
 def reopen_and_tell(closure: Closure, *, on: date, with_fee: bool, now: datetime) -> None:
-    """For a reopening with no request to answer. The customer gets a letter about the cost."""
+    """Reopen a site without a request, and send the customer a letter about the cost."""
     charges = reopen(closure, on=on, with_fee=with_fee)
     post.write(
         closure.customer,
@@ -101,6 +105,7 @@ def mend(
 
 
 def follow_stays(point_ids: Collection[int], on: date) -> None:
+    """Bring these sites' closures in line with their contracts."""
     for closure in Closure.objects.filter(contract__point__in=point_ids).select_related("contract"):
         _follow(closure)
 
@@ -130,6 +135,7 @@ def _reopening_of(closed: GridContract) -> GridContract | None:
 
 
 def still_closed(customer: Customer) -> QuerySet[Closure]:
+    """Select the customer's closures that can still be reopened."""
     return customer.closures.filter(stop_date=None, contract__closed_until__gt=timezone.localdate())
 
 

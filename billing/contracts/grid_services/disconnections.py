@@ -30,6 +30,10 @@ VALUES_AWAITED = timedelta(days=90)
 
 @transaction.atomic
 def disconnect(agreement: FlexibleAgreement, *, at: datetime) -> Disconnection:
+    """Record a disconnection, and queue an SMS to each contact.
+
+    Raises `Refused` if the agreement does not apply then, or the site is off already.
+    """
     agreement = FlexibleAgreement.objects.select_for_update(no_key=True).get(pk=agreement.pk)
     if not applies_on(agreement, oslo_date(at)):
         raise Refused(_("The agreement does not apply then."))
@@ -49,18 +53,21 @@ def connected_at(at: datetime) -> list[FlexibleAgreement]:
 
 @transaction.atomic
 def disconnect_all(*, at: datetime) -> None:
+    """Record a disconnection of every site that can be disconnected then."""
     for agreement in connected_at(at):
         disconnect(agreement, at=at)
 
 
 @transaction.atomic
 def reconnect_all(*, at: datetime) -> None:
+    """Record the reconnection of every site that is off."""
     for disconnection in Disconnection.objects.filter(ended_at=None):
         reconnect(disconnection, at=at)
 
 
 @transaction.atomic
 def reconnect(disconnection: Disconnection, *, at: datetime) -> None:
+    """Record a reconnection, and queue an SMS to each contact. Raises `Refused` a second time."""
     disconnection = Disconnection.objects.select_for_update().get(pk=disconnection.pk)
     if disconnection.ended_at or at < disconnection.started_at:
         raise Refused(_("A site is reconnected once, after it was disconnected."))
@@ -71,7 +78,11 @@ def reconnect(disconnection: Disconnection, *, at: datetime) -> None:
 
 @transaction.atomic
 def give_power_back(disconnection: Disconnection, *, asked_at: datetime, now: datetime) -> None:
-    """The site is on the ordinary tariff from the day that it asked, to the end of that year."""
+    """Reconnect a site at its own request, and tell the customer what that costs.
+
+    The ordinary tariff applies from the day of the request to the end of that year (grid terms,
+    flexible load). Raises `Refused` if the site was not disconnected then.
+    """
     if asked_at < disconnection.started_at or asked_at > (disconnection.ended_at or asked_at):
         raise Refused(_("The site was not disconnected then."))
     if not disconnection.ended_at:
@@ -95,7 +106,10 @@ def give_power_back(disconnection: Disconnection, *, asked_at: datetime, now: da
 
 
 def flag_use(now: datetime) -> None:
-    """Meter values come days later, and may be revised, so recent ones are looked at again."""
+    """Flag the recent disconnections with metered use, which the grid terms forbid.
+
+    Meter values come days later and may be revised, so each is looked at again for 90 days.
+    """
     for disconnection in Disconnection.objects.exclude(ended_at__lt=now - VALUES_AWAITED):
         used = used_wh(disconnection, now)
         if used != disconnection.used_wh:
@@ -103,12 +117,12 @@ def flag_use(now: datetime) -> None:
 
 
 def clear_flag(disconnection: Disconnection) -> None:
-    """Staff have looked into the use. It is flagged again only if the values change."""
+    """Note that staff have looked into the use. It is flagged again if the values change."""
     Disconnection.objects.filter(pk=disconnection.pk).update(flagged=False)
 
 
 def used_wh(disconnection: Disconnection, now: datetime) -> int:
-    """In the metered hours or quarters that lie wholly within it, and within the stay."""
+    """Add up the hours or quarters that lie wholly within a disconnection and the stay."""
     start, stop = disconnection.started_at, disconnection.ended_at or now
     if (left := held_days(disconnection.agreement.contract).stop) <= oslo_date(stop):
         stop = midnight(left)

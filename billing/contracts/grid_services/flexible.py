@@ -1,4 +1,4 @@
-"""Flexible load. The product keeps the record and tells the contacts; it operates no switch."""
+"""Agreements on flexible load, and the tariff that goes with them (grid terms, NT3AR)."""
 
 from collections.abc import Sequence
 from datetime import date, datetime
@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy
 
 from billing.contracts.grid.facts import facts_on
 from billing.contracts.grid.models import GridContract
-from billing.contracts.grid.operations import change_tariff, terms_from
+from billing.contracts.grid.operations import change_tariff, timeline_from
 from billing.contracts.grid.stays import Stay, Stays, held_days
 from billing.contracts.grid_services.models import Contact, Disconnection, FlexibleAgreement
 from billing.records.customers.queries import seller_of
@@ -24,7 +24,7 @@ from tariffs.errors import Refused
 from tariffs.grid.models import Tariff
 from tariffs.periods import Days
 
-# The protection must be above this, by voltage.
+# Grid terms, flexible load: the protection must be above this, by voltage.
 AMPERES_ABOVE = {230: 125, 400: 80}
 
 # The request's page and the agreement's letter both say these.
@@ -38,7 +38,10 @@ COST_OF_POWER_BACK = gettext_lazy(
 
 
 def require_eligible(contract: GridContract, day: date, *, known: bool = True) -> None:
-    """Without `known`, a fuse or voltage that is not recorded yet passes."""
+    """Raise `Refused` unless the site is a business with protection above the limit.
+
+    With `known` as False, a fuse or voltage that is not recorded yet passes.
+    """
     facts = facts_on(contract, day)
     amperes, volts = facts.fuse_amperes, contract.point.volts
     if facts.private or (amperes and amperes <= AMPERES_ABOVE[volts or 400]):
@@ -54,7 +57,7 @@ def stay_of(contract: GridContract) -> Stay:
 
 
 def agreements_of(contract: GridContract) -> QuerySet[FlexibleAgreement]:
-    """An agreement is the stay's: it lasts through a closure, and ends with a move-out."""
+    """Select the agreements of a contract's whole stay, since one lasts through a closure."""
     return FlexibleAgreement.objects.filter(contract__in=stay_of(contract).contracts)
 
 
@@ -64,6 +67,7 @@ def applies_on(agreement: FlexibleAgreement, day: date) -> bool:
 
 
 def days_of(agreement: FlexibleAgreement) -> Days | None:
+    """Give the days of an agreement on which its customer holds the site."""
     return agreement.within(held_days(agreement.contract))
 
 
@@ -76,6 +80,11 @@ def agree(
     ordinary_tariff: Tariff,
     contacts: Sequence[tuple[str, str]],
 ) -> FlexibleAgreement:
+    """Store an agreement, and put the site on its tariff.
+
+    Raises `Refused` if the site is not eligible, has an agreement, or has lost the tariff that
+    year.
+    """
     require_eligible(contract, start_date)
     if agreements_of(contract).exclude(stop_date__lte=start_date).exists():
         raise Refused(_("The site has an agreement already."))
@@ -101,7 +110,7 @@ def enter_agreement(
     contacts: Sequence[tuple[str, str]],
     now: datetime,
 ) -> FlexibleAgreement:
-    """An agreement that was made outside the portal. The customer gets it in writing."""
+    """Store an agreement that was made outside the portal, and confirm it in a letter."""
     contract = point.grid_contracts.exclude(tariff=None).filter(in_force(start_date)).first()
     if contract is None:
         raise Refused(_("The metering point has no grid contract on that day."))
@@ -136,20 +145,24 @@ def _tariff_lost_on(contract: GridContract, year: int) -> date | None:
 
 
 def set_tariff(contract: GridContract, tariff: Tariff, day: date) -> None:
-    """Also for a day after the stay, so that it holds if the last day is moved later."""
-    terms = terms_from(stay_of(contract).contract_on(day))
-    terms.set_from("tariff_id", tariff.pk, day)
-    terms.save()
+    """Set the tariff from a day, even one after the stay, in case the last day moves later."""
+    timeline = timeline_from(stay_of(contract).contract_on(day))
+    timeline.set_from("tariff_id", tariff.pk, day)
+    timeline.save()
 
 
 def set_contacts(agreement: FlexibleAgreement, contacts: Sequence[tuple[str, str]]) -> None:
+    """Replace the names and mobile numbers that are told of disconnections."""
     agreement.contacts.all().delete()
     Contact.objects.bulk_create(Contact(agreement=agreement, name=n, phone=p) for n, p in contacts)
 
 
 @transaction.atomic
 def end(agreement: FlexibleAgreement, *, stop_date: date) -> None:
-    """Or move its end, either way."""
+    """End an agreement, or move its end earlier or later. The tariff follows.
+
+    Raises `Refused` if it would have no days, or reach into the next agreement.
+    """
     agreement = FlexibleAgreement.objects.select_for_update(no_key=True).get(pk=agreement.pk)
     if stop_date <= agreement.start_date:
         raise Refused(_("The last day is before the first."))
@@ -167,7 +180,7 @@ def end(agreement: FlexibleAgreement, *, stop_date: date) -> None:
 
 
 def _resume_tariff(agreement: FlexibleAgreement, days: Days) -> None:
-    """But for the rest of a year in which the site asked for power back."""
+    """Put the flexible tariff back, except for the rest of a year with power asked back."""
     contract = agreement.contract
     lost = _tariff_lost_on(contract, days.start.year)
     if lost is None or days.start < lost:
@@ -180,10 +193,10 @@ def _resume_tariff(agreement: FlexibleAgreement, days: Days) -> None:
 
 def _give_up_tariff(agreement: FlexibleAgreement, days: Days) -> None:
     for contract in stay_of(agreement.contract).contracts:
-        terms = terms_from(contract)
+        timeline = timeline_from(contract)
         if own := days.clip(contract.start_date, None):
-            for day, tariff_id in terms.during("tariff_id", own):
+            for day, tariff_id in timeline.during("tariff_id", own):
                 # An earlier end's own change is dropped too, or it would outlive a later end.
                 if tariff_id in (agreement.tariff_id, agreement.ordinary_tariff_id):
-                    terms.set_from("tariff_id", agreement.ordinary_tariff_id, day)
-        terms.save()
+                    timeline.set_from("tariff_id", agreement.ordinary_tariff_id, day)
+        timeline.save()

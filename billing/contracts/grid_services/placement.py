@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import date, datetime
 from functools import partial
-from typing import Any
+from typing import TypeVar
 
 from django.db import transaction
 from django.db.models import Count, F, OuterRef, Q, QuerySet, Subquery, Sum
@@ -23,11 +23,17 @@ from tariffs.errors import Refused
 from tariffs.grid.models import Tariff
 from tariffs.periods import Month
 
+G = TypeVar("G", bound=GridContract)
+
+# Grid terms: NU100 is for sites below 100,000 kWh a year, and NT3A for those above.
 LIMIT_WH = 100_000 * 1000
 
 
-def misplaced(contracts: QuerySet[Any], today: date) -> QuerySet[Any]:
-    """Adds `wh` and `size`. A move that is entered counts, even before its day."""
+def misplaced(contracts: QuerySet[G], today: date) -> QuerySet[G]:
+    """Select the running contracts on the wrong side of the limit, and add `wh` and `size`.
+
+    A change of tariff that is entered counts, even before its day.
+    """
     this = Month.of(today)
     months = MeterMonth.objects.filter(
         direction=Direction.CONSUMPTION, month__range=(this.plus(-12).start, this.plus(-1).start)
@@ -44,7 +50,7 @@ def misplaced(contracts: QuerySet[Any], today: date) -> QuerySet[Any]:
     perhaps_large = contracts.filter(Q(tariff__size=Tariff.Size.LARGE) | Q(pk__in=moved))
     below = totals.filter(point__in=perhaps_large.values("point"), wh__lt=LIMIT_WH, whole=12)
     # As lists, so that counting and paging do not each add up every site's year.
-    wrong: QuerySet[Any] = running.filter(
+    wrong: QuerySet[G] = running.filter(
         Q(size=Tariff.Size.SMALL, point__in=list(above.values_list("point", flat=True)))
         | Q(size=Tariff.Size.LARGE, point__in=list(below.values_list("point", flat=True)))
     )

@@ -34,6 +34,10 @@ CONTRACTS_AT_A_TIME = 300
 def make_draft(
     version: TariffVersion, *, start_date: date, energy_percent: Decimal, fixed_percent: Decimal
 ) -> TariffVersion:
+    """Copy a version as a draft from a day, with its prices raised by some percent.
+
+    Raises `Refused` unless the day is after the version's first.
+    """
     if start_date <= version.start_date:
         raise Refused(_("Choose a day within this version's period, or the day after it ends."))
     draft = copy_of(version, start_date, None, superseded=True, drafted_from=version)
@@ -62,6 +66,11 @@ def make_draft(
 
 @transaction.atomic
 def publish(draft: TariffVersion, *, today: date) -> None:
+    """Let a draft take over from its first day.
+
+    Raises `Refused` with less than 14 days' notice (our reading of regulation 1999-03-11-302 §
+    13-5), or if a later version is announced already.
+    """
     if draft.start_date < today + NOTICE:
         cause = _("That is too little notice. The earliest day is %(day)s.")
         raise Refused(cause % {"day": formats.day(today + NOTICE)})
@@ -78,6 +87,7 @@ def publish(draft: TariffVersion, *, today: date) -> None:
 
 @transaction.atomic
 def begin_study(draft: TariffVersion, *, today: date) -> None:
+    """Queue the draft's contracts, to be priced for the last twelve months by both versions."""
     Study.objects.filter(draft=draft).delete()
     waiting = list(contracts_on(draft, today).values_list("pk", flat=True))
     Study.objects.create(draft=draft, last_month=Month.of(today).plus(-1).start, waiting=waiting)
@@ -92,6 +102,7 @@ def advance_study() -> bool:
     keys, study.waiting = study.waiting[:CONTRACTS_AT_A_TIME], study.waiting[CONTRACTS_AT_A_TIME:]
     contracts = list(GridContract.objects.filter(pk__in=keys))
     book = FactBook({contract.point_id for contract in contracts})
+    # For each contract, each month's rent by today's version and by the draft.
     rents: dict[int, list[list[Decimal]]] = defaultdict(list)
     last = Month.of(study.last_month)
     for month in Days(last.plus(-11).start, last.stop).months():

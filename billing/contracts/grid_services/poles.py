@@ -1,4 +1,4 @@
-"""Short-circuit protection on the pole, for a site that keeps its overhead line."""
+"""Short-circuit protection on the pole, for an overhead line (grid terms, omlegging)."""
 
 from collections.abc import Sequence
 from datetime import date

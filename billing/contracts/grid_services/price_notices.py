@@ -1,4 +1,4 @@
-"""Telling customers before their grid prices change."""
+"""Telling customers before their grid prices change (regulation 1999-03-11-302 § 13-5)."""
 
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -29,7 +29,7 @@ Rows = dict[tuple[object, ...], list[tuple[str, str]]]
 
 
 def contracts_on(version: TariffVersion, day: date) -> QuerySet[GridContract]:
-    """Those that have this version's tariff on a day, and a use that it is for."""
+    """Select the contracts that have this version's tariff on a day, and a use that it is for."""
     changes = TariffChange.objects.filter(contract=OuterRef("pk"), start_date__lte=day)
     current = Coalesce(
         Subquery(changes.order_by("-start_date").values("tariff")[:1]),
@@ -50,6 +50,7 @@ def contracts_on(version: TariffVersion, day: date) -> QuerySet[GridContract]:
 
 
 def tell_of_new_prices(now: datetime) -> int:
+    """Write once to each customer of a version that begins soon. Returns the count."""
     today, written = oslo_date(now), 0
     coming = TariffVersion.standing().filter(start_date__range=(today + DAY, today + TOLD_AHEAD))
     for version in coming:
@@ -68,7 +69,10 @@ def tell_of_new_prices(now: datetime) -> int:
 def with_prices(
     content: Content, contract: GridContract, tariff_id: int, day: date, known: Rows | None = None
 ) -> Content:
-    """With VAT to a consumer. `known` keeps the rows between letters."""
+    """Add a tariff's prices to a letter, with VAT for a consumer.
+
+    `known` keeps the rows from one letter to the next.
+    """
     known = {} if known is None else known
     facts = facts_on(contract, day)
     consumer, group = facts.private and not contract.customer.org_number, group_of(facts.use)

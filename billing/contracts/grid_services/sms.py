@@ -12,6 +12,7 @@ from billing.records.outbox.sending import send_waiting
 
 
 def send_messages(now: datetime) -> bool:
+    """Send some waiting messages, and return whether more wait."""
     return send_waiting(Sms.objects.all(), _send, now=now, limit=100)
 
 

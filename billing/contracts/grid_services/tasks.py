@@ -1,3 +1,5 @@
+"""The background work of the grid services."""
+
 from celery import shared_task
 from django.utils import timezone
 

@@ -1,10 +1,9 @@
-"""Temporary supply: the fee, the cabinet's weekly rent, and the end."""
+"""Temporary supply: its fee and the cabinet's weekly rent (grid terms, provisoriske anlegg)."""
 
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
@@ -71,7 +70,7 @@ class TemporaryBiller(Biller[TemporarySupply]):
         self,
         month: Month,
         contracts: Sequence[TemporarySupply],
-        facts: Mapping[int, dict[str, Any]],
+        facts: Mapping[int, object],
         on: date,
     ) -> dict[int, Priced | Held]:
         lists, rates = list(FeeList.standing()), MonthRates(month)
@@ -94,6 +93,7 @@ class TemporaryBiller(Biller[TemporarySupply]):
 
 
 def connection_fee(supply: TemporarySupply, fees: Fees) -> DerivedCharge:
+    """Price connection and removal by the list of the first day. Raises `Held` without one."""
     name = "temporary_out_of_hours" if supply.out_of_hours else "temporary_supply"
     return fees.charge(name, supply.start_date)
 
@@ -101,7 +101,7 @@ def connection_fee(supply: TemporarySupply, fees: Fees) -> DerivedCharge:
 def _weeks_begun(
     supply: TemporarySupply, days: Days, lists: list[FeeList], usages: list[Usage]
 ) -> Counter[Decimal]:
-    """By rent. A week is billed in the month in which it begins."""
+    """Count the weeks that begin on these days, by their rent."""
     weeks: Counter[Decimal] = Counter()
     for first in (each for each in days.each() if (each - supply.start_date).days % 7 == 0):
         fees = covering(lists, first)
@@ -115,6 +115,7 @@ def _weeks_begun(
 
 @transaction.atomic
 def end(supply: TemporarySupply, *, stop_date: date) -> None:
+    """End a supply, or move its end. Raises `Refused` if it would have no days."""
     supply = TemporarySupply.objects.select_for_update(no_key=True).get(pk=supply.pk)
     if stop_date <= supply.start_date:
         raise Refused(gettext("The last day is before the first."))
@@ -124,7 +125,7 @@ def end(supply: TemporarySupply, *, stop_date: date) -> None:
 
 @transaction.atomic
 def mend(supply: TemporarySupply, *, start_date: date, out_of_hours: bool, with_fee: bool) -> None:
-    """The next run corrects the fee and the rent."""
+    """Put the first day or the fee right. The next run corrects the fee and the rent."""
     supply = TemporarySupply.objects.select_for_update(no_key=True).get(pk=supply.pk)
     if start_date >= supply.days.stop:
         raise Refused(gettext("The last day is before the first."))

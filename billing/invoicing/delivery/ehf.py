@@ -1,8 +1,8 @@
 """An invoice or credit note as EHF Billing 3.0, which is Peppol BIS Billing 3 in UBL 2.1."""
 
 from base64 import b64encode
+from collections.abc import Mapping
 from decimal import Decimal
-from typing import Any
 
 from billing.invoicing import display, documents
 from billing.invoicing.models import Invoice, InvoiceLine
@@ -19,19 +19,22 @@ ORG_NUMBER_SCHEME = "0192"
 OUTSIDE_VAT = "Beløpet inngår ikke i grunnlaget for merverdiavgift"
 
 
-def b(name: str, value: object, **attributes: str) -> Element:
+def basic(name: str, value: object, **attributes: str) -> Element:
+    """Make an element of UBL's basic components, which holds a value."""
     return element(f"{{{BASIC}}}{name}", value, **attributes)
 
 
-def a(name: str, *children: Element) -> Element:
+def aggregate(name: str, *children: Element) -> Element:
+    """Make an element of UBL's aggregate components, which holds other elements."""
     return element(f"{{{AGGREGATE}}}{name}", *children)
 
 
 def money(name: str, amount: Decimal) -> Element:
-    return b(name, plain(amount + 0, 2), currencyID="NOK")
+    return basic(name, plain(amount + 0, 2), currencyID="NOK")
 
 
 def render(invoice: Invoice, pdf: bytes | None = None) -> bytes:
+    """Write the XML, with the PDF embedded."""
     is_note, lines = bool(invoice.credits_id), list(invoice.lines.all())
     # A credit note states what it takes back as positive amounts.
     kind, sign = ("CreditNote", -1) if is_note else ("Invoice", 1)
@@ -45,43 +48,45 @@ def render(invoice: Invoice, pdf: bytes | None = None) -> bytes:
     return document(
         f"{{{UBL}{kind}-2}}{kind}",
         {None: f"{UBL}{kind}-2", "cac": AGGREGATE, "cbc": BASIC},
-        b("CustomizationID", CUSTOMIZATION),
-        b("ProfileID", PROFILE),
-        b("ID", invoice.number),
-        b("IssueDate", invoice.date),
-        b("DueDate", None if is_note else invoice.due_date),
-        b(f"{kind}TypeCode", 381 if is_note else 380),
-        b("Note", invoice.details.get("reason") or invoice.place),
-        b("DocumentCurrencyCode", "NOK"),
-        b("BuyerReference", buyer["reference"] or buyer["number"]),
+        basic("CustomizationID", CUSTOMIZATION),
+        basic("ProfileID", PROFILE),
+        basic("ID", invoice.number),
+        basic("IssueDate", invoice.date),
+        basic("DueDate", None if is_note else invoice.due_date),
+        basic(f"{kind}TypeCode", 381 if is_note else 380),
+        basic("Note", invoice.details.get("reason") or invoice.place),
+        basic("DocumentCurrencyCode", "NOK"),
+        basic("BuyerReference", buyer["reference"] or buyer["number"]),
         _period(Days(min(p.start for p in periods), max(p.stop for p in periods))),
-        a(
+        aggregate(
             "BillingReference",
-            a("InvoiceDocumentReference", b("ID", invoice.details.get("credited_number"))),
+            aggregate(
+                "InvoiceDocumentReference", basic("ID", invoice.details.get("credited_number"))
+            ),
         ),
-        a(
+        aggregate(
             "AdditionalDocumentReference",
-            b("ID", invoice.meter_id, schemeID="AVE"),
-            b("DocumentTypeCode", 130),
+            basic("ID", invoice.meter_id, schemeID="AVE"),
+            basic("DocumentTypeCode", 130),
         )
         if invoice.meter_id
         else None,
-        a(
+        aggregate(
             "AdditionalDocumentReference",
-            b("ID", invoice.file_stem),
-            a("Attachment", b("EmbeddedDocumentBinaryObject", content, **file)),
+            basic("ID", invoice.file_stem),
+            aggregate("Attachment", basic("EmbeddedDocumentBinaryObject", content, **file)),
         ),
-        a("AccountingSupplierParty", _party(seller, sells=True)),
-        a("AccountingCustomerParty", _party(buyer, sells=False)),
-        a(
+        aggregate("AccountingSupplierParty", _party(seller, sells=True)),
+        aggregate("AccountingCustomerParty", _party(buyer, sells=False)),
+        aggregate(
             "PaymentMeans",
-            b("PaymentMeansCode", 30),
-            b("PaymentDueDate", invoice.due_date if is_note else None),
-            b("PaymentID", invoice.kid),
-            a("PayeeFinancialAccount", b("ID", seller["bank_account"])),
+            basic("PaymentMeansCode", 30),
+            basic("PaymentDueDate", invoice.due_date if is_note else None),
+            basic("PaymentID", invoice.kid),
+            aggregate("PayeeFinancialAccount", basic("ID", seller["bank_account"])),
         ),
-        a("TaxTotal", money("TaxAmount", sign * invoice.vat), *_subtotals(lines, sign)),
-        a(
+        aggregate("TaxTotal", money("TaxAmount", sign * invoice.vat), *_subtotals(lines, sign)),
+        aggregate(
             "LegalMonetaryTotal",
             money("LineExtensionAmount", sign * (invoice.total - invoice.vat)),
             money("TaxExclusiveAmount", sign * (invoice.total - invoice.vat)),
@@ -93,34 +98,38 @@ def render(invoice: Invoice, pdf: bytes | None = None) -> bytes:
     )
 
 
-def _party(party: dict[str, Any], *, sells: bool) -> Element:
+def _party(party: Mapping[str, str], *, sells: bool) -> Element:
     number = party["org_number"]
     registers = [(f"NO{number}MVA", "VAT"), ("Foretaksregisteret", "TAX")] if sells else []
-    return a(
+    return aggregate(
         "Party",
-        b("EndpointID", number, schemeID=ORG_NUMBER_SCHEME),
-        a("PartyIdentification", b("ID", party.get("number"))),
-        a(
+        basic("EndpointID", number, schemeID=ORG_NUMBER_SCHEME),
+        aggregate("PartyIdentification", basic("ID", party.get("number"))),
+        aggregate(
             "PostalAddress",
-            b("StreetName", party["address"]),
-            b("CityName", party["city"]),
-            b("PostalZone", party["postcode"]),
-            a("Country", b("IdentificationCode", "NO")),
+            basic("StreetName", party["address"]),
+            basic("CityName", party["city"]),
+            basic("PostalZone", party["postcode"]),
+            aggregate("Country", basic("IdentificationCode", "NO")),
         ),
         *(
-            a("PartyTaxScheme", b("CompanyID", key), a("TaxScheme", b("ID", s)))
-            for key, s in registers
+            aggregate(
+                "PartyTaxScheme",
+                basic("CompanyID", key),
+                aggregate("TaxScheme", basic("ID", scheme)),
+            )
+            for key, scheme in registers
         ),
-        a(
+        aggregate(
             "PartyLegalEntity",
-            b("RegistrationName", party["name"]),
-            b("CompanyID", number, schemeID=ORG_NUMBER_SCHEME),
+            basic("RegistrationName", party["name"]),
+            basic("CompanyID", number, schemeID=ORG_NUMBER_SCHEME),
         ),
     )
 
 
 def _period(days: Days) -> Element:
-    return a("InvoicePeriod", b("StartDate", days.start), b("EndDate", days.last))
+    return aggregate("InvoicePeriod", basic("StartDate", days.start), basic("EndDate", days.last))
 
 
 def _corrected(line: InvoiceLine) -> Days | None:
@@ -129,12 +138,12 @@ def _corrected(line: InvoiceLine) -> Days | None:
 
 def _category(name: str, rate: Decimal | None, reason: str = "") -> Element:
     """What is outside VAT is E, since O cannot stand beside the other categories."""
-    return a(
+    return aggregate(
         name,
-        b("ID", "E" if rate is None else "S" if rate else "Z"),
-        b("Percent", plain(rate or ZERO)),
-        b("TaxExemptionReason", reason if rate is None else None),
-        a("TaxScheme", b("ID", "VAT")),
+        basic("ID", "E" if rate is None else "S" if rate else "Z"),
+        basic("Percent", plain(rate or ZERO)),
+        basic("TaxExemptionReason", reason if rate is None else None),
+        aggregate("TaxScheme", basic("ID", "VAT")),
     )
 
 
@@ -143,7 +152,7 @@ def _subtotals(lines: list[InvoiceLine], sign: int) -> list[Element]:
     if outside := [line.amount for line in lines if line.vat_percent is None]:
         sums.append((None, (sum(outside, ZERO), ZERO)))
     return [
-        a(
+        aggregate(
             "TaxSubtotal",
             money("TaxableAmount", sign * base),
             money("TaxAmount", sign * vat),
@@ -162,17 +171,17 @@ def _line(line: InvoiceLine, kind: str, sign: int) -> Element:
     if abs(quantity * price - abs(amount)) > ORE:
         price = rounded(abs(amount) / quantity, Decimal("1e-12"))
     name = "CreditedQuantity" if kind == "CreditNote" else "InvoicedQuantity"
-    return a(
+    return aggregate(
         f"{kind}Line",
-        b("ID", line.position),
-        b(name, plain(-quantity if amount < 0 else quantity), unitCode=unit),
+        basic("ID", line.position),
+        basic(name, plain(-quantity if amount < 0 else quantity), unitCode=unit),
         money("LineExtensionAmount", amount),
         _period(days) if (days := _corrected(line)) else None,
-        a(
+        aggregate(
             "Item",
-            b("Name", line.text),
-            a("SellersItemIdentification", b("ID", line.code)),
+            basic("Name", line.text),
+            aggregate("SellersItemIdentification", basic("ID", line.code)),
             _category("ClassifiedTaxCategory", line.vat_percent),
         ),
-        a("Price", money("PriceAmount", price)),
+        aggregate("Price", money("PriceAmount", price)),
     )

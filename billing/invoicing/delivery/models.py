@@ -1,3 +1,5 @@
+"""How each invoice reaches its customer."""
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -26,6 +28,8 @@ class PrintBatch(models.Model):
 
 
 class Delivery(Outgoing):
+    """One invoice on its way by e-mail, EHF or post."""
+
     invoice = models.OneToOneField(Invoice, models.PROTECT, verbose_name=_("invoice"))
     channel = models.CharField(_("channel"), max_length=10, choices=Customer.Delivery)
     batch = models.ForeignKey(

@@ -31,7 +31,7 @@ BATCH_SIZE = 500
 
 
 def queue(invoices: Sequence[Invoice]) -> None:
-    """In the transaction that issues them, so that none is forgotten."""
+    """Queue invoices for delivery. Call it in the transaction that issues them."""
     choices = Customer.objects.filter(pk__in={invoice.customer_id for invoice in invoices})
     chosen = dict(choices.values_list("pk", "delivery"))
     deliveries = []
@@ -48,13 +48,17 @@ def queue(invoices: Sequence[Invoice]) -> None:
 
 
 def send_again(delivery: Delivery, channel: str) -> None:
+    """Queue an invoice once more, by this channel."""
     delivery.channel, delivery.state = channel, _first_state(channel)
     delivery.retry_at, delivery.error = None, ""
     delivery.save()
 
 
 def send_due(now: datetime) -> bool:
-    """Each channel by itself, so that one that is down does not hold up the other."""
+    """Send some waiting invoices, and return whether more wait.
+
+    Each channel goes by itself, so that one that is down does not hold up the other.
+    """
     more = [
         send_waiting(Delivery.objects.filter(channel=channel), send, now=now, limit=SENT_AT_A_TIME)
         for channel, send in ((Channel.EMAIL, _by_email), (Channel.EHF, _as_ehf))
@@ -111,6 +115,7 @@ def make_batches(seller: Seller, *, now: datetime) -> list[PrintBatch]:
 
 @transaction.atomic
 def build_next_batch() -> bool:
+    """Join the PDFs of one print batch. Returns whether there was one to build."""
     batch = PrintBatch.objects.filter(path="").select_for_update(skip_locked=True).first()
     if batch is None:
         return False

@@ -1,3 +1,5 @@
+"""Sending invoices and building print batches in the background."""
+
 from celery import shared_task
 from django.utils import timezone
 

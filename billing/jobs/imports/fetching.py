@@ -29,7 +29,10 @@ ADDRESSES = {
 
 
 def fetch_prices(now: datetime) -> None:
-    """One day that fails stops no other. Tomorrow's are no fault until tomorrow."""
+    """Fetch each missing day, going on past any that fails.
+
+    A failure is noted on the poll for staff, unless it is tomorrow's prices that are missing.
+    """
     name, today = settings.PRICES["source"], oslo_date(now)
     if not name:
         return

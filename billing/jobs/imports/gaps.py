@@ -26,7 +26,7 @@ class Gaps:
 
 
 def gaps_in(month: Month, contracts: QuerySet[GridContract], today: date) -> Gaps:
-    """Through yesterday."""
+    """Find the missing values and prices of a month, through yesterday."""
     gaps, past = Gaps(), month.days.clip(month.start, today)
     if past is None:
         return gaps

@@ -19,6 +19,7 @@ ACTOR = "inbox"
 
 
 def take_files(now: datetime) -> None:
+    """Load each finished file in the inbox, and move it to `loaded` or `refused`."""
     if not settings.INBOX:
         return
     with Poll.running(ACTOR, now), acting_as(ACTOR):
@@ -35,7 +36,7 @@ def take_files(now: datetime) -> None:
 
 @transaction.atomic
 def _take(path: Path, now: datetime) -> None:
-    """Moved only after the commit: a crash in between loads it again, which changes nothing."""
+    """Load one file, and move it after the commit. Loading it twice changes nothing."""
     lock_named(ACTOR)
     if not path.exists():
         return

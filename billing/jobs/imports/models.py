@@ -1,3 +1,5 @@
+"""The record of each file that has been loaded, refused or uploaded."""
+
 from collections.abc import Sequence
 
 from django.db import models
@@ -44,6 +46,7 @@ class Import(models.Model):
         return self.name
 
     def note(self, state: str, outcomes: Sequence[Outcome]) -> None:
+        """Store a new state, and what the file held."""
         self.state = state
         self.outcomes = [outcome.as_json() for outcome in outcomes]
         services = {outcome.service for outcome in outcomes}

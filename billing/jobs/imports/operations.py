@@ -27,7 +27,10 @@ MOST_OUTCOMES = 100
 def load_file(
     path: Path, name: str, options: Options, *, user: User | None = None
 ) -> list[Outcome]:
-    """With a `user`, only what that member of staff may load."""
+    """Load a file or a zip of files. Raises `FileRefused` with every fault that was found.
+
+    With a `user`, it also refuses what that member of staff may not load.
+    """
     return _load(path, name, options, user)
 
 
@@ -67,6 +70,7 @@ def _load(path: Path, name: str, options: Options, user: User | None) -> list[Ou
 
 
 def load_and_record(path: Path, options: Options, *, by: str) -> list[Outcome]:
+    """Load a file, and keep a record of it whether it is loaded or refused."""
     record = Import(name=path.name[:255], started_at=options.now, started_by=by)
     try:
         with transaction.atomic():
@@ -80,7 +84,7 @@ def load_and_record(path: Path, options: Options, *, by: str) -> list[Outcome]:
 
 
 def stage_of(path: Path, name: str) -> int:
-    """A file that will be refused goes first, so that this is known at once."""
+    """Give a file's place among files that come together. One that will be refused is first."""
     try:
         source = Source(path, name, lambda done, size: None)
         return 2 if archives.is_archive(source) else recognise(source)[0][0].stage

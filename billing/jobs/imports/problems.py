@@ -14,15 +14,19 @@ MOST_LISTED = 50
 
 
 class FileRefused(Refused):
-    pass
+    """Nothing was loaded from a file. The message lists its faults."""
+
 
 
 class Problems:
+    """The faults that have been found in one file."""
+
     def __init__(self, name: str) -> None:
         self.name = name
         self._found: list[tuple[int, str]] = []
 
     def add(self, cause: object, *, line: int = 0, column: str = "") -> None:
+        """Note a fault and go on. Raises `FileRefused` once there are too many to list."""
         where = [self.name]
         if line:
             where.append(_("line %(line)s") % {"line": line})
@@ -33,10 +37,12 @@ class Problems:
             self.check()
 
     def refuse(self, cause: object, *, line: int = 0, column: str = "") -> NoReturn:
+        """Note a fault, and raise `FileRefused` with all of them."""
         self.add(cause, line=line, column=column)
         raise self._refusal()
 
     def check(self) -> None:
+        """Raise `FileRefused` if any fault has been noted."""
         if self._found:
             raise self._refusal()
 
@@ -50,7 +56,7 @@ class Problems:
 
 @dataclass(frozen=True)
 class Options:
-    """What a file may not say itself."""
+    """What a loader is told besides the file, such as a meter ID that the file lacks."""
 
     now: datetime
     meter_id: str = ""
@@ -61,6 +67,8 @@ class Options:
 
 @dataclass
 class Outcome:
+    """What was loaded from one file or sheet."""
+
     name: str
     # The format's name, and what its counts are of.
     kind: str

@@ -115,7 +115,10 @@ TABLE_FORMATS = [
 
 
 def recognise(source: Source) -> list[tuple[Format, Load]]:
-    """What a file holds. A workbook may hold a table on each sheet."""
+    """List the formats that a file holds, each with its loader. A workbook may hold several.
+
+    Raises `FileRefused` if the file is empty or of no known format.
+    """
     if not source.head.strip(b" \t\r\n\xef\xbb\xbf"):
         source.problems.refuse(_("The file is empty."))
     for file_format in FILE_FORMATS:
@@ -141,7 +144,7 @@ def recognise(source: Source) -> list[tuple[Format, Load]]:
 def _candidates(
     sheet: Sheet,
 ) -> Iterator[tuple[tuple[float, int, int], TableFormat, Callable[[], Table]]]:
-    """Each row that could be a header. A near miss is kept, to say what it lacks."""
+    """Score each row that could be a header. A near miss is kept, to say what it lacks."""
     for index, row in enumerate(sheet.first_rows()):
         for table_format in TABLE_FORMATS if 2 <= len(row) <= MAX_COLUMNS else ():
             layout = table_format.layout

@@ -1,3 +1,5 @@
+"""Loading uploads, the inbox and spot prices in the background."""
+
 from celery import shared_task
 from django.utils import timezone
 

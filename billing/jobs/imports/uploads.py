@@ -28,6 +28,7 @@ AT_ONCE_BYTES = 2 * 1024**2
 
 
 def receive(file: UploadedFile, *, user: User, meter_id: str, area: str, now: datetime) -> Import:
+    """Store an upload, and check it at once if it is small."""
     upload = Import.objects.create(
         name=(file.name or "")[:255],
         started_at=now,
@@ -44,6 +45,7 @@ def receive(file: UploadedFile, *, user: User, meter_id: str, area: str, now: da
 
 @transaction.atomic
 def confirm(upload: Import, *, user: User, now: datetime) -> Import:
+    """Load a checked upload. Raises `Refused` if it is no longer waiting."""
     previewed = Import.objects.filter(pk=upload.pk, state=Import.State.PREVIEWED)
     if not previewed.update(state=Import.State.LOADING, user=user, started_by=user.get_username()):
         raise Refused(_("That can no longer be done."))
@@ -53,6 +55,7 @@ def confirm(upload: Import, *, user: User, now: datetime) -> Import:
 
 @transaction.atomic
 def advance_next(now: datetime) -> bool:
+    """Check or load one waiting upload, and return whether there was one."""
     busy = Import.objects.filter(state__in=[Import.State.CHECKING, Import.State.LOADING])
     upload = busy.select_for_update(skip_locked=True).order_by("pk").first()
     if upload:
@@ -62,7 +65,7 @@ def advance_next(now: datetime) -> bool:
 
 
 def expire(now: datetime) -> None:
-    """Uploads may hold identity numbers in the clear, so none is left lying."""
+    """Delete the uploads that nobody confirmed, since they may hold identity numbers."""
     old = Import.objects.filter(state=Import.State.PREVIEWED, started_at__lt=now - KEPT_FOR)
     with transaction.atomic():
         for upload in old.select_for_update(skip_locked=True):
@@ -110,7 +113,7 @@ def _finish(upload: Import, state: str, outcomes: list[Outcome]) -> None:
 
 
 def purge_kept_files(now: datetime) -> None:
-    """Delete the expired files that pages kept in the cache while they asked for a yes.
+    """Delete the expired files that pages kept in the cache while awaiting confirmation.
 
     A scan may hold an identity number, and the cache drops nothing by itself until it is full.
     """

@@ -23,6 +23,7 @@ Report = Callable[[int, int], None]
 def bill_month(
     month: Month, *, on: date, by: str, now: datetime, report: Report = lambda done, of: None
 ) -> list[Run]:
+    """Run a month for every seller. Raises `Refused` if a chunk keeps failing."""
     runs = []
     for seller in _sellers():
         run = operations.start(
@@ -47,7 +48,7 @@ def bill_month(
 def preview_month(
     month: Month, *, on: date, report: Report
 ) -> Iterator[tuple[Invoice, list[InvoiceLine]] | Hold]:
-    """The invoices that billing would issue and the holds that it would make, none saved."""
+    """Yield the invoices and holds that billing would make. None of them is saved."""
     require_sane_invoice_date(on)
     corrections.take_changes()
     for seller in _sellers():

@@ -1,3 +1,5 @@
+"""Bill runs, their chunks of work, and the contracts that they hold."""
+
 from django.conf import settings
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
@@ -11,6 +13,8 @@ from tariffs.periods import Month
 
 
 class Run(models.Model):
+    """One seller's billing of a month. A dry run issues nothing."""
+
     seller = models.ForeignKey(Seller, models.PROTECT, verbose_name=_("seller"))
     month = models.DateField(_("month"))
     invoice_date = models.DateField(_("invoice date"))

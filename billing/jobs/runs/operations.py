@@ -1,4 +1,4 @@
-"""A run is rows in the database. Whoever has time claims a chunk and bills it."""
+"""Starting and working bill runs. A run is rows in the database, and workers claim its chunks."""
 
 import logging
 from collections.abc import Iterator, Sequence
@@ -26,7 +26,7 @@ SCHEDULER = "scheduler"
 
 
 def chunks_due(seller: Seller, month: Month, on: date) -> Iterator[Chunk]:
-    """Unsaved. First what earlier runs left unbilled or was credited, and then the month."""
+    """Yield unsaved chunks: first for earlier months left unbilled, and then for this one."""
     size = settings.CHUNK_SIZE
     earlier = [run for run in drafting.months_run(seller.service) if run < month]
     for due in [*earlier, month]:
@@ -45,6 +45,10 @@ def chunks_due(seller: Seller, month: Month, on: date) -> Iterator[Chunk]:
 def start(
     *, seller: Seller, month: Month, invoice_date: date, dry: bool, by: str, now: datetime
 ) -> Run:
+    """Store a run and its chunks, for `work_next` to bill.
+
+    Raises `Refused` if the invoice date is more than a year ahead, or an upgrade is unfinished.
+    """
     require_sane_invoice_date(invoice_date)
     corrections.take_changes()
     with transaction.atomic():
@@ -94,6 +98,7 @@ def work_next(run: Run | None = None, *, wait: bool = False) -> Chunk | None:
 
 
 def holds_from(drafted: drafting.Drafted, kind: str, run: Run, month: Month) -> list[Hold]:
+    """Make an unsaved hold for each contract that could not be drafted."""
     return [
         Hold(
             run=run,
@@ -111,14 +116,14 @@ def holds_from(drafted: drafting.Drafted, kind: str, run: Run, month: Month) -> 
 
 
 def open_holds(month: Month | None = None) -> QuerySet[Hold]:
-    """With a month, those of its run: its own, and those of earlier months."""
+    """Select the holds of real runs. With a month, only those of that month or earlier."""
     holds = Hold.objects.filter(run__dry=False)
     return holds.filter(month__lte=month.start) if month else holds
 
 
 @transaction.atomic
 def release(hold: Hold, *, on: date) -> None:
-    """Accept a doubt, and bill the contract."""
+    """Accept a doubt, and bill the contract. Raises `Refused` if a fact is missing."""
     if not hold.release_key:
         raise Refused(_("Something is missing, so this contract cannot be released."))
     Release.objects.create(

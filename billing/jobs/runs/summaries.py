@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any
+from typing import NamedTuple, TypedDict
 
 from django.db.models import Sum
 
@@ -17,7 +17,32 @@ from tariffs.periods import Month
 LARGEST_CHANGES = 8
 
 
-def summarise(chunk: Chunk, drafts: Sequence[Draft], invoices: Sequence[Invoice]) -> dict[str, Any]:
+class Summary(TypedDict):
+    """What a finished chunk stores of its invoices. Amounts are decimals as text."""
+
+    invoices: int
+    total: str
+    vat: str
+    by_code: dict[str, str]
+    # How many of the contracts had an invoice last month too, and the sums of those.
+    compared: int
+    compared_now: str
+    compared_before: str
+    # For the largest changes: the place, last month's total and this month's.
+    changes: list[list[str]]
+
+
+class TotalChange(NamedTuple):
+    """How one contract's invoice compares with last month's."""
+
+    place: str
+    before: Decimal
+    now: Decimal
+    difference: Decimal
+
+
+def summarise(chunk: Chunk, drafts: Sequence[Draft], invoices: Sequence[Invoice]) -> Summary:
+    """Add up a chunk's invoices, and compare them with last month's."""
     before = dict(
         Invoice.objects.filter(
             contract_kind=chunk.contract_kind,
@@ -61,7 +86,7 @@ class Progress:
     compared: int = 0
     compared_now: Decimal = ZERO
     compared_before: Decimal = ZERO
-    changes: list[tuple[str, Decimal, Decimal, Decimal]] = field(default_factory=list)
+    changes: list[TotalChange] = field(default_factory=list)
 
     @property
     def finished(self) -> bool:
@@ -73,23 +98,27 @@ class Progress:
 
 
 def progress_of(run: Run) -> Progress:
+    """Add up the summaries of a run's chunks."""
     progress = Progress()
     for chunk in run.chunks.defer("contract_ids"):
         progress.contracts += chunk.size
         if chunk.state == Chunk.State.FAILED:
             progress.failed += chunk.size
-        if summary := chunk.summary:
+        summary: Summary | None = chunk.summary
+        if summary:
             progress.done += chunk.size
             progress.invoices += summary["invoices"]
             progress.compared += summary["compared"]
-            for name in ("total", "vat", "compared_now", "compared_before"):
-                setattr(progress, name, getattr(progress, name) + Decimal(summary[name]))
+            progress.total += Decimal(summary["total"])
+            progress.vat += Decimal(summary["vat"])
+            progress.compared_now += Decimal(summary["compared_now"])
+            progress.compared_before += Decimal(summary["compared_before"])
             for code, amount in summary["by_code"].items():
                 name = str(biller_of(chunk.contract_kind).line_names.get(code, code))
                 progress.by_name[name] = progress.by_name.get(name, ZERO) + Decimal(amount)
             for place, *totals in summary["changes"]:
                 old, new = map(Decimal, totals)
-                progress.changes.append((place, old, new, new - old))
-    progress.changes.sort(key=lambda change: -abs(change[3]))
+                progress.changes.append(TotalChange(place, old, new, new - old))
+    progress.changes.sort(key=lambda change: -abs(change.difference))
     del progress.changes[LARGEST_CHANGES:]
     return progress

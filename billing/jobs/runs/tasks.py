@@ -1,3 +1,5 @@
+"""Waking workers for bill runs. The work itself is rows in the database."""
+
 from celery import shared_task
 from django.conf import settings
 from django.core.cache import cache

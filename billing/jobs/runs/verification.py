@@ -22,7 +22,7 @@ CHECKS: dict[str, Callable[[], Iterator[str]]] = {
 
 
 def repricing_checks(on: date) -> dict[str, Callable[[], Iterator[str]]]:
-    """What `--reprice` adds. These work everything out afresh, and so take longer."""
+    """Give the checks that `--reprice` adds. They work everything out afresh."""
     return {
         "Contracts, priced afresh": lambda: repricing.faults(on),
         "Stays": stay_faults,
@@ -32,7 +32,7 @@ def repricing_checks(on: date) -> dict[str, Callable[[], Iterator[str]]]:
 
 @contextmanager
 def snapshot() -> Iterator[None]:
-    """One view of the books, so that a run in progress shows no false faults."""
+    """Read the books as of one moment, so that a run in progress shows no false faults."""
     outermost = not connection.in_atomic_block
     with transaction.atomic(), connection.cursor() as cursor:
         if outermost:

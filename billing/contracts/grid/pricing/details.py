@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
-from typing import Any
+from typing import NamedTuple, NotRequired, TypedDict
 
 from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
 
 from billing.contracts.grid.models import GridContract
 from billing.contracts.grid.pricing.month_book import MonthBook
@@ -15,11 +16,49 @@ from billing.output import charts
 from billing.records.metering import queries as metering
 from tariffs import formats
 from tariffs.grid.models import Tariff
-from tariffs.grid.prices import GridPrices, Method
+from tariffs.grid.peaks import Peak
+from tariffs.grid.prices import GridPrices, Method, Step
 from tariffs.grid.pricing import Capacity, step_name
 from tariffs.money import ZERO, kwh
 from tariffs.periods import Days, Integers, Mask, Month
 from tariffs.schemes.pricing import SCHEMES
+
+
+class StoredCapacity(TypedDict):
+    """What set the step or the demand charge. Numbers and times are kept as text."""
+
+    method: str
+    measure: str
+    # The start and the kW of each peak.
+    peaks: list[list[str]]
+    step: NotRequired[str]
+    # The next step's threshold and yearly price.
+    next: NotRequired[list[str]]
+
+
+class RentDetails(TypedDict):
+    """What an invoice for grid rent keeps besides its lines."""
+
+    tariff: str
+    area: str
+    use: str
+    vat: str
+    wh: int
+    estimated_wh: int
+    estimated_hours: int
+    capacity: NotRequired[StoredCapacity]
+    # See `monthly_use`.
+    history: NotRequired[list[int | None]]
+
+
+class ShownCapacity(NamedTuple):
+    """A `StoredCapacity` as pages and the PDF show it."""
+
+    explanation: StrOrPromise
+    measure: str
+    peaks: list[Peak]
+    step: str
+    next_step: Step | None
 
 
 def describe(
@@ -32,8 +71,9 @@ def describe(
     estimated: Mask,
     capacity: Capacity | None,
     prices: GridPrices,
-) -> dict[str, Any]:
-    described: dict[str, Any] = {
+) -> RentDetails:
+    """Gather what an invoice keeps. `used` and `estimated` are for the contract's own hours."""
+    described: RentDetails = {
         "tariff": tariff.name,
         "area": area,
         "use": use,
@@ -89,7 +129,10 @@ def monthly_use(book: MonthBook, contracts: Sequence[GridContract]) -> dict[int,
 
 
 def year_chart(year: int, history: Sequence[int | None]) -> charts.Chart:
-    """`history` runs from January of the year before."""
+    """Chart this year against last (regulation 1999-03-11-301 § 7-2).
+
+    `history` runs from January of the year before.
+    """
     values = [None if wh is None else kwh(wh) for wh in history] + [None] * (24 - len(history))
     return charts.Chart(
         title=_("Use per month, this year against last year"),
@@ -102,16 +145,20 @@ def year_chart(year: int, history: Sequence[int | None]) -> charts.Chart:
     )
 
 
-def present_capacity(capacity: dict[str, Any] | None) -> dict[str, Any] | None:
+def present_capacity(capacity: StoredCapacity | None) -> ShownCapacity | None:
     if not capacity:
         return None
-    return capacity | {
-        "explanation": Method(capacity["method"]).label,
-        "peaks": [(datetime.fromisoformat(at), Decimal(kw)) for at, kw in capacity["peaks"]],
-    }
+    return ShownCapacity(
+        explanation=Method(capacity["method"]).label,
+        measure=capacity["measure"],
+        peaks=[Peak(datetime.fromisoformat(at), Decimal(kw)) for at, kw in capacity["peaks"]],
+        step=capacity.get("step", ""),
+        next_step=Step(*map(Decimal, capacity["next"])) if "next" in capacity else None,
+    )
 
 
-def present(invoice: Invoice) -> dict[str, Any]:
+def present(invoice: Invoice) -> dict[str, object]:
+    """Make the context of the invoice's details, from its own copy."""
     details = invoice.details
     if details.get("feed_in"):
         return {"details_template": None, "estimated_kwh": kwh(details["estimated_wh"])}

@@ -1,15 +1,15 @@
-"""A month of a power plant's feed-in."""
+"""A month of a power plant's feed-in (grid terms, NIM1)."""
 
 from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
 
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.grid.models import GridContract, Plant
 from billing.contracts.grid.pricing.month_book import MonthBook
+from billing.contracts.grid.pricing.stored import FeedInBasis, FrozenFacts, Sources
 from billing.invoicing.billers import HourRow, Priced
 from billing.records.metering import queries as metering
 from billing.records.metering.models import Direction
@@ -30,9 +30,10 @@ def price(
     book: MonthBook,
     contract: GridContract,
     spans: tuple[TariffSpan, ...],
-    facts: dict[str, Any],
+    facts: FrozenFacts,
     usages: list[Usage],
 ) -> Priced:
+    """Price the fixed charge and the losses. Raises `Held` if a fact is missing."""
     month, days = book.month, Days(spans[0].days.start, spans[-1].days.stop)
     vat = book.rates.recording(usages)("vat")
     # A plant that was entered before a closure holds after it, unless the contract has its own.
@@ -130,14 +131,12 @@ def _own_use(month: Month, wh: int) -> list[Held]:
     return [Held(reason, release_key=f"drew {month} {wh}", kwh=kwh(wh))] if wh else []
 
 
-def hours_behind(month: Month, basis: dict[str, Any], sources: dict[str, Any]) -> Iterator[HourRow]:
+def hours_behind(month: Month, basis: FeedInBasis, sources: Sources) -> Iterator[HourRow]:
     stored = metering.at_revision(
         sources["point"], month, sources["revision"], Direction.PRODUCTION
     )
-    fed, spot = (
-        stored.quarters(),
-        spot_month(sources["area"], month, as_of=sources["spot"]).quarters,
-    )
+    fed = stored.quarters()
+    spot = spot_month(sources["area"], month, as_of=sources["spot"]).quarters
     rate = Fraction(basis["percent"]) / 100
     for first, stop in basis["parts"]:
         for slot in range(first, stop, 4):

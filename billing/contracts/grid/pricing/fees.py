@@ -1,4 +1,4 @@
-"""The grid company's fees as one-off charges."""
+"""The grid company's list of fees, as derived charges."""
 
 from datetime import date
 from decimal import Decimal
@@ -16,7 +16,7 @@ from tariffs.periods import DAY
 
 
 def fee_name(name: str) -> StrOrPromise:
-    """`name` is the fee's field, and its line's code."""
+    """Give a fee's text. `name` is its field in the list, and its line's code."""
     label: StrOrPromise = capfirst(getattr(FeeList._meta.get_field(name), "verbose_name", name))
     return label
 

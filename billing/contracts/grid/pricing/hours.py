@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 
 from billing.contracts.grid.pricing import feed_in
-from billing.invoicing.billers import HourRow
+from billing.contracts.grid.pricing.stored import LineBasis, SchemeBasis, Sources
+from billing.invoicing.billers import HourRow, StoredJson
 from billing.records.metering.queries import at_revision
 from tariffs.market.prices import to_kroner
 from tariffs.market.queries import spot_month
@@ -18,30 +18,43 @@ from tariffs.schemes.pricing import covered_wh, credit_units, in_kroner
 
 
 def hours_behind(
-    code: str, month: Month, price: Decimal, basis: dict[str, Any], sources: dict[str, Any]
+    code: str, month: Month, price: Decimal, basis: StoredJson, sources: Sources
 ) -> Iterator[HourRow]:
+    """List the hours of one line. The basis's `kind` says which shape it has."""
     # In a month with two price areas, each line names its own.
-    sources = sources | {name: basis[name] for name in ("area", "spot") if name in basis}
+    if "area" in basis:
+        sources = {**sources, "area": basis["area"], "spot": basis["spot"]}
     if basis["kind"] == "feed_in":
-        yield from feed_in.hours_behind(month, basis, sources)
-        return
-    wh = at_revision(sources["point"], month, sources["revision"]).hours().wh
-    starts = month.clock.starts
+        return feed_in.hours_behind(month, basis, sources)
     if basis["kind"] == "metered":
-        span = month.hours_of(Days(*map(date.fromisoformat, sources["days"])))
-        hours = list(range(span.start, span.stop))
-        if "hours" in basis:
-            hours = np.flatnonzero(unpack_hours(basis["hours"], month)).tolist()
-        for hour in hours:
-            yield HourRow(starts[hour], kwh(int(wh[hour])), None, price, kwh(int(wh[hour])) * price)
-        return
+        return _metered_hours(month, price, basis, sources)
+    return _scheme_hours(code, month, basis, sources)
+
+
+def _metered_hours(
+    month: Month, price: Decimal, basis: LineBasis, sources: Sources
+) -> Iterator[HourRow]:
+    wh = at_revision(sources["point"], month, sources["revision"]).hours().wh
+    span = month.hours_of(Days(*map(date.fromisoformat, sources["days"])))
+    hours = list(range(span.start, span.stop))
+    if "hours" in basis:
+        hours = np.flatnonzero(unpack_hours(basis["hours"], month)).tolist()
+    for hour in hours:
+        used = kwh(int(wh[hour]))
+        yield HourRow(month.clock.starts[hour], used, None, price, used * price)
+
+
+def _scheme_hours(
+    code: str, month: Month, basis: SchemeBasis, sources: Sources
+) -> Iterator[HourRow]:
+    wh = at_revision(sources["point"], month, sources["revision"]).hours().wh
     spot = spot_month(sources["area"], month, as_of=sources["spot"]).hourly
     for first, stop, room, factor in basis["parts"]:
         covered = covered_wh(wh[first:stop], room).tolist()
         credits = credit_units(code, spot[first:stop], Decimal(basis["price"])).tolist()
         for hour, used, credit in zip(range(first, stop), covered, credits, strict=True):
             yield HourRow(
-                starts[hour],
+                month.clock.starts[hour],
                 kwh(used),
                 to_kroner(int(spot[hour])),
                 in_kroner(1000 * credit, Decimal(factor)),

@@ -29,6 +29,8 @@ from tariffs.schemes.models import NorgesprisPrice, SupportRate
 
 
 class MonthBook:
+    """The values, prices, facts and agreements of some contracts in one month."""
+
     def __init__(self, month: Month, contracts: Sequence[GridContract]) -> None:
         self.month = month
         points = {contract.point_id for contract in contracts}
@@ -62,7 +64,7 @@ class MonthBook:
         return self._spot[area]
 
     def reports_of(self, contract: GridContract) -> list[HomesReport]:
-        """As `GridContract.reported_homes`."""
+        """Give the same as `GridContract.reported_homes`, without a query."""
         own = (
             c
             for c in self.site_contracts[contract.point_id]
@@ -77,6 +79,7 @@ class MonthBook:
     def tariff_spans(
         self, contract: GridContract, stretches: Sequence[Stretch], usages: list[Usage]
     ) -> tuple[TariffSpan, ...]:
+        """Cut the days by tariff version, and note each in `usages`. Raises `Held` on a gap."""
         turns = {change.start_date for change in self.tariff_changes[contract.pk]}
         spans: list[TariffSpan] = []
         for stretch, use in ((s, f.use) for days, f in stretches for s in days.split(turns)):

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.contracts.grid.facts import SiteFacts
 from billing.contracts.grid.models import GridContract, HomesReport
 from billing.contracts.grid.pricing.month_book import MonthBook
+from billing.contracts.grid.pricing.stored import SpotSource
 from billing.records.metering.queries import require_values
 from tariffs.core.models import covering, edges
 from tariffs.core.operations import Usage, usage
@@ -25,36 +26,47 @@ from tariffs.use import SHARED_USES, Use, is_private
 
 
 class Homes(NamedTuple):
+    """The homes behind a meter, and the share of its use that counts as theirs."""
+
     dwellings: int
     holiday_homes: int
     share: Decimal = Decimal(1)
 
 
+class TaxedStretch(NamedTuple):
+    """Some days with the same facts, and their VAT rate."""
+
+    days: Days
+    facts: SiteFacts
+    vat: Decimal
+
+
 def price_site_schemes(
     book: MonthBook,
     contract: GridContract,
-    taxed: Sequence[tuple[Days, SiteFacts, Decimal]],
+    taxed: Sequence[TaxedStretch],
     *,
     usages: list[Usage],
     stops: list[Days],
-) -> tuple[list[Line], dict[str, object]]:
-    """The lines for some stretches of days with their VAT rates, and the spot prices used.
+) -> tuple[list[Line], SpotSource]:
+    """Price both schemes, and say which spot prices were used.
 
     `stops` are the days on which the regulator has stopped Norgespris credits.
     """
     groups: dict[tuple[str, Decimal], list[SchemeSpan]] = {}
-    for (use, area, vat), alike in groupby(taxed, lambda t: (t[1].use, t[1].price_area, t[2])):
-        parts = [days for days, _facts, _vat in alike]
+    runs = groupby(taxed, lambda each: (each.facts.use, each.facts.price_area, each.vat))
+    for (use, area, vat), alike in runs:
+        parts = [stretch.days for stretch in alike]
         days = Days(parts[0].start, parts[-1].stop)
         if is_private(use) and (spans := _spans(book, contract, days, use, area, usages, stops)):
             groups.setdefault((area, vat), []).extend(spans)
     hours = book.metered[contract.point_id].hours
     first_on_site = book.site_contracts[contract.point_id][0].start_date
-    if groups and (earlier := book.month.days.clip(first_on_site, taxed[0][0].start)):
+    if groups and (earlier := book.month.days.clip(first_on_site, taxed[0].days.start)):
         # The cap counts what earlier occupants used this month.
         require_values(hours, book.month, earlier)
     lines: list[Line] = []
-    source: dict[str, object] = {}
+    source: SpotSource = {}
     for (area, vat), spans in groups.items():
         spot = book.spot(area)
         source = {"area": spot.area, "spot": spot.version}
@@ -99,6 +111,7 @@ def _spans(
 
 
 def homes_on(reports: list[HomesReport], day: date, use: str) -> Homes:
+    """Count the homes behind a meter. Raises `Held` if a shared one has no report."""
     if use not in SHARED_USES:
         return Homes(0, 1) if use == Use.HOLIDAY_HOME else Homes(1, 0)
     reports = [report for report in reports if report.start_date <= day]

@@ -7,7 +7,7 @@ from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from billing.contracts.grid.models import Agreement, GridContract
-from billing.contracts.grid.register.facts import Facts
+from billing.contracts.grid.register.facts import ListedFacts
 from billing.contracts.grid.register.rows import Edits, Placed
 from billing.contracts.grid.stays import stays_among
 from tariffs import formats
@@ -19,7 +19,9 @@ from tariffs.use import is_private
 COLUMN = "norgespris_from"
 
 
-class Agreements:
+class ListedAgreements:
+    """Adds and moves the agreements that rows state."""
+
     def __init__(
         self, contracts: Mapping[int, list[GridContract]], known: list[int], edits: Edits
     ) -> None:
@@ -30,8 +32,8 @@ class Agreements:
         evidence = Q(order__isnull=False) | Q(in_elhub__isnull=False)
         self.ordered = set(stored.filter(evidence).values_list("pk", flat=True))
 
-    def take(self, placed: Placed, facts: Facts) -> bool:
-        """Returns whether an agreement was added or moved."""
+    def take(self, placed: Placed, facts: ListedFacts) -> bool:
+        """Take a row's Norgespris date, and return whether an agreement was added or moved."""
         row, start = placed.row, placed.row.norgespris_from
         if start is None:
             return False
@@ -71,7 +73,10 @@ class Agreements:
         return True
 
     def _why_fixed(self, placed: Placed, agreement: Agreement, start: date) -> str:
-        """A list moves only an agreement that a list made, and only for the customer who has it."""
+        """Say why the row may not move the agreement, or nothing if it may.
+
+        A list moves only an agreement that a list made, and only for the customer who has it.
+        """
         if agreement.pk in self.ordered:
             return _("It was ordered in the portal, on a form or in Elhub, and that date holds.")
         stays = stays_among(self.contracts[placed.point.pk])

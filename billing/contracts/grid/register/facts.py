@@ -15,7 +15,7 @@ from billing.contracts.grid.models import (
     TariffChange,
 )
 from billing.contracts.grid.register.rows import COLUMNS, Edits, Placed, RegisterRow
-from billing.contracts.grid.timelines import Terms, Timeline
+from billing.contracts.grid.timelines import StayTimeline, Timeline
 from billing.invoicing.models import Claim
 from billing.records.metering.models import POINT_FACTS, MeteringPoint, PointChange
 from tariffs import formats
@@ -26,8 +26,8 @@ from tariffs.use import SHARED_USES
 REPORTED = ("dwellings", "holiday_homes", "other_use_percent", "addresses", "fuse_amperes")
 
 
-class Facts:
-    """Takes the rows in the order of their days."""
+class ListedFacts:
+    """Sets the facts that rows state. It must be given the rows in the order of their days."""
 
     def __init__(
         self, contracts: Mapping[int, list[GridContract]], known: list[int], edits: Edits
@@ -45,7 +45,7 @@ class Facts:
         self.restated: list[tuple[RegisterRow, str, date]] = []
 
     def take(self, placed: Placed) -> bool:
-        """Returns whether anything stored has changed."""
+        """Take a row's facts, and return whether anything stored has changed."""
         row, contract, before = placed.row, placed.span[0], len(self.restated)
         if not contract.has_days:
             text = _("This contract has been undone, and has no days.")
@@ -54,14 +54,14 @@ class Facts:
         if row.changed_from and not placed.days.start <= row.changed_from < placed.days.stop:
             self.edits.fault(row, _("It must be one of the row's own days."), "changed_from")
             return False
-        own = {name: row.contract[name] for name in CONTRACT_FACTS if name in row.contract}
+        own = {name: value for name, value in row.contract.items() if name in CONTRACT_FACTS}
         own |= {"tariff_id": placed.tariff_id} if placed.tariff_id else {}
         site = {name: row.point[name] for name in POINT_FACTS if name in row.point}
         for name, value in self._unset(placed, placed.point, site).items():
             self._take_site_fact(placed, name, value)
         for name, value in self._unset(placed, contract, own).items():
             self._take_own_fact(placed, name, value)
-        code = {name: row.contract[name] for name in ("industry_code",) if name in row.contract}
+        code = {name: value for name, value in row.contract.items() if name == "industry_code"}
         coded = [self.edits.assign(row, each, code) for each in placed.span]
         self._take_homes(placed)
         if row.changed_from and len(self.restated) == before:
@@ -72,7 +72,7 @@ class Facts:
         contract = placed.span[0]
         if self.edits.is_new(contract) and id(contract) not in self.timelines:
             return contract.use
-        return str(self._terms(placed).on("use", max(day, contract.start_date)))
+        return str(self._stay_timeline(placed).on("use", max(day, contract.start_date)))
 
     def _unset(
         self, placed: Placed, record: MeteringPoint | GridContract, values: dict[str, object]
@@ -94,13 +94,16 @@ class Facts:
             self.timelines[id(record)] = Timeline(record, stored.get(record.pk, ()))
         return self.timelines[id(record)]
 
-    def _terms(self, placed: Placed) -> Terms:
-        return Terms(placed.span, [self._timeline(contract) for contract in placed.span])
+    def _stay_timeline(self, placed: Placed) -> StayTimeline:
+        return StayTimeline(placed.span, [self._timeline(contract) for contract in placed.span])
 
     def _day_to_set(
         self, placed: Placed, name: str, value: object, held: list[tuple[date, object]]
     ) -> date | None:
-        """`held` is what is stored for the row's days. None where the row says nothing new."""
+        """Give the day from which a row changes a fact, or None if it says nothing new.
+
+        `held` is what is stored for the row's days.
+        """
         row = placed.row
         day = row.changed_from or row.start_date
         later = [(start, other) for start, other in held if start > day]
@@ -130,8 +133,8 @@ class Facts:
         self.restated.append((placed.row, name, day))
 
     def _take_own_fact(self, placed: Placed, name: str, value: object) -> None:
-        terms, contract = self._terms(placed), placed.span[0]
-        held = terms.during(name, placed.days)
+        timeline, contract = self._stay_timeline(placed), placed.span[0]
+        held = timeline.during(name, placed.days)
         approved = contract.permanent_home_date
         if name == "use" and approved and value != held[-1][1]:
             held.append(
@@ -139,7 +142,7 @@ class Facts:
             )
         day = self._day_to_set(placed, name, value, held)
         if day and (name != "tariff_id" or self._may_change_tariff(placed, day)):
-            terms.set_from(name, value, day)
+            timeline.set_from(name, value, day)
             self.restated.append((placed.row, COLUMNS.get(name, name), day))
 
     def _may_change_tariff(self, placed: Placed, day: date) -> bool:
@@ -205,7 +208,7 @@ class Facts:
             self.edits.note(placed.row, text, "changed_from")
 
     def write(self) -> None:
-        """After the records themselves."""
+        """Store the dated changes. The contracts and sites must be stored first."""
         for timeline in self.timelines.values():
             timeline.save()
         self._note_billed_months()

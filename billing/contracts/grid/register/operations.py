@@ -14,8 +14,8 @@ from django.utils.translation import gettext as _
 
 from billing.contracts.grid import flexible_tariffs, operations
 from billing.contracts.grid.models import OPEN, GridContract
-from billing.contracts.grid.register.agreements import Agreements
-from billing.contracts.grid.register.facts import Facts
+from billing.contracts.grid.register.agreements import ListedAgreements
+from billing.contracts.grid.register.facts import ListedFacts
 from billing.contracts.grid.register.rows import Edits, Placed, RegisterRow, Tell
 from billing.contracts.grid.stays import (
     END_FIELDS,
@@ -33,8 +33,6 @@ from tariffs import formats
 from tariffs.core.locks import lock_named
 from tariffs.grouping import grouped_by
 
-__all__ = ["RegisterRow", "update_register"]
-
 
 @transaction.atomic
 def update_register(
@@ -45,7 +43,10 @@ def update_register(
     note: Tell = lambda row, text, column: None,
     on: date | None = None,
 ) -> Counter[str]:
-    """`before_writing` is the caller's chance to refuse, once every fault has been told."""
+    """Take in the rows, and count them as new, changed or the same.
+
+    Each fault is passed to `fault`. `before_writing` is then the caller's chance to refuse.
+    """
     lock_named("register")
     on = on or timezone.localdate()
     rows = sorted(rows, key=lambda row: (row.start_date, row.changed_from or date.min))
@@ -54,8 +55,8 @@ def update_register(
     register = _Register(rows, edits)
     placed = [register.place(row) for row in rows]
     register.check_overlaps()
-    facts = Facts(register.contracts, register.known, edits)
-    agreements = Agreements(register.contracts, register.known, edits)
+    facts = ListedFacts(register.contracts, register.known, edits)
+    agreements = ListedAgreements(register.contracts, register.known, edits)
     for each in placed:
         each.is_new |= id(each.row) in reopenings
         register.choose_tariff(each)
@@ -149,7 +150,7 @@ class _Register:
         return contract
 
     def _span(self, row: RegisterRow, contract: GridContract) -> list[GridContract]:
-        """A row also speaks for its contract's reopenings, up to one that has its own row."""
+        """List a row's contract and its reopenings, up to one that has a row of its own."""
         span = [contract]
         for later in continuations(contract, self.contracts[contract.point_id]):
             if (row.number, row.meter_id, later.start_date) in self.listed:
@@ -220,7 +221,7 @@ class _Register:
         )
 
     def choose_tariff(self, placed: Placed) -> None:
-        """A flexible tariff that an earlier occupant agreed to is not the site's to hand on."""
+        """Give the row its tariff, but never a flexible one that an earlier occupant agreed to."""
         row, contract = placed.row, placed.span[0]
         placed.tariff_id, contracts = row.contract.get("tariff_id"), self.contracts[placed.point.pk]
         leaves_grid = placed.is_new and not (placed.tariff_id or contract.tariff_id)

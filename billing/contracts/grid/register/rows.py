@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
-from typing import Any, TypeVar
+from decimal import Decimal
+from typing import TypedDict, TypeVar
 
 from django.db import models
 from django.utils.translation import gettext as _
@@ -21,16 +22,35 @@ M = TypeVar("M", bound=models.Model)
 COLUMNS = {"tariff_id": "tariff", "stop_date": "end_date"}
 
 
+class ContractCells(TypedDict, total=False):
+    """What a row says of its grid contract. It always gives the use."""
+
+    use: str
+    annual_kwh: int
+    reduced_tax: bool
+    industry_code: str
+    tariff_id: int
+    stop_date: date
+
+
+class HomesCells(TypedDict, total=False):
+    dwellings: int
+    holiday_homes: int
+    other_use_percent: Decimal
+
+
 @dataclass
 class RegisterRow:
+    """One customer at one site. The cells that were left empty are not in its mappings."""
+
     line: int
     number: str
     meter_id: str
     start_date: date
-    customer: dict[str, Any]
-    point: dict[str, Any]
-    contract: dict[str, Any]
-    homes: dict[str, Any]
+    customer: Mapping[str, object]
+    point: Mapping[str, object]
+    contract: ContractCells
+    homes: HomesCells
     norgespris_from: date | None
     # The day from which its facts hold, where that is not its first.
     changed_from: date | None = None
@@ -38,7 +58,7 @@ class RegisterRow:
     open_ended: bool = False
 
 
-# Told the row, the text and the column.
+# Reports a fault or a note. It is called with the row, the text and the column.
 Tell = Callable[[RegisterRow, str, str], None]
 
 
@@ -66,7 +86,7 @@ class Edits:
     def __init__(self, fault: Tell, note: Tell) -> None:
         self.fault, self.note = fault, note
         kinds = (Customer, MeteringPoint, GridContract, HomesReport, Agreement)
-        self._added: dict[type[models.Model], list[Any]] = {kind: [] for kind in kinds}
+        self._added: dict[type[models.Model], list[models.Model]] = {kind: [] for kind in kinds}
         self._unsaved: set[int] = set()
         self._changed: dict[int, tuple[models.Model, set[str]]] = {}
         self._said: dict[tuple[int, str, date | None], tuple[object, int]] = {}
@@ -91,23 +111,23 @@ class Edits:
         value: object,
         day: date | None = None,
     ) -> bool:
-        """Faults a row that says something else than an earlier one, of the same day."""
+        """Report a fault and give False if an earlier row says otherwise about the same day."""
         earlier, line = self._said.setdefault((id(record), name, day), (value, row.line))
         if earlier != value:
             cause = _("Line %(line)s says something else.") % {"line": line}
             self.fault(row, cause, COLUMNS.get(name, name))
         return earlier == value
 
-    def assign(self, row: RegisterRow, record: Any, values: Mapping[str, Any]) -> bool:
+    def assign(self, row: RegisterRow, record: models.Model, values: Mapping[str, object]) -> bool:
         """Set a row's undated values on a record. Returns whether any was another."""
         changed = set()
         for column, value in values.items():
             field = "address" if column == "site_address" else column
             if not self.agrees(row, record, column, value):
                 continue
-            if column == "national_id":
-                if not record.has_national_id(value):
-                    record.set_national_id(value)
+            if column == "national_id" and isinstance(record, Customer):
+                if not record.has_national_id(str(value)):
+                    record.set_national_id(str(value))
                     changed |= {"national_id_encrypted", "national_id_hash"}
             elif getattr(record, field) != value:
                 setattr(record, field, value)
@@ -122,6 +142,7 @@ class Edits:
             record.save(update_fields=fields)
         assign_ids(self._added[GridContract])
         for report in self._added[HomesReport]:
-            report.contract_id = report.contract.pk
+            if isinstance(report, HomesReport):
+                report.contract_id = report.contract.pk
         for records in self._added.values():
             copy_rows(records)

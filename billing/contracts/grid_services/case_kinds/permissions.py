@@ -10,8 +10,9 @@ from billing.records.cases.kinds import Decision, answers_of
 from billing.records.cases.models import Case
 from billing.records.letters.content import Content
 
-# The grid terms ask for permission above the first, and allow no more than the second.
+# Grid terms, item 2: equipment above this needs written permission.
 FREE_UP_TO_KW = 4
+# Grid terms, item 7: no single-phase charging above this is accepted.
 MOST_SINGLE_PHASE_AMPERES = 20
 
 

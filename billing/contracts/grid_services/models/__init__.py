@@ -1,3 +1,5 @@
+"""The records of the grid services, a module for each subject."""
+
 from billing.contracts.grid_services.models.flexible import (
     Contact,
     Disconnection,

@@ -1,3 +1,5 @@
+"""Flexible load: agreements, their contacts, and disconnections."""
+
 from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
@@ -34,6 +36,8 @@ class FlexibleAgreement(Dated):
 
 
 class Contact(models.Model):
+    """Someone who gets an SMS when the site is disconnected or reconnected."""
+
     agreement = models.ForeignKey(FlexibleAgreement, models.CASCADE, related_name="contacts")
     name = models.CharField(_("name"), max_length=200)
     phone = models.CharField(_("phone"), max_length=20)
@@ -49,6 +53,8 @@ class Contact(models.Model):
 
 
 class Disconnection(models.Model):
+    """A time in which a site with flexible load must use no power."""
+
     agreement = models.ForeignKey(
         FlexibleAgreement, models.PROTECT, related_name="disconnections", verbose_name=_("site")
     )

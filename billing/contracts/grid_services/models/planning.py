@@ -1,3 +1,5 @@
+"""Drafts of next year's tariffs, and what they would do."""
+
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -8,6 +10,8 @@ from tariffs.grid.models import TariffVersion
 
 
 class TariffDraft(TariffVersion):
+    """A tariff version that is not published yet."""
+
     class Meta:
         proxy = True
         verbose_name = _("draft tariff")
@@ -15,6 +19,8 @@ class TariffDraft(TariffVersion):
 
 
 class Misplaced(GridContract):
+    """A contract whose use belongs on another tariff. See `placement`."""
+
     class Meta:
         proxy = True
         verbose_name = _("site on the wrong tariff")
@@ -34,6 +40,8 @@ class Study(models.Model):
 
 
 class Effect(models.Model):
+    """One contract's grid rent in a study, by today's version and by the draft."""
+
     study = models.ForeignKey(Study, models.CASCADE, related_name="effects")
     contract = models.ForeignKey(GridContract, models.CASCADE, related_name="+")
     months = models.PositiveSmallIntegerField()

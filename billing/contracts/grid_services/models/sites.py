@@ -1,3 +1,5 @@
+"""Temporary supplies, closures and protected poles."""
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 

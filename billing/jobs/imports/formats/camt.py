@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from billing.jobs.imports.formats import bank
 from billing.jobs.imports.problems import Options
-from billing.jobs.imports.reading.documents import Node, xml_nodes, xml_root
+from billing.jobs.imports.reading.documents import XmlNode, xml_nodes, xml_root
 from billing.jobs.imports.reading.source import Source
 from billing.money.payments.matching import Transaction
 from tariffs import parsing
@@ -50,7 +50,7 @@ def load(source: Source, options: Options) -> Counter[str]:
     return bank.store(source, transactions, format="camt", identity=identity)
 
 
-def _amount(node: Node) -> Decimal:
+def _amount(node: XmlNode) -> Decimal:
     amount = node.value(lambda text: parsing.bounded(text, 0, 10**11))
     if amount != rounded(amount):
         node.refuse(_("An amount has at most two decimals."))
@@ -61,20 +61,20 @@ def _day(text: str) -> date:
     return oslo_date(parsing.instant(text)[0]) if "T" in text else parsing.day(text[:10])
 
 
-def _require_equal(node: Node | None, found: Decimal | int) -> None:
+def _require_equal(node: XmlNode | None, found: Decimal | int) -> None:
     if node and _amount(node) != found:
         cause = _("The sums do not agree. It states %(stated)s, but they come to %(found)s.")
         node.source.problems.add(cause % {"stated": node.text(), "found": found}, line=node.line)
 
 
-def _check_summary(notification: Node, entries: list[Node]) -> None:
+def _check_summary(notification: XmlNode, entries: list[XmlNode]) -> None:
     for name, sides in (("Ttl", "CRDT DBIT"), ("TtlCdt", "CRDT"), ("TtlDbt", "DBIT")):
         amounts = [_amount(e.one("Amt")) for e in entries if e.text("CdtDbtInd") in sides.split()]
         _require_equal(notification.first(f"TxsSummry/{name}Ntries/NbOfNtries"), len(amounts))
         _require_equal(notification.first(f"TxsSummry/{name}Ntries/Sum"), sum(amounts, ZERO))
 
 
-def _payments(entry: Node, account: str, sign: int) -> Iterator[Transaction]:
+def _payments(entry: XmlNode, account: str, sign: int) -> Iterator[Transaction]:
     total, details = entry.one("Amt"), entry.all("NtryDtls/TxDtls")
     day = entry.one("BookgDt/Dt", "BookgDt/DtTm", "ValDt/Dt").value(_day)
     currency = total.element.get("Ccy", "NOK")[:3]
@@ -112,7 +112,7 @@ def _payments(entry: Node, account: str, sign: int) -> Iterator[Transaction]:
     _require_equal(total, sum(found, ZERO))
 
 
-def _by_kid(detail: Node, amount: Decimal) -> list[tuple[str, Decimal]]:
+def _by_kid(detail: XmlNode, amount: Decimal) -> list[tuple[str, Decimal]]:
     """One transfer may name several invoices. Unless their amounts add up, staff share it out."""
     blocks = [block for block in detail.all("RmtInf/Strd") if block.text("CdtrRefInf/Ref")]
     kids = [block.text("CdtrRefInf/Ref") for block in blocks]

@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from functools import partial
 from itertools import islice
-from typing import Any
 
 from django.utils.translation import gettext as _
 
-from billing.contracts.grid.register.operations import RegisterRow, update_register
+from billing.contracts.grid.register.operations import update_register
+from billing.contracts.grid.register.rows import ContractCells, HomesCells, RegisterRow
 from billing.jobs.imports.formats.meter_values import METER_HEADINGS
 from billing.jobs.imports.problems import Options
 from billing.jobs.imports.reading.tables import Layout, Row, Table, text_of
@@ -121,15 +121,13 @@ def _gathered(notes: list[tuple[int, str, str]]) -> Iterator[str]:
 
 
 def _parse(row: Row, tariffs: dict[str, int], has_ends: bool) -> RegisterRow | None:
-    def given(**parsers: Callable[[str], Any]) -> dict[str, Any]:
+    def given(**parsers: Callable[[str], object]) -> dict[str, object]:
+        """Parse these columns, and leave out the empty ones."""
         read = {
             name: (row.required if name in LAYOUT.required else row.optional)(name, parse)
             for name, parse in parsers.items()
         }
         return {name: value for name, value in read.items() if value is not None}
-
-    def count(highest: int, lowest: int = 0) -> Callable[[str], int]:
-        return partial(parsing.whole_number, low=lowest, high=highest)
 
     end_date = row.optional("end_date", parsing.day)
     parsed = RegisterRow(
@@ -153,18 +151,11 @@ def _parse(row: Row, tariffs: dict[str, int], has_ends: bool) -> RegisterRow | N
             municipality=identifiers.municipality,
             price_area=area_of,
             site_address=text_of(300),
-            fuse_amperes=count(100_000, 1),
+            fuse_amperes=_count(100_000, 1),
             manual_meter=parsing.yes_or_no,
         ),
-        contract=given(
-            use=partial(parsing.choice, choices=USES),
-            annual_kwh=count(10**11),
-            reduced_tax=parsing.yes_or_no,
-            industry_code=text_of(10),
-        ),
-        homes=given(
-            dwellings=count(30_000), holiday_homes=count(30_000), other_use_percent=_percent
-        ),
+        contract=_contract_cells(row),
+        homes=_homes_cells(row),
         norgespris_from=row.optional("norgespris_from", parsing.day),
         changed_from=row.optional("changed_from", parsing.day),
         open_ended=has_ends and end_date is None,
@@ -176,6 +167,32 @@ def _parse(row: Row, tariffs: dict[str, int], has_ends: bool) -> RegisterRow | N
         if end_date < parsed.start_date:
             row.fault(_("The last day is before the first."), "end_date")
     return parsed if row.sound else None
+
+
+def _contract_cells(row: Row) -> ContractCells:
+    cells: ContractCells = {"use": row.required("use", partial(parsing.choice, choices=USES))}
+    if (annual_kwh := row.optional("annual_kwh", _count(10**11))) is not None:
+        cells["annual_kwh"] = annual_kwh
+    if (reduced_tax := row.optional("reduced_tax", parsing.yes_or_no)) is not None:
+        cells["reduced_tax"] = reduced_tax
+    if (industry_code := row.optional("industry_code", text_of(10))) is not None:
+        cells["industry_code"] = industry_code
+    return cells
+
+
+def _homes_cells(row: Row) -> HomesCells:
+    cells: HomesCells = {}
+    if (dwellings := row.optional("dwellings", _count(30_000))) is not None:
+        cells["dwellings"] = dwellings
+    if (holiday_homes := row.optional("holiday_homes", _count(30_000))) is not None:
+        cells["holiday_homes"] = holiday_homes
+    if (other_use := row.optional("other_use_percent", _percent)) is not None:
+        cells["other_use_percent"] = other_use
+    return cells
+
+
+def _count(highest: int, lowest: int = 0) -> Callable[[str], int]:
+    return partial(parsing.whole_number, low=lowest, high=highest)
 
 
 def _percent(text: str) -> Decimal:

@@ -8,7 +8,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from billing.jobs.imports.problems import Options
-from billing.jobs.imports.reading.documents import Node, xml_nodes, xml_root
+from billing.jobs.imports.reading.documents import XmlNode, xml_nodes, xml_root
 from billing.jobs.imports.reading.source import Source
 from billing.jobs.imports.series import time_series
 from billing.jobs.imports.series.meter_spool import Points, Spool, spool_for, watt_hours
@@ -69,12 +69,12 @@ def _start(first: datetime, minutes: int) -> int:
     return time_series.encode_instant(first + timedelta(minutes=minutes))
 
 
-def _is_production(series: Node) -> int:
+def _is_production(series: XmlNode) -> int:
     direction = series.one("MPDetailMeasurementMeteringPointCharacteristic/Direction")
     return direction.value(lambda text: parsing.choice(text, {"Out": 0, "In": 1}))
 
 
-def _observations(series: Node, point: int) -> list[tuple[int, ...]]:
+def _observations(series: XmlNode, point: int) -> list[tuple[int, ...]]:
     period = series.one("ObservationPeriodTimeSeriesPeriod")
     first, stop = (period.one(edge).value(time_series.quarter_of) for edge in ("Start", "End"))
     minutes = period.one("ResolutionDuration").value(time_series.minutes_of)
@@ -104,7 +104,7 @@ def _observations(series: Node, point: int) -> list[tuple[int, ...]]:
     return rows
 
 
-def _take_readings(series: Node, key: int) -> Counter[str]:
+def _take_readings(series: XmlNode, key: int) -> Counter[str]:
     period, point = (
         series.one("ObservationPeriodTimeSeriesPeriod"),
         MeteringPoint.objects.get(pk=key),

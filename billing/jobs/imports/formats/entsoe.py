@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
 from billing.jobs.imports.problems import Options
-from billing.jobs.imports.reading.documents import Node, xml_nodes, xml_root
+from billing.jobs.imports.reading.documents import XmlNode, xml_nodes, xml_root
 from billing.jobs.imports.reading.source import Source
 from billing.jobs.imports.series import time_series
 from billing.jobs.imports.series.price_series import PriceSeries, hundredths
@@ -23,6 +24,13 @@ DOMAINS = {
 NO_DATA = "Acknowledgement_MarketDocument"
 DAY_AHEAD = "A01"
 MOST_QUARTERS = 2_000_000
+
+
+class QuarterPrice(NamedTuple):
+    # How long the interval is that the file gave it for.
+    minutes: int
+    hundredths: int
+    line: int
 
 
 def recognises(source: Source) -> bool:
@@ -43,7 +51,7 @@ def load(source: Source, options: Options) -> Counter[str]:
     return counts
 
 
-def _read(document: Node) -> dict[str, dict[tuple[str, datetime], tuple[int, int, int]]]:
+def _read(document: XmlNode) -> dict[str, dict[tuple[str, datetime], QuarterPrice]]:
     """By currency, area and quarter. Where a time has both, quarters win over the hour."""
     if document.name == NO_DATA:
         cause = _("ENTSO-E answered that it has no prices: %(reason)s")
@@ -52,7 +60,7 @@ def _read(document: Node) -> dict[str, dict[tuple[str, datetime], tuple[int, int
         )
     document.one("type").value(lambda text: parsing.choice(text, {"A44": True}))
     areas = {code: area for area, code in DOMAINS.items()}
-    found: dict[str, dict[tuple[str, datetime], tuple[int, int, int]]] = {}
+    found: dict[str, dict[tuple[str, datetime], QuarterPrice]] = {}
     budget = MOST_QUARTERS
     for series in document.all("TimeSeries"):
         area = areas.get(series.one("in_Domain.mRID").text())
@@ -68,9 +76,9 @@ def _read(document: Node) -> dict[str, dict[tuple[str, datetime], tuple[int, int
         for period in series.all("Period"):
             for start, new in _quarters(period):
                 old = prices.setdefault((area, start), new)
-                if old[0] == new[0] and old[1] != new[1]:
+                if old.minutes == new.minutes and old.hundredths != new.hundredths:
                     period.refuse(
-                        _("Line %(line)s has another value for the same time.") % {"line": old[2]}
+                        _("Line %(line)s has another value for the same time.") % {"line": old.line}
                     )
                 prices[area, start] = min(old, new)
                 if (budget := budget - 1) < 0:
@@ -78,7 +86,7 @@ def _read(document: Node) -> dict[str, dict[tuple[str, datetime], tuple[int, int
     return found
 
 
-def _quarters(period: Node) -> Iterator[tuple[datetime, tuple[int, int, int]]]:
+def _quarters(period: XmlNode) -> Iterator[tuple[datetime, QuarterPrice]]:
     """An omitted position repeats the one before, to the period's end."""
     start, stop = (
         period.one(f"timeInterval/{edge}").value(time_series.quarter_of)
@@ -101,5 +109,6 @@ def _quarters(period: Node) -> Iterator[tuple[datetime, tuple[int, int, int]]]:
         if current:
             at = start + timedelta(minutes=(position - 1) * minutes)
             yield from (
-                (at + n * time_series.QUARTER, (minutes, *current)) for n in range(minutes // 15)
+                (at + n * time_series.QUARTER, QuarterPrice(minutes, *current))
+                for n in range(minutes // 15)
             )

@@ -65,7 +65,7 @@ def load(source: Source, options: Options) -> Counter[str]:
         )
     if root is None:
         source.problems.refuse(_("The file is empty."))
-    document = Node(source, root, "", [MAX_NODES])
+    document = YamlNode(source, root, "", [MAX_NODES])
     nodes = document["tariffer"].items()
     versions = [_version(node) for node in nodes]
     for index, version in enumerate(versions):
@@ -84,7 +84,7 @@ def load(source: Source, options: Options) -> Counter[str]:
     return publish_tariff(code=code, name=name, source="Fri nettleie, CC BY 4.0", versions=versions)
 
 
-class Node:
+class YamlNode:
     """A place in the document that knows its line."""
 
     def __init__(self, source: Source, node: yaml.Node, key: str, budget: list[int]) -> None:
@@ -98,15 +98,15 @@ class Node:
     def refuse(self, cause: object) -> NoReturn:
         self.source.problems.refuse(f"{self.key}: {cause}" if self.key else cause, line=self.line)
 
-    def get(self, key: str) -> "Node | None":
+    def get(self, key: str) -> "YamlNode | None":
         found = [value for name, value in self._pairs() if name == key]
         if len(found) > 1:
             self.refuse(_("“%(key)s” stands twice.") % {"key": key})
         if not found or found[0].tag.endswith(":null"):
             return None
-        return Node(self.source, found[0], key, self.budget)
+        return YamlNode(self.source, found[0], key, self.budget)
 
-    def __getitem__(self, key: str) -> "Node":
+    def __getitem__(self, key: str) -> "YamlNode":
         return self.get(key) or self.refuse(_("“%(key)s” is missing.") % {"key": key})
 
     def only(self, *keys: str) -> None:
@@ -114,11 +114,11 @@ class Node:
         for name in (name for name, _value in self._pairs() if name not in keys):
             self.refuse(_("“%(key)s” is not known.") % {"key": name})
 
-    def items(self) -> list["Node"]:
+    def items(self) -> list["YamlNode"]:
         nodes = self.node.value if isinstance(self.node, yaml.SequenceNode) else [self.node]
         if not nodes and self.key != "unntak":
             self.refuse(_("It is empty."))
-        return [Node(self.source, node, self.key, self.budget) for node in nodes]
+        return [YamlNode(self.source, node, self.key, self.budget) for node in nodes]
 
     def value(self, parse: Callable[[str], T]) -> T:
         if not isinstance(self.node, yaml.ScalarNode):
@@ -139,7 +139,7 @@ class Node:
         return [(parsing.tidy(mend_encoding(str(k.value))), v) for k, v in self.node.value]
 
 
-def _version(node: Node) -> PublishedVersion:
+def _version(node: YamlNode) -> PublishedVersion:
     node.only("navn", "id", "kundegrupper", "fastledd", "energiledd", "gyldig_fra", "gyldig_til")
     fixed, energy = node["fastledd"], node["energiledd"]
     energy.only("grunnpris", "unntak")
@@ -168,7 +168,7 @@ def _version(node: Node) -> PublishedVersion:
     return PublishedVersion(start, stop, prices, groups)
 
 
-def _exception(node: Node) -> EnergyException:
+def _exception(node: YamlNode) -> EnergyException:
     node.only("navn", "pris", "timer", "dager", "måneder")
     name, hours, days = node.get("navn"), node.get("timer"), node.choices("dager", DAYS)
     return EnergyException(

@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 from datetime import date
-from typing import Any
+from decimal import Decimal
+from typing import NotRequired, TypedDict
 
 from django.utils.translation import gettext as _
 
@@ -35,6 +36,30 @@ LAYOUT = Layout(
 QUARTERS_FROM = date(2025, 10, 1)
 
 
+class PricedInterval(TypedDict):
+    """One hour or quarter in Nord Pool's JSON."""
+
+    deliveryStart: str
+    deliveryEnd: str
+    entryPerArea: dict[str, Decimal | None]
+
+
+class AreaState(TypedDict):
+    state: str
+    areas: list[str]
+
+
+class DeliveryDay(TypedDict):
+    """One day in Nord Pool's JSON. `shaped_as` refuses a file that is laid out otherwise."""
+
+    market: str
+    currency: str
+    deliveryDateCET: str
+    exchangeRate: NotRequired[Decimal]
+    areaStates: NotRequired[list[AreaState]]
+    multiAreaEntries: NotRequired[list[PricedInterval]]
+
+
 def recognises(source: Source) -> bool:
     return (
         source.head_text.lstrip().startswith(("{", "[")) and '"deliveryDateCET"' in source.head_text
@@ -58,16 +83,12 @@ def load_json(source: Source, options: Options) -> Counter[str]:
     return counts
 
 
-def _load_day(source: Source, day: dict[str, Any]) -> Counter[str]:
+def _load_day(source: Source, day: DeliveryDay) -> Counter[str]:
     if day["market"] != "DayAhead":
         _refuse_intraday(source)
     currency = parsing.choice(day["currency"], {"NOK": "NOK", "EUR": "EUR"})
-    final = {
-        a
-        for group in day.get("areaStates") or ()
-        if group["state"] == "Final"
-        for a in group["areas"]
-    }
+    final_groups = [group for group in day.get("areaStates") or () if group["state"] == "Final"]
+    final = {area for group in final_groups for area in group["areas"]}
     counts: Counter[str] = Counter()
     for area in AREAS:
         series = PriceSeries(source)

@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping
+from decimal import Decimal
 from functools import partial
-from typing import Any
+from typing import NamedTuple, TypeVar
 
 from django.db import transaction
+from django.db.models import Model
 from django.utils.translation import gettext as _
 
 from billing.contracts.supply.models import ProductPeriod
@@ -56,31 +58,43 @@ PRODUCTS = {
 }
 
 
+M = TypeVar("M", bound=Model)
+
+
+class ContractRow(NamedTuple):
+    row: Row
+    customer: Customer
+    point: MeteringPoint
+    period: ProductPeriod
+    markup_ore: Decimal
+    monthly_fee: Decimal
+
+
 def load(table: Table, options: Options) -> Counter[str]:
     table.source.require_at_most(50)
     lock_named("register")
     profiles = {FLAT: None} | {profile.name: profile for profile in VolumeProfile.objects.all()}
     portfolios = {portfolio.name: portfolio for portfolio in Portfolio.objects.all()}
-    parsed = [
-        (row, values) for row in table.rows() if (values := _parse(row, profiles, portfolios))
-    ]
+    parsed = [each for row in table.rows() if (each := _parse(row, profiles, portfolios))]
     table.problems.check()
     # Export rests on consumption, and a later product on the one before it.
-    parsed.sort(
-        key=lambda pair: (
-            pair[1]["period"].product == Product.PROSUMER,
-            pair[1]["period"].start_date,
-        )
-    )
+    parsed.sort(key=lambda each: (each.period.product == Product.PROSUMER, each.period.start_date))
     counts: Counter[str] = Counter()
     mended: list[int] = []
-    for row, values in parsed:
+    for row, customer, point, period, markup_ore, monthly_fee in parsed:
         note = partial(mended.append, row.line)
         try:
             with transaction.atomic():
-                counts[
-                    loaded_contracts.take_in(**values, on=oslo_date(options.now), mends_end=note)
-                ] += 1
+                outcome = loaded_contracts.take_in(
+                    customer,
+                    point,
+                    period,
+                    markup_ore=markup_ore,
+                    monthly_fee=monthly_fee,
+                    on=oslo_date(options.now),
+                    mends_end=note,
+                )
+                counts[outcome] += 1
         except Refused as refusal:
             row.fault(refusal)
     if mended:
@@ -96,9 +110,9 @@ def _about_mended_ends(lines: list[int]) -> str:
     ) % {"lines": listed}
 
 
-def _known(model: Any, field: str, parse: Callable[[str], str]) -> Callable[[str], Any]:
-    def find(text: str) -> Any:
-        found = model.objects.filter(**{field: parse(text)}).first()
+def _known(model: type[M], field: str, parse: Callable[[str], str]) -> Callable[[str], M]:
+    def find(text: str) -> M:
+        found = model._default_manager.filter(**{field: parse(text)}).first()
         if found is None:
             cause = _("%(text)s is not known. Load the customers first.")
             raise ValueError(cause % {"text": parsing.quoted(text)})
@@ -108,8 +122,8 @@ def _known(model: Any, field: str, parse: Callable[[str], str]) -> Callable[[str
 
 
 def _parse(
-    row: Row, profiles: Mapping[str, Any], portfolios: Mapping[str, Any]
-) -> dict[str, Any] | None:
+    row: Row, profiles: Mapping[str, VolumeProfile | None], portfolios: Mapping[str, Portfolio]
+) -> ContractRow | None:
     ore = partial(parsing.bounded, low=-1000, high=5000)
     end_date = row.optional("end_date", parsing.day)
     period = ProductPeriod(
@@ -123,22 +137,19 @@ def _parse(
         portfolio=row.optional("portfolio", partial(parsing.choice, choices=portfolios)),
         **{name: row.optional(name, ore) for name in ("fixed_price_ore", "cap_ore", "premium_ore")},
     )
-    values = {
-        "customer": row.required(
-            "customer_number", _known(Customer, "number", customers.customer_number)
-        ),
-        "point": row.required("meter_id", _known(MeteringPoint, "meter_id", identifiers.meter_id)),
-        "period": period,
-    }
-    fee = partial(parsing.bounded, low=0, high=10**6)
-    for name, parse, fixed in (
-        ("markup_ore", ore, PHYSICAL_MARKUP_ORE),
-        ("monthly_fee", fee, PHYSICAL_MONTHLY_FEE),
-    ):
-        if period.product == Product.PHYSICAL_FIXED and not row.cells[name].strip():
-            values[name] = fixed
-        else:
-            values[name] = row.required(name, parse)
+    customer = row.required(
+        "customer_number", _known(Customer, "number", customers.customer_number)
+    )
+    point = row.required("meter_id", _known(MeteringPoint, "meter_id", identifiers.meter_id))
+
+    def price(column: str, parse: Callable[[str], Decimal], physical: Decimal) -> Decimal:
+        """The terms give the prices of a physical fixed price, so its cells may be empty."""
+        if period.product == Product.PHYSICAL_FIXED and not row.cells[column].strip():
+            return physical
+        return row.required(column, parse)
+
+    markup_ore = price("markup_ore", ore, PHYSICAL_MARKUP_ORE)
+    fee = price("monthly_fee", partial(parsing.bounded, low=0, high=10**6), PHYSICAL_MONTHLY_FEE)
     if row.sound and end_date and end_date < period.start_date:
         row.fault(_("The last day is before the first."), "end_date")
-    return values if row.sound else None
+    return ContractRow(row, customer, point, period, markup_ore, fee) if row.sound else None

@@ -1,8 +1,10 @@
 """A portfolio's trades, and the market's closing prices."""
 
 from collections import Counter
+from datetime import date
+from decimal import Decimal
 from functools import partial
-from typing import Any
+from typing import TypedDict
 
 from django.utils.translation import gettext as _
 
@@ -36,7 +38,15 @@ TRADES = Layout(
 CLOSING_PRICES = Layout({"date": "dato handelsdag", **DELIVERY}, {})
 
 
-def _delivery(row: Row) -> dict[str, Any]:
+class AreaAndDays(TypedDict):
+    """Where and when the power is delivered, by the names of the models' fields."""
+
+    area: str
+    start_date: date
+    stop_date: date | None
+
+
+def _delivery(row: Row) -> AreaAndDays:
     start, last = row.required("start_date", parsing.day), row.required("end_date", parsing.day)
     if row.sound and last < start:
         row.fault(_("The last day is before the first."), "end_date")
@@ -44,7 +54,7 @@ def _delivery(row: Row) -> dict[str, Any]:
     return {"area": area, "start_date": start, "stop_date": last + DAY if row.sound else None}
 
 
-def _price(row: Row) -> Any:
+def _price(row: Row) -> Decimal:
     return row.required(
         "nok_per_mwh", lambda text: rounded(parsing.bounded(text, -200_000, 200_000))
     )
@@ -58,7 +68,8 @@ def load_trades(table: Table, options: Options) -> Counter[str]:
             "portfolio": row.required("portfolio", partial(parsing.choice, choices=portfolios)),
             "reference": row.required("reference", text_of(80)),
         }
-        values = _delivery(row) | {
+        values = {
+            **_delivery(row),
             "trade_date": row.required("trade_date", parsing.day),
             "mwh": row.required(
                 "mwh", lambda text: rounded(parsing.bounded(text, -(10**8), 10**8), QUANTITY_STEP)
@@ -87,9 +98,9 @@ def load_trades(table: Table, options: Options) -> Counter[str]:
 
 def load_closing_prices(table: Table, options: Options) -> Counter[str]:
     counts: Counter[str] = Counter()
-    seen: dict[tuple[Any, ...], tuple[Any, int]] = {}
+    seen: dict[tuple[object, ...], tuple[Decimal, int]] = {}
     for row in table.rows():
-        key, price = _delivery(row) | {"date": row.required("date", parsing.day)}, _price(row)
+        key, price = {**_delivery(row), "date": row.required("date", parsing.day)}, _price(row)
         if not row.sound:
             continue
         earlier, line = seen.setdefault(tuple(key.values()), (price, row.line))

@@ -48,13 +48,7 @@ def unpack(
         )
     try:
         with zipfile.ZipFile(source.path) as archive:
-            members = [
-                m
-                for m in archive.infolist()
-                if not (
-                    m.is_dir() or any(x in f"/{m.filename}".replace("/./", "/") for x in LITTER)
-                )
-            ]
+            members = [member for member in archive.infolist() if _is_wanted(member)]
             _spend(source, budget, members)
             for member in sorted(members, key=lambda member: member.filename):
                 path, name = folder / uuid4().hex, f"{source.name}/{member.filename}"
@@ -70,6 +64,11 @@ def unpack(
         source.problems.refuse(
             _("The zip file is damaged, has a password, or is packed in an unknown way.")
         )
+
+
+def _is_wanted(member: zipfile.ZipInfo) -> bool:
+    path = f"/{member.filename}".replace("/./", "/")
+    return not member.is_dir() and not any(litter in path for litter in LITTER)
 
 
 def _spend(source: Source, budget: Budget, members: list[zipfile.ZipInfo]) -> None:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
-from typing import Any, NoReturn, TypeVar
+from typing import Any, NoReturn, TypeAlias, TypeVar
 
 from django.utils.translation import gettext as _
 from lxml import etree
@@ -13,11 +13,14 @@ from lxml import etree
 from billing.jobs.imports.reading.source import Source
 
 T = TypeVar("T")
+# The stubs for lxml have the wrong types for an element's line and for a parser's events.
+Element: TypeAlias = Any
 JSON_MEGABYTES = 300
 _PROLOGUE = re.compile(r"\s*(?:<\?.*?\?>\s*|<!--.*?-->\s*)*+", re.DOTALL)
 
 
 def json_of(source: Source) -> Any:
+    """Parse a file as JSON, with decimals for floats. Read the result within `shaped_as`."""
     try:
         return json.loads(source.text(megabytes=JSON_MEGABYTES), parse_float=Decimal)
     except (ValueError, RecursionError, ArithmeticError) as error:
@@ -29,7 +32,7 @@ def json_of(source: Source) -> Any:
 
 @contextmanager
 def shaped_as(source: Source, publisher: str) -> Iterator[None]:
-    """JSON that lacks a key, or has the wrong kind of value under one, is refused."""
+    """Refuse the file if its JSON lacks a key, or has the wrong kind of value under one."""
     try:
         yield
     except ValueError as error:
@@ -51,10 +54,10 @@ def xml_root(source: Source) -> str:
     return root[1] if root else ""
 
 
-class Node:
+class XmlNode:
     """An XML element that is searched without namespaces, and knows its line."""
 
-    def __init__(self, source: Source, element: Any) -> None:
+    def __init__(self, source: Source, element: Element) -> None:
         self.source, self.element = source, element
         self.name: str = element.tag.rpartition("}")[2]
         self.line: int = element.sourceline or 0
@@ -62,18 +65,18 @@ class Node:
     def refuse(self, cause: object) -> NoReturn:
         self.source.problems.refuse(f"{self.name}: {cause}", line=self.line)
 
-    def all(self, path: str) -> list["Node"]:
+    def all(self, path: str) -> list["XmlNode"]:
         found = self.element.iterfind("/".join(f"{{*}}{step}" for step in path.split("/")))
-        return [Node(self.source, element) for element in found]
+        return [XmlNode(self.source, element) for element in found]
 
-    def first(self, *paths: str) -> "Node | None":
+    def first(self, *paths: str) -> "XmlNode | None":
         return next((node for path in paths for node in self.all(path)), None)
 
-    def one(self, *paths: str) -> "Node":
+    def one(self, *paths: str) -> "XmlNode":
         return self.first(*paths) or self.refuse(_("“%(key)s” is missing.") % {"key": paths[0]})
 
     def text(self, *paths: str) -> str:
-        """Its own, or the first of these descendants'. Empty if there is none."""
+        """Give the element's text, or that of the first path that is found, or else nothing."""
         node = self.first(*paths) if paths else self
         return (node.element.text or "").strip() if node else ""
 
@@ -84,7 +87,7 @@ class Node:
             self.refuse(error)
 
 
-def xml_nodes(source: Source, *names: str) -> Iterator[Node]:
+def xml_nodes(source: Source, *names: str) -> Iterator[XmlNode]:
     """Each element with one of these names, as it ends. It is gone when the next one comes."""
     parser = etree.XMLPullParser(
         tag=[f"{{*}}{name}" for name in names],
@@ -101,7 +104,7 @@ def xml_nodes(source: Source, *names: str) -> Iterator[Node]:
             while block:
                 parser.feed(block.encode())
                 for _event, element in parser.read_events():
-                    yield Node(source, element)
+                    yield XmlNode(source, element)
                     _forget(element)
                 source.report(file.buffer.tell(), source.path.stat().st_size)
                 block = file.read(1 << 18)
@@ -113,7 +116,7 @@ def xml_nodes(source: Source, *names: str) -> Iterator[Node]:
         )
 
 
-def _forget(element: Any) -> None:
+def _forget(element: Element) -> None:
     element.clear()
     while (earlier := element.getprevious()) is not None and earlier.tag == element.tag:
         element.getparent().remove(earlier)

@@ -3,15 +3,18 @@
 import csv
 import io
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from itertools import chain, islice
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TextIO
 
 from django.utils.translation import gettext as _
 from python_calamine import CalamineError, CalamineWorkbook
 
 from billing.jobs.imports.reading.source import Source
+
+if TYPE_CHECKING:
+    from _csv import Reader
 
 SEPARATORS = ";,\t|"
 HEADER_WITHIN_ROWS = 30
@@ -32,7 +35,9 @@ class Block(NamedTuple):
 class Sheet:
     """Rows of text from a delimited file, or from one sheet of a workbook."""
 
-    def __init__(self, source: Source, *, separator: str = "", rows: Sequence[Any] = ()) -> None:
+    def __init__(
+        self, source: Source, *, separator: str = "", rows: Sequence[Sequence[object]] = ()
+    ) -> None:
         self.source, self.separator, self._rows = source, separator, rows
 
     def first_rows(self) -> list[list[str]]:
@@ -71,8 +76,8 @@ class Sheet:
         columns = [cells[at :: width + 1] for at in range(width)]
         return Block(range(done + 1, done + 1 + count), columns=columns)
 
-    def _read(self, text: str, file: Any, done: int) -> Block:
-        """A quoted cell may run on past the text, into the file."""
+    def _read(self, text: str, file: TextIO, done: int) -> Block:
+        """Read a block by the rules of CSV, and on into the file if a quoted cell runs past it."""
         own = io.StringIO(text, newline="").readlines()
         reader, lines, rows = self._reader(chain(own, iter(file.readline, ""))), [], []
         try:
@@ -84,7 +89,7 @@ class Sheet:
             self.source.problems.refuse(cause, line=lines[-1])
         return Block(lines, rows=rows, last_line=done + reader.line_num)
 
-    def _reader(self, file: Any) -> Any:
+    def _reader(self, file: Iterable[str]) -> "Reader":
         return csv.reader(file, delimiter=self.separator, skipinitialspace=True)
 
 

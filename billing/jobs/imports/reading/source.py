@@ -26,6 +26,8 @@ CODE_PAGES = ("cp1252", "mac_roman", "cp850")
 
 
 class Source:
+    """One file, with the faults and notes that are found in it."""
+
     def __init__(self, path: Path, name: str, report: Callable[[int, int], None]) -> None:
         self.path, self.name, self.report = path, name, report
         self.problems = Problems(name)
@@ -72,7 +74,7 @@ class Source:
 
     @cached_property
     def head_text(self) -> str:
-        """Empty for a file that is not text."""
+        """The beginning of the file as text, or nothing if the file is not text."""
         if self.head.startswith((b"PK", b"%PDF", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"\x89PNG")):
             return ""
         text = self.head.decode(self.encoding, "replace").lstrip("\ufeff")

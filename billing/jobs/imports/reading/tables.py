@@ -4,7 +4,7 @@ import difflib
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar, cast
 
 from django.utils.translation import gettext as _
 
@@ -43,6 +43,8 @@ class Batch(NamedTuple):
 
 
 class Table:
+    """A sheet with a known header. Making one refuses missing and misspelt columns."""
+
     def __init__(self, sheet: Sheet, layout: Layout, header: list[str], header_row: int) -> None:
         self.sheet, self.header, self.header_row = sheet, header, header_row
         self.source, self.problems = sheet.source, sheet.source.problems
@@ -120,6 +122,8 @@ class Table:
 
 
 class Row:
+    """One line of a table. It stays `sound` until a fault is noted in it."""
+
     def __init__(self, table: Table, line: int, cells: dict[str, str]) -> None:
         self.table, self.line, self.cells = table, line, cells
         self.sound = True
@@ -137,11 +141,10 @@ class Row:
             return None
 
     def required(self, column: str, parse: Callable[[str], T]) -> T:
-        """The value is only to be used if the row is still `sound` afterwards."""
+        """Parse a cell that must be filled. Use the value only if the row is still `sound`."""
         if not parsing.tidy(self.cells[column]):
             self.fault(_("It is empty."), column)
-        value: Any = self.optional(column, parse)
-        return value  # type: ignore[no-any-return]
+        return cast(T, self.optional(column, parse))
 
 
 def text_of(longest: int) -> Callable[[str], str]:

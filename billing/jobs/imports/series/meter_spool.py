@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from django.utils.translation import gettext as _
+from numpy.typing import NDArray
 
 from billing.jobs.imports.reading.source import Source
 from billing.jobs.imports.series import time_series
@@ -37,6 +37,7 @@ RECORDS_BUFFERED = 500_000
 
 
 def watt_hours(text: str) -> int:
+    """Parse kWh as whole Wh. Raises `ValueError` if that cannot be done."""
     exact = parsing.decimal(text) * 1000
     whole = int(exact.to_integral_value())
     if not 0 <= whole <= MAX_WH:
@@ -76,9 +77,11 @@ class Points:
 
 
 class Spool:
+    """Gathers a file's values in parts on disk, and then stores them a part at a time."""
+
     def __init__(self, source: Source, folder: Path) -> None:
         self.source, self.folder = source, folder
-        self._buffer: list[Any] = []
+        self._buffer: list[NDArray[np.void]] = []
         self._buffered = 0
 
     def add(self, lines: Sequence[int], **fields: Integers | int) -> None:
@@ -113,7 +116,7 @@ class Spool:
             with (self.folder / f"{part:015}").open("ab") as file:
                 records[rows].tofile(file)
 
-    def _store_part(self, records: Any) -> Counter[str]:
+    def _store_part(self, records: NDArray[np.void]) -> Counter[str]:
         month = time_series.month_from(
             int(records["start"][0]) // (2 * time_series.SLOTS_PER_MONTH)
         )

@@ -42,7 +42,7 @@ def hundredths(price: Decimal) -> int:
 
 
 def minutes_between(start: str, stop: str) -> int:
-    """A change of the clock adds or takes a whole hour, which the texts may not show."""
+    """Give 15 or 60, allowing for the hour that a change of the clock adds or takes."""
     minutes = (parsing.instant(stop)[0] - parsing.instant(start)[0]).total_seconds() / 60
     if minutes not in (15, -45, 75, 60, 0, 120):
         raise ValueError(_("A price must be for an hour or a quarter."))
@@ -50,6 +50,8 @@ def minutes_between(start: str, stop: str) -> int:
 
 
 class PriceSeries:
+    """Gathers a file's prices, and stores them by area and day."""
+
     def __init__(self, source: Source) -> None:
         self.source = source
         self._rows: dict[tuple[str, int], list[tuple[int, int, int, int]]] = defaultdict(list)

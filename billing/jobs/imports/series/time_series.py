@@ -44,7 +44,7 @@ class Column(dict[str, int]):
         return value
 
     def of(self, batch: Batch) -> Integers:
-        """The batch's values. Each `BAD` one has been reported."""
+        """Parse a batch's cells. Each one that comes out as `BAD` is reported."""
         count = len(batch.lines)
         cells = batch.columns.get(self.name)
         if cells is None:
@@ -107,7 +107,7 @@ def slots_of(starts: Integers) -> Integers:
 
 
 def repeats(slots: Integers, *values: Integers) -> tuple[Mask, Integers]:
-    """The rows to keep, and for each row an earlier one that contradicts it, or -1."""
+    """Give the rows to keep, and for each row an earlier one that contradicts it, or -1."""
     if (slots[1:] > slots[:-1]).all():
         return np.ones(len(slots), np.bool_), np.full(len(slots), -1)
     _unique, firsts, inverse = np.unique(slots, return_index=True, return_inverse=True)
