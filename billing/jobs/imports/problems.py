@@ -17,7 +17,6 @@ class FileRefused(Refused):
     """Nothing was loaded from a file. The message lists its faults."""
 
 
-
 class Problems:
     """The faults that have been found in one file."""
 
