@@ -4,10 +4,10 @@ Products of `Decimal`s are exact here. A formula divides once, last, so that a t
 is never lost before it is rounded.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
-from typing import Any, Protocol
+from typing import Protocol
 
 ZERO = Decimal("0.00")
 ORE = Decimal("0.01")
@@ -43,7 +43,7 @@ class Line:
     amount: Decimal
     vat_percent: Decimal | None
     # What is needed to show the hours behind the line again later.
-    basis: dict[str, Any] | None = None
+    basis: Mapping[str, object] | None = None
 
 
 def metered_line(
@@ -53,7 +53,7 @@ def metered_line(
     watt_hours: int,
     price: Decimal,
     vat_percent: Decimal,
-    basis: dict[str, Any],
+    basis: Mapping[str, object],
 ) -> Line:
     quantity = kwh(watt_hours)
     return Line(code, text, quantity, "kWh", price, rounded(quantity * price), vat_percent, basis)

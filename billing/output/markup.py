@@ -21,7 +21,8 @@ def element(tag: str, *content: object, **attributes: str) -> Element:
 
 
 def document(tag: str, namespaces: dict[str | None, str], *children: Element) -> bytes:
-    root = etree.Element(tag, nsmap=namespaces)
+    # lxml takes None as the prefix of the default namespace, but its type stubs do not.
+    root = etree.Element(tag, nsmap=namespaces)  # type: ignore[arg-type]
     root.extend(child for child in children if child is not None)
-    etree.cleanup_namespaces(root, top_nsmap=namespaces)
+    etree.cleanup_namespaces(root, top_nsmap=namespaces)  # type: ignore[arg-type]
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)

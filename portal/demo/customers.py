@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 
-from billing.contracts.grid.register.operations import RegisterRow, update_register
+from billing.contracts.grid.register.operations import update_register
+from billing.contracts.grid.register.rows import ContractCells, HomesCells, RegisterRow
 from billing.records.metering.models import Direction, MeteringPoint
 from billing.records.metering.operations import SeriesKey, store_values
 from billing.records.metering.series import ESTIMATED, MEASURED, Incoming
@@ -38,9 +38,9 @@ class Site:
     moves_in: int = 0
     moves_out: int = 0
     in_quarters: bool = False
-    customer: dict[str, Any] = field(default_factory=dict)
-    point: dict[str, Any] = field(default_factory=dict)
-    homes: dict[str, Any] = field(default_factory=dict)
+    customer: dict[str, str] = field(default_factory=dict)
+    point: dict[str, str | int] = field(default_factory=dict)
+    homes: HomesCells = field(default_factory=lambda: HomesCells())
 
 
 MISSING_HOURS, LEAKING = 12, 13
@@ -168,7 +168,7 @@ def _row(
         customer["bank_account"] = made_up.bank_account(serial)
     if 1002 < serial < 2000 and serial % 4:
         customer["email"] = f"kunde{serial}@example.com"
-    contract: dict[str, Any] = {"use": site.use, "annual_kwh": site.yearly_kwh}
+    contract: ContractCells = {"use": site.use, "annual_kwh": site.yearly_kwh}
     if site.tariff:
         contract["tariff_id"] = tariffs[site.tariff]
     if site.moves_out:

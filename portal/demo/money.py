@@ -16,6 +16,7 @@ from billing.records.customers.roles import Service
 from billing.records.letters.models import Letter
 from portal.demo import people
 from tariffs.errors import Refused
+from tariffs.money import ZERO
 from tariffs.periods import DAY, Month, oslo_date
 
 # Customers who have not paid their last few invoices.
@@ -23,7 +24,9 @@ LATE_PAYERS = {"1011": 3, "1017": 2}
 
 
 def pay(month: Month, today: date, *, months_left: int) -> None:
-    invoices = queries.with_state(Invoice.objects.filter(month=month.start)).filter(remaining__gt=0)
+    invoices = queries.with_state(Invoice.objects.filter(month=month.start)).filter(
+        remaining__gt=ZERO
+    )
     logins = {login.customer_number for login in people.LOGINS}
     for invoice in invoices.select_related("seller", "customer").order_by("pk"):
         number, paid = invoice.customer.number, invoice.due_date - invoice.pk % 4 * DAY

@@ -2,7 +2,8 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Any
+
+from django.db.models import QuerySet
 
 from portal.demo import made_up
 from portal.demo.customers import SOURCE, TARIFF
@@ -13,6 +14,8 @@ from tariffs.levies.models import PublicRate
 from tariffs.market.operations import store_prices
 from tariffs.periods import DAY, Days, Month
 from tariffs.schemes.models import NorgesprisPeriod, NorgesprisPrice, SupportRate
+
+Rate = PublicRate | SupportRate | NorgesprisPeriod | NorgesprisPrice | LateTerms
 
 AREAS = ("NO1", "NO4")
 MONTHLY_STEPS = {0: 120, 2: 200, 5: 320, 10: 460, 15: 600, 20: 740, 25: 1400, 50: 2200, 75: 3000}
@@ -31,14 +34,19 @@ def add_tariff(first_day: date) -> None:
 
 def extend_rates(until: date) -> None:
     """Carry the last known rates on a year at a time, each marked as made up."""
-    series: list[Any] = [PublicRate.objects.filter(kind=kind) for kind in PublicRate.Kind]
-    series += [
-        model.objects.all() for model in (SupportRate, NorgesprisPeriod, NorgesprisPrice, LateTerms)
+    series: list[QuerySet[Rate]] = [
+        *(PublicRate.objects.filter(kind=kind) for kind in PublicRate.Kind),
+        SupportRate.objects.all(),
+        NorgesprisPeriod.objects.all(),
+        NorgesprisPrice.objects.all(),
+        LateTerms.objects.all(),
     ]
     for rows in series:
         row = rows.latest("start_date")
-        while row.stop_date < until:
-            row.pk, row.note = None, SOURCE
+        while row.stop_date and row.stop_date < until:
+            row.pk = None
+            if not isinstance(row, NorgesprisPeriod):
+                row.note = SOURCE
             row.start_date, row.stop_date = row.stop_date, date(row.stop_date.year + 1, 1, 1)
             row.save()
 

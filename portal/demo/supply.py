@@ -2,7 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from functools import partial
 
 from billing.contracts.supply.models import AddOn, PowerContract
 from billing.contracts.supply.operations import add_on_choices, ordering
@@ -43,27 +43,24 @@ def add_products(first_day: date) -> dict[str, ProductOffer]:
         mwh=2400,
         nok_per_mwh=760,
     )
-    bound = {"binding": BindingKind.FROM_START, "binding_months": 24}
-    offers: dict[str, tuple[str, dict[str, Any]]] = {
-        Product.SPOT: ("Bedrift Spot", {}),
-        Product.FINANCIAL_FIXED: ("Bedrift Fast", {"fixed_price_ore": 79, "months": 24, **bound}),
-        Product.PHYSICAL_FIXED: (
-            "Bedrift Fysisk",
-            {"fixed_price_ore": 77, "months": 36, "markup_ore": Decimal("2.5"), "monthly_fee": 99},
+    offer = partial(ProductOffer.objects.create, markup_ore=4, monthly_fee=49)
+    bound = partial(offer, months=24, binding=BindingKind.FROM_START, binding_months=24)
+    offers = [
+        offer(name="Bedrift Spot", product=Product.SPOT),
+        bound(name="Bedrift Fast", product=Product.FINANCIAL_FIXED, fixed_price_ore=79),
+        offer(
+            name="Bedrift Fysisk",
+            product=Product.PHYSICAL_FIXED,
+            fixed_price_ore=77,
+            months=36,
+            markup_ore=Decimal("2.5"),
+            monthly_fee=99,
         ),
-        Product.CAPPED_SPOT: (
-            "Bedrift Tak",
-            {"cap_ore": 105, "premium_ore": 6, "months": 24, **bound},
-        ),
-        Product.VARIABLE: ("Bedrift Variabel", {"markup_ore": 0}),
-        Product.PORTFOLIO: ("Bedrift Forvaltet", {"portfolio": portfolio}),
-    }
-    return {
-        product: ProductOffer.objects.create(
-            name=name, product=product, **({"markup_ore": 4, "monthly_fee": 49} | terms)
-        )
-        for product, (name, terms) in offers.items()
-    }
+        bound(name="Bedrift Tak", product=Product.CAPPED_SPOT, cap_ore=105, premium_ore=6),
+        offer(name="Bedrift Variabel", product=Product.VARIABLE, markup_ore=0),
+        offer(name="Bedrift Forvaltet", product=Product.PORTFOLIO, portfolio=portfolio),
+    ]
+    return {each.product: each for each in offers}
 
 
 def add_contracts(first_day: date) -> None:

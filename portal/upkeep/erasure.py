@@ -4,12 +4,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 from functools import partial
-from typing import Any
 
 import pgtrigger
 from django.core.files.storage import default_storage
 from django.db import connection, transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Model, Q, QuerySet
 
 from billing.contracts.connections.models import Connection
 from billing.contracts.grid.models import OPEN, HomesReport
@@ -95,7 +94,7 @@ def _reasons_to_keep(customer: Customer, today: date) -> Iterator[str]:
 @contextmanager
 def _past_the_guards() -> Iterator[None]:
     """Let permanent rows be changed inside the block. Only erasure may do so."""
-    tables: tuple[Any, ...] = (AuditEntry, Invoice, Payment, Document)
+    tables: tuple[object, ...] = (AuditEntry, Invoice, Payment, Document)
     guards = [
         f"{model._meta.label}:{trigger.name}"
         for model, trigger in pgtrigger.registered()
@@ -107,7 +106,7 @@ def _past_the_guards() -> Iterator[None]:
         cursor.execute("SET LOCAL pgtrigger.ignore = '{}'")
 
 
-def _blank(rows: QuerySet[Any], **values: Any) -> None:
+def _blank(rows: QuerySet[Model], **values: object) -> None:
     """Overwrite these columns, also in the audit trail. Who changed a row and when is kept."""
     keys = list(rows.values_list("pk", flat=True))
     same = rows.model._default_manager.filter(pk__in=keys)

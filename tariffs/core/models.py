@@ -1,8 +1,8 @@
 """Dated rows, price versions, and the tables that triggers write to."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date
-from typing import Any, ClassVar, Self, TypeVar
+from typing import ClassVar, Self, TypeVar
 
 from django.contrib.postgres.constraints import ExclusionConstraint
 from django.contrib.postgres.fields import DateRangeField
@@ -108,7 +108,7 @@ class PriceVersion(Dated):
             message = _("These prices have been billed through %(day)s, and cannot end before.")
             raise ValidationError({"stop_date": message % {"day": formats.day(billed_until - DAY)}})
 
-    def validate_constraints(self, exclude: Any = None) -> None:
+    def validate_constraints(self, exclude: Collection[str] | None = None) -> None:
         # A form leaves `superseded` out, and Django would then skip the overlap checks.
         super().validate_constraints(exclude=set(exclude or ()) - {"superseded"})
 
@@ -180,7 +180,7 @@ class AuditEntry(models.Model):
     def __str__(self) -> str:
         return f"{self.table_name} {self.row_id}"
 
-    def differences(self) -> list[tuple[str, Any, Any]]:
+    def differences(self) -> list[tuple[str, object, object]]:
         before, after = self.before or {}, self.after or {}
         return [
             (column, before.get(column), after.get(column))

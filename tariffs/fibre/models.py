@@ -1,13 +1,13 @@
 """Fibre price lists, index adjustments, and the stations and segments of the railway."""
 
 from decimal import Decimal
-from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from tariffs import formats
 from tariffs.core.fields import MoneyField, PercentField
@@ -16,7 +16,7 @@ from tariffs.core.triggers import audited, frozen_once_billed, notes_change
 from tariffs.fibre.pricing import FibrePrices
 
 
-def _rate(label: Any) -> "models.DecimalField[Decimal, Decimal]":
+def _rate(label: StrOrPromise) -> "models.DecimalField[Decimal, Decimal]":
     return models.DecimalField(
         label, max_digits=8, decimal_places=4, validators=[MinValueValidator(0)]
     )

@@ -1,14 +1,15 @@
 """Replacing the railway. What is left out stays on record, but out of use."""
 
 from collections import Counter
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 from django.db import transaction
-from django.db.models import Model
 
 from tariffs.core.locks import lock_named
 from tariffs.fibre.models import Segment, Station
+
+Row = TypeVar("Row", Station, Segment)
 
 
 @transaction.atomic
@@ -29,7 +30,9 @@ def segment_key(segment: Segment) -> object:
     return frozenset((segment.first_id, segment.second_id)), segment.line
 
 
-def _replace(model: Any, rows: Sequence[Model], key: Any, fields: Sequence[str]) -> Counter[str]:
+def _replace(
+    model: type[Row], rows: Sequence[Row], key: Callable[[Row], object], fields: Sequence[str]
+) -> Counter[str]:
     lock_named("railway")
     stored = {key(row): row for row in model.objects.all()}
     counts: Counter[str] = Counter()

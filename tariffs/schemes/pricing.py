@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -77,7 +77,7 @@ def price_schemes(
 def _line(hourly: Integers, spot: Integers, spans: Sequence[SchemeSpan], vat: Decimal) -> Line:
     scheme, price = spans[0].scheme, spans[0].price
     exact, watt_hours = ZERO, 0
-    parts: list[Any] = []
+    parts: list[list[int | str]] = []
     for span in spans:
         hours = slice(span.first_hour, span.stop_hour)
         room = max(0, span.cap_wh - int(hourly[: span.first_hour].sum()))

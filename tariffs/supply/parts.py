@@ -4,13 +4,12 @@ An hourly value is spread evenly over its quarters, which prices it at the hour'
 Sums are exact fractions of kWh and kroner until a line is rounded.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from math import floor
-from typing import Any
 
 from tariffs.money import PRICE_STEP, QUANTITY_STEP, ZERO, Line, rounded
 from tariffs.periods import HOUR, Days, Integers, Mask, Month, midnight
@@ -73,7 +72,7 @@ class Amount:
         return self.kroner / self.kwh if self.kwh else Fraction(0)
 
     def line(
-        self, code: str, text: object, vat: Decimal, basis: dict[str, Any] | None = None
+        self, code: str, text: object, vat: Decimal, basis: Mapping[str, object] | None = None
     ) -> Line:
         price = rounded(to_decimal(self.price), PRICE_STEP) if self.kwh else ZERO
         quantity = rounded(to_decimal(self.kwh), QUANTITY_STEP)

@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from django.contrib.postgres.aggregates import ArrayAgg
 from django.db.models import Q, QuerySet
@@ -117,7 +116,7 @@ class FibreBiller(Biller[Lease]):
         self,
         month: Month,
         contracts: Sequence[Lease],
-        facts: Mapping[int, dict[str, Any]],
+        facts: Mapping[int, object],
         on: date,
     ) -> dict[int, Priced | Held]:
         book, rates = RentBook(), MonthRates(month)

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from billing.contracts.grid.charges import price_days
 from billing.contracts.grid.facts import Stretch
 from billing.contracts.grid.models import GridContract
 from billing.contracts.grid.pricing import details
 from billing.contracts.grid.pricing.month_book import MonthBook
+from billing.contracts.grid.pricing.stored import SchemeBasis
 from billing.invoicing.billers import Priced, StoredJson
 from billing.records.metering.queries import months_of
 from billing.records.metering.series import Hours
@@ -127,7 +128,8 @@ def _so_far(contract: GridContract, days: Days, priced: Priced, hours: Hours) ->
         threshold, yearly = capacity.next_step
         vat = Decimal(described["vat"]) if consumer else 0
         room, price = threshold - Decimal(capacity.measure), yearly / 12 * (100 + vat) / 100
-    caps = [line.basis["cap"] for line in lines if line.code in SCHEMES and line.basis]
+    bases = (line.basis for line in lines if line.code in SCHEMES and line.basis)
+    caps = [cast(SchemeBasis, basis)["cap"] for basis in bases]
     used = int(hours.wh[: Month.of(days.start).hours_of(days).stop].sum())
     return SoFar(
         days=days,

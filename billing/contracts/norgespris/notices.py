@@ -1,9 +1,8 @@
 """Finding the customers who are due a letter about Norgespris, and writing to each once."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date, datetime, timedelta
 from functools import partial
-from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
 
@@ -12,6 +11,7 @@ from billing.contracts.norgespris import letters
 from billing.contracts.norgespris.queries import private_contracts
 from billing.records.customers.models import Seller
 from billing.records.customers.roles import Service
+from billing.records.letters.content import Content
 from billing.records.letters.operations import Once, write_once
 from tariffs.core.models import in_force
 from tariffs.periods import DAY, oslo_date
@@ -57,7 +57,10 @@ def _send(batch: Iterator[Once], now: datetime) -> int:
 
 
 def _to_occupants(
-    key: str, agreements: QuerySet[Agreement], today: date, compose: Any
+    key: str,
+    agreements: QuerySet[Agreement],
+    today: date,
+    compose: Callable[[GridContract], Content],
 ) -> Iterator[Once]:
     contracts = private_contracts(today).filter(
         in_force(today), point__in=agreements.values("point")

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Any, cast
+from typing import TypedDict, cast
 
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -25,6 +25,19 @@ from tariffs.schemes.models import NorgesprisPeriod
 from tariffs.schemes.queries import Calendar
 
 
+class DeclarationFields(TypedDict):
+    """The columns in which an order or a cancellation keeps its evidence."""
+
+    channel: str
+    date: date
+    received_date: date
+    postmark_date: date | None
+    registered_at: datetime
+    user: User | None
+    identified_by: str
+    scan: str
+
+
 @dataclass(frozen=True)
 class Evidence:
     """Who acted, when, and how we know."""
@@ -41,7 +54,7 @@ class Evidence:
     def date(self) -> date:
         return self.postmark_date or self.received_date or oslo_date(self.now)
 
-    def fields(self) -> dict[str, Any]:
+    def fields(self) -> DeclarationFields:
         return {
             "channel": self.channel,
             "date": self.date,

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date, datetime
-from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -25,7 +24,7 @@ def send(to: PowerContract, compose: Callable[[], Content], now: datetime) -> No
     to.letters.add(post.write(to.customer, seller_of(Service.SUPPLY), compose, now=now))
 
 
-def applied_on(supply: Supply, on: date) -> list[tuple[Any, str]]:
+def applied_on(supply: Supply, on: date) -> list[tuple[object, str]]:
     """The product, prices and add-ons that a site had on a day, as labels and values."""
     price = supply.price_on(on)
     add_ons = ", ".join(str(add_on) for add_on in supply.add_ons.all() if add_on.covers(on))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import IO, Any
+from typing import IO
 
 from django.contrib.postgres.functions import TransactionNow
 from django.core.files.storage import FileSystemStorage
@@ -44,7 +44,7 @@ def latest_key(model: type[Model]) -> int:
 class DocumentStorage(FileSystemStorage):
     """No rollback reaches a disk, so a rehearsal neither writes nor deletes there."""
 
-    def save(self, name: str | None, content: IO[Any], max_length: int | None = None) -> str:
+    def save(self, name: str | None, content: IO[bytes], max_length: int | None = None) -> str:
         return (name or "") if is_rehearsal() else super().save(name, content, max_length)
 
     def delete(self, name: str) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from typing import Any
+from typing import Protocol
 
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
@@ -158,7 +158,17 @@ def withdraw(case: Case, *, now: datetime) -> None:
     case.save()
 
 
-def require_standing_offer(offer: Any, today: date) -> None:
+class ExpiringOffer(Protocol):
+    """An offer of a connection or a fibre lease."""
+
+    @property
+    def withdrawn(self) -> bool: ...
+
+    @property
+    def valid_through(self) -> date: ...
+
+
+def require_standing_offer(offer: ExpiringOffer, today: date) -> None:
     if offer.withdrawn:
         raise Refused(_("This offer is withdrawn."))
     if today > offer.valid_through:

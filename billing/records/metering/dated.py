@@ -32,7 +32,7 @@ class FactChange(models.Model):
         if not self.stated():
             raise ValidationError(_("Fill in what changes on this day."))
 
-    def stated(self) -> dict[str, Any]:
+    def stated(self) -> dict[str, object]:
         values = ((name, getattr(self, name)) for name in self.facts)
         return {name: value for name, value in values if value not in UNSTATED}
 

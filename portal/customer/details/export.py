@@ -5,10 +5,9 @@ import json
 import zipfile
 from collections.abc import Iterator
 from datetime import date
-from typing import Any
 
 from django.core.serializers.json import DjangoJSONEncoder
-from django.db.models import QuerySet
+from django.db.models import Model, QuerySet
 
 from billing.contracts.grid.models import GridContract
 from billing.invoicing.models import InvoiceLine
@@ -22,9 +21,12 @@ from tariffs.periods import DAY
 # These are left out: secrets, and what is about staff or the product's own workings.
 LEFT_OUT = ("national_id_", "code_hash", "assignee", "author", "basis", "user_id", "scan", "error")
 
+# A database row, by column name.
+Row = dict[str, object]
+
 
 def archive(customer: Customer, today: date) -> bytes:
-    data: dict[str, Any] = {
+    data: dict[str, Row | list[Row]] = {
         "customer": _rows(Customer.objects.filter(pk=customer.pk))[0]
         | {"national_id": customer.reveal_national_id()},
         "invoice_lines": _rows(InvoiceLine.objects.filter(invoice__customer=customer)),
@@ -33,9 +35,9 @@ def archive(customer: Customer, today: date) -> bytes:
     # The tables are found through the customer's relations, so that a new one is exported without
     # being listed here.
     for relation in Customer._meta.related_objects:
-        model: Any = relation.related_model
+        model = relation.field.model
         data[model._meta.label_lower] = _rows(
-            model.objects.filter(**{relation.field.name: customer})
+            model._default_manager.filter(**{relation.field.name: customer})
         )
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as bundle:
@@ -47,7 +49,7 @@ def archive(customer: Customer, today: date) -> bytes:
     return file.getvalue()
 
 
-def _rows(rows: QuerySet[Any]) -> list[dict[str, Any]]:
+def _rows(rows: QuerySet[Model]) -> list[Row]:
     return [
         {name: value for name, value in row.items() if not name.startswith(LEFT_OUT)}
         for row in rows.order_by("pk").values()

@@ -1,6 +1,5 @@
 from collections.abc import Iterable
 from itertools import groupby
-from typing import Any
 
 from django.core.paginator import Paginator
 from django.db.models import Q, QuerySet
@@ -11,6 +10,7 @@ from django.utils import timezone
 from billing.invoicing import display, documents, queries, reissues
 from billing.invoicing.explanations import Explanation, explain
 from billing.invoicing.models import Invoice
+from billing.invoicing.queries import InvoiceWithState
 from billing.money.dunning.demands import Demand
 from billing.money.dunning.models import Dispute, Extension, Reminder
 from billing.money.dunning.statements import statement_of
@@ -26,15 +26,15 @@ PER_PAGE = 24
 ON_HOME_PAGE = 5
 
 
-def _with_state() -> QuerySet[Invoice]:
+def _with_state() -> "QuerySet[InvoiceWithState]":
     return queries.with_state(Invoice.objects.all())
 
 
-def own_invoices(request: HttpRequest) -> QuerySet[Any]:
+def own_invoices(request: HttpRequest) -> "QuerySet[InvoiceWithState]":
     return _with_state().filter(customer__in=own_customers(request)).order_by("-date", "-pk")
 
 
-def _rows(invoices: Iterable[Any]) -> list[tuple[Any, Any, tuple[str, str]]]:
+def _rows(invoices: Iterable[InvoiceWithState]) -> list[tuple[Invoice, str, tuple[str, str]]]:
     today = timezone.localdate()
     return [(i, display.heading_of(i), queries.state_of(i, today)) for i in invoices]
 
@@ -43,7 +43,7 @@ def _rows(invoices: Iterable[Any]) -> list[tuple[Any, Any, tuple[str, str]]]:
 def home(request: HttpRequest) -> HttpResponse:
     customers = list(own_customers(request))
     invoices = own_invoices(request).defer("details")
-    unpaid = own_invoices(request).filter(remaining__gt=0).order_by("due_date")
+    unpaid = own_invoices(request).filter(remaining__gt=ZERO).order_by("due_date")
     keys = [customer.pk for customer in customers]
     standing = open_amounts_of(keys, timezone.localdate())
     kept = reissues.held_back(keys) if standing.credit else ZERO
@@ -61,7 +61,7 @@ def home(request: HttpRequest) -> HttpResponse:
 def invoice_list(request: HttpRequest) -> HttpResponse:
     invoices = own_invoices(request).defer("details")
     if unpaid_only := request.GET.get("show") == "unpaid":
-        invoices = invoices.filter(remaining__gt=0)
+        invoices = invoices.filter(remaining__gt=ZERO)
     page = Paginator(invoices, PER_PAGE).get_page(request.GET.get("page"))
     context = {
         "page": page,
@@ -73,7 +73,7 @@ def invoice_list(request: HttpRequest) -> HttpResponse:
 
 
 @for_row(Right.VIEW, _with_state)
-def invoice_page(request: HttpRequest, invoice: Invoice) -> HttpResponse:
+def invoice_page(request: HttpRequest, invoice: InvoiceWithState) -> HttpResponse:
     today = timezone.localdate()
     demand = Demand(invoice, today)
     credit_left = -sum(item.remaining for item in invoice.entry.items.filter(remaining__lt=0))

@@ -1,6 +1,7 @@
 from collections.abc import Sequence
 from datetime import date
-from typing import cast
+from decimal import Decimal
+from typing import NotRequired, TypedDict, cast
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
@@ -77,6 +78,16 @@ class ConfirmationForm(forms.Form):
             self.fields[name] = forms.BooleanField(
                 label=label, error_messages={"required": _("You must confirm this to order.")}
             )
+
+
+class Homes(TypedDict):
+    """What `HomesForm` says of the homes. Only a farm grid is asked for the last two."""
+
+    dwellings: int
+    holiday_homes: int
+    other_use_percent: Decimal
+    addresses: NotRequired[str]
+    fuse_amperes: NotRequired[int]
 
 
 class HomesForm(forms.Form):

@@ -2,7 +2,7 @@
 
 from datetime import date
 from functools import partial
-from typing import Any
+from typing import Unpack
 
 from django import forms
 from django.contrib import messages
@@ -23,7 +23,7 @@ from billing.records.letters.content import Content
 from portal.customer.accounts.session import identity_of
 from portal.customer.checking import check_and_confirm, effect_if_billed
 from portal.customer.form_pages import form_page, posted
-from portal.customer.norgespris.forms import HomesForm
+from portal.customer.norgespris.forms import Homes, HomesForm
 from portal.customer.norgespris.summaries import so_far, summary_of
 from portal.customer.rights import Right, for_row, own_customers, public, signed_in
 from portal.web.annotations import Context
@@ -143,12 +143,12 @@ def report_homes(request: HttpRequest, contract: GridContract) -> HttpResponse:
     if contract.use_on(timezone.localdate()) not in SHARED_USES:
         raise Http404
 
-    def describe(start_date: date, **homes: Any) -> Content | None:
+    def describe(start_date: date, **homes: Unpack[Homes]) -> Content | None:
         report = partial(grid.report_homes, contract, start_date=start_date, **homes)
         content = effect_if_billed(contract.customer, start_date, report)
         return content if content.blocks else None
 
-    def act(start_date: date, **homes: Any) -> HttpResponse:
+    def act(start_date: date, **homes: Unpack[Homes]) -> HttpResponse:
         grid.report_homes(contract, start_date=start_date, **homes)
         messages.success(request, _("Thank you. The report counts from the date that you gave."))
         return redirect("norgespris")

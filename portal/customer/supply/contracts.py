@@ -1,8 +1,8 @@
 from contextlib import suppress
 from datetime import date
-from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -97,24 +97,26 @@ def give_notice(request: HttpRequest, contract: PowerContract) -> HttpResponse:
     if not contract.sites_from(timezone.localdate()).exists():
         return refusal_page(request, title, _("That can no longer be done."), back)
 
-    def how(stop_date: date, settle_monthly: bool = False) -> exits.Leaving:
+    def how(stop_date: date, settle_monthly: bool) -> exits.Leaving:
         return exits.Leaving(stop_date, timezone.localdate(), settle_monthly=settle_monthly)
 
-    def describe(sites: Any, **values: Any) -> Content:
-        content = Content(title).facts((_("Last day"), formats.day(values["stop_date"] - DAY)))
+    def describe(sites: QuerySet[Supply], stop_date: date, settle_monthly: bool = False) -> Content:
+        content = Content(title).facts((_("Last day"), formats.day(stop_date - DAY)))
         total = ZERO
         for supply in leaving.with_export(list(sites)):
-            leaving.check_end(supply, values["stop_date"])
-            cost = exits.cost_of(supply, how(**values))
+            leaving.check_end(supply, stop_date)
+            cost = exits.cost_of(supply, how(stop_date, settle_monthly))
             letters.with_cost(content.heading(supply), cost)
             total += cost.total
         content.heading(
             _("The whole cost without VAT: %(amount)s") % {"amount": formats.kroner(total)}
         )
-        return with_effect(content, contract.customer_id, lambda: act(sites.all(), **values))
+        return with_effect(
+            content, contract.customer_id, lambda: act(sites.all(), stop_date, settle_monthly)
+        )
 
-    def act(sites: Any, **values: Any) -> HttpResponse:
-        leaving.end(list(sites), how(**values), now=timezone.now())
+    def act(sites: QuerySet[Supply], stop_date: date, settle_monthly: bool = False) -> HttpResponse:
+        leaving.end(list(sites), how(stop_date, settle_monthly), now=timezone.now())
         return redirect(back)
 
     form = NoticeForm(*posted(request), contract=contract)

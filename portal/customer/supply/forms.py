@@ -1,5 +1,5 @@
 from datetime import date
-from typing import Any
+from typing import cast
 
 from django import forms
 from django.db.models import QuerySet
@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.contracts.grid.facts import FactBook, facts_on
 from billing.contracts.grid.models import GridContract
 from billing.contracts.supply.models import PowerContract, Supply
+from portal.web.annotations import FormData, FormFiles
 from portal.web.fields import CountField, DayField, LastDayField
 from tariffs import formats
 from tariffs.periods import DAY, Month, add_months
@@ -28,14 +29,14 @@ def _next_first() -> date:
     return Month.of(timezone.localdate()).stop
 
 
-class SitesField(forms.ModelMultipleChoiceField[Any]):
+class SitesField(forms.ModelMultipleChoiceField[GridContract | Supply]):
     widget = forms.CheckboxSelectMultiple
 
-    def __init__(self, rows: QuerySet[Any]) -> None:
+    def __init__(self, rows: QuerySet[GridContract | Supply]) -> None:
         errors = {"required": _("Choose at least one.")}
         super().__init__(rows, label=_("Sites"), initial=list(rows), error_messages=errors)
 
-    def label_from_instance(self, obj: Any) -> str:
+    def label_from_instance(self, obj: GridContract | Supply) -> str:
         return f"{obj if isinstance(obj, Supply) else obj.point.address} ({obj.point.meter_id})"
 
 
@@ -45,9 +46,14 @@ class StartForm(forms.Form):
 
 class OrderForm(StartForm):
     def __init__(
-        self, *args: Any, sites: QuerySet[GridContract], with_volume: bool = False
+        self,
+        data: FormData,
+        files: FormFiles,
+        *,
+        sites: QuerySet[GridContract],
+        with_volume: bool = False,
     ) -> None:
-        super().__init__(*args)
+        super().__init__(data, files)
         self.fields = {"sites": SitesField(sites), **self.fields}
         for site in sites if with_volume else ():
             label = _("Agreed kWh a year: %(site)s") % {"site": site.point.address}
@@ -55,12 +61,11 @@ class OrderForm(StartForm):
                 label=label, required=False, initial=facts_on(site, timezone.localdate()).annual_kwh
             )
 
-    def clean(self) -> dict[str, Any]:
+    def clean(self) -> None:
         values = self.cleaned_data
         for name in (f"volume_{site.pk}" for site in values.get("sites", ())):
             if name in self.fields and name not in self.errors and not values[name]:
                 self.add_error(name, _("This product needs it."))
-        return values
 
 
 class ChangeForm(StartForm):
@@ -73,19 +78,18 @@ class ChangeForm(StartForm):
 
     field_order = ("offer",)
 
-    def __init__(self, *args: Any, supply: Supply) -> None:
-        super().__init__(*args)
+    def __init__(self, data: FormData, files: FormFiles, *, supply: Supply) -> None:
+        super().__init__(data, files)
         offers = ProductOffer.objects.filter(on_sale=True).exclude(product=Product.PROSUMER)
-        field: Any = self.fields["offer"]
+        field = cast("forms.ModelChoiceField[ProductOffer]", self.fields["offer"])
         facts = FactBook([supply.point_id])
         today = facts.on(supply.customer_id, supply.point_id, timezone.localdate())
         field.queryset, self.initial["volume"] = offers, today.annual_kwh
 
-    def clean(self) -> dict[str, Any]:
+    def clean(self) -> None:
         values = self.cleaned_data
         if values.get("offer") and values["offer"].has_volume and not values.get("volume"):
             self.add_error("volume", _("This product needs it."))
-        return values
 
 
 class NoticeForm(forms.Form):
@@ -94,8 +98,8 @@ class NoticeForm(forms.Form):
         label=_("Settle a physical fixed price month by month"), required=False
     )
 
-    def __init__(self, *args: Any, contract: PowerContract) -> None:
-        super().__init__(*args)
+    def __init__(self, data: FormData, files: FormFiles, *, contract: PowerContract) -> None:
+        super().__init__(data, files)
         today = timezone.localdate()
         running = contract.sites_from(today)
         self.fields = {

@@ -1,18 +1,20 @@
 """Comparing, ordering, adding a site and changing product."""
 
 from datetime import date
-from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from billing.contracts.grid.models import GridContract
 from billing.contracts.supply import letters
-from billing.contracts.supply.models import PowerContract, SitePrice, Supply
-from billing.contracts.supply.operations import exits, ordering, sites
+from billing.contracts.supply.models import PowerContract, Supply
+from billing.contracts.supply.operations import exits, ordering
+from billing.contracts.supply.operations.sites import direction_of, free_sites, like_latest
 from billing.contracts.supply.queries.comparison import compare
 from billing.records.customers.models import Customer
 from billing.records.customers.roles import Service
@@ -34,7 +36,7 @@ MOST_COMPARED = 25
 
 def _offer_facts(
     offer: ProductOffer, start: date, volume: int | None = None
-) -> list[tuple[Any, str]]:
+) -> list[tuple[object, str]]:
     period = ordering.period_of(offer, start, volume)
     return [
         *period.facts(),
@@ -84,11 +86,11 @@ def _no_free_site(request: HttpRequest, title: object) -> HttpResponse:
 def order(request: HttpRequest, customer: Customer, offer_id: int) -> HttpResponse:
     offer, today = get_object_or_404(ON_SALE, pk=offer_id), timezone.localdate()
     title = _("Order %(name)s") % {"name": offer}
-    free = sites.free_sites(customer, sites.direction_of(offer.product), today)
+    free = free_sites(customer, direction_of(offer.product), today)
     if not free:
         return _no_free_site(request, title)
 
-    def describe(sites: Any, start_date: date, **volumes: Any) -> Content:
+    def describe(sites: QuerySet[GridContract], start_date: date, **volumes: int | None) -> Content:
         content = Content(title).facts(
             (_("First day"), formats.day(start_date)), (_("Binding"), _binding(offer))
         )
@@ -99,7 +101,7 @@ def order(request: HttpRequest, customer: Customer, offer_id: int) -> HttpRespon
         content.say(_("Prices are without VAT. Market costs and any add-ons come on top."))
         return content.appendix(_("Terms"), Terms.on(Terms.Kind.SUPPLY, today).text)
 
-    def act(sites: Any, start_date: date, **volumes: Any) -> HttpResponse:
+    def act(sites: QuerySet[GridContract], start_date: date, **volumes: int | None) -> HttpResponse:
         contract = ordering.sign_contract(
             offer,
             customer=customer,
@@ -121,23 +123,23 @@ def order(request: HttpRequest, customer: Customer, offer_id: int) -> HttpRespon
 def add_site(request: HttpRequest, contract: PowerContract) -> HttpResponse:
     title = _("Add a site")
     customer, back = (contract.customer, reverse("power_contract", args=[contract.pk]))
-    free = sites.free_sites(customer, Direction.CONSUMPTION, timezone.localdate())
+    free = free_sites(customer, Direction.CONSUMPTION, timezone.localdate())
     if not free:
         return _no_free_site(request, title)
 
-    def describe(start_date: date, **values: Any) -> Content:
-        period, prices = sites.like_latest(contract, start_date)
+    def describe(sites: QuerySet[GridContract], start_date: date) -> Content:
+        period, price = like_latest(contract, start_date)
         return Content(title).facts(
-            (_("Sites"), "\n".join(site.point.address for site in values["sites"])),
+            (_("Sites"), "\n".join(site.point.address for site in sites)),
             (_("First day"), formats.day(start_date)),
             *period.facts(),
-            *SitePrice(**prices).facts(),
+            *price.facts(),
             (_("Binding"), contract.binding_text),
         )
 
     @transaction.atomic
-    def act(start_date: date, **values: Any) -> HttpResponse:
-        for site in values["sites"]:
+    def act(sites: QuerySet[GridContract], start_date: date) -> HttpResponse:
+        for site in sites:
             ordering.add_site(contract, site.point, start_date=start_date, now=timezone.now())
         return redirect(back)
 

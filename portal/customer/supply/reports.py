@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -21,7 +20,7 @@ from portal.customer.form_pages import refusal_page
 from portal.customer.rights import Right, for_customer, for_row
 from portal.web.downloads import download
 from tariffs import formats
-from tariffs.periods import Days
+from tariffs.periods import Days, Month
 
 
 def _year(request: HttpRequest) -> Days:
@@ -39,7 +38,7 @@ def report_page(request: HttpRequest, customer: Customer) -> HttpResponse:
     supplies, year, today = _supplies(customer), _year(request), timezone.localdate()
     rows, months = report.rows(supplies, year), list(year.months())
 
-    def chart(title: str, unit: str, values: Sequence[tuple[Any, Decimal | None]]) -> Chart:
+    def chart(title: str, unit: str, values: Sequence[tuple[Month, Decimal | None]]) -> Chart:
         known = [
             [value for at, value in values if at == month and value is not None] for month in months
         ]

@@ -1,5 +1,7 @@
 """Invoices, credit notes and one-off charges."""
 
+from typing import cast
+
 from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
@@ -75,7 +77,7 @@ class InvoiceAdmin(CustomerRowsAdmin[Invoice]):
         return display.heading_of(invoice)
 
     @admin.display(description=_("status"))
-    def state(self, invoice: Invoice) -> str:
+    def state(self, invoice: queries.InvoiceWithState) -> str:
         state = queries.state_of(invoice, timezone.localdate())
         return format_html('<span class="state state-{}">{}</span>', *state)
 
@@ -84,7 +86,7 @@ class InvoiceAdmin(CustomerRowsAdmin[Invoice]):
         return {
             "panel": "portal/office/billing/invoice.html",
             "shown": shown,
-            "state": self.state(row),
+            "state": self.state(cast(queries.InvoiceWithState, row)),
         }
 
     @tool(_("Download PDF"), roles=Role.values, direct=True)

@@ -95,7 +95,7 @@ class ConnectionAdmin(CaseRecordAdmin[Connection], ChecksIdentifiers[Connection]
                 context["notes"] = [refusal]
         return context
 
-    def _rows(self, row: Connection, on: date, *, actual: bool) -> list[tuple[Any, str]]:
+    def _rows(self, row: Connection, on: date, *, actual: bool) -> list[tuple[object, str]]:
         basis = basis_of(row, on=on, actual=actual)
         rows = [*basis.rows, (_("Sum without VAT"), basis.total)]
         return [(text, formats.kroner(amount)) for text, amount in rows]

@@ -135,7 +135,7 @@ class MendPoleForm(forms.Form):
 
 
 @admin.register(ProtectedPole)
-class ProtectedPoleAdmin(GridServiceAdmin):
+class ProtectedPoleAdmin(GridServiceAdmin[ProtectedPole]):
     position = 35
     can_add = can_change = False
     fields = list_display = ("contract", "date", "with_fee")

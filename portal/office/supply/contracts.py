@@ -2,7 +2,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Unpack
 
 from django.contrib import admin
 from django.core.files.uploadedfile import UploadedFile
@@ -17,6 +17,7 @@ from billing.contracts.supply.operations import changes, entries, exits, leaving
 from billing.jobs.previews.late_moves import MONTHS_BACK
 from billing.jobs.previews.odd_dates import about_day_ahead
 from billing.records import attachments
+from billing.records.customers.models import Customer
 from billing.records.customers.roles import Role
 from billing.records.letters.models import Terms
 from billing.records.metering.models import MeteringPoint
@@ -56,13 +57,18 @@ class EndsSupplies(SupplierAdmin[M]):
         supplies: Sequence[Supply],
         *,
         ground: str,
+        stop_date: date,
+        settle_monthly: bool,
         reason: str,
-        **values: Any,
     ) -> HttpResponse | None:
         if not supplies:
             raise Refused(_("That can no longer be done."))
         how = leaving.leaving_on(
-            supplies[0].contract, ground, registered=timezone.localdate(), **values
+            supplies[0].contract,
+            ground,
+            stop_date=stop_date,
+            registered=timezone.localdate(),
+            settle_monthly=settle_monthly,
         )
         if self.confirmed(request):
             leaving.end(supplies, how, now=timezone.now(), reason=reason, may_move=True)
@@ -124,9 +130,9 @@ class PowerContractAdmin(EndsSupplies[PowerContract], CustomerRowsAdmin[PowerCon
         point: MeteringPoint,
         markup_ore: Decimal,
         monthly_fee: Decimal,
-        **values: Any,
+        **answers: Unpack[forms.PeriodAnswers],
     ) -> Supply:
-        period = ProductPeriod(**values)
+        period = ProductPeriod(**answers)
         return sites.start_supply(
             row,
             point,
@@ -172,8 +178,10 @@ class PowerContractAdmin(EndsSupplies[PowerContract], CustomerRowsAdmin[PowerCon
         moves_money=True,
         asks=lambda row, values: about_last_day(values["stop_date"]),
     )
-    def end(self, request: HttpRequest, row: PowerContract, **values: Any) -> HttpResponse | None:
-        return self.end_supplies(request, list(row.sites_from(values["stop_date"])), **values)
+    def end(
+        self, request: HttpRequest, row: PowerContract, **answers: Unpack[forms.EndAnswers]
+    ) -> HttpResponse | None:
+        return self.end_supplies(request, list(row.sites_from(answers["stop_date"])), **answers)
 
     @tool(
         _("Transfer"),
@@ -182,10 +190,19 @@ class PowerContractAdmin(EndsSupplies[PowerContract], CustomerRowsAdmin[PowerCon
         moves_money=True,
     )
     def transfer(
-        self, request: HttpRequest, row: PowerContract, consent: Any, **values: Any
+        self,
+        request: HttpRequest,
+        row: PowerContract,
+        to: Customer,
+        start_date: date,
+        consent: UploadedFile,
     ) -> PowerContract:
         return transfers.transfer(
-            row, consent=attachments.store(consent), now=timezone.now(), **values
+            row,
+            to=to,
+            start_date=start_date,
+            consent=attachments.store(consent),
+            now=timezone.now(),
         )
 
     @tool(
@@ -197,14 +214,26 @@ class PowerContractAdmin(EndsSupplies[PowerContract], CustomerRowsAdmin[PowerCon
         moves_money=True,
     )
     def prices(
-        self, request: HttpRequest, product: str, numbers: list[str], start: date, **values: Any
+        self,
+        request: HttpRequest,
+        product: str,
+        numbers: list[str],
+        start: date,
+        markup_ore: Decimal | None,
+        monthly_fee: Decimal | None,
+        index_percent: Decimal | None,
     ) -> HttpResponse | None:
         chosen = changes.running(start, product, numbers)
-        planned = changes.plan_prices(chosen, start=start, today=timezone.localdate(), **values)
+        planned = changes.plan_prices(
+            chosen,
+            start=start,
+            today=timezone.localdate(),
+            markup_ore=markup_ore,
+            monthly_fee=monthly_fee,
+            index_percent=index_percent,
+        )
         if self.confirmed(request):
-            changes.apply_prices(
-                planned, by_index=values["index_percent"] is not None, now=timezone.now()
-            )
+            changes.apply_prices(planned, by_index=index_percent is not None, now=timezone.now())
             return None
         rows = [
             [

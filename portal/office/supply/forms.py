@@ -1,4 +1,6 @@
-from typing import Any
+from datetime import date
+from decimal import Decimal
+from typing import Any, TypedDict
 
 from django import forms
 from django.utils import timezone
@@ -20,16 +22,35 @@ from portal.web.fields import (
     NumberField,
     ParsedField,
 )
-from tariffs.market.models import Area
+from tariffs.market.models import Area, VolumeProfile
+from tariffs.supply.models import Portfolio
 from tariffs.supply.products import Product
 
 
-def ore(label: StrOrPromise, **options: Any) -> NumberField:
-    return NumberField(label=label, max_digits=8, decimal_places=4, **options)
+def ore(label: StrOrPromise, *, required: bool = True) -> NumberField:
+    return NumberField(label=label, max_digits=8, decimal_places=4, required=required)
 
 
-def kroner(label: StrOrPromise, **options: Any) -> NumberField:
-    return NumberField(label=label, max_digits=12, decimal_places=2, **options)
+def kroner(
+    label: StrOrPromise, *, min_value: int | None = None, required: bool = True
+) -> NumberField:
+    return NumberField(
+        label=label, max_digits=12, decimal_places=2, min_value=min_value, required=required
+    )
+
+
+class PeriodAnswers(TypedDict):
+    """The answers of `ProductForm` that make up a `ProductPeriod`."""
+
+    product: str
+    start_date: date
+    stop_date: date | None
+    fixed_price_ore: Decimal | None
+    cap_ore: Decimal | None
+    premium_ore: Decimal | None
+    annual_volume_kwh: int | None
+    profile: VolumeProfile | None
+    portfolio: Portfolio | None
 
 
 class ProductForm(forms.Form):
@@ -67,6 +88,15 @@ class WarningForm(forms.Form):
         widget=forms.Textarea({"rows": 3}),
     )
     deadline = DayField(label=_("Deadline"))
+
+
+class EndAnswers(TypedDict):
+    """The answers of `EndForm`."""
+
+    ground: str
+    stop_date: date
+    settle_monthly: bool
+    reason: str
 
 
 class EndForm(forms.Form):

@@ -1,5 +1,5 @@
+from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
@@ -70,8 +70,22 @@ class VariablePriceAdmin(SupplierAdmin[VariablePrice]):
         moves_money=True,
         asks=lambda row, values: about_first_day(values["start_date"]),
     )
-    def announce(self, request: HttpRequest, **values: Any) -> HttpResponse | None:
-        price = VariablePrice(**values)
+    def announce(
+        self,
+        request: HttpRequest,
+        area: str,
+        price_ore: Decimal,
+        start_date: date,
+        is_cap: bool,
+        stop_date: date | None = None,
+    ) -> HttpResponse | None:
+        price = VariablePrice(
+            area=area,
+            price_ore=price_ore,
+            start_date=start_date,
+            stop_date=stop_date,
+            is_cap=is_cap,
+        )
         if self.confirmed(request):
             variable_prices.announce_variable(price, now=timezone.now())
             return None

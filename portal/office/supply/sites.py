@@ -1,12 +1,13 @@
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Unpack
 
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from billing.contracts.supply.models import AddOn, Hedge, ProductPeriod, SitePrice, Supply
 from billing.contracts.supply.operations import (
@@ -65,10 +66,12 @@ class ElhubFilter(admin.SimpleListFilter):
     title = "Elhub"
     parameter_name = "elhub"
 
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+    def lookups(
+        self, request: HttpRequest, model_admin: "admin.ModelAdmin[Supply]"
+    ) -> list[tuple[str, StrOrPromise]]:
         return [("report", _("To report"))]
 
-    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Supply]) -> QuerySet[Supply]:
         return queryset.filter(elhub_report.TO_REPORT) if self.value() else queryset
 
 
@@ -123,9 +126,9 @@ class SupplyAdmin(EndsSupplies[Supply], CustomerRowsAdmin[Supply]):
         supply: Supply,
         markup_ore: Decimal,
         monthly_fee: Decimal,
-        **values: Any,
+        **answers: Unpack[forms.PeriodAnswers],
     ) -> HttpResponse | None:
-        period = ProductPeriod(**values)
+        period = ProductPeriod(**answers)
         if self.confirmed(request):
             ordering.change_product(
                 supply, period, markup_ore=markup_ore, monthly_fee=monthly_fee, now=timezone.now()
@@ -177,8 +180,10 @@ class SupplyAdmin(EndsSupplies[Supply], CustomerRowsAdmin[Supply]):
         moves_money=True,
         asks=lambda row, values: about_last_day(values["stop_date"]),
     )
-    def end(self, request: HttpRequest, supply: Supply, **values: Any) -> HttpResponse | None:
-        return self.end_supplies(request, [supply], **values)
+    def end(
+        self, request: HttpRequest, supply: Supply, **answers: Unpack[forms.EndAnswers]
+    ) -> HttpResponse | None:
+        return self.end_supplies(request, [supply], **answers)
 
     @tool(
         _("Charge an amount"),

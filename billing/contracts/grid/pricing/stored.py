@@ -39,6 +39,8 @@ class SchemeBasis(LineBasis):
     price: str
     # Each part's first hour, the hour after its last, the Wh left of the cap, and its factor.
     parts: list[tuple[int, int, int, str]]
+    # The month's cap, in Wh.
+    cap: int
 
 
 class FeedInBasis(LineBasis):

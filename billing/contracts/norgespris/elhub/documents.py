@@ -1,7 +1,6 @@
 """Reading and writing Elhub's JSON:API documents."""
 
 from datetime import date
-from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -18,7 +17,7 @@ STATUSES = {
 }
 
 
-def entries(document: Any) -> list[Any]:
+def entries(document: object) -> list[object]:
     """The contracts in a document, not yet read. Raises `ValueError` if it has no `data`."""
     data = document.get("data") if isinstance(document, dict) else None
     if not isinstance(data, list | dict):
@@ -26,7 +25,7 @@ def entries(document: Any) -> list[Any]:
     return data if isinstance(data, list) else [data]
 
 
-def parse(entry: Any) -> ElhubContract | None:
+def parse(entry: object) -> ElhubContract | None:
     """An unsaved contract, or None for another type of contract. Raises `ValueError`."""
 
     def text(path: str, *, required: bool = True) -> str:
@@ -59,11 +58,11 @@ def parse(entry: Any) -> ElhubContract | None:
     )
 
 
-def of_agreement(agreement: Agreement, *, cancel_id: str = "") -> dict[str, Any]:
+def of_agreement(agreement: Agreement, *, cancel_id: str = "") -> dict[str, object]:
     """The document that orders an agreement, or with `cancel_id`, cancels Elhub's contract."""
     cancellation = getattr(agreement, "cancellation", None)
     stop = cancellation.former_stop_date if cancellation else agreement.days.stop
-    attributes: dict[str, Any] = {
+    attributes: dict[str, str | bool] = {
         "contractType": "Norgespris",
         "startDate": agreement.start_date.isoformat(),
         "endDate": (stop - DAY).isoformat(),

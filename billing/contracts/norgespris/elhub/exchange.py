@@ -4,7 +4,6 @@ import json
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import Any
 
 from django.conf import settings
 from django.db.models import Exists, OuterRef
@@ -24,6 +23,9 @@ MEDIA_TYPE = "application/vnd.api+json"
 # Each poll looks this far behind the last, in case the clocks differ.
 OVERLAP = timedelta(minutes=15)
 MOST_PAGES = 10_000
+
+# The parameters by name, or as they stand in an address.
+Query = dict[str, str] | str
 
 
 def is_configured() -> bool:
@@ -88,10 +90,10 @@ def _take_in(contracts: list[ElhubContract], now: datetime) -> None:
 
 
 def _fetch(filters: dict[str, str]) -> Iterator[ElhubContract]:
-    query = {f"filter[{k}]": v for k, v in {"contractType": "Norgespris", **filters}.items()}
-    options: dict[str, Any] = {"params": query}
+    filters = {"contractType": "Norgespris", **filters}
+    query: Query = {f"filter[{name}]": value for name, value in filters.items()}
     for _page in range(MOST_PAGES):
-        status, body = _call("GET", **options)
+        status, body = _call("GET", query=query)
         try:
             if status != 200:
                 raise ValueError(f"HTTP {status}")
@@ -103,11 +105,13 @@ def _fetch(filters: dict[str, str]) -> Iterator[ElhubContract]:
         if not following:
             return
         # Only the query is followed, so that the token goes nowhere else.
-        options = {"params": str(following).partition("?")[2]}
+        query = str(following).partition("?")[2]
     raise TryLater("The answer has no last page.")
 
 
-def _call(method: str, *, document: Any = None, **options: Any) -> tuple[int, bytes]:
+def _call(
+    method: str, *, query: Query | None = None, document: dict[str, object] | None = None
+) -> tuple[int, bytes]:
     config = settings.ELHUB
     # Read each time, so that another program can renew it.
     token = Path(config["token_file"]).read_text().strip() if config["token_file"] else ""
@@ -117,9 +121,12 @@ def _call(method: str, *, document: Any = None, **options: Any) -> tuple[int, by
         "Sender": config["sender"],
         "On-Behalf-Of": config["on_behalf_of"] or config["sender"],
     }
-    if document:
-        headers["Content-Type"], options["data"] = MEDIA_TYPE, json.dumps(document)
-    return http_client.call(method, f"{config['url']}/contracts", headers=headers, **options)
+    data = json.dumps(document) if document else None
+    if data:
+        headers["Content-Type"] = MEDIA_TYPE
+    return http_client.call(
+        method, f"{config['url']}/contracts", headers=headers, params=query, data=data
+    )
 
 
 def _require_success(status: int, body: bytes) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
-from typing import Any
+from decimal import Decimal
 
 from django.conf import settings
 from django.db.models import Exists, OuterRef, Q, QuerySet
@@ -12,7 +12,7 @@ from billing.contracts.supply.charges import exit_costs, settlements
 from billing.contracts.supply.charges.hours import hours_behind
 from billing.contracts.supply.charges.lines import NAMES
 from billing.contracts.supply.charges.month_book import MonthBook
-from billing.contracts.supply.charges.pricing import price_month
+from billing.contracts.supply.charges.pricing import FrozenFacts, price_month
 from billing.contracts.supply.models import KIND, AddOn, Exit, LeftProduct, ProductPeriod, Supply
 from billing.contracts.supply.operations import pass_through, supply_days
 from billing.contracts.supply.queries import members
@@ -77,7 +77,7 @@ class SupplyBiller(Biller[Supply]):
         self,
         month: Month,
         contracts: Sequence[Supply],
-        facts: Mapping[int, dict[str, Any]],
+        facts: Mapping[int, FrozenFacts],
         on: date,
     ) -> dict[int, Priced | Held]:
         book, results = MonthBook(month, contracts), settlements.PortfolioResults(month, on)
@@ -147,7 +147,7 @@ class SupplyBiller(Biller[Supply]):
                     f"Its contract and the customer's stay give {days.start} to {last}."
                 )
 
-    def present(self, invoice: Invoice) -> dict[str, Any]:
+    def present(self, invoice: Invoice) -> dict[str, Decimal]:
         details = invoice.details
         return {"kwh": kwh(details["wh"]), "estimated_kwh": kwh(details["estimated_wh"])}
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import NotRequired, TypedDict
 
 from billing.invoicing.billers import HourRow
 from billing.records.metering.queries import at_revision
@@ -23,16 +23,39 @@ BY_THE_HOUR = {
 BY_VOLUME = ("hedge", "fixed_price", "cap_premium", "cap_credit")
 
 
+# The first quarter, the quarter after the last, the agreed kWh a quarter and the markup.
+# The last two are fractions, written as text.
+Part = tuple[int, int, str, str]
+
+
+class SupplyBasis(TypedDict):
+    """What an invoice line stores, so that its hours can be shown again."""
+
+    parts: list[Part]
+    area: NotRequired[str]
+    spot: NotRequired[int]
+
+
+class SupplySources(TypedDict):
+    """The versions of the meter values and spot prices that an invoice was billed on."""
+
+    point: int
+    revision: int
+    direction: str
+    area: str
+    spot: int
+
+
 def hours_behind(
-    code: str, month: Month, price: Decimal, basis: dict[str, Any], sources: dict[str, Any]
+    code: str, month: Month, price: Decimal, basis: SupplyBasis, sources: SupplySources
 ) -> Iterator[HourRow]:
     """A row for each hour that an invoice line was summed from."""
     if code in BY_VOLUME:
         return
     use = at_revision(sources["point"], month, sources["revision"], sources["direction"]).quarters()
     # A line names its own price area, which may have changed within the month.
-    prices = sources | basis
-    spot = spot_month(prices["area"], month, as_of=prices["spot"]).quarters
+    area, version = basis.get("area", sources["area"]), basis.get("spot", sources["spot"])
+    spot = spot_month(area, month, as_of=version).quarters
     for first, stop, agreed, markup in basis["parts"]:
         product_prices = products.ProductPrices(markup=Fraction(markup))
         for slot in range(first, stop, 4):

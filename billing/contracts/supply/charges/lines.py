@@ -6,12 +6,11 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.supply.charges.month_book import MonthBook
-from billing.contracts.supply.models import AddOn, ProductPeriod, Supply
+from billing.contracts.supply.models import AddOn, ProductPeriod, SitePrice, Supply
 from billing.contracts.supply.queries import hedge_days
 from billing.contracts.supply.queries.hedge_days import Agreed
 from billing.records.metering.queries import at_revision, require_values
@@ -45,7 +44,7 @@ class MonthLines:
         self.month = book.month
         self.metered = book.quarters[supply.direction][supply.point_id]
         self._amounts: dict[tuple[str, object], Amount] = {}
-        self._parts: dict[tuple[str, object], list[Any]] = defaultdict(list)
+        self._parts: dict[tuple[str, object], list[list[int | str]]] = defaultdict(list)
         self._monthly: dict[tuple[str, Decimal], int] = defaultdict(int)
         self.report_fee: Decimal | None = None
 
@@ -146,7 +145,7 @@ class MonthLines:
         dated = [*book.add_on_rates, *book.variable_prices, *supply.add_ons.all()]
         return edges(dated) | {price.start_date for price in supply.prices.all()}
 
-    def _add(self, code: str, amount: Amount, part: list[Any] | None = None) -> None:
+    def _add(self, code: str, amount: Amount, part: list[int | str] | None = None) -> None:
         key = code, None if code in WEIGHTED else amount.price
         self._amounts[key] = self._amounts[key] + amount if key in self._amounts else amount
         if part:
@@ -166,10 +165,10 @@ class MonthLines:
         for code, amount in PRICING[product](quarters, product_prices).items():
             # Hedges have days of their own, and come through `add_hedge`.
             if code not in HEDGE_CODES:
-                part = [span.start, span.stop, str(quarters.agreed), str(product_prices.markup)]
-                self._add(code, amount, part)
+                agreed, markup = str(quarters.agreed), str(product_prices.markup)
+                self._add(code, amount, [span.start, span.stop, agreed, markup])
 
-    def _price(self, days: Days) -> Any:
+    def _price(self, days: Days) -> SitePrice:
         price = self.supply.price_on(days.start)
         if price is None:
             raise Held(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -25,12 +25,19 @@ from tariffs.supply.models import AddOnRate
 PROSUMER_LIMIT_WH = 100_000
 
 
+class FrozenFacts(TypedDict, total=False):
+    """What a month's first billing fixes, so that a correction uses the same."""
+
+    revision: int
+    on_paper: bool
+
+
 def price_month(
-    book: MonthBook, results: PortfolioResults, supply: Supply, frozen: dict[str, Any] | None
+    book: MonthBook, results: PortfolioResults, supply: Supply, earlier: FrozenFacts | None
 ) -> Priced:
     """Price a supply's month. Raises `Held` while a value or a price is missing.
 
-    `frozen` holds the facts that the month's first billing fixed, if it has been billed.
+    `earlier` holds the facts that the month's first billing fixed, if it has been billed.
     """
     month, point = book.month, supply.point
     supplied = _supplied_days(book, supply)
@@ -42,10 +49,11 @@ def price_month(
         return Priced(None, [])
     covered = Days(min(days.start for days in every), max(days.stop for days in every))
     metered = book.quarters[supply.direction][point.pk]
-    frozen = {
+    frozen: FrozenFacts = {
         "revision": metered.revision,
         "on_paper": supply.customer.channel == Customer.Delivery.POST,
-    } | (frozen or {})
+        **(earlier or {}),
+    }
     usages: list[Usage] = []
     zones = []
     for zone, area, vat in _zones(book, supply, covered, usages):

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 from decimal import Decimal
-from typing import Any
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef
@@ -70,11 +69,16 @@ def sign_contract(
         bound_until=add_months(start_date, offer.binding_months) if from_start else None,
         notice_months=0 if from_start else offer.binding_months,
     )
-    prices: dict[str, Any] = {"markup_ore": offer.markup_ore, "monthly_fee": offer.monthly_fee}
     for point, volume in volumes:
         period = period_of(offer, start_date, volume)
         sites.start_supply(
-            contract, point, period, start_date=start_date, on=oslo_date(now), **prices
+            contract,
+            point,
+            period,
+            start_date=start_date,
+            on=oslo_date(now),
+            markup_ore=offer.markup_ore,
+            monthly_fee=offer.monthly_fee,
         )
     letters.send(contract, lambda: letters.contract(contract), now)
     return contract
@@ -89,9 +93,15 @@ def add_site(
     Raises `Refused` if the site cannot start.
     """
     Customer.objects.select_for_update(no_key=True).get(pk=contract.customer_id)
-    period, prices = sites.like_latest(contract, start_date)
+    period, price = sites.like_latest(contract, start_date)
     supply = sites.start_supply(
-        contract, point, period, start_date=start_date, on=oslo_date(now), **prices
+        contract,
+        point,
+        period,
+        start_date=start_date,
+        on=oslo_date(now),
+        markup_ore=price.markup_ore,
+        monthly_fee=price.monthly_fee,
     )
     letters.send(contract, lambda: letters.site(_("A site is added"), supply, start_date), now)
     return supply

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -152,8 +151,8 @@ def as_refusal(row: Model) -> Iterator[None]:
         raise Refused(label + causes[0].messages[0]) from None
 
 
-def like_latest(contract: PowerContract, start_date: date) -> tuple[ProductPeriod, dict[str, Any]]:
-    """The unsaved product and price that a further site gets: those of the latest site.
+def like_latest(contract: PowerContract, start_date: date) -> tuple[ProductPeriod, SitePrice]:
+    """The unsaved product that a further site gets, and the price to copy: the latest site's.
 
     A hedge belongs to its own site, so the new one gets spot instead. Raises `Refused` if the
     contract has no site with a price.
@@ -168,4 +167,4 @@ def like_latest(contract: PowerContract, start_date: date) -> tuple[ProductPerio
     shared = model.product in (Product.VARIABLE, Product.PORTFOLIO) and not model.has_volume
     period = ProductPeriod(start_date=start_date, product=model.product if shared else Product.SPOT)
     period.portfolio = model.portfolio if shared else None
-    return period, {"markup_ore": price.markup_ore, "monthly_fee": price.monthly_fee}
+    return period, price
