@@ -20,7 +20,7 @@ from tariffs.money import ZERO, total_of
 INTEREST = "interest"
 
 
-class Share(NamedTuple):
+class EntryShare(NamedTuple):
     """So much of a charge belongs with an earlier ledger entry."""
 
     entry_id: int
@@ -37,7 +37,7 @@ class InvoiceItem(NamedTuple):
 
 
 # Each finds, by the charge's key, the shares of charges that belong to an earlier debt.
-share_finders: list[Callable[[Sequence[Charge]], dict[int, list[Share]]]] = []
+share_finders: list[Callable[[Sequence[Charge]], dict[int, list[EntryShare]]]] = []
 
 
 class _DebtName(NamedTuple):
@@ -119,7 +119,7 @@ def parts_of(invoices: Sequence[Invoice], drafts: Sequence[Draft]) -> list[list[
 
 
 def _parts(
-    invoice: Invoice, draft: Draft, history: _History, shares: dict[int, list[Share]]
+    invoice: Invoice, draft: Draft, history: _History, shares: dict[int, list[EntryShare]]
 ) -> list[InvoiceItem]:
     months = [claim.month for claim in draft.claims if claim.month]
     if months and not (history.own or draft.charges):

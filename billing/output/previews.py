@@ -30,7 +30,7 @@ class PreviewJson(TypedDict):
 
 
 @dataclass
-class Table:
+class PreviewTable:
     """Amounts with one seller. The first cell of a row says what it is for."""
 
     seller_id: int
@@ -56,7 +56,7 @@ class Table:
 class Preview:
     # What looks like a typing error.
     questions: list[str] = field(default_factory=list)
-    tables: list[Table] = field(default_factory=list)
+    tables: list[PreviewTable] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     # Whether any account changes, or may among those that were not measured.
     moves_money: bool = False
@@ -77,17 +77,17 @@ class Preview:
 
     @classmethod
     def from_json(cls, stored: PreviewJson) -> Self:
-        tables = [Table(**table) for table in stored["tables"]]
+        tables = [PreviewTable(**table) for table in stored["tables"]]
         return cls(stored["questions"], tables, stored["notes"], stored["moves_money"])
 
 
-_added: ContextVar[list[Table] | None] = ContextVar("added_tables", default=None)
+_added: ContextVar[list[PreviewTable] | None] = ContextVar("added_tables", default=None)
 
 
 @contextmanager
-def collecting_tables() -> Iterator[list[Table]]:
+def collecting_tables() -> Iterator[list[PreviewTable]]:
     """Gives a list, which gets each table that an operation adds meanwhile."""
-    added: list[Table] = []
+    added: list[PreviewTable] = []
     token = _added.set(added)
     try:
         yield added
@@ -95,7 +95,7 @@ def collecting_tables() -> Iterator[list[Table]]:
         _added.reset(token)
 
 
-def add_table(make: Callable[[], Table]) -> None:
+def add_table(make: Callable[[], PreviewTable]) -> None:
     """For an operation to show what no account holds yet. Outside a preview it does nothing."""
     if (added := _added.get()) is not None:
         added.append(make())

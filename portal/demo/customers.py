@@ -26,7 +26,7 @@ STREETS = ("Eksempelveien", "Prøvebakken", "Liksomgata", "Testlia", "Diktarvege
 
 
 @dataclass
-class Site:
+class DemoSite:
     serial: int
     number: str
     name: str
@@ -45,8 +45,8 @@ class Site:
 
 MISSING_HOURS, LEAKING = 12, 13
 SITES = [
-    Site(1, "1001", "Kari Eksempel", norgespris=True, customer={"email": "kari@example.com"}),
-    Site(
+    DemoSite(1, "1001", "Kari Eksempel", norgespris=True, customer={"email": "kari@example.com"}),
+    DemoSite(
         2,
         "1001",
         "Kari Eksempel",
@@ -54,7 +54,7 @@ SITES = [
         6000,
         point={"site_address": "Prøvesetra 4, 9999 Eksempeldal"},
     ),
-    Site(
+    DemoSite(
         3,
         "1002",
         "Áile Čuđit Prøvesen",
@@ -62,19 +62,19 @@ SITES = [
         in_quarters=True,
         customer={"email": "aile@example.com"},
     ),
-    Site(
+    DemoSite(
         4,
         "1003",
         "Máhtte Ŋuolja Liksom",
         norgespris=True,
         point={"municipality": "5601", "price_area": "NO4"},
     ),
-    Site(5, "1004", "Jane Sample", norgespris=True, customer={"language": "en"}),
-    Site(6, "1005", "Frans Flyttesen", norgespris=True, moves_out=258),
-    Site(6, "1006", "Nina Nyinnflyttet", moves_in=258),
-    Site(7, "1007", "Stig Storforbruk", yearly_kwh=52_000, norgespris=True),
-    Site(8, "1008", "Hilde Hyttefolk", Use.HOLIDAY_HOME, 11_000, "fore-nu100", norgespris=True),
-    Site(
+    DemoSite(5, "1004", "Jane Sample", norgespris=True, customer={"language": "en"}),
+    DemoSite(6, "1005", "Frans Flyttesen", norgespris=True, moves_out=258),
+    DemoSite(6, "1006", "Nina Nyinnflyttet", moves_in=258),
+    DemoSite(7, "1007", "Stig Storforbruk", yearly_kwh=52_000, norgespris=True),
+    DemoSite(8, "1008", "Hilde Hyttefolk", Use.HOLIDAY_HOME, 11_000, "fore-nu100", norgespris=True),
+    DemoSite(
         9,
         "1009",
         "Manfred Manuell",
@@ -83,7 +83,7 @@ SITES = [
         point={"manual_meter": True},
     ),
     *(
-        Site(
+        DemoSite(
             10 + index,
             str(1010 + index),
             f"{name} {LAST_NAMES[index % 7]}",
@@ -92,8 +92,8 @@ SITES = [
         )
         for index, name in enumerate(FIRST_NAMES.split())
     ),
-    Site(30, "2001", "Liksom Bakeri AS", Use.BUSINESS, 420_000, "fore-nt3a", in_quarters=True),
-    Site(
+    DemoSite(30, "2001", "Liksom Bakeri AS", Use.BUSINESS, 420_000, "fore-nt3a", in_quarters=True),
+    DemoSite(
         31,
         "2001",
         "Liksom Bakeri AS",
@@ -101,7 +101,7 @@ SITES = [
         48_000,
         point={"site_address": "Liksomgata 2, 9999 Eksempeldal"},
     ),
-    Site(
+    DemoSite(
         32,
         "2002",
         "Prøve Sagbruk AS",
@@ -110,10 +110,10 @@ SITES = [
         "fore-nt3ar",
         point={"fuse_amperes": 1000, "volts": 400},
     ),
-    Site(33, "2003", "Fiktiv Frisør AS", Use.BUSINESS, 26_000),
-    Site(34, "2004", "Testdal Verksted AS", Use.BUSINESS, 135_000, "fore-nu100"),
-    Site(35, "2005", "Mønster Datasenter AS", Use.BUSINESS, 2_400_000, "fore-nt3a"),
-    Site(
+    DemoSite(33, "2003", "Fiktiv Frisør AS", Use.BUSINESS, 26_000),
+    DemoSite(34, "2004", "Testdal Verksted AS", Use.BUSINESS, 135_000, "fore-nu100"),
+    DemoSite(35, "2005", "Mønster Datasenter AS", Use.BUSINESS, 2_400_000, "fore-nt3a"),
+    DemoSite(
         40,
         "3001",
         "Eksempeltoppen Borettslag",
@@ -121,7 +121,7 @@ SITES = [
         90_000,
         homes={"dwellings": 12, "other_use_percent": Decimal(25)},
     ),
-    Site(
+    DemoSite(
         41,
         "3002",
         "Dikterud Grendeverk SA",
@@ -151,7 +151,7 @@ def add_customers(first_day: date) -> None:
 
 
 def _row(
-    site: Site, tariffs: dict[str, int], first_day: date, norgespris: date | None
+    site: DemoSite, tariffs: dict[str, int], first_day: date, norgespris: date | None
 ) -> RegisterRow:
     serial = int(site.number)
     customer = {

@@ -11,7 +11,7 @@ from django.utils import timezone
 from billing.invoicing.dates import require_sane_date
 from billing.invoicing.models import Invoice
 from billing.jobs.previews import descriptions, effects
-from billing.jobs.previews.effects import Effect
+from billing.jobs.previews.effects import AccountEffect
 from billing.records import identifiers
 from billing.records.customers.queries import seller_of
 from billing.records.customers.roles import Service
@@ -90,7 +90,7 @@ class Command(base.Command[Given]):
         """Do what no rollback undoes, such as writing a file. If it raises, nothing is saved."""
 
 
-def lines_of(effect: Effect) -> Iterator[str]:
+def lines_of(effect: AccountEffect) -> Iterator[str]:
     preview = descriptions.describe(effect, PLAIN)
     yield from (f"Note: {question}" for question in preview.questions)
     for table in preview.tables:

@@ -21,7 +21,7 @@ from portal.web.annotations import Context
 from tariffs.use import is_private
 
 
-class Site:
+class Installation:
     @cached_property
     def sellers(self) -> dict[str, Seller]:
         return {seller.service: seller for seller in Seller.objects.all()}
@@ -44,18 +44,18 @@ class Site:
 
 
 def context(request: HttpRequest) -> Context:
-    site = Site()
+    site = Installation()
     return {"portal": site, "menu": SimpleLazyObject(lambda: list(_menu(request, site)))}
 
 
-def _menu(request: HttpRequest, site: Site) -> Iterator[tuple[str, str, bool]]:
+def _menu(request: HttpRequest, site: Installation) -> Iterator[tuple[str, str, bool]]:
     entries = _own_pages(request, site) if request.user.is_authenticated else _public_pages(site)
     for label, name in entries:
         url = reverse(name)
         yield label, url, request.path == url or (url != "/" and request.path.startswith(url))
 
 
-def _public_pages(site: Site) -> list[tuple[str, str]]:
+def _public_pages(site: Installation) -> list[tuple[str, str]]:
     entries = [(_("Sign in"), "account_login")]
     if Service.GRID in site.sellers:
         entries.append((_("Grid prices"), "prices"))
@@ -64,7 +64,7 @@ def _public_pages(site: Site) -> list[tuple[str, str]]:
     return entries
 
 
-def _own_pages(request: HttpRequest, site: Site) -> list[tuple[str, str]]:
+def _own_pages(request: HttpRequest, site: Installation) -> list[tuple[str, str]]:
     entries = [
         (_("Overview"), "home"),
         (_("Invoices"), "invoices"),

@@ -6,11 +6,11 @@ from datetime import date
 from django.db.models import F, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from billing.contracts.grid.facts import Stretch, facts_on
+from billing.contracts.grid.facts import FactSpan, facts_on
 from billing.contracts.grid.models import GridContract, TariffChange
 from billing.contracts.grid.pricing import details, feed_in
 from billing.contracts.grid.pricing.hours import hours_behind
-from billing.contracts.grid.pricing.month_book import MonthBook
+from billing.contracts.grid.pricing.month_book import GridMonthBook
 from billing.contracts.grid.pricing.schemes import TaxedStretch, price_site_schemes
 from billing.contracts.grid.pricing.stored import FrozenFacts, Sources
 from billing.contracts.grid.stays import Stays
@@ -67,7 +67,7 @@ class GridRentBiller(Biller[GridContract]):
         facts: Mapping[int, FrozenFacts],
         on: date,
     ) -> dict[int, Priced | Held]:
-        book = MonthBook(month, contracts)
+        book = GridMonthBook(month, contracts)
         history = details.monthly_use(book, contracts)
 
         def price(contract: GridContract) -> Priced:
@@ -122,7 +122,7 @@ def _has_tariff(tariffs: Iterable[object]) -> Q:
 
 
 def price_days(
-    book: MonthBook, contract: GridContract, days: Days, frozen: FrozenFacts | None = None
+    book: GridMonthBook, contract: GridContract, days: Days, frozen: FrozenFacts | None = None
 ) -> Priced:
     """Price some of a contract's days in the book's month. Raises `Held` if a fact is missing.
 
@@ -188,7 +188,9 @@ def price_days(
     )
 
 
-def _doubts(book: MonthBook, contract: GridContract, stretches: Sequence[Stretch]) -> list[Held]:
+def _doubts(
+    book: GridMonthBook, contract: GridContract, stretches: Sequence[FactSpan]
+) -> list[Held]:
     month, point = book.month, contract.point
     hourly = book.metered[point.pk].hours.wh
     by_fuse: dict[int | None, list[Integers]] = {}

@@ -39,7 +39,7 @@ class SiteFacts(NamedTuple):
         return VatRates().on(day, self.vat_zone)
 
 
-class Stretch(NamedTuple):
+class FactSpan(NamedTuple):
     """Some days on which a site's facts are the same."""
 
     days: Days
@@ -87,14 +87,14 @@ class FactBook:
                 days.add(contract.permanent_home_date)
         return days
 
-    def stretches(self, contract: GridContract, days: Days) -> list[Stretch]:
+    def stretches(self, contract: GridContract, days: Days) -> list[FactSpan]:
         """Cut these days wherever a fact changes."""
-        found: list[Stretch] = []
+        found: list[FactSpan] = []
         for part in days.split(self.turns(contract.point_id)):
             facts = self.of(contract, part.start)
             if found and found[-1].facts == facts:
                 part = Days(found.pop().days.start, part.stop)
-            found.append(Stretch(part, facts))
+            found.append(FactSpan(part, facts))
         return found
 
 

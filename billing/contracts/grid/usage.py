@@ -6,10 +6,10 @@ from decimal import Decimal
 from typing import NamedTuple, cast
 
 from billing.contracts.grid.charges import price_days
-from billing.contracts.grid.facts import Stretch
+from billing.contracts.grid.facts import FactSpan
 from billing.contracts.grid.models import GridContract
 from billing.contracts.grid.pricing import details
-from billing.contracts.grid.pricing.month_book import MonthBook
+from billing.contracts.grid.pricing.month_book import GridMonthBook
 from billing.contracts.grid.pricing.stored import SchemeBasis
 from billing.invoicing.billers import Priced, StoredJson
 from billing.records.metering.queries import months_of
@@ -56,13 +56,13 @@ def hours_of_day(contract: GridContract, day: date) -> list[HourOfUse]:
     if not contract.covers(day):
         return []
     month, days = Month.of(day), Days(day, day + DAY)
-    book = MonthBook(month, [contract])
+    book = GridMonthBook(month, [contract])
     facts = book.facts.of(contract, day)
     hours, spot = book.metered[contract.point_id].hours, book.spot(facts.price_area)
     ore = 100 + (facts.vat_on(day) if contract.is_consumer_on(day) else Decimal(0))
     try:
         spans = (
-            book.tariff_spans(contract, [Stretch(days, facts)], []) if contract.tariff_id else ()
+            book.tariff_spans(contract, [FactSpan(days, facts)], []) if contract.tariff_id else ()
         )
     except Held:
         spans = ()
@@ -102,7 +102,7 @@ def month_so_far(contract: GridContract, today: date) -> SoFar | None:
     own = contract.within(month.days)
     if own is None or contract.tariff_id is None:
         return None
-    book = MonthBook(month, [contract])
+    book = GridMonthBook(month, [contract])
     hours = book.metered[contract.point_id].hours
     # Prices may lag behind the values, and matter only to those who have a scheme.
     priced = hours.known.copy()

@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 
-from billing.contracts.grid.facts import FactBook, Stretch
+from billing.contracts.grid.facts import FactBook, FactSpan
 from billing.contracts.grid.models import GridContract
 from billing.contracts.grid.pricing.schemes import homes_on, norgespris_span, support_span
 from billing.records.metering.queries import months_of
@@ -48,7 +48,7 @@ def compare(
     reports = list(contract.reported_homes())
     turns = edges([*prices, *rates]) | {report.start_date for report in reports}
 
-    def received(month: Month, hourly: Integers, stretch: Stretch) -> list[Decimal]:
+    def received(month: Month, hourly: Integers, stretch: FactSpan) -> list[Decimal]:
         """With Norgespris, and without."""
         with_it, without = [], []
         for part in stretch.days.split(turns):

@@ -10,9 +10,9 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from billing.jobs.previews import effects
-from billing.jobs.previews.effects import Amounts, Effect
+from billing.jobs.previews.effects import AccountEffect, Amounts
 from billing.jobs.previews.posted import Key
-from billing.output.previews import Act, Preview, Table, at_most, collecting_tables
+from billing.output.previews import Act, Preview, PreviewTable, at_most, collecting_tables
 from billing.records.customers.models import Seller
 from tariffs import formats
 from tariffs.money import ZERO
@@ -42,13 +42,13 @@ def preview_of(act: Act) -> Preview:
     return preview
 
 
-def describe(effect: Effect, style: Style = ON_PAGES) -> Preview:
+def describe(effect: AccountEffect, style: Style = ON_PAGES) -> Preview:
     sellers = Seller.objects.order_by("pk")
     tables = [table for seller in sellers for table in _tables(effect, seller, style)]
     return Preview(at_most(effect.questions), tables, list(_notes(effect)), effect.moves_money)
 
 
-def _notes(effect: Effect) -> Iterator[str]:
+def _notes(effect: AccountEffect) -> Iterator[str]:
     if not effect.is_whole:
         yield _(
             "It may concern %(concerned)s customers. Coming invoices were worked out for "
@@ -68,11 +68,13 @@ def _notes(effect: Effect) -> Iterator[str]:
         yield _("It changes no customer's balance, and no month that has been billed.")
 
 
-def _tables(effect: Effect, seller: Seller, style: Style) -> Iterator[Table]:
+def _tables(effect: AccountEffect, seller: Seller, style: Style) -> Iterator[PreviewTable]:
     own = {key: pair for key, pair in effect.amounts.items() if key.seller_id == seller.pk}
     customers = _summed(own, lambda key: key.customer_id)
 
-    def table(caption: str, heading: str, rows: list[tuple[str, Amounts]], total: Amounts) -> Table:
+    def table(
+        caption: str, heading: str, rows: list[tuple[str, Amounts]], total: Amounts
+    ) -> PreviewTable:
         coming = _("On coming invoices")
         if not effect.is_whole:
             coming = _("On coming invoices, of those measured")
@@ -84,7 +86,7 @@ def _tables(effect: Effect, seller: Seller, style: Style) -> Iterator[Table]:
         # A whole and a part add up to nothing that is true.
         width = 4 if effect.is_whole else 3
         *body, foot = (row[:width] for row in cells)
-        return Table(seller.pk, f"{seller.name}: {caption}", headings[:width], body, foot)
+        return PreviewTable(seller.pk, f"{seller.name}: {caption}", headings[:width], body, foot)
 
     if len(customers) <= FEW_CUSTOMERS and effect.is_whole:
         for customer, total in sorted(customers.items()):
@@ -106,7 +108,7 @@ def _tables(effect: Effect, seller: Seller, style: Style) -> Iterator[Table]:
         caption = _("contracts that are left held (%(count)s)") % {"count": len(held)}
         reasons = [[f"{effect.names[h.customer_id]}, {h.place}", h.reason] for h in held]
         headings = [_("Customer"), _("Reason")]
-        yield Table(
+        yield PreviewTable(
             seller.pk, f"{seller.name}: {caption}", headings, reasons[:ROWS_SHOWN], is_figures=False
         )
 
@@ -125,7 +127,7 @@ def _by_month(amounts: Mapping[Key, Amounts], style: Style) -> list[tuple[str, A
     return rows + ([(_("Other amounts"), sums[None])] if None in sums else [])
 
 
-def for_customer(effect: Effect, customer_id: int) -> list[tuple[str, str]]:
+def for_customer(effect: AccountEffect, customer_id: int) -> list[tuple[str, str]]:
     """One customer's own amounts by month, and then their sum. Empty if nothing changes."""
     own = {key: pair for key, pair in effect.amounts.items() if key.customer_id == customer_id}
     rows = [(text, sum(pair, ZERO)) for text, pair in _by_month(own, ON_PAGES) if sum(pair, ZERO)]

@@ -51,7 +51,7 @@ class Coming(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Effect:
+class AccountEffect:
     amounts: dict[Key, Amounts]
     # Positive where more is written off. `amounts` have the losses taken out already.
     losses: dict[Key, Amounts]
@@ -75,7 +75,7 @@ class Effect:
 
 
 @transaction.atomic
-def of(act: Act, *, on: date, most: int = MOST_MEASURED, takes_long: bool = False) -> Effect:
+def of(act: Act, *, on: date, most: int = MOST_MEASURED, takes_long: bool = False) -> AccountEffect:
     """Raises whatever the act raises. Nothing of the act remains either way.
 
     Bill runs wait meanwhile, so that none bills between the two measurements. For an act that
@@ -102,7 +102,7 @@ def of(act: Act, *, on: date, most: int = MOST_MEASURED, takes_long: bool = Fals
     invoiced = _change(before.invoiced, after.invoiced, sellers, unknown)
     lost = _change(before.lost, after.lost, sellers, unknown)
     owed = {key: invoiced.get(key, ZERO) - lost.get(key, ZERO) for key in {*invoiced, *lost}}
-    return Effect(
+    return AccountEffect(
         amounts=_paired(posted.rolled_back(), owed),
         losses=_paired(posted.losses_rolled_back(), lost),
         held=_left_held(before.invoiced, after.invoiced, sellers, whose.directly),

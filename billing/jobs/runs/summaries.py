@@ -17,7 +17,7 @@ from tariffs.periods import Month
 LARGEST_CHANGES = 8
 
 
-class Summary(TypedDict):
+class ChunkSummary(TypedDict):
     """What a finished chunk stores of its invoices. Amounts are decimals as text."""
 
     invoices: int
@@ -41,7 +41,7 @@ class TotalChange(NamedTuple):
     difference: Decimal
 
 
-def summarise(chunk: Chunk, drafts: Sequence[Draft], invoices: Sequence[Invoice]) -> Summary:
+def summarise(chunk: Chunk, drafts: Sequence[Draft], invoices: Sequence[Invoice]) -> ChunkSummary:
     """Add up a chunk's invoices, and compare them with last month's."""
     before = dict(
         Invoice.objects.filter(
@@ -104,7 +104,7 @@ def progress_of(run: Run) -> Progress:
         progress.contracts += chunk.size
         if chunk.state == Chunk.State.FAILED:
             progress.failed += chunk.size
-        summary: Summary | None = chunk.summary
+        summary: ChunkSummary | None = chunk.summary
         if summary:
             progress.done += chunk.size
             progress.invoices += summary["invoices"]

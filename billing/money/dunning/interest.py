@@ -12,7 +12,7 @@ from django.db.models import F, Q
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from billing.invoicing.attribution import INTEREST, Share
+from billing.invoicing.attribution import INTEREST, EntryShare
 from billing.invoicing.billers import biller_of
 from billing.invoicing.charges import add_charge
 from billing.invoicing.models import Charge, Invoice
@@ -208,11 +208,11 @@ def _put_on_next_invoice(late: LateDebt, interest: Decimal, on: date) -> None:
     )
 
 
-def shares_of(charges: Sequence[Charge]) -> dict[int, list[Share]]:
+def shares_of(charges: Sequence[Charge]) -> dict[int, list[EntryShare]]:
     """Interest on a later invoice still belongs to the debt that ran it up."""
     rows = LateCharge.objects.filter(charge__in=[c.pk for c in charges if c.code == INTEREST])
     return {
-        key: [Share(origin, interest)]
+        key: [EntryShare(origin, interest)]
         for key, origin, interest in rows.values_list("charge", "origin", "interest")
     }
 

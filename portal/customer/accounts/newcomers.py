@@ -15,7 +15,7 @@ from portal.customer.cases.forms import CASE_FORMS
 from portal.customer.cases.forms.base import CaseForm
 from portal.customer.form_pages import form_page, posted
 from portal.customer.rights import public
-from portal.web.context import Site, user_of
+from portal.web.context import Installation, user_of
 from portal.web.customer_fields import identifier_formfield
 from portal.web.throttle import throttled
 
@@ -31,7 +31,11 @@ class NewcomerForm(forms.ModelForm[Customer]):
 @throttled("POST")
 def begin(request: HttpRequest, name: str) -> HttpResponse:
     wanted = CASE_FORMS.get(name)
-    if not (wanted and wanted.for_newcomers and Site().sellers.keys() & set(wanted.kind.services)):
+    if not (
+        wanted
+        and wanted.for_newcomers
+        and Installation().sellers.keys() & set(wanted.kind.services)
+    ):
         raise Http404
     kind = wanted.kind
     if not request.user.is_authenticated:

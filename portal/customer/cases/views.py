@@ -28,7 +28,7 @@ from portal.customer.rights import (
     signed_in,
 )
 from portal.web import downloads
-from portal.web.context import Site, user_of
+from portal.web.context import Installation, user_of
 from portal.web.downloads import download
 from portal.web.fields import AttachmentField
 from portal.web.throttle import throttled
@@ -39,7 +39,7 @@ class MessageForm(forms.Form):
     attachment = AttachmentField()
 
 
-def _available(customer: Customer, site: Site) -> dict[str, type[CaseForm]]:
+def _available(customer: Customer, site: Installation) -> dict[str, type[CaseForm]]:
     """By name, the requests that this installation's sellers offer to this customer."""
     return {
         name: form
@@ -48,7 +48,7 @@ def _available(customer: Customer, site: Site) -> dict[str, type[CaseForm]]:
     }
 
 
-def _listed(customer: Customer, site: Site) -> list[tuple[StrOrPromise, str]]:
+def _listed(customer: Customer, site: Installation) -> list[tuple[StrOrPromise, str]]:
     """The title and the address of each request in the customer's list."""
     listed = (form for form in _available(customer, site).values() if form.listed)
     return [(form.kind.title, form.url_for(customer)) for form in listed]
@@ -56,7 +56,7 @@ def _listed(customer: Customer, site: Site) -> list[tuple[StrOrPromise, str]]:
 
 @signed_in
 def inbox(request: HttpRequest) -> HttpResponse:
-    customers, site = list(own_customers(request)), Site()
+    customers, site = list(own_customers(request)), Installation()
     received = Letter.objects.filter(customer__in=customers).order_by("-created_at", "-pk")
     context = {
         "cases": Case.objects.filter(customer__in=customers).order_by("-pk")[:50],
@@ -82,7 +82,7 @@ def letter_pdf(request: HttpRequest, letter: Letter) -> HttpResponse:
 @for_customer(Right.VIEW)
 def new_case(request: HttpRequest, customer: Customer, name: str) -> HttpResponse:
     """Each form declares the right that it takes to send it."""
-    form_class = _available(customer, Site()).get(name)
+    form_class = _available(customer, Installation()).get(name)
     if form_class is None or form_class.own_page:
         raise Http404
     require(request, customer.pk, form_class.right)

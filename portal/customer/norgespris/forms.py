@@ -22,7 +22,7 @@ from tariffs.use import Use
 REPORT_BACK_MONTHS = 6
 
 
-class OrderForm(forms.Form):
+class NorgesprisOrderForm(forms.Form):
     """Asks only for what is not known already."""
 
     keys = forms.MultipleChoiceField(

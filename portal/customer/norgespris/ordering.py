@@ -17,7 +17,7 @@ from billing.records.letters.models import Terms
 from portal.customer.accounts.session import Identity, identity_of
 from portal.customer.checking import effect_if_billed
 from portal.customer.form_pages import form_page, posted
-from portal.customer.norgespris.forms import ConfirmationForm, OrderForm
+from portal.customer.norgespris.forms import ConfirmationForm, NorgesprisOrderForm
 from portal.customer.rights import Right, for_customer
 from portal.web.context import user_of
 from tariffs.errors import Refused
@@ -47,7 +47,9 @@ def order(request: HttpRequest, customer: Customer) -> HttpResponse:
             operations.check_identity(customer, identity.national_id)
     except Refused as refusal:
         return _cannot(request, [("", str(refusal))])
-    form = OrderForm(*posted(request), customer=customer, offers=offers, identified=bool(identity))
+    form = NorgesprisOrderForm(
+        *posted(request), customer=customer, offers=offers, identified=bool(identity)
+    )
     step = request.POST.get("step")
     if not form.is_valid() or step == "change":
         return render(request, "portal/customer/norgespris/order.html", {"form": form})
@@ -59,7 +61,7 @@ def _check(
     request: HttpRequest,
     customer: Customer,
     identity: Identity | None,
-    answers: OrderForm,
+    answers: NorgesprisOrderForm,
     chosen: list[queries.Orderable],
     *,
     confirmed: bool,

@@ -18,7 +18,7 @@ from tariffs.periods import DAY, Days
 
 
 @dataclass(frozen=True)
-class Summary:
+class SchemeSummary:
     """Norgespris against strømstøtte, summed over one or more months."""
 
     months: Sequence[Compared]
@@ -44,11 +44,11 @@ class Summary:
         return _chart(self.months)
 
 
-def summary_of(months: Sequence[Compared]) -> Summary | None:
-    return Summary(months) if months else None
+def summary_of(months: Sequence[Compared]) -> SchemeSummary | None:
+    return SchemeSummary(months) if months else None
 
 
-def so_far(contract: GridContract, agreement: Agreement, start: date) -> Summary | None:
+def so_far(contract: GridContract, agreement: Agreement, start: date) -> SchemeSummary | None:
     days = agreement.days.clip(start, timezone.localdate() + DAY)
     return summary_of(compare(contract, days) if days else [])
 

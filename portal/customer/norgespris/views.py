@@ -27,7 +27,7 @@ from portal.customer.norgespris.forms import Homes, HomesForm
 from portal.customer.norgespris.summaries import so_far, summary_of
 from portal.customer.rights import Right, for_row, own_customers, public, signed_in
 from portal.web.annotations import Context
-from portal.web.context import Site, user_of
+from portal.web.context import Installation, user_of
 from portal.web.downloads import download
 from portal.web.throttle import throttled
 from tariffs.core.models import overlapping
@@ -174,7 +174,7 @@ def filled_forms(request: HttpRequest, contract: GridContract) -> HttpResponse:
 @public
 @throttled("GET")
 def blank_forms(request: HttpRequest) -> HttpResponse:
-    if Service.GRID not in Site().sellers:
+    if Service.GRID not in Installation().sellers:
         raise Http404
     return _forms(request, None)
 

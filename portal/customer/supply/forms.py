@@ -40,11 +40,11 @@ class SitesField(forms.ModelMultipleChoiceField[GridContract | Supply]):
         return f"{obj if isinstance(obj, Supply) else obj.point.address} ({obj.point.meter_id})"
 
 
-class StartForm(forms.Form):
+class SupplyStartForm(forms.Form):
     start_date = DayField(label=_("First day"), initial=_next_first, validators=[_ahead])
 
 
-class OrderForm(StartForm):
+class PowerOrderForm(SupplyStartForm):
     def __init__(
         self,
         data: FormData,
@@ -68,7 +68,7 @@ class OrderForm(StartForm):
                 self.add_error(name, _("This product needs it."))
 
 
-class ChangeForm(StartForm):
+class ProductChangeForm(SupplyStartForm):
     offer = forms.ModelChoiceField(
         ProductOffer.objects.none(), label=_("New product"), widget=forms.RadioSelect
     )

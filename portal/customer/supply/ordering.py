@@ -24,8 +24,8 @@ from billing.records.metering.models import Direction
 from portal.customer.checking import check_and_confirm, with_effect
 from portal.customer.form_pages import posted, refusal_page
 from portal.customer.rights import Right, for_customer, for_row
-from portal.customer.supply.forms import ChangeForm, OrderForm
-from portal.web.context import Site, user_of
+from portal.customer.supply.forms import PowerOrderForm, ProductChangeForm
+from portal.web.context import Installation, user_of
 from tariffs import formats
 from tariffs.periods import Days, Month
 from tariffs.supply.models import ProductOffer
@@ -57,7 +57,7 @@ def _binding(offer: ProductOffer) -> str:
 @for_customer(Right.VIEW)
 def products(request: HttpRequest, customer: Customer) -> HttpResponse:
     this_month = Month.of(timezone.localdate())
-    if Service.SUPPLY not in Site().sellers:
+    if Service.SUPPLY not in Installation().sellers:
         raise Http404
     own_sites = (
         customer.grid_contracts.filter(stop_date=None).select_related("point").order_by("pk")
@@ -112,7 +112,7 @@ def order(request: HttpRequest, customer: Customer, offer_id: int) -> HttpRespon
         )
         return redirect("letter", contract.letters.get().pk)
 
-    form = OrderForm(*posted(request), sites=free, with_volume=offer.has_volume)
+    form = PowerOrderForm(*posted(request), sites=free, with_volume=offer.has_volume)
     back = reverse("power_products", args=[customer.pk])
     return check_and_confirm(
         request, form, describe=describe, act=act, title=title, cancel_url=back
@@ -143,7 +143,7 @@ def add_site(request: HttpRequest, contract: PowerContract) -> HttpResponse:
             ordering.add_site(contract, site.point, start_date=start_date, now=timezone.now())
         return redirect(back)
 
-    form = OrderForm(*posted(request), sites=free)
+    form = PowerOrderForm(*posted(request), sites=free)
     return check_and_confirm(
         request, form, describe=describe, act=act, title=title, cancel_url=back
     )
@@ -180,7 +180,7 @@ def change_product(request: HttpRequest, supply: Supply) -> HttpResponse:
         )
         return redirect(back)
 
-    form = ChangeForm(*posted(request), supply=supply)
+    form = ProductChangeForm(*posted(request), supply=supply)
     return check_and_confirm(
         request, form, describe=describe, act=act, title=title, cancel_url=back
     )

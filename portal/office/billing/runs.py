@@ -37,7 +37,7 @@ from tariffs.periods import Month
 HOLDS_SHOWN = 50
 
 
-class StartForm(SellerForm):
+class StartRunForm(SellerForm):
     month = MonthField(label=_("Month"), initial=last_month)
     invoice_date = DayField(label=_("Invoice date"), initial=timezone.localdate)
 
@@ -93,7 +93,7 @@ class RunAdmin(StaffAdmin[Run]):
     @tool(
         _("Start a bill run"),
         _("It begins as a dry run. Nothing is issued until you have seen it and said so."),
-        form=StartForm,
+        form=StartRunForm,
         on_list=True,
         moves_money=False,
         asks=lambda row, values: about_invoice_date(values["invoice_date"]),

@@ -31,7 +31,7 @@ class PayByForm(forms.Form):
     through = DayField(label=_("Pay by"))
 
 
-class PermanentHomeForm(forms.Form):
+class ApproveHomeForm(forms.Form):
     start_date = DayField(label=_("Approved from"), help_text=_("As the approval says."))
 
 
@@ -77,7 +77,7 @@ class WorkDoneForm(forms.Form):
 APPROVAL_FORMS: dict[str, type[forms.Form]] = {
     Objection.name: UpholdForm,
     MoreTime.name: PayByForm,
-    PermanentHome.name: PermanentHomeForm,
+    PermanentHome.name: ApproveHomeForm,
     StartTemporary.name: ConnectedForm,
     EndTemporary.name: LastDayForm,
     Close.name: ClosedForm,

@@ -89,7 +89,7 @@ def _optional(
     return forms.ChoiceField(label=label, choices=[("", _("No change")), *choices], required=False)
 
 
-class ChangeForm(forms.Form):
+class FactChangeForm(forms.Form):
     start_date = DayField(label=_("Applies from"))
     use = _optional(_("Use"), Use.choices)
     annual_kwh = CountField(label=_("Expected kWh a year"), max_value=10**11, required=False)
@@ -219,7 +219,7 @@ class GridContractAdmin(CustomerRowsAdmin[GridContract]):
     @tool(
         _("Change from a date"),
         _("Fill in what changes. Days that are billed already are corrected on the next invoice."),
-        form=ChangeForm,
+        form=FactChangeForm,
         moves_money=True,
     )
     def change_from(

@@ -37,7 +37,7 @@ class PairsForm(forms.Form):
     pairs = CountField(label=_("Pairs for lease"), max_value=30_000)
 
 
-class OfferForm(forms.Form):
+class LeaseOfferForm(forms.Form):
     planned_date = DayField(label=_("Planned delivery"))
     security = NumberField(label=_("Security, kr"), min_value=0, decimal_places=2, initial=0)
     in_advance = forms.BooleanField(label=_("Require payment in advance"), required=False)
@@ -62,7 +62,7 @@ class FibreRequestAdmin(CaseRecordAdmin[FibreRequest], FibreAdmin[FibreRequest])
 
     def tool_form(self, request: HttpRequest, form: forms.Form, row: FibreRequest) -> None:
         super().tool_form(request, form, row)
-        if isinstance(form, OfferForm):
+        if isinstance(form, LeaseOfferForm):
             most = formats.kroner(offers.most_security(row, timezone.localdate()))
             form.fields["security"].help_text = _("At most %(amount)s.") % {"amount": most}
             form.initial["planned_date"] = row.wanted_date
@@ -80,7 +80,7 @@ class FibreRequestAdmin(CaseRecordAdmin[FibreRequest], FibreAdmin[FibreRequest])
     @tool(
         _("Send an offer"),
         _("The prices are frozen, from the saved metres. It replaces any earlier offer."),
-        form=OfferForm,
+        form=LeaseOfferForm,
         when=lambda row: row.case.is_open,
         moves_money=False,
     )

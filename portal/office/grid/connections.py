@@ -32,7 +32,7 @@ class CostInline(StaffInline):
         return 0 if obj and obj.costs.exists() else 3
 
 
-class OfferForm(forms.Form):
+class ConnectionOfferForm(forms.Form):
     valid_through = DayField(
         label=_("Valid through"), initial=lambda: timezone.localdate() + timedelta(days=30)
     )
@@ -44,7 +44,7 @@ class OfferForm(forms.Form):
     )
 
 
-class StartForm(forms.Form):
+class StartWorkForm(forms.Form):
     guarantee = forms.CharField(
         label=_("The guarantee's reference"), max_length=100, required=False
     )
@@ -103,7 +103,7 @@ class ConnectionAdmin(CaseRecordAdmin[Connection], ChecksIdentifiers[Connection]
     @tool(
         _("Send an offer"),
         _("It shows the saved costs as the basis, and replaces any earlier offer."),
-        form=OfferForm,
+        form=ConnectionOfferForm,
         when=lambda row: row.case.is_open and not _accepted(row),
         moves_money=False,
     )
@@ -115,7 +115,7 @@ class ConnectionAdmin(CaseRecordAdmin[Connection], ChecksIdentifiers[Connection]
     @tool(
         _("Start the work"),
         _("It needs the payment in advance, or the guarantee."),
-        form=StartForm,
+        form=StartWorkForm,
         when=lambda row: _accepted(row) and not row.started_date,
         moves_money=False,
     )

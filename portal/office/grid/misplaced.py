@@ -23,7 +23,7 @@ from tariffs.money import kwh
 from tariffs.periods import Month
 
 
-class MoveForm(forms.Form):
+class TariffMoveForm(forms.Form):
     tariff = forms.ModelChoiceField(Tariff.objects.exclude(size=""), label=_("Tariff"))
     start_date = DayField(
         label=_("First day"), initial=lambda: Month.of(timezone.localdate()).plus(1).stop
@@ -57,7 +57,7 @@ class MisplacedAdmin(GridServiceAdmin[Misplaced]):
     def used(self, row: "WithAnnotations[Misplaced, YearlyUse]") -> str:
         return formats.number(kwh(row.wh))
 
-    @tool(_("Move the site"), _("The customer is told."), form=MoveForm, moves_money=True)
+    @tool(_("Move the site"), _("The customer is told."), form=TariffMoveForm, moves_money=True)
     def move(
         self, request: HttpRequest, row: Misplaced, tariff: Tariff, start_date: date
     ) -> HttpResponse:
@@ -67,7 +67,7 @@ class MisplacedAdmin(GridServiceAdmin[Misplaced]):
     @tool(
         _("Move all"),
         _("Every listed site that belongs on this tariff's side of the limit."),
-        form=MoveForm,
+        form=TariffMoveForm,
         on_list=True,
         moves_money=True,
     )

@@ -34,7 +34,7 @@ class WriteOffForm(forms.Form):
     reason = forms.CharField(label=_("Reason"), max_length=200)
 
 
-class CloseForm(forms.Form):
+class CloseForDebtForm(forms.Form):
     on = DayField(label=_("Closed from"), initial=timezone.localdate)
     checked = forms.BooleanField(
         label=_("I have checked that it endangers no life, health or property.")
@@ -152,7 +152,7 @@ class OverdueAdmin(CustomerRowsAdmin[Overdue]):
     @tool(
         _("Record that the site is closed"),
         _("The contract ends, and the customer is told. The product operates no switch."),
-        form=CloseForm,
+        form=CloseForDebtForm,
         when=lambda invoice: disconnection.NOTICE in Demand(invoice, timezone.localdate()).steps(),
         moves_money=True,
     )

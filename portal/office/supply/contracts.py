@@ -119,7 +119,7 @@ class PowerContractAdmin(EndsSupplies[PowerContract], CustomerRowsAdmin[PowerCon
     @tool(
         _("Add a site"),
         _("The site must be registered on the customer."),
-        form=forms.SiteForm,
+        form=forms.AddSiteForm,
         asks=lambda row, values: about_first_day(values["start_date"]),
         moves_money=True,
     )

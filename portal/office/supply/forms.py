@@ -70,7 +70,7 @@ class ProductForm(forms.Form):
         )
 
 
-class SiteForm(ProductForm):
+class AddSiteForm(ProductForm):
     point = MeterField()
 
 

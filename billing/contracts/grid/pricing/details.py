@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
 from billing.contracts.grid.models import GridContract
-from billing.contracts.grid.pricing.month_book import MonthBook
+from billing.contracts.grid.pricing.month_book import GridMonthBook
 from billing.invoicing.models import Invoice
 from billing.output import charts
 from billing.records.metering import queries as metering
@@ -96,7 +96,9 @@ def describe(
     return described
 
 
-def monthly_use(book: MonthBook, contracts: Sequence[GridContract]) -> dict[int, list[int | None]]:
+def monthly_use(
+    book: GridMonthBook, contracts: Sequence[GridContract]
+) -> dict[int, list[int | None]]:
     """Wh from January last year through the billed month, for the customer's own days only."""
     window = Days(Month(book.month.year - 1, 1).start, book.month.stop)
     months = list(window.months())

@@ -8,7 +8,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.grid.models import GridContract, Plant
-from billing.contracts.grid.pricing.month_book import MonthBook
+from billing.contracts.grid.pricing.month_book import GridMonthBook
 from billing.contracts.grid.pricing.stored import FeedInBasis, FrozenFacts, Sources
 from billing.invoicing.billers import HourRow, Priced
 from billing.records.metering import queries as metering
@@ -27,7 +27,7 @@ from tariffs.supply.parts import Amount, Intervals, quarters_of, to_decimal
 
 
 def price(
-    book: MonthBook,
+    book: GridMonthBook,
     contract: GridContract,
     spans: tuple[TariffSpan, ...],
     facts: FrozenFacts,

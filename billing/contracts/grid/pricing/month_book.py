@@ -5,7 +5,7 @@ from datetime import date
 
 from django.utils.translation import gettext_lazy as _
 
-from billing.contracts.grid.facts import FactBook, Stretch
+from billing.contracts.grid.facts import FactBook, FactSpan
 from billing.contracts.grid.models import (
     Agreement,
     GridContract,
@@ -28,7 +28,7 @@ from tariffs.periods import Month
 from tariffs.schemes.models import NorgesprisPrice, SupportRate
 
 
-class MonthBook:
+class GridMonthBook:
     """The values, prices, facts and agreements of some contracts in one month."""
 
     def __init__(self, month: Month, contracts: Sequence[GridContract]) -> None:
@@ -77,7 +77,7 @@ class MonthBook:
         return self.tariffs[changes[-1].tariff_id if changes else contract.tariff_id]
 
     def tariff_spans(
-        self, contract: GridContract, stretches: Sequence[Stretch], usages: list[Usage]
+        self, contract: GridContract, stretches: Sequence[FactSpan], usages: list[Usage]
     ) -> tuple[TariffSpan, ...]:
         """Cut the days by tariff version, and note each in `usages`. Raises `Held` on a gap."""
         turns = {change.start_date for change in self.tariff_changes[contract.pk]}

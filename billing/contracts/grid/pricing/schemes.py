@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.grid.facts import SiteFacts
 from billing.contracts.grid.models import GridContract, HomesReport
-from billing.contracts.grid.pricing.month_book import MonthBook
+from billing.contracts.grid.pricing.month_book import GridMonthBook
 from billing.contracts.grid.pricing.stored import SpotSource
 from billing.records.metering.queries import require_values
 from tariffs.core.models import covering, edges
@@ -42,7 +42,7 @@ class TaxedStretch(NamedTuple):
 
 
 def price_site_schemes(
-    book: MonthBook,
+    book: GridMonthBook,
     contract: GridContract,
     taxed: Sequence[TaxedStretch],
     *,
@@ -79,7 +79,7 @@ def price_site_schemes(
 
 
 def _spans(
-    book: MonthBook,
+    book: GridMonthBook,
     contract: GridContract,
     days: Days,
     use: str,

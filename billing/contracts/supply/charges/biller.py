@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.contracts.supply.charges import exit_costs, settlements
 from billing.contracts.supply.charges.hours import hours_behind
 from billing.contracts.supply.charges.lines import NAMES
-from billing.contracts.supply.charges.month_book import MonthBook
+from billing.contracts.supply.charges.month_book import SupplyMonthBook
 from billing.contracts.supply.charges.pricing import FrozenFacts, price_month
 from billing.contracts.supply.models import KIND, AddOn, Exit, LeftProduct, ProductPeriod, Supply
 from billing.contracts.supply.operations import pass_through, supply_days
@@ -80,7 +80,7 @@ class SupplyBiller(Biller[Supply]):
         facts: Mapping[int, FrozenFacts],
         on: date,
     ) -> dict[int, Priced | Held]:
-        book, results = MonthBook(month, contracts), settlements.PortfolioResults(month, on)
+        book, results = SupplyMonthBook(month, contracts), settlements.PortfolioResults(month, on)
         return self.price_each(contracts, lambda s: price_month(book, results, s, facts.get(s.pk)))
 
     def with_derived_charges(self) -> Q:

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from django.utils.translation import gettext_lazy as _
 
-from billing.contracts.supply.charges.month_book import MonthBook
+from billing.contracts.supply.charges.month_book import SupplyMonthBook
 from billing.contracts.supply.models import AddOn, ProductPeriod, SitePrice, Supply
 from billing.contracts.supply.queries import hedge_days
 from billing.contracts.supply.queries.hedge_days import Agreed
@@ -38,7 +38,7 @@ class MonthLines:
     """Collects amounts through the `add_` methods, and gives them back from `lines`."""
 
     def __init__(
-        self, book: MonthBook, supply: Supply, area: str, vat: Decimal, usages: list[Usage]
+        self, book: SupplyMonthBook, supply: Supply, area: str, vat: Decimal, usages: list[Usage]
     ) -> None:
         self.book, self.supply, self.area, self.vat, self.usages = book, supply, area, vat, usages
         self.month = book.month

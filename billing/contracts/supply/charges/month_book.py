@@ -20,7 +20,7 @@ from tariffs.periods import Days, Month
 from tariffs.supply.models import AddOnRate, VariablePrice
 
 
-class MonthBook:
+class SupplyMonthBook:
     """The meter values, prices and site facts of some supplies for one month."""
 
     def __init__(self, month: Month, supplies: Sequence[Supply]) -> None:

@@ -7,7 +7,7 @@ from typing import TypedDict
 import numpy as np
 
 from billing.contracts.supply.charges.lines import NAMES, MonthLines
-from billing.contracts.supply.charges.month_book import MonthBook
+from billing.contracts.supply.charges.month_book import SupplyMonthBook
 from billing.contracts.supply.charges.settlements import PortfolioResults
 from billing.contracts.supply.models import Supply
 from billing.contracts.supply.queries import hedge_days
@@ -33,7 +33,7 @@ class FrozenFacts(TypedDict, total=False):
 
 
 def price_month(
-    book: MonthBook, results: PortfolioResults, supply: Supply, earlier: FrozenFacts | None
+    book: SupplyMonthBook, results: PortfolioResults, supply: Supply, earlier: FrozenFacts | None
 ) -> Priced:
     """Price a supply's month. Raises `Held` while a value or a price is missing.
 
@@ -116,7 +116,7 @@ def price_month(
     )
 
 
-def _supplied_days(book: MonthBook, supply: Supply) -> list[Days]:
+def _supplied_days(book: SupplyMonthBook, supply: Supply) -> list[Days]:
     """The supply's days on which the customer holds the site (power terms § 2.1)."""
     days = supply.within(book.month.days)
     stays = book.stays.of(supply.customer_id, supply.point_id)
@@ -124,7 +124,7 @@ def _supplied_days(book: MonthBook, supply: Supply) -> list[Days]:
 
 
 def _zones(
-    book: MonthBook, supply: Supply, days: Days, usages: list[Usage]
+    book: SupplyMonthBook, supply: Supply, days: Days, usages: list[Usage]
 ) -> list[tuple[Days, str, Decimal]]:
     """The days, cut where the price area or the VAT rate changes."""
     zones: list[tuple[Days, str, Decimal]] = []

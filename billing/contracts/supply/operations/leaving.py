@@ -129,9 +129,9 @@ def follow_stays(point_ids: Collection[int], on: date) -> None:
             previews.add_table(partial(_cost_table, supply, cost))
 
 
-def _cost_table(supply: Supply, cost: ExitCost) -> previews.Table:
+def _cost_table(supply: Supply, cost: ExitCost) -> previews.PreviewTable:
     """The cost for a preview. It includes estimates, which no coming invoice shows yet."""
-    return previews.Table(
+    return previews.PreviewTable(
         seller_of(Service.SUPPLY).pk,
         _("The supply ends: %(site)s") % {"site": supply},
         ["", _("Amount without VAT")],

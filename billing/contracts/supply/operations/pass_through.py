@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.grid.charges import KIND as GRID_KIND
 from billing.contracts.supply.models import KIND, PassThrough, Supply
-from billing.invoicing.attribution import Share
+from billing.invoicing.attribution import EntryShare
 from billing.invoicing.charges import add_charge
 from billing.invoicing.models import Charge, Claim, Invoice
 from billing.records.bulk import copy_rows
@@ -124,11 +124,11 @@ def _move(invoice: Invoice, supply: Supply, items: Sequence[Item]) -> None:
     invoice.details["collected_by"] = charge.seller.name
 
 
-def shares_of(charges: Sequence[Charge]) -> dict[int, list[Share]]:
+def shares_of(charges: Sequence[Charge]) -> dict[int, list[EntryShare]]:
     """Tie each change in a grid debt to the power invoice that first collected that debt."""
     keys = [charge.pk for charge in charges if charge.code == CODE]
     moved = Item.objects.filter(entry__passthrough__charge__in=keys).exclude(origin=F("document"))
-    shares: dict[int, list[Share]] = defaultdict(list)
+    shares: dict[int, list[EntryShare]] = defaultdict(list)
     for item in moved.select_related("entry__passthrough").order_by("pk"):
         first = _first_collected(item.customer_id, {item.origin_id})[item.origin_id or 0]
         claims = Claim.objects.filter(
@@ -137,7 +137,7 @@ def shares_of(charges: Sequence[Charge]) -> dict[int, list[Share]]:
         row = item.entry.passthrough
         entry_id = claims.order_by("pk").values_list("invoice__entry", flat=True).first()
         if entry_id and first.supply_id == row.supply_id:
-            shares[row.charge_id].append(Share(entry_id, -item.amount))
+            shares[row.charge_id].append(EntryShare(entry_id, -item.amount))
     return shares
 
 

@@ -23,7 +23,7 @@ BLOCK_CHARACTERS = 256 * 1024
 WORKBOOK_UNPACKED_MB = 500
 
 
-class Block(NamedTuple):
+class SheetBlock(NamedTuple):
     """Some lines of a sheet, as rows or as columns."""
 
     lines: Sequence[int]
@@ -49,11 +49,11 @@ class Sheet:
         except csv.Error:
             return []
 
-    def blocks(self, skip: int, width: int) -> Iterator[Block]:
+    def blocks(self, skip: int, width: int) -> Iterator[SheetBlock]:
         if not self.separator:
             for start in range(skip, len(self._rows), BATCH_ROWS):
                 rows = [list(map(_cell, row)) for row in self._rows[start : start + BATCH_ROWS]]
-                yield Block(range(start + 1, start + 1 + len(rows)), rows=rows)
+                yield SheetBlock(range(start + 1, start + 1 + len(rows)), rows=rows)
             return
         with self.source.open_text() as file:
             reader = self._reader(file)
@@ -65,7 +65,7 @@ class Sheet:
                 done = block.last_line or block.lines[-1]
                 self.source.report(file.buffer.tell(), self.source.path.stat().st_size)
 
-    def _split(self, text: str, width: int, done: int) -> Block | None:
+    def _split(self, text: str, width: int, done: int) -> SheetBlock | None:
         """Plain lines that all have the header's width, cut into columns with no list per row."""
         text, mark = text.replace("\r\n", "\n"), self.separator
         if '"' in text or "\r" in text or not text.endswith("\n"):
@@ -74,9 +74,9 @@ class Sheet:
         if len(cells) != count * (width + 1) or cells[width :: width + 1].count("\n") != count:
             return None
         columns = [cells[at :: width + 1] for at in range(width)]
-        return Block(range(done + 1, done + 1 + count), columns=columns)
+        return SheetBlock(range(done + 1, done + 1 + count), columns=columns)
 
-    def _read(self, text: str, file: TextIO, done: int) -> Block:
+    def _read(self, text: str, file: TextIO, done: int) -> SheetBlock:
         """Read a block by the rules of CSV, and on into the file if a quoted cell runs past it."""
         own = io.StringIO(text, newline="").readlines()
         reader, lines, rows = self._reader(chain(own, iter(file.readline, ""))), [], []
@@ -87,7 +87,7 @@ class Sheet:
         except csv.Error:
             cause = _("The line cannot be read. A quotation mark may be missing.")
             self.source.problems.refuse(cause, line=lines[-1])
-        return Block(lines, rows=rows, last_line=done + reader.line_num)
+        return SheetBlock(lines, rows=rows, last_line=done + reader.line_num)
 
     def _reader(self, file: Iterable[str]) -> "Reader":
         return csv.reader(file, delimiter=self.separator, skipinitialspace=True)

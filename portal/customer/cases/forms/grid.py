@@ -21,7 +21,7 @@ class SiteField(forms.ModelChoiceField[GridContract]):
         return f"{obj.point.address} ({obj.point.meter_id})"
 
 
-class SiteForm(CaseForm):
+class SiteRequestForm(CaseForm):
     """A request about one of the customer's sites in our grid."""
 
     kind: ClassVar[SiteRequest[Any]]
@@ -44,7 +44,7 @@ class PlaceForm(CaseForm):
     use = forms.ChoiceField(choices=Use.choices)
 
 
-class MoveForm(SiteForm):
+class MoveForm(SiteRequestForm):
     kind = Move()
 
     stop_date = LastDayField()
@@ -59,7 +59,7 @@ class MoveForm(SiteForm):
             self.add_error("stop_date", _("The last day is before the first."))
 
 
-class PermanentHomeForm(SiteForm):
+class PermanentHomeForm(SiteRequestForm):
     kind = PermanentHome()
 
     start_date = DayField()
@@ -78,5 +78,5 @@ class ConnectionForm(PlaceForm):
     )
 
 
-class PoleProtectionForm(SiteForm):
+class PoleProtectionForm(SiteRequestForm):
     kind = PoleProtection()

@@ -12,13 +12,13 @@ from billing.contracts.grid_services.case_kinds import closures, flexible, permi
 from billing.contracts.grid_services.closures import still_closed
 from billing.contracts.grid_services.models import Closure, TemporarySupply
 from portal.customer.cases.forms.base import CaseForm
-from portal.customer.cases.forms.grid import PlaceForm, SiteForm
+from portal.customer.cases.forms.grid import PlaceForm, SiteRequestForm
 from portal.customer.rights import Right
 from portal.web.contacts import ContactsForm
 from portal.web.fields import CountField, DayField, LastDayField, NumberField
 
 
-class EquipmentForm(SiteForm):
+class EquipmentForm(SiteRequestForm):
     kind = permissions.Equipment()
 
     equipment = forms.CharField(max_length=300)
@@ -31,7 +31,7 @@ class EquipmentForm(SiteForm):
         return kw
 
 
-class ChargerForm(SiteForm):
+class ChargerForm(SiteRequestForm):
     kind = permissions.Charger()
 
     phases = forms.TypedChoiceField(
@@ -68,7 +68,7 @@ class EndTemporaryForm(CaseForm):
         self.offer_rows("supply", self.kind.supplies_of(self.customer))
 
 
-class CloseForm(SiteForm):
+class CloseForm(SiteRequestForm):
     kind = closures.Close()
 
     start_date = DayField()
@@ -87,7 +87,7 @@ class ReopenForm(CaseForm):
         self.offer_rows("closure", still_closed(self.customer))
 
 
-class FlexibleLoadForm(ContactsForm, SiteForm):
+class FlexibleLoadForm(ContactsForm, SiteRequestForm):
     kind = flexible.FlexibleLoad()
     right = Right.SIGN_FOR_COMPANY
 
@@ -97,9 +97,9 @@ class FlexibleLoadForm(ContactsForm, SiteForm):
         return self.not_in_past("start_date")
 
 
-class NewContactsForm(ContactsForm, SiteForm):
+class NewContactsForm(ContactsForm, SiteRequestForm):
     kind = flexible.NewContacts()
 
 
-class PowerBackForm(SiteForm):
+class PowerBackForm(SiteRequestForm):
     kind = flexible.PowerBack()
