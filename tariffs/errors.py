@@ -12,8 +12,9 @@ class Refused(Exception):
 class Held(Exception):
     """A contract cannot be billed rightly. The reason tells staff what to do.
 
-    A hold with a `release_key` is a doubt, not a gap: staff may release it, and the release
-    holds for as long as the facts give the same key.
+    Without a `release_key`, something is missing and must be supplied. With one, something only
+    looks wrong, and staff may release the contract. The release lasts while the facts give the same
+    key.
     """
 
     def __init__(self, template: StrOrPromise, *, release_key: str = "", **facts: object) -> None:

@@ -128,7 +128,7 @@ class Month(NamedTuple):
         return self.clock.starts[hour].isoformat(" ", "minutes")
 
     def whole_days(self, days: Days, usable: Mask) -> Days | None:
-        """These days in this month, up to the first that has an hour that is not usable."""
+        """The part of `days` in this month, cut off at the first day with an unusable hour."""
         own = self.days.clip(*days)
         if own is None:
             return None

@@ -1,4 +1,4 @@
-"""Calling another party's service. No message repeats the address, which may hold a token."""
+"""Calling another party's service. Errors never name the address, which may hold a token."""
 
 import time
 from collections.abc import Mapping
@@ -21,7 +21,7 @@ def call(
     data: str | None = None,
     json: Mapping[str, str] | None = None,
 ) -> tuple[int, bytes]:
-    """The status and the body. Raises `TryLater` for anything that may pass by itself."""
+    """Return the status and the body. Raises `TryLater` for a failure that may be temporary."""
     deadline = time.monotonic() + 4 * settings.HTTP_TIMEOUT
     body = bytearray()
     try:

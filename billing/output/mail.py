@@ -24,7 +24,10 @@ def render_text(template: str, context: Mapping[str, object]) -> str:
 def send(
     *, to: str, subject: str, body: str, attachments: Sequence[tuple[str, bytes]] = ()
 ) -> None:
-    """Raises `Rejected` for a lasting no to this address, else `OSError` if it is not taken."""
+    """Send an e-mail.
+
+    Raises `Rejected` if the address is refused for good, and `OSError` for any other failure.
+    """
     message = EmailMessage(" ".join(subject.split()), body, to=[to])
     for filename, content in attachments:
         message.attach(filename, content)
@@ -37,7 +40,7 @@ def send(
 
 
 def send_now(*, to: str, subject: str, template: str, context: Mapping[str, object]) -> None:
-    """For mail that holds a secret, and so is not kept for another try."""
+    """Send at once, past the outbox. It is for mail with a secret, which must not be stored."""
     try:
         send(to=to, subject=subject, body=render_text(template, context))
     except (OSError, Rejected) as error:

@@ -1,4 +1,4 @@
-"""Writing XML. Text is always text, and an empty element is left out."""
+"""Writing XML. Text is escaped, and an empty element is left out."""
 
 import re
 

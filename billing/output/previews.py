@@ -38,7 +38,7 @@ class PreviewTable:
     headings: list[str]
     rows: list[list[str]]
     total: list[str] = field(default_factory=list)
-    # The contracts of a table of holds have a reason, which is text and no figure.
+    # False where the cells are text, as in the table of held contracts and their reasons.
     is_figures: bool = True
 
     def as_json(self) -> TableJson:
@@ -96,7 +96,7 @@ def collecting_tables() -> Iterator[list[PreviewTable]]:
 
 
 def add_table(make: Callable[[], PreviewTable]) -> None:
-    """For an operation to show what no account holds yet. Outside a preview it does nothing."""
+    """Add a table to the preview, for amounts that are not posted yet. Outside one, do nothing."""
     if (added := _added.get()) is not None:
         added.append(make())
 

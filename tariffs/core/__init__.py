@@ -1,1 +1,1 @@
-"""What every app stands on: dated rows, database guards, the audit trail and the admin's base."""
+"""What every app builds on: dated rows, database guards, locks and the audit trail."""

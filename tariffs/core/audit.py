@@ -13,7 +13,7 @@ def acting_as(actor: str) -> Iterator[None]:
     try:
         yield
     finally:
-        # A broken connection has forgotten the name already.
+        # If the connection is broken, the name is gone with it, and there is nothing to reset.
         with suppress(DatabaseError, InterfaceError):
             _set_actor("")
 

@@ -1,4 +1,4 @@
-"""Locks that last until the transaction ends. Outside one they would guard nothing, and refuse.
+"""Locks that last until the transaction ends. Taking one outside a transaction is an error.
 
 A worker or a command waits for as long as it takes. A page gives up, in `portal.web.middleware`.
 """

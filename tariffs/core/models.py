@@ -142,7 +142,10 @@ class PriceUse(models.Model):
 
 
 class Change(models.Model):
-    """Something that prices rest on was written. Triggers add these, and bill runs take them."""
+    """A note that something was written which may change the price of billed months.
+
+    Triggers add these. A bill run takes them, and prices those months again.
+    """
 
     topic = models.CharField(max_length=20)
     key = models.CharField(max_length=20)

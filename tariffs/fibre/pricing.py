@@ -12,13 +12,13 @@ from tariffs.periods import Days, Month
 
 BINDING_YEARS = (2, 5, 10)
 ENDS_PER_PAIR = 2
-# Track lengths are good to about this share.
+# Track lengths may be off by about this share.
 UNCERTAINTY = Decimal("0.01")
 
 
 @dataclass(frozen=True)
 class FibrePrices:
-    # Metres up to and including which each rate holds. The last rate has no limit.
+    # The longest length in metres that each rate applies to. The last rate has no limit.
     limits: tuple[int, ...]
     rates: tuple[Decimal, ...]
     minimum: Decimal
@@ -61,7 +61,7 @@ def quote(prices: FibrePrices, *, metres: int, pairs: int, years: int, oslo: boo
 
 
 def nearby_limit(prices: FibrePrices, metres: int) -> int | None:
-    """A limit so close that the measured length may fall on its other side."""
+    """A price limit, if one is so close that the true length may lie on its other side."""
     return next((at for at in prices.limits if abs(metres - at) <= at * UNCERTAINTY), None)
 
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from tariffs.late.models import LateTerms
 from tariffs.periods import add_months
 
-# The fee, then interest and compensation for each half of the year.
+# By year: the reminder fee, then the interest and standard compensation of each half-year.
 YEARS = {
     2022: (35, ("8.50", 390), ("9.25", 400)),
     2023: (35, ("10.75", 410), ("11.75", 460)),

@@ -27,7 +27,7 @@ def rates_on(versions: Sequence[LateTerms], day: date) -> LateTerms:
 def interest_on(
     amount: Decimal, due: date, through: date, versions: Sequence[LateTerms]
 ) -> Fraction:
-    """Unrounded, from the day after the due date through the given day."""
+    """The unrounded interest from the day after the due date through the given day."""
     if through <= due or not amount:
         return Fraction(0)
     new_years = {date(year, 1, 1) for year in range(due.year, through.year + 1)}

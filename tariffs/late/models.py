@@ -16,7 +16,11 @@ def _days(label: StrOrPromise, default: int) -> "models.PositiveSmallIntegerFiel
 
 
 class LateTerms(PriceVersion):
-    """What the law lets a seller do about late payment. None of the amounts bears VAT."""
+    """What the law lets a seller do about late payment. None of the amounts bears VAT.
+
+    The limits on fees come from inkassoforskriften § 1-3, and the four weeks' notice of
+    disconnection from forbrukerkjøpsloven § 48 a.
+    """
 
     interest_percent = PercentField(_("interest, percent a year"))
     fee = MoneyField(_("reminder fee"), validators=[MinValueValidator(0)])

@@ -26,5 +26,5 @@ class SpotMonth:
     # Hours with a price for all four quarters, and those of them that are final.
     known: Mask
     final: Mask
-    # Reading the month `as_of` this gives the same prices again after later changes.
+    # Pass this as `as_of` to read the same prices again after they have been changed.
     version: int

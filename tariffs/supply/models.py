@@ -170,7 +170,8 @@ class Trade(Dated):
     area = models.CharField(_("price area"), max_length=3, choices=PRICE_AREAS)
     mwh = models.DecimalField("MWh", max_digits=15, decimal_places=6)
     nok_per_mwh = models.DecimalField("kr/MWh", max_digits=14, decimal_places=6)
-    # Release 1.0 recorded what a leaving site took with it as a trade. It is none in the market.
+    # Release 1.0 recorded the hedge that a leaving site took with it as a trade. Such a row was
+    # never traded in the market.
     is_transfer = models.BooleanField(default=False, editable=False)
 
     class Meta:

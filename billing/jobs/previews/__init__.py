@@ -1,1 +1,1 @@
-"""What an act would do to accounts, found by doing it and rolling back, and what looks mistyped."""
+"""Previews: what an operation (an act) would do to accounts, and what in it looks mistyped."""

@@ -1,4 +1,4 @@
-"""Whose coming invoices an act may have changed, read off what it wrote."""
+"""Finding the customers whose coming invoices an act may have changed, from what it wrote."""
 
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date
@@ -34,7 +34,10 @@ class Concerned(NamedTuple):
         return len(self.directly | self.repriced | self.waiting)
 
     def sample(self, size: int) -> set[int]:
-        """The most nearly concerned first. Of a group that is too large, an even spread."""
+        """Choose up to `size` customers to measure, beginning with those directly concerned.
+
+        From a group that does not fit, customers are picked at even intervals.
+        """
         chosen: set[int] = set()
         for group in self:
             rest = sorted(group - chosen)
@@ -96,7 +99,7 @@ def _customers_of(model: type[Model], keys: set[int]) -> set[int]:
 
 
 def _links(model: type[Model]) -> dict[str, type[Model]]:
-    """Its columns that point to other billing rows. Prices, users and sellers are nobody's own."""
+    """The model's foreign keys that may lead to a customer, so not to prices, users or sellers."""
     return {
         field.attname: parent
         for field in model._meta.fields

@@ -83,7 +83,7 @@ def _tables(effect: AccountEffect, seller: Seller, style: Style) -> Iterator[Pre
             [text, *map(style.money, (*pair, sum(pair, ZERO)))]
             for text, pair in [*rows, (_("Total"), total)]
         ]
-        # A whole and a part add up to nothing that is true.
+        # Leave out the sum if coming invoices were measured for only some of the customers.
         width = 4 if effect.is_whole else 3
         *body, foot = (row[:width] for row in cells)
         return PreviewTable(seller.pk, f"{seller.name}: {caption}", headings[:width], body, foot)

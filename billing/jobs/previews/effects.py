@@ -29,7 +29,7 @@ MOST_MEASURED = 200
 
 
 class Amounts(NamedTuple):
-    """With VAT, and positive when the customer owes more."""
+    """A change in what a customer owes, with VAT. It is positive when they owe more."""
 
     posted: Decimal = ZERO
     coming: Decimal = ZERO
@@ -58,7 +58,8 @@ class AccountEffect:
     held: list[LeftHeld]
     # Read before the rollback, since the act may have made the customer.
     names: dict[int, str]
-    # What is posted is always whole. What is coming is known for `measured` of the `concerned`.
+    # Postings are read for every customer. Coming invoices are priced for only `measured` of the
+    # `concerned` customers.
     concerned: int
     measured: int
     # What looks like a typing error.
@@ -76,7 +77,7 @@ class AccountEffect:
 
 @transaction.atomic
 def of(act: Act, *, on: date, most: int = MOST_MEASURED, takes_long: bool = False) -> AccountEffect:
-    """Raises whatever the act raises. Nothing of the act remains either way.
+    """Do the act, measure what it changes, and roll it back. Raises whatever the act raises.
 
     Bill runs wait meanwhile, so that none bills between the two measurements. For an act that
     `takes_long`, such as loading a file, they wait only while it is measured.
@@ -132,7 +133,8 @@ def _outstanding(on: date, customer_ids: Collection[int]) -> Coming:
         return Coming([], [])
     with rehearsal():
         lock_billing()
-        # Marking everybody's months, as a run does, would take a wide act far too long.
+        # A run marks the changed months of all customers. That is too slow for an act that concerns
+        # many.
         for claims in corrections.claims_touched_by(Change.take_all()):
             claims.filter(invoice__customer__in=customer_ids, stale=False).update(stale=True)
         rows = reckoning.outstanding(on, customer_ids)
@@ -140,7 +142,7 @@ def _outstanding(on: date, customer_ids: Collection[int]) -> Coming:
 
 
 def _coming_losses(rows: Sequence[Outstanding]) -> Iterator[Outstanding]:
-    """A write-off follows its debt, so what is billed on that debt moves the loss with it."""
+    """How much coming invoices will change the loss on debts that have been written off."""
     lost = Item.objects.filter(
         customer__in={row.customer.pk for row in rows}, entry__kind=Entry.Kind.WRITE_OFF
     )
@@ -163,7 +165,7 @@ def _contract(row: Outstanding) -> tuple[str, int]:
 
 
 def _not_priced(rows: Sequence[Outstanding]) -> set[tuple[str, int]]:
-    """A contract that can no longer be priced has no figure. It shows as held instead."""
+    """The contracts that cannot be priced. They are shown as held, with no amount."""
     return {_contract(row) for row in rows if row.held and not row.held.release_key}
 
 

@@ -12,15 +12,15 @@ from billing.jobs.previews.ranges import range_of
 from tariffs.core.models import AuditEntry
 
 LARGE_SHARE = Decimal("0.2")
-# An act that sets prices on thousands of sites sets the same ones, so the first tell enough.
+# An act that sets prices on thousands of sites sets the same on all, so a sample is enough.
 ROWS_COMPARED = 200
 
-# Dated rows follow each other when they agree on those of these columns that they have.
+# Two dated rows are versions of one price if they agree on all of these columns that they have.
 SERIES = (
     *("kind", "area", "is_cap", "supply_id", "contract_id", "lease_id"),
     *("tariff_id", "for_households", "for_holiday_homes", "for_businesses"),
 )
-# The same for a version's steps, bands and rules, and their peers in the version before.
+# The columns that pair a step, band or rule with its counterpart in the version before.
 PEERS = ("threshold", "name")
 
 

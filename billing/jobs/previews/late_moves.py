@@ -16,7 +16,7 @@ MONTHS_BACK = 2
 
 
 def questions(written: QuerySet[AuditEntry], today: date) -> Iterator[str]:
-    """They are read off the audit trail, so that every road to a move is covered."""
+    """Ask about each odd move. They are found in the audit trail, however they were made."""
     limit = add_months(today, -MONTHS_BACK)
     moves = written.filter(table_name=GridContract._meta.db_table).order_by("pk")
     dates = ("before__start_date", "after__start_date", "before__stop_date", "after__stop_date")

@@ -1,4 +1,4 @@
-"""A site's facts that may be mistyped, read off the audit trail as the moves are."""
+"""Facts about a site that may be mistyped. They are found in the act's audit entries."""
 
 from collections.abc import Iterator
 from datetime import date

@@ -1,4 +1,4 @@
-"""What has been posted to customers' accounts since a mark, by the month that it is for."""
+"""What an act has posted to customers' accounts, by the month that it is for."""
 
 from collections import defaultdict
 from datetime import date
@@ -22,7 +22,10 @@ class Key(NamedTuple):
 
 
 class Posted:
-    """Made before the act. Each entry's amounts are kept apart, as others may post meanwhile."""
+    """Collects what an act posts. Create it before the act.
+
+    Amounts are kept for each entry, so that what others post meanwhile can be left out.
+    """
 
     def __init__(self) -> None:
         self._items = Item.objects.filter(pk__gt=latest_key(Item))
@@ -31,7 +34,7 @@ class Posted:
         self._losses: list[tuple[int, Key, Decimal]] = []
 
     def read(self) -> set[int]:
-        """Call it before the rollback. Returns the customers."""
+        """Read the new entries, and return their customers. Call it before the rollback."""
         sums = self._items.values_list("entry", "seller", "customer").annotate(sum=Sum("amount"))
         for entry, seller, customer, amount in sums:
             whole = {Key(seller, customer, None): amount}
@@ -46,7 +49,7 @@ class Posted:
         return {key.customer_id for amounts in self._by_entry.values() for key in amounts}
 
     def rolled_back(self) -> dict[Key, Decimal]:
-        """Call it after the rollback. An entry that is still there was someone else's."""
+        """What the act posted. Call it after the rollback, when only others' entries remain."""
         others = set(self._items.values_list("entry", flat=True))
         totals: dict[Key, Decimal] = defaultdict(Decimal)
         for entry in self._by_entry.keys() - others:
@@ -64,7 +67,7 @@ class Posted:
         return totals
 
     def _spread_invoices(self) -> set[int]:
-        """An invoice goes by its lines. What rounding leaves over stays with the largest part."""
+        """Split each invoice by the months of its lines. The largest part takes the rounding."""
         invoices = Invoice.objects.filter(entry__in=self._items.values("entry"))
         lines = InvoiceLine.objects.filter(invoice__in=invoices).order_by()
         parts: dict[int, dict[date | None, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
@@ -80,7 +83,7 @@ class Posted:
         return set(parts)
 
     def _spread_settlements(self, invoiced: set[int]) -> None:
-        """A payment, write-off or payout goes by the invoices that it is set against."""
+        """Split each payment, write-off and payout by the months of the invoices it settles."""
         for own, other, sign in (("credit", "debt", -1), ("debt", "credit", 1)):
             for entry, month, amount in self._allocations.values_list(
                 f"{own}__entry", f"{other}__entry__invoice__month", "amount"

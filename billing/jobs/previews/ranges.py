@@ -17,7 +17,7 @@ class Range:
     high: int | str
     unit: str
     or_zero: bool = False
-    # The limits then bound the size, on either side of zero.
+    # Whether it may be negative. The limits then apply to its absolute value.
     signed: bool = False
     # A rate or price is compared with the one that it follows. A plain amount is not.
     is_price: bool = True
@@ -70,7 +70,7 @@ _FIBRE_PERCENT = Range(1, 60, PERCENT, or_zero=True)
 _INDEX = Range("0.1", 20, PERCENT, or_zero=True, signed=True, is_price=False)
 _COST = _amount(0, 1_000_000_000)
 
-# A key is a field's name. `Model.field` goes before it, and `Model.field:kind` before that.
+# A range is looked up as `Model.field:kind`, then as `Model.field`, and last as `field`.
 RANGES = {
     # Public rates
     "PublicRate.value:vat": Range(5, 35, PERCENT),

@@ -1,4 +1,4 @@
-"""Doing something only to see what comes of it."""
+"""Running an act in a transaction that is always rolled back."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -42,7 +42,7 @@ def latest_key(model: type[Model]) -> int:
 
 
 class DocumentStorage(FileSystemStorage):
-    """No rollback reaches a disk, so a rehearsal neither writes nor deletes there."""
+    """Storage that neither writes nor deletes in a rehearsal, as no rollback could undo that."""
 
     def save(self, name: str | None, content: IO[bytes], max_length: int | None = None) -> str:
         return (name or "") if is_rehearsal() else super().save(name, content, max_length)

@@ -13,13 +13,13 @@ from billing.records.ledger.models import Allocation, Entry, Item, Posting
 from tariffs.money import ZERO
 from tariffs.periods import Days
 
-# Days overdue, up to and including which each column runs. The last has the rest.
+# The most days overdue that each column of receivables holds. A last column has all that is older.
 AGES = (0, 30, 60, 90)
 BILLED = (Entry.Kind.INVOICE, Entry.Kind.CREDIT_NOTE)
 
 
 class Movement(NamedTuple):
-    """A debit is positive."""
+    """What has moved on an account. A debit is positive."""
 
     opening: Decimal
     billed: Decimal
@@ -78,7 +78,7 @@ def vat_by_rate(seller: Seller, days: Days) -> dict[Decimal | None, tuple[Decima
 
 
 def receivables(seller: Seller, on: date) -> dict[int, list[Decimal]]:
-    """By customer, at the end of a day: an amount for each age, and last the credits."""
+    """What each customer owed at the end of a day: an amount for each age, and last the credits."""
     items = Item.objects.filter(seller=seller, entry__date__lte=on)
     # What is open now, with the allocations that came after the day undone.
     # Subqueries, since five tables joined can take minutes when statistics are out of date.
@@ -104,7 +104,7 @@ def receivables(seller: Seller, on: date) -> dict[int, list[Decimal]]:
 
 
 def journal(seller: Seller, days: Days, *, by_day: bool) -> Iterator[JournalRow]:
-    """By account: each posting, or each day's sum for a kind of entry."""
+    """The rows of the journal by account: each posting, or each day's sum for a kind of entry."""
     facts = ["account", "entry__date", "entry__kind", "vat_percent"]
     facts += [] if by_day else ["entry", "entry__reference", "entry__customer__number"]
     rows = postings(seller, days).values_list(*facts).annotate(total=Sum("amount")).order_by(*facts)

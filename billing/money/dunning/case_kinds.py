@@ -27,7 +27,7 @@ class AboutInvoice(CaseKind[D]):
     services = Service.values
 
     def invoices_of(self, customer: Customer) -> QuerySet[Invoice]:
-        """Those that ask for money, and are not credited."""
+        """The customer's invoices that ask for money, and have not been credited."""
         standing = customer.invoices.filter(total__gt=0, credits=None, credit_note=None)
         return standing.defer("details").order_by("-pk")
 
@@ -37,7 +37,7 @@ class AboutInvoice(CaseKind[D]):
 
 @dataclass(frozen=True)
 class Upheld(Decision):
-    # Without VAT. Zero where the mended facts give the right amount by themselves.
+    # Without VAT. It is zero if staff correct the facts instead, so that the amount follows.
     reduction: Decimal
 
 

@@ -1,4 +1,4 @@
-"""Finding debts that are out of line, and mending them when staff say so."""
+"""Finding debts whose interest, fees, loss or set-off is wrong, and mending them on request."""
 
 from collections.abc import Collection, Iterator
 from contextlib import suppress
@@ -47,7 +47,10 @@ def out_of_line(sellers: Collection[int] | None = None) -> Iterator[Fault]:
 
 @transaction.atomic
 def mend(sellers: Collection[int], *, on: date) -> None:
-    """Post what follows from each debt that is out of line. Nothing is paid out or invoiced."""
+    """Post the interest, fees and loss that each faulty debt should have.
+
+    Nothing is paid out or invoiced.
+    """
     lock_billing()
     for reversal, item in list(reversals.not_retraced()):
         if item.seller_id in sellers:
@@ -61,7 +64,7 @@ def mend(sellers: Collection[int], *, on: date) -> None:
 
 
 def _eventful_debts(sellers: Collection[int] | None) -> Iterator[LateDebt]:
-    """Those with more to them than one invoice and its payment."""
+    """The debts that can be wrong: those that are more than one invoice and its payment."""
     early = Allocation.objects.filter(
         credit__kind__in=SCHEME_KINDS, debt__period__lt=F("credit__period")
     )
@@ -121,7 +124,7 @@ def _loss_paid_out(late: LateDebt) -> Decimal:
 
 
 def _payouts_above_the_limit() -> Iterator[Fault]:
-    """Too much when it was paid, and neither paid back nor given up since."""
+    """Payouts that exceeded `limits.room`, where the excess is not repaid or written off since."""
     entries = Entry.objects.order_by("pk")
     doubtful = entries.filter(kind__in=(Entry.Kind.REVERSAL, Entry.Kind.WRITE_OFF))
     owing = Item.objects.filter(remaining__gt=0)

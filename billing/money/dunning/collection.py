@@ -31,7 +31,7 @@ HEADINGS = (
 
 
 def ready(seller: Seller, on: date) -> list[tuple[Demand, Reminder]]:
-    """The collection notice has gone out, and its days have passed."""
+    """The demands that may be handed over, each with its collection notice, which has run out."""
     warned = Reminder.objects.filter(step=Reminder.Step.COLLECTION_NOTICE)
     invoices = Invoice.objects.filter(
         seller=seller, customer__in=warned.values("invoice__customer")

@@ -34,6 +34,8 @@ def demanded() -> Subquery:
 
 
 class Demand:
+    """What is owed under one invoice's KID on the day `on`."""
+
     def __init__(self, invoice: Invoice, on: date) -> None:
         self.invoice, self.on = invoice, on
         own = Item.objects.filter(customer=invoice.customer_id, document=invoice.entry_id)
@@ -48,7 +50,7 @@ class Demand:
 
     @property
     def unpaid_items(self) -> list[Item]:
-        """Without interest and fees."""
+        """The unpaid parts of the invoice itself, without interest and fees."""
         return [item for item in self.items if item.is_principal and item.remaining]
 
     @property
@@ -110,10 +112,11 @@ class Demand:
         return notes
 
     def steps(self) -> dict[str, Reminder]:
-        """The latest of each step. Those from before the debt was last paid up do not count."""
+        """The latest reminder of each step, since the debt was last paid up."""
         starts = (late.lateness.unpaid_since for late, _unpaid in self.unpaid_debts())
         since = min(self.due_date, *starts) if self.unpaid_items else date.min
-        # What a credited invoice is sent after its re-issue is about its own fees alone.
+        # A re-issue inherits the reminders of the invoice that it replaces, up to its own date.
+        # Later ones concern only the fees on the credited invoice.
         earlier = Q(invoice=self.invoice, date__gt=self.due_date) | Q(
             invoice__in=self.invoices[1:], date__gt=since, date__lte=self.invoice.date
         )
@@ -129,6 +132,7 @@ class Demand:
 
     @property
     def chased(self) -> Decimal:
+        """What is unpaid and not disputed."""
         return self.unpaid - self.disputed
 
     @property

@@ -1,4 +1,7 @@
-"""When unpaid grid rent may close a site. Staff decide; nothing here does it by itself."""
+"""When unpaid grid rent may close a site (forbrukerkjøpsloven § 48 a).
+
+Staff decide. Nothing here closes a site by itself.
+"""
 
 from datetime import date, datetime
 
@@ -24,7 +27,7 @@ NOTICE = Reminder.Step.DISCONNECTION_NOTICE
 
 
 def bar_to(demand: Demand) -> str:
-    """Why this debt cannot close its site, or nothing."""
+    """The reason why the site may not be closed for this debt, or an empty text if it may."""
     invoice, on = demand.invoice, demand.on
     rent = any(item.kind == Item.Kind.CHARGES for item in demand.unpaid_items)
     running = GridContract.objects.filter(in_force(on), pk=invoice.contract_id)
@@ -38,7 +41,10 @@ def bar_to(demand: Demand) -> str:
 
 
 def is_to_be_warned(demand: Demand) -> bool:
-    """A site gets one notice for as long as the debt that it was about is unpaid."""
+    """Whether to send a disconnection notice.
+
+    A site gets no second notice while the debt that the first was about is unpaid.
+    """
     if bar_to(demand):
         return False
     same_site = Invoice.objects.filter(contract_kind=KIND, contract_id=demand.invoice.contract_id)
@@ -48,6 +54,11 @@ def is_to_be_warned(demand: Demand) -> bool:
 
 @transaction.atomic
 def close_site(invoice: Invoice, *, on: date, now: datetime) -> Closure:
+    """Close the invoice's site, and tell the customer.
+
+    Raises `Refused` until the notice has run out, four weeks from its sending (forbrukerkjøpsloven
+    § 48 a), and while `bar_to` gives a reason.
+    """
     demand = Demand(invoice, on)
     notice = demand.steps().get(NOTICE)
     if notice is None or notice.letter is None or notice.letter.sent_at is None:

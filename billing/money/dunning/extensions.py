@@ -7,5 +7,5 @@ from billing.money.dunning.models import Extension
 
 
 def give_more_time(invoice: Invoice, *, through: date) -> Extension:
-    """No reminder goes out until that day has passed. Interest still runs from the due date."""
+    """Hold back reminders through a day. Interest still runs from the due date."""
     return Extension.objects.create(invoice=invoice, through=through)

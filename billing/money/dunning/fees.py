@@ -35,7 +35,8 @@ def claim(demand: Demand, step: str, deadline: date, versions: Sequence[LateTerm
     """
     invoice, today = demand.invoice, demand.on
     unpaid, disputed = demand.unpaid_debts(), demand.disputed
-    # Interest, fees or a trifle alone earn no fee.
+    # No fee is charged if only interest and fees are unpaid, or less than the least amount that we
+    # remind of.
     earns_fee = demand.chased > 0 and demand.chased >= settings.REMIND_FROM_KRONER
     main_debt = unpaid[0][0] if earns_fee else None
     fee = Fee(ZERO, None)
@@ -57,7 +58,11 @@ def claim(demand: Demand, step: str, deadline: date, versions: Sequence[LateTerm
 def reminder_fee(
     demand: Demand, step: str, earlier: Sequence[Reminder], rates: LateTerms
 ) -> Decimal:
-    """Return the fee that this step may carry. `earlier` are the debt's letters that had one."""
+    """Return the fee that this step may carry. `earlier` are the debt's letters that had one.
+
+    A debt bears at most two fees, and the second must wait for the deadline of the first reminder
+    (inkassoforskriften § 1-3).
+    """
     may_charge = (
         step != Reminder.Step.DISCONNECTION_NOTICE
         and len(earlier) < rates.most_fees

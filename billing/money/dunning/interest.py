@@ -1,4 +1,8 @@
-"""Interest and fees follow their debt: they fall with it, and come back with it."""
+"""Keeping a debt's interest and fees right as the debt changes.
+
+When a correction or credit note lowers a debt, what was charged on that part is given back. If the
+debt rises again, it is charged again.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -37,6 +41,8 @@ ROUNDING = Decimal("0.05")
 
 
 class Extras(NamedTuple):
+    """What late payment adds to a debt."""
+
     interest: Decimal
     fees: Decimal
 
@@ -91,12 +97,15 @@ class LateDebt:
         return before + rest.interest(through, self.versions, after=day, spared=spared)
 
     def unclaimed(self, through: date, claimed: Decimal, *, spared: Decimal = ZERO) -> Decimal:
-        """The interest beyond what is `claimed`, and what staff have waived."""
+        """The interest that has run, less what is `claimed` already and what staff have waived."""
         waived = sum_of(row for row in self.rows if row.is_waived).interest
         return max(ZERO, self.earned(through, spared=spared) - claimed - waived)
 
     def right(self) -> Extras:
-        """What has been claimed, as far as the debt still bears it out."""
+        """The interest and fees that should stand, given what the debt has turned out to be.
+
+        They are never more than was claimed. A fee stands only if something was overdue on its day.
+        """
         if not (claimed := self._claimed):
             return Extras(ZERO, ZERO)
         most = sum_of(claimed)
@@ -106,7 +115,7 @@ class LateDebt:
         return Extras(min(most.interest, interest), min(most.fees, due.fees))
 
     def right_to_wait(self) -> Decimal:
-        """The rest of the interest goes on the next invoice, once the debt is paid."""
+        """The unclaimed interest to put on the next invoice. It is zero until the debt is paid."""
         if any(item.remaining > 0 for item in self.debt.principal):
             return ZERO
         return self.unclaimed(self.lateness.last_change, self.right().interest)
@@ -122,7 +131,10 @@ def late_debts(of: Sequence[Debt]) -> list[LateDebt]:
 
 
 def follow(of: Sequence[Debt], on: date) -> None:
-    """Give back or bring back what was claimed. A debt whose rate is missing waits for `remind`."""
+    """Correct the interest and fees of debts that have changed.
+
+    A debt whose interest rate is missing is noted, and `remind` tries it again.
+    """
     for late in late_debts(of):
         try:
             _follow(late, on)
@@ -147,7 +159,11 @@ def _follow(late: LateDebt, on: date) -> None:
 
 
 def _claimed_with(debt: Debt, *, comes_back: bool) -> Item:
-    """What comes back goes with what is to be paid now, and what is given back with its claim."""
+    """The item under whose KID a change in interest and fees is posted.
+
+    What is charged again goes with the unpaid principal. What is given back goes with the interest
+    and fees that it reduces.
+    """
     owed = [item for item in debt.items if item.amount > 0 and not item.is_loss]
     alike = [item for item in owed if item.is_principal == comes_back] or owed
     return next((item for item in alike if item.remaining), alike[-1])
@@ -163,7 +179,7 @@ def post(
     document_id: int | None,
     follows: bool = False,
 ) -> None:
-    """Negative amounts give back what should not have been charged."""
+    """Post interest and fees on a debt. Negative amounts give back what was wrongly charged."""
     if not any(extras):
         return
     debt, total = late.debt, extras.interest + extras.fees
@@ -181,7 +197,7 @@ def post(
 
 
 def withdraw_waiting(late: LateDebt) -> None:
-    """Interest that has not reached an invoice yet is worked out anew."""
+    """Withdraw the interest that has not reached an invoice, so that it can be worked out anew."""
     if waiting := [row.pk for row in late.waiting]:
         Charge.objects.filter(latecharge__in=waiting, invoice=None).update(withdrawn=True)
         LateCharge.objects.filter(pk__in=waiting).update(replaced=True)
@@ -209,7 +225,7 @@ def _put_on_next_invoice(late: LateDebt, interest: Decimal, on: date) -> None:
 
 
 def shares_of(charges: Sequence[Charge]) -> dict[int, list[EntryShare]]:
-    """Interest on a later invoice still belongs to the debt that ran it up."""
+    """By charge, the debt that its interest ran on, although a later invoice bills it."""
     rows = LateCharge.objects.filter(charge__in=[c.pk for c in charges if c.code == INTEREST])
     return {
         key: [EntryShare(origin, interest)]

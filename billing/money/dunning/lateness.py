@@ -22,9 +22,13 @@ class _Layer(NamedTuple):
 
 
 class Lateness:
-    """`fresh_starts` are credit notes after which a re-issue counts from its own due date.
+    """A debt's overdue amount over time, from which its interest is worked out.
 
-    A loss is no payment, and is left out. So is, unless `recoveries`, what was paid of a loss.
+    A re-issue is normally late from the due date of the invoice that it replaces. After one of the
+    credit notes in `fresh_starts`, it is late only from its own.
+
+    A write-off does not count as a payment. Money that comes in after a write-off counts only if
+    `recoveries` is set.
     """
 
     def __init__(
@@ -32,7 +36,7 @@ class Lateness:
     ) -> None:
         layers = _layers(debt.principal, fresh_starts)
         level = sum((item.amount for item in debt.principal), ZERO)
-        # Each changes what is overdue from the day after its date.
+        # Pairs of a date and an amount, which changes what is overdue from the day after.
         self.changes = sorted(
             [
                 (date.min, level - sum((layer.amount for layer in layers), ZERO)),
@@ -65,7 +69,7 @@ class Lateness:
         after: date = date.min,
         spared: Decimal = ZERO,
     ) -> Decimal:
-        """Rounded once. `spared` is an unpaid part to leave out."""
+        """The interest through a day, rounded once. `spared` is an unpaid part that bears none."""
         exact = (
             interest_on(amount - spared, max(day, after), min(until, through), versions)
             for day, until, amount in self._stretches()
@@ -82,9 +86,10 @@ class Lateness:
 
 
 def _layers(principal: Sequence[Item], fresh_starts: Collection[int]) -> list[_Layer]:
-    """What is finally owed, by due date. A reduction takes from what was billed last.
+    """Split what is finally owed by the date on which each part fell due.
 
-    What a credit note takes comes back with the re-issue, under the due date that had passed.
+    A reduction comes off what was billed last. If a credit note cancels an amount that was overdue
+    and a re-issue bills it again, it keeps the old due date.
     """
     owed: list[_Layer] = []
     cancelled: list[_Layer] = []
@@ -106,7 +111,10 @@ def _layers(principal: Sequence[Item], fresh_starts: Collection[int]) -> list[_L
 
 
 def _take(layers: list[_Layer], amount: Decimal, rest_due: date | None) -> list[_Layer]:
-    """Take from the top. What the layers do not cover is one more, with `rest_due`."""
+    """Remove an amount from the newest layers, and return the parts that were removed.
+
+    If the layers are too small, the rest is returned as a part that is due on `rest_due`.
+    """
     taken = []
     while amount:
         top = layers.pop() if layers else _Layer(rest_due, amount)
@@ -119,9 +127,10 @@ def _take(layers: list[_Layer], amount: Decimal, rest_due: date | None) -> list[
 
 
 def _money(debt: Debt, recoveries: bool) -> Iterator[tuple[date, Decimal]]:
-    """What has met the debt from outside, and what of its credit has been spent.
+    """The dated changes in what is unpaid that do not come from the debt's own invoices.
 
-    A payment that was reversed has no link, and so never counted.
+    Payments and other debts' credits lower it. It rises where the debt's own credit was paid out or
+    used on another debt. A reversed payment has no link, so it never counts.
     """
     own = {item.pk for item in debt.principal}
     raises = [item for item in debt.principal if item.amount > 0]

@@ -1,4 +1,4 @@
-"""Reminders and notices."""
+"""What reminders and notices say. Forbrukerkjøpsloven § 48 a governs the disconnection notice."""
 
 from datetime import date
 

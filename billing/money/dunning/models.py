@@ -1,3 +1,5 @@
+"""Reminders, interest and fees, and what holds them back: disputes, more time and protections."""
+
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -79,9 +81,9 @@ class LateCharge(models.Model):
     fees = MoneyField(default=0)
     entry = models.OneToOneField(Entry, models.PROTECT, null=True)
     charge = models.OneToOneField(Charge, models.PROTECT, null=True)
-    # It claims nothing new, but gives back or brings back what was claimed before.
+    # True if the row only adjusts earlier interest and fees, because the debt has changed.
     follows = models.BooleanField(default=False)
-    # Its charge was withdrawn to be worked out anew, and not waived by staff.
+    # True if its charge was withdrawn to be worked out anew. Otherwise, staff waived it.
     replaced = models.BooleanField(default=False)
 
     class Meta:
@@ -118,7 +120,7 @@ class PendingInterest(models.Model):
 
 
 class FreshStart(models.Model):
-    """A credit note from the release before debts, which forgave all lateness up to then."""
+    """A credit note that forgave all lateness up to its date, as those of release 1.0 did."""
 
     entry = models.OneToOneField(Entry, models.PROTECT, primary_key=True, related_name="+")
 

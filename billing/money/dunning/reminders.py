@@ -37,7 +37,7 @@ class Sent(NamedTuple):
 
 
 def remind(now: datetime) -> Iterator[Sent | tuple[Invoice, Held]]:
-    """Take each overdue invoice one step on, where a step is due. Each is a transaction."""
+    """Take the next step for each overdue invoice where one is due, in a transaction for each."""
     today, versions = oslo_date(now), list(LateTerms.standing())
     _use_credits(today)
     interest.settle_pending(today)
@@ -65,7 +65,7 @@ def dry_run(now: datetime) -> list[Sent | tuple[Invoice, Held]]:
 
 @transaction.atomic
 def _use_credits(today: date) -> None:
-    """Nobody is chased for what their own credit may cover."""
+    """Set each customer's credits against their overdue debts, before anyone is reminded."""
     lock_billing()
     for seller in Seller.objects.all():
         items = Item.objects.filter(seller=seller)

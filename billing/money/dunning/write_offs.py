@@ -16,7 +16,10 @@ from tariffs.errors import Refused
 
 @transaction.atomic
 def write_off(invoice: Invoice, *, reason: str, on: date) -> None:
-    """With its interest and fees, overdue or not. Raises `Refused` if nothing is open."""
+    """Write off all that is open on an invoice, with its interest and fees, overdue or not.
+
+    Raises `Refused` if nothing is open.
+    """
     lock_billing()
     items = ledger.lock_open_items(invoice.seller_id, [invoice.customer_id])[invoice.customer_id]
     debts.align((item for item in items if item.document_id == invoice.entry_id), on=on)

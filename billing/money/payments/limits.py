@@ -1,4 +1,8 @@
-"""Nobody is paid more than they have paid, plus what the schemes or their own invoices owe them."""
+"""The most that may be paid out to a customer.
+
+It is what they have paid in, plus the larger of two sums: what Norgespris and strømstøtte have
+credited them, and what their invoices show in their favour.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
@@ -16,7 +20,10 @@ BILLED = (Kind.INVOICE, Kind.CREDIT_NOTE)
 
 
 def in_doubt(seller_id: int, customer_ids: Collection[int]) -> set[int]:
-    """With nothing unpaid, lost or credited, a customer's whole credit is within the limit."""
+    """The customers whose limit must be worked out: those with a debt, write-off or credit note.
+
+    The whole credit of any other customer is within the limit.
+    """
     items = Item.objects.filter(seller=seller_id, customer__in=customer_ids)
     doubtful = Q(remaining__gt=0) | Q(entry__kind__in=(Kind.WRITE_OFF, Kind.CREDIT_NOTE))
     return set(items.filter(doubtful).values_list("customer", flat=True))

@@ -1,4 +1,7 @@
-"""A write-off says that at most so much of a debt is given up. The loss follows the debt."""
+"""Keeping the posted loss right when a debt changes after it was written off.
+
+A write-off sets the most that is given up. The loss falls if the debt is lowered or paid after all.
+"""
 
 from collections.abc import Sequence
 from datetime import date
@@ -27,9 +30,10 @@ def decisions(of: Sequence[Debt]) -> dict[int, list[WriteOff]]:
 
 
 def right_loss(debt: Debt, decided: Sequence[WriteOff], coming: Decimal = ZERO) -> Decimal:
-    """What was given up and not paid after all, and never more than is owed and unpaid.
+    """The loss that should stand: what was written off, less what has been paid of it since.
 
-    `coming` is what invoices that are not issued yet will add to the debt.
+    It is never more than is unpaid. `coming` is what invoices that are not issued yet will add to
+    the debt.
     """
     recovered = (
         link.amount
@@ -41,7 +45,11 @@ def right_loss(debt: Debt, decided: Sequence[WriteOff], coming: Decimal = ZERO) 
 
 
 def follow(of: Sequence[Debt], on: date) -> None:
-    """A write-off is no payment: what lessens a debt lessens its loss before it is a credit."""
+    """Correct the loss of debts that have changed.
+
+    A write-off is no payment. So when a debt is lowered, its loss is reduced first, and only the
+    rest becomes a credit for the customer.
+    """
     decided = decisions(of)
     for debt in of:
         rows = decided[debt.origin_id]
@@ -52,7 +60,7 @@ def follow(of: Sequence[Debt], on: date) -> None:
 
 
 def _recover_from_earlier_payments(debt: Debt, lost: Item, invoice: Invoice, on: date) -> None:
-    """Money that was paid for the debt while it was smaller counts as if it had come now."""
+    """Reduce a loss that has just grown, by unused money that was paid for the same debt."""
     documents = {item.entry_id for item in debt.principal}
     paid = Payment.objects.filter(invoice__entry__in=documents, state=Payment.State.PLACED)
     unused = Item.objects.filter(entry__in=paid.values("entry"), remaining__lt=0).order_by("pk")
@@ -76,7 +84,7 @@ def give_up(debt: Debt, invoice: Invoice, items: Sequence[Item], *, reason: str,
 
 
 def recover(invoice: Invoice, paid: Decimal, on: date) -> None:
-    """Owe again as much of the invoice's loss as a payment is about to cover."""
+    """Reverse as much of the invoice's loss as a payment covers, so that it has a debt to pay."""
     billed = Item.objects.filter(entry=invoice.entry_id, amount__gt=0)
     lost = Item.objects.filter(customer=invoice.customer_id, entry__kind=Entry.Kind.WRITE_OFF)
     origins = set(lost.filter(origin__in=billed.values("origin")).values_list("origin", flat=True))
@@ -102,7 +110,10 @@ def post(
     reason: str = "",
     follows: bool = True,
 ) -> Item:
-    """A negative amount lessens the loss. The new item is left for the caller to allocate."""
+    """Post a change in a debt's loss. A negative amount reduces it.
+
+    The caller must allocate the item that is returned.
+    """
     entry = debt.new_entry(Entry.Kind.WRITE_OFF, str(invoice.number), on)
     booking = ledger.Booking(entry).post(Account.LOSSES, amount)
     belongs = ledger.Belonging(debt.origin_id, debt.period, invoice.entry_id)

@@ -1,4 +1,4 @@
-"""What a bank file says, matched to invoices by account and KID. Doubt goes to staff."""
+"""Matching a bank file's payments to invoices by account and KID. Staff settle doubtful ones."""
 
 import hashlib
 import re
@@ -43,7 +43,10 @@ class Transaction(NamedTuple):
 def take_in(
     transactions: Sequence[Transaction], *, name: str, format: str, identity: str
 ) -> tuple[Counter[str], Counter[str]]:
-    """The counts of new and same, and of the new ones' states. `identity` is the file's own ID."""
+    """Store and match a bank file's transactions. `identity` is the file's own ID.
+
+    Returns two counts: the transactions by new and same, and the new ones by their state.
+    """
     lock_named("bank files")
     said = [(t.account, str(t.date), f"{t.amount:.2f}", t.kid, t.reference) for t in transactions]
     digest = hashlib.sha256(repr((format, identity, said)).encode()).hexdigest()
@@ -55,7 +58,7 @@ def take_in(
     sellers = {seller.bank_account: seller for seller in Seller.objects.all()}
     states: Counter[str] = Counter()
     paired: set[int] = set()
-    # Reversals last, so that each finds an original that stands further down.
+    # Take reversals last, since the payment that one reverses may come later in the file.
     for each in sorted(transactions, key=lambda each: each.amount < 0):
         payment = Payment(file=file, **each._asdict())
         payment.seller = sellers.get(each.account) if each.currency == "NOK" else None
@@ -79,7 +82,10 @@ def accept_as_new(payment: Payment) -> None:
 
 
 def _look_alike(payment: Payment, file: BankFile, paired: set[int]) -> Payment | None:
-    """One from another file, or entered by hand. Within a file, the bank's own sum vouches."""
+    """An earlier payment that this one may repeat, from another file or entered by hand.
+
+    Two alike in one file are both real, since the bank's own total includes both.
+    """
     near = (payment.date - DATES_MAY_DIFFER, payment.date + DATES_MAY_DIFFER)
     alike = Payment.objects.filter(
         date__range=near, amount=payment.amount, account=payment.account, kid=payment.kid

@@ -31,7 +31,7 @@ def enter_payment(
     on: date,
     text: str = "",
 ) -> Payment:
-    """It settles its invoice first, then the oldest debt. What is left goes forward."""
+    """Post a payment. It settles its invoice first, then the oldest debt. The rest is a credit."""
     if amount <= 0:
         raise Refused(_("A payment must be above zero."))
     payment = Payment(seller=seller, account=seller.bank_account, amount=amount, date=on, text=text)
@@ -43,7 +43,11 @@ def enter_payment(
 def credit_customer(
     payment: Payment, customer: Customer, invoice: Invoice | None, *, against: int, on: date
 ) -> None:
-    """`on` is the day in the ledger. Interest stops on the payment's own day all the same."""
+    """Credit a payment to a customer.
+
+    `on` is its date in the ledger. Interest stops on the day that it was paid, even if that is
+    earlier.
+    """
     lock_billing(shared=True)
     entry = _entry(payment, Entry.Kind.PAYMENT, on, customer)
     first = invoice.entry_id if invoice else None
@@ -86,7 +90,7 @@ def place(
 def take_back(
     reversal: Payment, original: Payment | None, customer: Customer, against: int, on: date
 ) -> None:
-    """With no original, the customer simply owes the amount."""
+    """Post a reversal from the bank. If no original is known, the customer owes the amount."""
     if original:
         reversal.entry = reverse_payment(original, on=on, against=against)
         reversal.invoice = original.invoice
@@ -99,7 +103,7 @@ def take_back(
 
 @transaction.atomic
 def dismiss(payment: Payment, *, on: date) -> None:
-    """It has come before, is not ours, or has been sent back."""
+    """Set aside a payment that is a repeat, is not ours, or has been sent back."""
     payment = _waiting(payment)
     if payment.entry_id:
         _move(payment, Account.UNMATCHED, Account.BANK, max(on, payment.date))
@@ -132,7 +136,7 @@ def reverse_payment(payment: Payment, *, on: date, against: int = Account.BANK) 
 
 @transaction.atomic
 def unplace(payment: Payment, *, on: date) -> None:
-    """For money that was put on the wrong customer. It goes back to the queue."""
+    """Take a payment off the wrong customer, and put it back among the unmatched ones."""
     entry = reverse_payment(payment, on=on, against=Account.UNMATCHED)
     Payment.objects.filter(pk=payment.pk).update(
         state=State.UNMATCHED, customer=None, invoice=None, entry=entry
@@ -148,7 +152,7 @@ def dismiss_repeats(payments: QuerySet[Payment], *, like: Payment) -> None:
 def _owe_back(
     entry: Entry, against: int, amount: Decimal, invoice: Invoice | None
 ) -> ledger.Booking:
-    """A debt of its own, claimed under the KID that was paid, or else the latest."""
+    """Post a reversal as a new debt, under the KID that was paid, or else the latest invoice's."""
     issued = Invoice.objects.filter(seller=entry.seller_id, customer=entry.customer_id)
     invoice = invoice or issued.order_by("pk").last()
     assign_ids([entry])

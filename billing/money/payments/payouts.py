@@ -25,7 +25,11 @@ from tariffs.periods import oslo_date
 
 @transaction.atomic
 def propose(seller: Seller, *, overpayments: bool, user: User, now: datetime) -> PayoutBatch:
-    """Credits first meet the debts that they may. With no account, they go forward."""
+    """Make a batch of payouts for someone else to approve.
+
+    Credits are first set against the debts that they may pay. A customer with no bank account keeps
+    the credit for later invoices.
+    """
     lock_billing()
     if _proposals(seller).exists():
         raise Refused(_("A proposal is waiting already. Approve or discard it first."))
@@ -70,7 +74,7 @@ def discard(batch: PayoutBatch) -> None:
 
 @transaction.atomic
 def came_back(payout: Payout, *, on: date) -> None:
-    """The bank could not pay it, so the credit is open again."""
+    """Open the credit again, for a payout that the bank could not make."""
     lock_billing(shared=True)
     payout = Payout.objects.select_for_update(of=("self",)).get(pk=payout.pk)
     if payout.returned or payout.entry is None:
@@ -100,7 +104,8 @@ def _payable(seller: Seller, overpayments: bool, on: date) -> list[Payout]:
         .exclude(bank_account="")
         .values_list("pk", "bank_account")
     )
-    # A credit that the release before debts left beside a loss must meet it first.
+    # Release 1.0 could leave a credit on a debt that was written off. It must reduce the loss
+    # before anything is paid out.
     lost = Item.objects.filter(seller=seller, entry__kind=Entry.Kind.WRITE_OFF).values("origin")
     own = Item.objects.filter(seller=seller, customer__in=accounts)
     debts.align(own.filter(remaining__lt=0, origin__in=lost), on=on)

@@ -13,13 +13,13 @@ NEW_ACCOUNT = timedelta(days=30)
 
 
 def payouts_in(batch: PayoutBatch) -> QuerySet[Payout]:
-    """All that are proposed, and after the approval those that were posted."""
+    """All the payouts of a proposal, or those of an approved batch that were posted."""
     is_proposed = batch.state == PayoutBatch.State.PROPOSED
     return batch.payouts.all() if is_proposed else batch.payouts.exclude(entry=None)
 
 
 def riskiest_first(batch: PayoutBatch, *, limit: int) -> list[tuple[Payout, bool]]:
-    """Each payout, and whether its account is new. A thief changes the account, so those lead."""
+    """Each payout, and whether its account is new. New ones come first, as they may be fraud."""
     changes = AuditEntry.objects.filter(
         table_name=Customer._meta.db_table,
         row_id=OuterRef("customer"),

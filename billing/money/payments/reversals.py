@@ -1,8 +1,8 @@
-"""A payment that is reversed never counted, so what was built on it is taken apart.
+"""Redoing the set-off after a payment is reversed, as if the payment had never come.
 
-While the payment stood, a correction, a credit note or a second payment for the same invoice had
-nothing to meet, and was spent on another debt or paid out. Each goes back to the item that it would
-have met. The other debt is then open again, and what was paid out is owed on the reversal.
+While the invoice counted as paid, a correction, a credit note or a second payment for it was not
+needed there. It was used on another debt, or paid out. Each is now moved back to the invoice. The
+other debt is then open again, and what was paid out is owed on the reversal.
 """
 
 from collections.abc import Iterator
@@ -65,7 +65,7 @@ def _credits_for(item: Item) -> list[Item]:
 
 
 def _spent_elsewhere(credit: Item, item: Item) -> list[tuple[Item, Decimal]]:
-    """What the credit has met only because `item` was paid, the latest first."""
+    """Where the credit was used only because `item` counted as paid, the latest first."""
     uses = (
         credit.allocations_out.values_list("debt")
         .annotate(net=Sum("amount"), latest=Max("pk"))

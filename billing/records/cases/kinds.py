@@ -19,7 +19,7 @@ from billing.records.letters.content import Content
 
 @dataclass(frozen=True)
 class Decision:
-    """What staff settle as they approve, such as a day or an amount. This one is a plain yes."""
+    """What staff decide as they approve, such as a day or an amount. The base class has nothing."""
 
 
 D = TypeVar("D", bound=Decision)
@@ -52,10 +52,10 @@ class CaseKind(Generic[D]):
         return None
 
     def dropped(self, case: Case, now: datetime) -> None:
-        """It is being declined or withdrawn. Raise `Refused` if it is too late for that."""
+        """Runs when the case is declined or withdrawn. Raise `Refused` if it is too late."""
 
     def withdrawn(self, case: Case, now: datetime) -> None:
-        """The customer is withdrawing it. By default that is like any other way to drop it."""
+        """Runs when the customer withdraws the case. By default it does as `dropped`."""
         self.dropped(case, now)
 
     def record(self, case: Case) -> Model | None:

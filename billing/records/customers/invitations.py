@@ -29,7 +29,7 @@ def invite_by_email(
     now: datetime,
     source: str = Membership.Source.STAFF,
 ) -> Invitation:
-    """The mail is sent before the commit, so that a failure leaves no code behind."""
+    """Mail a code. It is sent before the commit, so that no code is stored if sending fails."""
     invitation, code = _create(customer, level, email.lower(), source, now)
     with translation.override(customer.language):
         mail.send_now(

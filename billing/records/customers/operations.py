@@ -24,7 +24,7 @@ def user_for_identity(national_id: str, name: str) -> User | None:
         user = User.objects.create_user(None)
     user.name, user.national_id_hash = name[:200] or user.name, hashes[0]
     user.save()
-    # A number that was entered on the wrong customer gives no lasting access.
+    # Remove access that came from a national ID which has since been taken off that customer.
     user.memberships.filter(source=Membership.Source.EID).exclude(customer__in=customers).delete()
     for customer in customers:
         Membership.objects.get_or_create(
@@ -39,7 +39,10 @@ def user_for_identity(national_id: str, name: str) -> User | None:
 def register_newcomer(
     user: User, *, name: str, org_number: str, address: str, postcode: str, city: str, phone: str
 ) -> Customer:
-    """Always a new record: naming a known company gives no access to it, and tells nothing."""
+    """Make a new customer, even if the company is known already.
+
+    Typing a company's number must neither give access to it nor reveal that it is a customer.
+    """
     customer = Customer(
         name=name,
         org_number=org_number,
@@ -81,11 +84,11 @@ def save_user(user: User) -> None:
 
 
 def reset_second_factor(user: User) -> None:
-    """For a lost phone. Staff must set up a new one before they can work again."""
+    """Remove a user's second factor, as after a lost phone. Staff must then set up a new one."""
     Authenticator.objects.filter(user=user).delete()
 
 
 def confirm_signatory(member: Membership) -> None:
-    """Staff have seen in the company register that this person may sign for the company."""
+    """Record that staff have seen in the company register that this person may sign for it."""
     member.level, member.source = Membership.Level.SIGNATORY, Membership.Source.STAFF
     member.save()

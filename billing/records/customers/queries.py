@@ -1,3 +1,5 @@
+"""Finding customers and sellers, and who may see or sign for a customer."""
+
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
@@ -8,7 +10,7 @@ from tariffs.errors import Refused
 
 
 def customers_of(user: User, level: str = Membership.Level.VIEWER) -> QuerySet[Customer]:
-    """The scope that every customer page starts from."""
+    """The customers that a user has access to at this level. Every customer page starts here."""
     members = Membership.objects.filter(user=user, level__in=Membership.at_least(level))
     return Customer.objects.filter(pk__in=members.values("customer")).order_by("name", "pk")
 

@@ -50,7 +50,7 @@ class Debt:
         return -sum((item.amount for item in self.items if item.is_loss), ZERO)
 
     def day_for(self, on: date) -> date:
-        """What follows from an entry is never dated before it."""
+        """The date for a new entry on this debt: `on`, but never before the debt's latest entry."""
         return max(on, *(item.entry.date for item in self.items))
 
     def new_entry(self, kind: str, reference: str, on: date) -> Entry:
@@ -71,7 +71,10 @@ class Debt:
         self.unsaved = []
 
     def forbidden_links(self) -> list[Link]:
-        """Set-off that the release before debts let through."""
+        """Set-off that must be undone. Release 1.0 allowed it.
+
+        It is either a scheme credit against earlier grid rent, or a write-off against another debt.
+        """
         return [
             link
             for link in self.links
@@ -84,9 +87,14 @@ class Debt:
         ]
 
     def meet(self, on: date, *, like_only: bool = False) -> None:
-        """Set the debt's own credits against what is open of it: like with like, newest first."""
+        """Set the debt's own credits against its open items, newest first.
+
+        A credit on the principal pays principal first, and any other credit pays the other items
+        first. With `like_only`, neither pays the other kind.
+        """
         on = self.day_for(on)
-        # As on one invoice, what is left over is the scheme's part.
+        # Scheme credits are used last, so that what is left over is the scheme's, as on a single
+        # invoice.
         for credit in sorted(self.items, key=lambda item: item.kind in SCHEME_KINDS):
             if credit.remaining >= 0:
                 continue
@@ -97,7 +105,7 @@ class Debt:
                     self.allocate(credit, owed, amount, on)
 
     def close_credited(self, on: date) -> None:
-        """A credit note that paid the re-issue goes back to its own invoice if that opens again.
+        """Move a credit note from the re-issue back to its own invoice, if that is unpaid again.
 
         Otherwise a reversed payment would be asked for under the KID of a cancelled invoice.
         """
@@ -114,9 +122,10 @@ class Debt:
                     self.allocate(note, item, amount, self.day_for(on))
 
     def free_scheme_credits(self, on: date) -> None:
-        """A scheme credit that paid what has since fallen away is a scheme credit again.
+        """Release another debt's scheme credit that paid this one, if this one is now smaller.
 
-        Otherwise it would come out as a plain credit, which may meet earlier grid rent.
+        Otherwise the excess would become a plain credit, which may be set against earlier grid
+        rent.
         """
         for link in reversed(self.links.copy()):
             amount = min(-self.open, link.amount)
@@ -131,7 +140,7 @@ class Debt:
         self.links = [each for each in self.links if each.amount]
 
 
-# Each posts what follows from these debts as they stand: first interest and fees, then losses.
+# `align` calls these in order. The first corrects interest and fees, and the second losses.
 followers: list[Callable[[Sequence[Debt], date], None]] = []
 
 
@@ -176,7 +185,7 @@ def align(items: Iterable[Item], *, on: date, even_plain: bool = False) -> list[
 
 
 def _is_plain(debt: Debt, on: date) -> bool:
-    """One invoice that is not yet overdue has nothing that could follow."""
+    """Whether the debt is one invoice that is not yet overdue, and so needs no aligning."""
     return all(item.entry_id == debt.origin_id and on <= item.due_date for item in debt.items)
 
 

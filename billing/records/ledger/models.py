@@ -1,3 +1,5 @@
+"""The ledger: entries, their postings, and the open items that a customer owes or is owed."""
+
 from decimal import Decimal
 
 import pgtrigger
@@ -89,7 +91,7 @@ class Item(models.Model):
     origin = models.ForeignKey(
         Entry, models.DO_NOTHING, null=True, related_name="+", db_index=False, db_constraint=False
     )
-    # The month that it is for, which says what a scheme credit may meet.
+    # The month that it is for. `may_meet` compares these.
     period = models.DateField(null=True)
     # The entry of the invoice or credit note under whose KID it is paid and reminded of.
     document = models.ForeignKey(
@@ -139,12 +141,16 @@ class Item(models.Model):
 
     @property
     def is_overpayment(self) -> bool:
-        """Of a credit: money that the customer paid, with nothing left for it to pay."""
+        """Whether this credit is the customer's own money, from a payment or a credited invoice."""
         credited = self.entry.kind == Entry.Kind.CREDIT_NOTE and self.kind not in SCHEME_KINDS
         return self.kind == Item.Kind.PAYMENT or credited
 
     def may_meet(self, debt: "Item") -> bool:
-        """A scheme credit never meets an earlier period, but for what is owed under that scheme."""
+        """Whether this credit may be set against the debt.
+
+        A Norgespris or strømstøtte credit is never set against an earlier month, unless that debt
+        is owed under the same scheme.
+        """
         earlier = self.period is not None and debt.period is not None and debt.period < self.period
         return not (earlier and self.kind in SCHEME_KINDS and debt.kind != self.kind)
 

@@ -14,7 +14,7 @@ from billing.records.ledger.accounts import Account
 from billing.records.ledger.models import SCHEME_KINDS, Allocation, Entry, Item, Posting
 from tariffs.money import ZERO
 
-# Within one due date, money goes to what could get the power cut first.
+# Among items with the same due date, money goes first to those that could get the power cut.
 PAYMENT_ORDER = (Item.Kind.CHARGES, Item.Kind.PAYMENT, *SCHEME_KINDS, Item.Kind.FEES)
 
 

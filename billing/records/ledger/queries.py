@@ -1,3 +1,5 @@
+"""What is open in the ledger, and checks that it adds up."""
+
 from collections.abc import Collection, Iterator
 from datetime import date
 from decimal import Decimal

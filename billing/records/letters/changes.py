@@ -1,4 +1,4 @@
-"""Changes to a customer's details that someone else might want to make, and so are notified."""
+"""Changing a customer's details. They are notified, in case someone else made the change."""
 
 from datetime import datetime
 
@@ -28,7 +28,7 @@ def change_details(
     reference: str | None = None,
     bank_account: str | None = None,
 ) -> None:
-    """The notice goes to the address that the customer had before."""
+    """Save the new details, and send a notice to the address that the customer had before."""
     customer = Customer.objects.select_for_update(no_key=True).get(pk=customer.pk)
     given = {
         "address": address,

@@ -1,3 +1,5 @@
+"""Letters to customers, and the terms that they accept."""
+
 from datetime import date
 
 from django.db import models

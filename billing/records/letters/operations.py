@@ -1,3 +1,5 @@
+"""Writing letters to customers, and sending them by e-mail or post."""
+
 from collections.abc import Callable, Iterable
 from datetime import datetime
 from itertools import islice

@@ -38,7 +38,7 @@ class FactChange(models.Model):
 
 
 def value_on(record: models.Model, changes: Iterable[FactChange], name: str, day: date) -> Any:
-    """`changes` are the record's own, oldest first."""
+    """The value that a fact has on a day. `changes` are the record's own, oldest first."""
     value = getattr(record, name)
     for change in changes:
         if change.start_date <= day and getattr(change, name) not in UNSTATED:

@@ -19,12 +19,12 @@ LOOKED_AT = 56 * DAY
 
 
 def fill_with_zero(point: MeteringPoint, days: Days, *, source: str) -> int:
-    """For a site that was closed."""
+    """Fill the missing hours with zero, as for a site that was closed."""
     return _fill(point, days, Direction.CONSUMPTION, lambda month, hours: hours * 0, source)
 
 
 def fill_from_like_days(point: MeteringPoint, days: Days, *, direction: str) -> int:
-    """Each missing hour gets the mean of that hour on the three nearest measured like weekdays."""
+    """Give each missing hour its mean on the three nearest measured days of the same weekday."""
     known: dict[tuple[int, int], list[tuple[int, int]]] = {}
     around = Days(days.start - LOOKED_AT, days.stop + LOOKED_AT)
     for month, hours in months_of(point.pk, around, direction).items():

@@ -1,3 +1,5 @@
+"""Metering points, manual readings, and meter values stored a month to a row."""
+
 from datetime import date
 
 import pgtrigger

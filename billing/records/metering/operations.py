@@ -1,3 +1,5 @@
+"""Storing meter values."""
+
 from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import NamedTuple

@@ -9,7 +9,7 @@ from tariffs.errors import Held
 from tariffs.money import kwh
 from tariffs.periods import Integers, Month
 
-# Where the voltage is not recorded, the one that lets the most through.
+# Assumed where no voltage is recorded, since it gives the highest limit.
 HIGHEST_VOLTS = 400
 
 
@@ -28,7 +28,7 @@ def doubts(
 
 
 def above_fuse(month: Month, peak: int, fuse_amperes: int | None, volts: int | None) -> list[Held]:
-    """`peak` is the highest hour, in Wh."""
+    """A hold if `peak`, the month's highest hour in Wh, is more than the fuse can carry."""
     found = []
     # Three phases carry √3 × U × I. Squaring keeps the comparison in integers.
     if fuse_amperes and peak**2 > 3 * ((volts or HIGHEST_VOLTS) * fuse_amperes) ** 2:

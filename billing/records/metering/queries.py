@@ -1,3 +1,5 @@
+"""Reading meter values, as they are now or as they were when billed."""
+
 from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
@@ -66,7 +68,7 @@ def months_of(
 
 
 def quarters_by_month(point_id: int, days: Days) -> dict[Month, Integers]:
-    """For the months that have every hour."""
+    """A point's use in each quarter of an hour, for the months that have every hour."""
     rows = _months(point_id, days, Direction.CONSUMPTION).filter(complete=True)
     return {Month.of(row.month): row.quarters() for row in rows}
 

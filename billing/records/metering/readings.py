@@ -22,7 +22,7 @@ from tariffs.periods import DAY, Days
 def record(point: MeteringPoint, *, on: date, register_kwh: Decimal) -> Reading:
     """A reading counts from the start of its day. A second one that day replaces the first."""
     point = MeteringPoint.objects.select_for_update(no_key=True).get(pk=point.pk)
-    # The day after its last as a manual meter, it gets its final reading.
+    # A manual meter's final reading is dated the day after its last day as a manual meter.
     if not (point.is_manual_on(on) or point.is_manual_on(on - DAY)):
         raise Refused(_("This meter sends its own values, and needs no reading."))
     wh = int(register_kwh * 1000)
@@ -47,7 +47,7 @@ def record(point: MeteringPoint, *, on: date, register_kwh: Decimal) -> Reading:
 
 
 def spread_waiting() -> None:
-    """For readings that came before their profile."""
+    """Spread the readings that had to wait because their profile was not loaded."""
     for point in MeteringPoint.objects.filter(readings__spread=False).distinct():
         _spread(point)
 

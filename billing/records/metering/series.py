@@ -155,7 +155,10 @@ def merge(series: MeterSeries, incoming: Incoming) -> Merged:
 
 
 def whole_hours(slots: Integers, minutes: Integers, stored_in_quarters: Mask) -> Mask:
-    """Which rows are for a whole hour. Unless a row says, the other rows of its hour tell."""
+    """Which rows are for a whole hour, and not for a quarter.
+
+    A row that does not give its minutes is a quarter if another row of the same hour is one.
+    """
     hours, on_the_hour = slots // 4, slots % 4 == 0
     if (misplaced := (minutes == 60) & ~on_the_hour).any():
         raise Conflict(misplaced, _("A value for 60 minutes must start on the hour."))

@@ -1,3 +1,5 @@
+"""Bank files, the payments in them, and write-offs."""
+
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -13,7 +15,8 @@ from tariffs.core.triggers import audited, permanent
 class BankFile(models.Model):
     name = models.CharField(max_length=255)
     format = models.CharField(max_length=10)
-    # Of what the file says, so that another name, encoding or line ending is the same file.
+    # A hash of the transactions, so that a file is known again under another name, encoding or line
+    # ending.
     digest = models.CharField(max_length=64, unique=True)
 
     class Meta:
@@ -52,7 +55,8 @@ class Payment(models.Model):
         "self", models.PROTECT, null=True, related_name="+", verbose_name=_("looks like")
     )
     state = models.CharField(_("status"), max_length=10, choices=State)
-    # What credited the customer, or while it is unmatched, what posted it as not yet placed.
+    # The entry that credited the customer. For an unmatched payment, the one that posted it as not
+    # yet placed.
     entry = models.ForeignKey(Entry, models.PROTECT, null=True, verbose_name=_("ledger entry"))
 
     class Meta:
@@ -82,7 +86,7 @@ class WriteOff(models.Model):
     amount = MoneyField()
     reason = models.CharField(max_length=200, blank=True)
     entry = models.OneToOneField(Entry, models.PROTECT)
-    # Staff did not decide it: it follows from a payment, or from a change in the debt.
+    # True if a payment or a change in the debt caused the row, and not a decision by staff.
     follows = models.BooleanField(default=False)
 
     class Meta:

@@ -26,7 +26,7 @@ class PayoutBatch(models.Model):
     approved_by = models.ForeignKey(
         User, models.PROTECT, null=True, related_name="+", verbose_name=_("approved by")
     )
-    # Written with the postings, so that the one never exists without the other.
+    # The pain.001 file for the bank. It is saved in the same transaction as the postings.
     pain = models.BinaryField(null=True)
 
     class Meta:

@@ -102,7 +102,7 @@ class StaffRole(models.Model):
 
 
 class Membership(models.Model):
-    """The only way in which a user sees a customer."""
+    """A user's access to a customer. No customer page is shown without one."""
 
     class Level(models.TextChoices):
         VIEWER = "viewer", _("Can view")
@@ -134,7 +134,10 @@ class Membership(models.Model):
 
     @property
     def acts_as_customer(self) -> bool:
-        """Someone who was let in by the customer cannot bind them, or redirect their money."""
+        """Whether the user may bind the customer, or redirect their money.
+
+        A viewer may not, and nor may someone whom the customer has shared their access with.
+        """
         return self.level != self.Level.VIEWER and self.source != self.Source.SHARED
 
     @classmethod
