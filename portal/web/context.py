@@ -21,7 +21,9 @@ from portal.web.annotations import Context
 from tariffs.use import is_private
 
 
-class Installation:
+class PortalSetup:
+    """What this portal is set up with: its sellers, its name and its ways to sign in."""
+
     @cached_property
     def sellers(self) -> dict[str, Seller]:
         return {seller.service: seller for seller in Seller.objects.all()}
@@ -44,27 +46,27 @@ class Installation:
 
 
 def context(request: HttpRequest) -> Context:
-    site = Installation()
-    return {"portal": site, "menu": SimpleLazyObject(lambda: list(_menu(request, site)))}
+    setup = PortalSetup()
+    return {"portal": setup, "menu": SimpleLazyObject(lambda: list(_menu(request, setup)))}
 
 
-def _menu(request: HttpRequest, site: Installation) -> Iterator[tuple[str, str, bool]]:
-    entries = _own_pages(request, site) if request.user.is_authenticated else _public_pages(site)
+def _menu(request: HttpRequest, setup: PortalSetup) -> Iterator[tuple[str, str, bool]]:
+    entries = _own_pages(request, setup) if request.user.is_authenticated else _public_pages(setup)
     for label, name in entries:
         url = reverse(name)
         yield label, url, request.path == url or (url != "/" and request.path.startswith(url))
 
 
-def _public_pages(site: Installation) -> list[tuple[str, str]]:
+def _public_pages(setup: PortalSetup) -> list[tuple[str, str]]:
     entries = [(_("Sign in"), "account_login")]
-    if Service.GRID in site.sellers:
+    if Service.GRID in setup.sellers:
         entries.append((_("Grid prices"), "prices"))
-    if Service.FIBRE in site.sellers:
+    if Service.FIBRE in setup.sellers:
         entries.append((_("Dark fibre"), "fibre_estimate"))
     return entries
 
 
-def _own_pages(request: HttpRequest, site: Installation) -> list[tuple[str, str]]:
+def _own_pages(request: HttpRequest, setup: PortalSetup) -> list[tuple[str, str]]:
     entries = [
         (_("Overview"), "home"),
         (_("Invoices"), "invoices"),
@@ -76,7 +78,7 @@ def _own_pages(request: HttpRequest, site: Installation) -> list[tuple[str, str]
     )
     if uses:
         entries.append((_("My use"), "use"))
-    if Service.GRID in site.sellers and any(map(is_private, uses)):
+    if Service.GRID in setup.sellers and any(map(is_private, uses)):
         entries.append(("Norgespris", "norgespris"))
     return [*entries, (_("Messages"), "inbox"), (_("My details"), "details")]
 

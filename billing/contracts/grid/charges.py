@@ -11,7 +11,7 @@ from billing.contracts.grid.models import GridContract, TariffChange
 from billing.contracts.grid.pricing import details, feed_in
 from billing.contracts.grid.pricing.hours import hours_behind
 from billing.contracts.grid.pricing.month_book import GridMonthBook
-from billing.contracts.grid.pricing.schemes import TaxedStretch, price_site_schemes
+from billing.contracts.grid.pricing.schemes import TaxedSpan, price_site_schemes
 from billing.contracts.grid.pricing.stored import FrozenFacts, Sources
 from billing.contracts.grid.stays import Stays
 from billing.invoicing.billers import Biller, Priced, Subject
@@ -134,16 +134,16 @@ def price_days(
     decisions = [d for d in book.decisions[point.pk] if d.repay or d.pk in known]
     usages: list[Usage] = []
     rate_of = book.rates.recording(usages)
-    stretches = book.facts.stretches(contract, days)
+    fact_spans = book.facts.fact_spans(contract, days)
     taxed = [
-        TaxedStretch(
+        TaxedSpan(
             own,
             facts,
             vat_percent(private=facts.private, municipality=facts.municipality, rate_of=rate_of),
         )
-        for own, facts in stretches
+        for own, facts in fact_spans
     ]
-    spans = book.tariff_spans(contract, stretches, usages)
+    spans = book.tariff_spans(contract, fact_spans, usages)
     if any(span.prices.feed_in_price is not None for span in spans):
         return feed_in.price(book, contract, spans, {"decisions": known}, usages)
     hours, revision = book.metered[point.pk]
@@ -182,19 +182,19 @@ def price_days(
         facts={"decisions": known},
         sources=sources,
         usages=usages,
-        doubts=_doubts(book, contract, stretches),
+        doubts=_doubts(book, contract, fact_spans),
         consumer=last.private and not contract.customer.org_number,
         no_time_limit=any(decision.repay for decision in decisions),
     )
 
 
 def _doubts(
-    book: GridMonthBook, contract: GridContract, stretches: Sequence[FactSpan]
+    book: GridMonthBook, contract: GridContract, fact_spans: Sequence[FactSpan]
 ) -> list[Held]:
     month, point = book.month, contract.point
     hourly = book.metered[point.pk].hours.wh
     by_fuse: dict[int | None, list[Integers]] = {}
-    for days, facts in stretches:
+    for days, facts in fact_spans:
         by_fuse.setdefault(facts.fuse_amperes, []).append(hourly[month.hours_of(days)])
     found, total = [], 0
     for amperes, parts in by_fuse.items():

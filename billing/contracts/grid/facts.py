@@ -87,7 +87,7 @@ class FactBook:
                 days.add(contract.permanent_home_date)
         return days
 
-    def stretches(self, contract: GridContract, days: Days) -> list[FactSpan]:
+    def fact_spans(self, contract: GridContract, days: Days) -> list[FactSpan]:
         """Cut these days wherever a fact changes."""
         found: list[FactSpan] = []
         for part in days.split(self.turns(contract.point_id)):

@@ -106,7 +106,7 @@ def month_so_far(contract: GridContract, today: date) -> SoFar | None:
     hours = book.metered[contract.point_id].hours
     # Prices may lag behind the values, and matter only to those who have a scheme.
     priced = hours.known.copy()
-    for part, facts in book.facts.stretches(contract, own):
+    for part, facts in book.facts.fact_spans(contract, own):
         priced[month.hours_of(part)] &= book.spot(facts.price_area).final[month.hours_of(part)]
     for usable in (hours.known, priced):
         days = month.whole_days(own, usable)

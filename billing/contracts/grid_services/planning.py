@@ -139,7 +139,7 @@ def _rent(
         spans=(TariffSpan(days, prices),),
         sites=[
             SiteSpan(own, ZERO, facts.fuse_amperes, facts.manual_meter)
-            for own, facts in book.stretches(contract, days)
+            for own, facts in book.fact_spans(contract, days)
         ],
         history=partial(last_twelve_months, contract, days),
     )

@@ -41,23 +41,26 @@ def compare(
     if own is None:
         return []
     book = FactBook([contract.point_id])
-    areas = {facts.price_area for _days, facts in book.stretches(contract, own)}
+    areas = {facts.price_area for _days, facts in book.fact_spans(contract, own)}
     spot = {area: spot_months(area, own) for area in areas}
     prices = list(NorgesprisPrice.standing().filter(overlapping(own)))
     rates = list(SupportRate.standing().filter(overlapping(own)))
     reports = list(contract.reported_homes())
     turns = edges([*prices, *rates]) | {report.start_date for report in reports}
 
-    def received(month: Month, hourly: Integers, stretch: FactSpan) -> list[Decimal]:
+    def received(month: Month, hourly: Integers, fact_span: FactSpan) -> list[Decimal]:
         """With Norgespris, and without."""
         with_it, without = [], []
-        for part in stretch.days.split(turns):
-            homes = homes_on(reports, part.start, stretch.facts.use)
+        for part in fact_span.days.split(turns):
+            homes = homes_on(reports, part.start, fact_span.facts.use)
             price = at_price or covering(prices, part.start)
             with_it.append(norgespris_span(month, part, homes, price, []))
             if homes.dwellings:
                 without.append(support_span(month, part, homes, covering(rates, part.start), []))
-        hours, vat = spot[stretch.facts.price_area][month].hourly, stretch.facts.vat_on(month.start)
+        hours, vat = (
+            spot[fact_span.facts.price_area][month].hourly,
+            fact_span.facts.vat_on(month.start),
+        )
         both = (
             price_schemes(hourly=hourly, spot=hours, spans=s, vat=vat) for s in (with_it, without)
         )
@@ -66,12 +69,14 @@ def compare(
     compared = []
     for month, hours in months_of(contract.point_id, own).items():
         known = hours.known.copy()
-        for part, facts in book.stretches(contract, month.days):
+        for part, facts in book.fact_spans(contract, month.days):
             if facts.price_area in spot:
                 span = month.hours_of(part)
                 known[span] &= spot[facts.price_area][month].known[span]
         usable = month.whole_days(own, known)
-        private = [s for s in book.stretches(contract, usable) if s.facts.private] if usable else []
+        private = (
+            [s for s in book.fact_spans(contract, usable) if s.facts.private] if usable else []
+        )
         if usable and private:
             with suppress(Held):
                 amounts = zip(*(received(month, hours.wh, s) for s in private), strict=True)

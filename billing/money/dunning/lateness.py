@@ -57,7 +57,7 @@ class Lateness:
     def unpaid_since(self) -> date:
         """The due date from which something has been unpaid without a break."""
         since = date.max
-        for day, _until, amount in self._stretches():
+        for day, _until, amount in self._overdue_spans():
             since = min(since, day) if amount > 0 else date.max
         return since
 
@@ -72,12 +72,12 @@ class Lateness:
         """The interest through a day, rounded once. `spared` is an unpaid part that bears none."""
         exact = (
             interest_on(amount - spared, max(day, after), min(until, through), versions)
-            for day, until, amount in self._stretches()
+            for day, until, amount in self._overdue_spans()
             if amount > spared
         )
         return rounded(to_decimal(sum(exact, Fraction(0))))
 
-    def _stretches(self) -> Iterator[tuple[date, date, Decimal]]:
+    def _overdue_spans(self) -> Iterator[tuple[date, date, Decimal]]:
         amount = ZERO
         for (day, change), (until, _next) in pairwise([*self.changes, (date.max, ZERO)]):
             amount += change

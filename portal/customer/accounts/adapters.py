@@ -13,7 +13,7 @@ from billing.records.customers import encryption
 from billing.records.customers.models import User
 from portal.customer.accounts.session import NEWCOMER, pending_invitation
 from portal.web.annotations import Context
-from portal.web.context import Installation, user_of
+from portal.web.context import PortalSetup, user_of
 
 logger = logging.getLogger(__name__)
 
@@ -42,7 +42,7 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
 
     def send_mail(self, template_prefix: str, email: str, context: Context) -> None:
         try:
-            super().send_mail(template_prefix, email, context | {"site_name": Installation().name})
+            super().send_mail(template_prefix, email, context | {"site_name": PortalSetup().name})
         except OSError as error:
             # The page is the same either way, so it tells nobody whether the address is known.
             logger.error("Account mail was not sent: %s", type(error).__name__)
@@ -56,7 +56,7 @@ class MfaAdapter(DefaultMFAAdapter):  # type: ignore[misc]
         return encryption.decrypt(encrypted_text)
 
     def get_totp_issuer(self) -> str:
-        return Installation().name
+        return PortalSetup().name
 
     def can_delete_authenticator(self, authenticator: Authenticator) -> bool:
         return not authenticator.user.is_staff

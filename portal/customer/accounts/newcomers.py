@@ -15,7 +15,7 @@ from portal.customer.cases.forms import CASE_FORMS
 from portal.customer.cases.forms.base import CaseForm
 from portal.customer.form_pages import form_page, posted
 from portal.customer.rights import public
-from portal.web.context import Installation, user_of
+from portal.web.context import PortalSetup, user_of
 from portal.web.customer_fields import identifier_formfield
 from portal.web.throttle import throttled
 
@@ -32,9 +32,7 @@ class NewcomerForm(forms.ModelForm[Customer]):
 def begin(request: HttpRequest, name: str) -> HttpResponse:
     wanted = CASE_FORMS.get(name)
     if not (
-        wanted
-        and wanted.for_newcomers
-        and Installation().sellers.keys() & set(wanted.kind.services)
+        wanted and wanted.for_newcomers and PortalSetup().sellers.keys() & set(wanted.kind.services)
     ):
         raise Http404
     kind = wanted.kind

@@ -28,7 +28,7 @@ from portal.customer.rights import (
     signed_in,
 )
 from portal.web import downloads
-from portal.web.context import Installation, user_of
+from portal.web.context import PortalSetup, user_of
 from portal.web.downloads import download
 from portal.web.fields import AttachmentField
 from portal.web.throttle import throttled
@@ -39,31 +39,31 @@ class MessageForm(forms.Form):
     attachment = AttachmentField()
 
 
-def _available(customer: Customer, site: Installation) -> dict[str, type[CaseForm]]:
+def _available(customer: Customer, setup: PortalSetup) -> dict[str, type[CaseForm]]:
     """By name, the requests that this installation's sellers offer to this customer."""
     return {
         name: form
         for name, form in CASE_FORMS.items()
-        if site.sellers.keys() & set(form.kind.services) and form.kind.offered_to(customer)
+        if setup.sellers.keys() & set(form.kind.services) and form.kind.offered_to(customer)
     }
 
 
-def _listed(customer: Customer, site: Installation) -> list[tuple[StrOrPromise, str]]:
+def _listed(customer: Customer, setup: PortalSetup) -> list[tuple[StrOrPromise, str]]:
     """The title and the address of each request in the customer's list."""
-    listed = (form for form in _available(customer, site).values() if form.listed)
+    listed = (form for form in _available(customer, setup).values() if form.listed)
     return [(form.kind.title, form.url_for(customer)) for form in listed]
 
 
 @signed_in
 def inbox(request: HttpRequest) -> HttpResponse:
-    customers, site = list(own_customers(request)), Installation()
+    customers, setup = list(own_customers(request)), PortalSetup()
     received = Letter.objects.filter(customer__in=customers).order_by("-created_at", "-pk")
     context = {
         "cases": Case.objects.filter(customer__in=customers).order_by("-pk")[:50],
         "page": Paginator(received.only("subject", "created_at"), 15).get_page(
             request.GET.get("page")
         ),
-        "offered": [(c, _listed(c, site)) for c in customers],
+        "offered": [(c, _listed(c, setup)) for c in customers],
     }
     return render(request, "portal/customer/cases/inbox.html", context)
 
@@ -82,7 +82,7 @@ def letter_pdf(request: HttpRequest, letter: Letter) -> HttpResponse:
 @for_customer(Right.VIEW)
 def new_case(request: HttpRequest, customer: Customer, name: str) -> HttpResponse:
     """Each form declares the right that it takes to send it."""
-    form_class = _available(customer, Installation()).get(name)
+    form_class = _available(customer, PortalSetup()).get(name)
     if form_class is None or form_class.own_page:
         raise Http404
     require(request, customer.pk, form_class.right)

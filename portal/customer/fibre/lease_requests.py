@@ -16,7 +16,7 @@ from portal.customer.fibre.forms import StretchForm
 from portal.customer.fibre.map import network_map
 from portal.customer.form_pages import ConfirmForm, form_page, posted, refusal_page
 from portal.customer.rights import Right, for_customer, for_row, public
-from portal.web.context import Installation, user_of
+from portal.web.context import PortalSetup, user_of
 from portal.web.throttle import throttled
 from tariffs.errors import Refused
 from tariffs.fibre.network import Network, price_list_on
@@ -26,7 +26,7 @@ MOST_STRETCHES = 10
 
 
 def _network() -> Network:
-    if Service.FIBRE not in Installation().sellers:
+    if Service.FIBRE not in PortalSetup().sellers:
         raise Http404
     return Network()
 

@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from billing.contracts.grid.models import GridContract, TariffChange
 from billing.records.customers.roles import Service
 from portal.customer.rights import public
-from portal.web.context import Installation
+from portal.web.context import PortalSetup
 from tariffs import parsing
 from tariffs.core.models import in_force
 from tariffs.grid import price_list as lists
@@ -23,7 +23,7 @@ from tariffs.levies.queries import vat_on
 
 @public
 def price_list(request: HttpRequest, code: str = "") -> HttpResponse:
-    if Service.GRID not in Installation().sellers:
+    if Service.GRID not in PortalSetup().sellers:
         raise Http404
     day = timezone.localdate()
     with suppress(ValueError):

@@ -80,7 +80,7 @@ class ConfirmationForm(forms.Form):
             )
 
 
-class Homes(TypedDict):
+class HomesAnswers(TypedDict):
     """What `HomesForm` says of the homes. Only a farm grid is asked for the last two."""
 
     dwellings: int

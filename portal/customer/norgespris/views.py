@@ -23,11 +23,11 @@ from billing.records.letters.content import Content
 from portal.customer.accounts.session import identity_of
 from portal.customer.checking import check_and_confirm, effect_if_billed
 from portal.customer.form_pages import form_page, posted
-from portal.customer.norgespris.forms import Homes, HomesForm
+from portal.customer.norgespris.forms import HomesAnswers, HomesForm
 from portal.customer.norgespris.summaries import so_far, summary_of
 from portal.customer.rights import Right, for_row, own_customers, public, signed_in
 from portal.web.annotations import Context
-from portal.web.context import Installation, user_of
+from portal.web.context import PortalSetup, user_of
 from portal.web.downloads import download
 from portal.web.throttle import throttled
 from tariffs.core.models import overlapping
@@ -143,12 +143,12 @@ def report_homes(request: HttpRequest, contract: GridContract) -> HttpResponse:
     if contract.use_on(timezone.localdate()) not in SHARED_USES:
         raise Http404
 
-    def describe(start_date: date, **homes: Unpack[Homes]) -> Content | None:
+    def describe(start_date: date, **homes: Unpack[HomesAnswers]) -> Content | None:
         report = partial(grid.report_homes, contract, start_date=start_date, **homes)
         content = effect_if_billed(contract.customer, start_date, report)
         return content if content.blocks else None
 
-    def act(start_date: date, **homes: Unpack[Homes]) -> HttpResponse:
+    def act(start_date: date, **homes: Unpack[HomesAnswers]) -> HttpResponse:
         grid.report_homes(contract, start_date=start_date, **homes)
         messages.success(request, _("Thank you. The report counts from the date that you gave."))
         return redirect("norgespris")
@@ -174,7 +174,7 @@ def filled_forms(request: HttpRequest, contract: GridContract) -> HttpResponse:
 @public
 @throttled("GET")
 def blank_forms(request: HttpRequest) -> HttpResponse:
-    if Service.GRID not in Installation().sellers:
+    if Service.GRID not in PortalSetup().sellers:
         raise Http404
     return _forms(request, None)
 

@@ -25,7 +25,7 @@ from portal.customer.checking import check_and_confirm, with_effect
 from portal.customer.form_pages import posted, refusal_page
 from portal.customer.rights import Right, for_customer, for_row
 from portal.customer.supply.forms import PowerOrderForm, ProductChangeForm
-from portal.web.context import Installation, user_of
+from portal.web.context import PortalSetup, user_of
 from tariffs import formats
 from tariffs.periods import Days, Month
 from tariffs.supply.models import ProductOffer
@@ -57,7 +57,7 @@ def _binding(offer: ProductOffer) -> str:
 @for_customer(Right.VIEW)
 def products(request: HttpRequest, customer: Customer) -> HttpResponse:
     this_month = Month.of(timezone.localdate())
-    if Service.SUPPLY not in Installation().sellers:
+    if Service.SUPPLY not in PortalSetup().sellers:
         raise Http404
     own_sites = (
         customer.grid_contracts.filter(stop_date=None).select_related("point").order_by("pk")

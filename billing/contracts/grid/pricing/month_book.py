@@ -77,15 +77,15 @@ class GridMonthBook:
         return self.tariffs[changes[-1].tariff_id if changes else contract.tariff_id]
 
     def tariff_spans(
-        self, contract: GridContract, stretches: Sequence[FactSpan], usages: list[Usage]
+        self, contract: GridContract, fact_spans: Sequence[FactSpan], usages: list[Usage]
     ) -> tuple[TariffSpan, ...]:
         """Cut the days by tariff version, and note each in `usages`. Raises `Held` on a gap."""
         turns = {change.start_date for change in self.tariff_changes[contract.pk]}
         spans: list[TariffSpan] = []
-        for stretch, use in ((s, f.use) for days, f in stretches for s in days.split(turns)):
-            tariff, group = self.tariff_on(contract, stretch.start), grid_tariffs.group_of(use)
+        for same_use, use in ((s, f.use) for days, f in fact_spans for s in days.split(turns)):
+            tariff, group = self.tariff_on(contract, same_use.start), grid_tariffs.group_of(use)
             versions = [v for v in self.versions[tariff.pk] if getattr(v, group)]
-            for part in stretch.split(edges(versions)):
+            for part in same_use.split(edges(versions)):
                 version = covering(versions, part.start)
                 if version is None:
                     raise no_prices(tariff.code, part.start)

@@ -33,7 +33,7 @@ class Homes(NamedTuple):
     share: Decimal = Decimal(1)
 
 
-class TaxedStretch(NamedTuple):
+class TaxedSpan(NamedTuple):
     """Some days with the same facts, and their VAT rate."""
 
     days: Days
@@ -44,7 +44,7 @@ class TaxedStretch(NamedTuple):
 def price_site_schemes(
     book: GridMonthBook,
     contract: GridContract,
-    taxed: Sequence[TaxedStretch],
+    taxed: Sequence[TaxedSpan],
     *,
     usages: list[Usage],
     stops: list[Days],
@@ -56,7 +56,7 @@ def price_site_schemes(
     groups: dict[tuple[str, Decimal], list[SchemeSpan]] = {}
     runs = groupby(taxed, lambda each: (each.facts.use, each.facts.price_area, each.vat))
     for (use, area, vat), alike in runs:
-        parts = [stretch.days for stretch in alike]
+        parts = [taxed_span.days for taxed_span in alike]
         days = Days(parts[0].start, parts[-1].stop)
         if is_private(use) and (spans := _spans(book, contract, days, use, area, usages, stops)):
             groups.setdefault((area, vat), []).extend(spans)

@@ -12,7 +12,7 @@ from billing.contracts.supply.charges import exit_costs, settlements
 from billing.contracts.supply.charges.hours import hours_behind
 from billing.contracts.supply.charges.lines import NAMES
 from billing.contracts.supply.charges.month_book import SupplyMonthBook
-from billing.contracts.supply.charges.pricing import FrozenFacts, price_month
+from billing.contracts.supply.charges.pricing import FrozenSupplyFacts, price_month
 from billing.contracts.supply.models import KIND, AddOn, Exit, LeftProduct, ProductPeriod, Supply
 from billing.contracts.supply.operations import pass_through, supply_days
 from billing.contracts.supply.queries import members
@@ -77,7 +77,7 @@ class SupplyBiller(Biller[Supply]):
         self,
         month: Month,
         contracts: Sequence[Supply],
-        facts: Mapping[int, FrozenFacts],
+        facts: Mapping[int, FrozenSupplyFacts],
         on: date,
     ) -> dict[int, Priced | Held]:
         book, results = SupplyMonthBook(month, contracts), settlements.PortfolioResults(month, on)

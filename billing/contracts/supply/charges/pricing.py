@@ -25,7 +25,7 @@ from tariffs.supply.models import AddOnRate
 PROSUMER_LIMIT_WH = 100_000
 
 
-class FrozenFacts(TypedDict, total=False):
+class FrozenSupplyFacts(TypedDict, total=False):
     """What a month's first billing fixes, so that a correction uses the same."""
 
     revision: int
@@ -33,7 +33,10 @@ class FrozenFacts(TypedDict, total=False):
 
 
 def price_month(
-    book: SupplyMonthBook, results: PortfolioResults, supply: Supply, earlier: FrozenFacts | None
+    book: SupplyMonthBook,
+    results: PortfolioResults,
+    supply: Supply,
+    earlier: FrozenSupplyFacts | None,
 ) -> Priced:
     """Price a supply's month. Raises `Held` while a value or a price is missing.
 
@@ -49,7 +52,7 @@ def price_month(
         return Priced(None, [])
     covered = Days(min(days.start for days in every), max(days.stop for days in every))
     metered = book.quarters[supply.direction][point.pk]
-    frozen: FrozenFacts = {
+    frozen: FrozenSupplyFacts = {
         "revision": metered.revision,
         "on_paper": supply.customer.channel == Customer.Delivery.POST,
         **(earlier or {}),
