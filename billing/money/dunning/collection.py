@@ -13,7 +13,6 @@ from billing.output.spreadsheets import as_csv
 from billing.records.customers.models import Seller
 from tariffs.core.locks import lock_billing
 from tariffs.errors import Refused
-from tariffs.periods import oslo_date
 
 HEADINGS = (
     *(
@@ -43,9 +42,7 @@ def ready(seller: Seller, on: date) -> list[tuple[Demand, Reminder]]:
         notice = taken.get(Reminder.Step.COLLECTION_NOTICE)
         if notice is None or Reminder.Step.HANDED_OVER in taken:
             continue
-        sent = notice.letter.sent_at if notice.letter else None
-        last = oslo_date(sent) + (notice.deadline - notice.date) if sent else date.max
-        waited = on > max(last, notice.deadline, demand.extended_through())
+        waited = on > max(notice.last_day_to_pay or date.max, demand.extended_through())
         if waited and not demand.objections and demand.overdue >= settings.REMIND_FROM_KRONER:
             found.append((demand, notice))
     return found

@@ -21,7 +21,6 @@ from billing.records.letters.content import Content
 from tariffs import formats
 from tariffs.core.models import in_force
 from tariffs.errors import Refused
-from tariffs.periods import oslo_date
 
 NOTICE = Reminder.Step.DISCONNECTION_NOTICE
 
@@ -61,10 +60,9 @@ def close_site(invoice: Invoice, *, on: date, now: datetime) -> Closure:
     """
     demand = Demand(invoice, on)
     notice = demand.steps().get(NOTICE)
-    if notice is None or notice.letter is None or notice.letter.sent_at is None:
+    last = notice.last_day_to_pay if notice else None
+    if last is None:
         raise Refused(_("No disconnection notice has gone out for this invoice."))
-    # A notice that waited for the post counts from the day that it left.
-    last = max(notice.deadline, oslo_date(notice.letter.sent_at) + (notice.deadline - notice.date))
     if on <= last:
         raise Refused(_("The notice runs through %(day)s.") % {"day": formats.day(last)})
     if bar := bar_to(demand):

@@ -1,5 +1,7 @@
 """Reminders, interest and fees, and what holds them back: disputes, more time and protections."""
 
+import datetime
+
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -13,6 +15,7 @@ from tariffs import formats
 from tariffs.core.fields import MoneyField
 from tariffs.core.models import Dated
 from tariffs.core.triggers import audited, permanent
+from tariffs.periods import oslo_date
 
 
 class Overdue(Invoice):
@@ -69,6 +72,13 @@ class Reminder(models.Model):
 
     def __str__(self) -> str:
         return f"{self.get_step_display()} {formats.day(self.date)}"
+
+    @property
+    def last_day_to_pay(self) -> datetime.date | None:
+        """The deadline, moved by the days that the letter waited. None until it has been sent."""
+        if self.letter is None or self.letter.sent_at is None:
+            return None
+        return max(self.deadline, oslo_date(self.letter.sent_at) + (self.deadline - self.date))
 
 
 class LateCharge(models.Model):
