@@ -87,7 +87,7 @@ def test_sign_in_answers_alike_for_a_customer_and_a_stranger():
 SERVICE = "case terms customer letter delivery printbatch"
 GRID_DESK = (
     "gridcontract meteringpoint agreement elhubmessage connection temporarysupply closure plant "
-    "flexibleagreement disconnection sms misplaced protection"
+    "flexibleagreement disconnection sms misplaced protection protectedpole"
 )
 MONEY = "olderror run hold invoice charge payment payoutbatch payout overdue handover books import"
 SUPPLY = "powercontract supply portfolio variableprice exit productoffer addonrate"
