@@ -58,7 +58,7 @@ class Story:
         for day in days(date(2026, 3, 6), FIRST + DAYS * DAY)[::6]:
             self.pass_time(day)
             town.dice = Random(f"{self.script['seed']} thorough {day}")
-            for act in ACTS.values():
+            for act in sorted(ACTS.values(), key=lambda act: not act.early):
                 for _try in range(3):
                     untaken = town.roads_known[act.name] - town.roads_taken[act.name]
                     if untaken or not town.tally[act.name, "accepted"]:

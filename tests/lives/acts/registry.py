@@ -14,15 +14,18 @@ class Act(NamedTuple):
     whole: bool
     # The act that makes room for it.
     after: str | None
+    # Few lives fit it once other acts have been there, so the scripted town takes it first.
+    early: bool
 
 
 ACTS = {}
 
 
-def act(weight=2, *, every=None, whole=False, after=None):
+def act(weight=2, *, every=None, whole=False, after=None, early=False):
     def register(function):
         assert function.__name__ not in ACTS
-        ACTS[function.__name__] = Act(function.__name__, function, weight, every, whole, after)
+        name = function.__name__
+        ACTS[name] = Act(name, function, weight, every, whole, after, early)
         return function
 
     return register

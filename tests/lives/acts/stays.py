@@ -210,7 +210,7 @@ def report_homes(town, life):
     stay.terms["homes"][day] = homes
 
 
-@act(1)
+@act(1, early=True)
 def approve_a_permanent_home(town, life):
     stay = town.stay(life, "home")
     only_if(stay.on("tariff", town.today) == "fore-nu100" and stay.permanent_home == OPEN)
