@@ -65,3 +65,15 @@ def copy_rows(rows: Sequence[models.Model]) -> None:
                 if values[index] is not None:
                     values[index] = json.dumps(values[index])
             copy.write_row(values)
+
+
+def update_rows(rows: Sequence[models.Model], columns: Sequence[str]) -> None:
+    """Save these plain columns of rows of one model. `bulk_update` is several times slower."""
+    if not rows:
+        return
+    assignments = ", ".join(f'"{column}" = %s' for column in columns)
+    with connection.cursor() as cursor:
+        cursor.executemany(
+            f'UPDATE "{rows[0]._meta.db_table}" SET {assignments} WHERE id = %s',
+            [[*(getattr(row, column) for column in columns), row.pk] for row in rows],
+        )

@@ -45,6 +45,16 @@ def refusal_page(
     )
 
 
+def onward_page(request: HttpRequest, title: object, url: str) -> HttpResponse:
+    """Answers a form with a page that goes on by itself to `url`, which leads to another site.
+
+    A browser would stop a redirect there, since the content security policy keeps forms at home.
+    """
+    response = render(request, "portal/customer/onward.html", {"title": title, "url": url})
+    response["Refresh"] = f"0; url={url}"
+    return response
+
+
 class ConfirmForm(forms.Form):
     confirmed = forms.BooleanField(
         label=gettext_lazy("I have read this, and confirm it on the customer's behalf."),

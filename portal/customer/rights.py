@@ -97,7 +97,7 @@ def own_customers(request: HttpRequest) -> QuerySet[Customer]:
 
 def require(request: HttpRequest, customer_id: int, right: Right) -> Customer:
     """Raises `Http404` if the user is no member, and `PermissionDenied` if they lack the right."""
-    members = Membership.objects.select_related("customer")
+    members = Membership.objects.in_force().select_related("customer")
     member = get_object_or_404(members, user=user_of(request), customer=customer_id)
     if right == Right.ENTER_INTO_CONTRACT:
         right = Right.SIGN_FOR_COMPANY if member.customer.org_number else Right.ACT_AS_CUSTOMER

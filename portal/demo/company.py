@@ -33,7 +33,7 @@ def make(*, now: datetime, report: Callable[[int, int], None]) -> None:
     prices.extend_rates(today + timedelta(days=90))
     prices.add_tariff(first.start)
     customers.add_customers(first.start)
-    people.add_logins()
+    people.add_logins(now)
     supply.add_contracts(first.start)
     for index, month in enumerate(Days(first.start, current.start).months(), 1):
         prices.add_spot_prices(month.days)

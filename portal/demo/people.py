@@ -1,6 +1,8 @@
 """The demo's log-ins."""
 
+import secrets
 import time
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from allauth.account.models import EmailAddress
@@ -9,6 +11,7 @@ from django.contrib.auth.hashers import make_password
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from billing.records.access.invitations import VALID_FOR
 from billing.records.customers.models import Customer, Membership, Seller, StaffRole, User
 from billing.records.customers.roles import Role, Service
 from portal.demo import made_up
@@ -41,7 +44,7 @@ LOGINS = (
 )
 
 
-def add_logins() -> None:
+def add_logins(now: datetime) -> None:
     password = make_password(PASSWORD)
     for login in LOGINS:
         is_staff = not login.customer_number
@@ -62,7 +65,25 @@ def add_logins() -> None:
         else:
             customer = Customer.objects.get(number=login.customer_number)
             level = Membership.Level.SIGNATORY if customer.org_number else Membership.Level.MANAGER
-            Membership.objects.create(user=user, customer=customer, level=level)
+            Membership.objects.create(
+                user=user, customer=customer, level=level, given_at=now - timedelta(days=90)
+            )
+    _share_access(now - timedelta(days=3))
+
+
+def _share_access(at: datetime) -> None:
+    """The first household has shared its access with one person, and invited another."""
+    own = Membership.objects.get(user__email=LOGINS[0].email)
+    shared = {"source": Membership.Source.SHARED, "given_by": own.user, "given_at": at}
+    partner = User.objects.create_user("samboer@example.com", name="Sam Samboer Eksempel")
+    own.customer.memberships.create(user=partner, level=Membership.Level.MANAGER, **shared)
+    own.customer.invitations.create(
+        email="datter@example.com",
+        level=Membership.Level.VIEWER,
+        code_hash=secrets.token_hex(32),
+        expires_at=at + VALID_FOR,
+        **shared,
+    )
 
 
 class Person(NamedTuple):

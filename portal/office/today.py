@@ -18,6 +18,7 @@ from django_stubs_ext import StrOrPromise
 from billing.contracts.fibre.models import Lease
 from billing.contracts.grid.models import Agreement, Vacancy
 from billing.contracts.grid_services.models import Disconnection, Sms
+from billing.contracts.norgespris import identities
 from billing.contracts.norgespris.models import ElhubContract, ElhubMessage
 from billing.contracts.supply.models import Exit, Supply
 from billing.contracts.supply.operations import trading
@@ -27,6 +28,7 @@ from billing.invoicing.models import Invoice, LateCorrection, OldError
 from billing.jobs.imports.models import Import
 from billing.jobs.runs.models import Hold, Run
 from billing.money.payments.models import Payment, PayoutBatch
+from billing.records.access.queries import STAFF_WITH_ACCESS, letters_to_print
 from billing.records.cases.models import Case
 from billing.records.customers.models import Customer, Seller, StaffRole, User
 from billing.records.customers.roles import Role, Service
@@ -67,6 +69,18 @@ QUEUES = [
         Q(delivered=False, stop_date=None),
     ),
     Queue(gettext_lazy("Requests to handle"), Case, {"status__exact": "with_staff"}),
+    Queue(
+        gettext_lazy("Identity numbers to check"),
+        Agreement,
+        {"identity": "to_check"},
+        identities.TO_CHECK,
+    ),
+    Queue(
+        gettext_lazy("Staff log-ins with access to a customer"),
+        User,
+        {"access": "mixed"},
+        STAFF_WITH_ACCESS,
+    ),
     Queue(gettext_lazy("Letters that failed"), Letter, {"state__exact": "failed"}),
     Queue(gettext_lazy("Not yet registered in Elhub"), ElhubMessage, {"state__exact": "waiting"}),
     Queue(gettext_lazy("Refused by Elhub"), ElhubMessage, {"state__exact": "failed"}),
@@ -123,7 +137,9 @@ def _url(model: type[Model], page: str = "changelist") -> str:
 
 
 def _queues(request: HttpRequest) -> Iterator[tuple[StrOrPromise, int, str]]:
-    for label, model, filters, selects in QUEUES:
+    to_print = Q(pk__in=letters_to_print(timezone.now()).values("customer"))
+    invitations = Queue(_("Invitations to print"), Customer, {"invitation": "to_print"}, to_print)
+    for label, model, filters, selects in (*QUEUES, invitations):
         rows = _visible(request, model)
         if rows is not None and (count := rows.filter(selects or Q(**filters)).count()):
             yield label, count, f"{_url(model)}?{urlencode(filters)}"

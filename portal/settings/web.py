@@ -69,6 +69,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
+    "portal.customer.accounts.signing_in_again.AsksToSignInAgain",
 ]
 PAGE_LOCK_TIMEOUT = env.number("PAGE_LOCK_TIMEOUT", 45, lowest=1)
 ROOT_URLCONF = "portal.urls"

@@ -21,6 +21,7 @@ from billing.invoicing.delivery.models import PrintBatch
 from billing.invoicing.models import Charge, Claim, Document, Invoice
 from billing.money.dunning.models import Handover, Protection, Reminder
 from billing.money.payments.models import Payment, Payout, PayoutBatch
+from billing.records.access.details import past_the_guard
 from billing.records.cases.models import Case, Message
 from billing.records.customers.models import Customer, User
 from billing.records.customers.roles import Service
@@ -100,7 +101,7 @@ def _past_the_guards() -> Iterator[None]:
         for model, trigger in pgtrigger.registered()
         if model in tables and trigger.name in ("permanent", "stored_once")
     ]
-    with pgtrigger.ignore(*guards):
+    with past_the_guard(), pgtrigger.ignore(*guards):
         yield
     with connection.cursor() as cursor:
         cursor.execute("SET LOCAL pgtrigger.ignore = '{}'")
@@ -123,9 +124,12 @@ def _blank(rows: QuerySet[Model], **values: object) -> None:
 
 
 def _erase_access(customer: Customer) -> None:
-    members = list(User.objects.filter(memberships__customer=customer, is_staff=False))
+    own = Q(memberships__customer=customer) | Q(withdrawn_identities__customer=customer)
+    members = list(User.objects.filter(own, is_staff=False).distinct())
     _blank(customer.memberships.all())
     _blank(customer.invitations.all())
+    _blank(customer.detail_changes.all())
+    _blank(customer.withdrawn_identities.all())
     for user in (member for member in members if not member.memberships.exists()):
         user.emailaddress_set.all().delete()  # type: ignore[attr-defined]
         user.authenticator_set.all().delete()  # type: ignore[attr-defined]
@@ -142,7 +146,7 @@ def _erase_correspondence(customer: Customer, kept_from: date) -> None:
     _blank(customer.letters.all(), email="")
     _blank(customer.cases.all(), data={}, shown={})
     _blank(Message.objects.filter(case__customer=customer), text="", attachment="")
-    _blank(Order.objects.filter(customer=customer), name="", scan="")
+    _blank(Order.objects.filter(customer=customer), name="", scan="", national_id_encrypted="")
     _blank(Cancellation.objects.filter(customer=customer), scan="")
     _blank(Protection.objects.filter(customer=customer))
     _blank(HomesReport.objects.filter(contract__customer=customer), addresses="")

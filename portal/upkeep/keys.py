@@ -6,12 +6,15 @@ from allauth.mfa.models import Authenticator
 from cryptography.fernet import InvalidToken
 from django.db import transaction
 
+from billing.contracts.norgespris.models import Order
+from billing.records.access.details import past_the_guard
 from billing.records.customers import encryption
 from billing.records.customers.models import Customer, User
 from tariffs.errors import Refused
 
 
 @transaction.atomic
+@past_the_guard()
 def rotate() -> Counter[str]:
     counts: Counter[str] = Counter()
     customers = Customer.objects.exclude(national_id_encrypted="").select_for_update(no_key=True)
@@ -29,6 +32,11 @@ def rotate() -> Counter[str]:
             if with_id.intersection(older):
                 users = User.objects.filter(national_id_hash__in=older)
                 counts["electronic-ID users"] += users.update(national_id_hash=newest)
+        for order in Order.objects.exclude(national_id_encrypted="").select_for_update():
+            number = encryption.decrypt(order.national_id_encrypted)
+            order.national_id_encrypted = encryption.encrypt(number)
+            order.save(update_fields=["national_id_encrypted"])
+            counts["identity numbers"] += 1
         for device in Authenticator.objects.filter(
             type=Authenticator.Type.TOTP
         ).select_for_update():

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from io import StringIO
 from pathlib import Path
 
+from allauth.account.internal.flows.login import record_authentication
 from django.contrib import admin
 from django.contrib.messages.storage.cookie import CookieStorage
 from django.core.management import load_command_class
@@ -47,6 +48,8 @@ class Staff:
         request = RequestFactory().post("/")
         request.POST, request.user = {asking.YES: "1"}, self.user
         request._messages = CookieStorage(request)
+        request.session = {}
+        record_authentication(request, self.user, "password")
         return request
 
     def approve(self, case, **values):

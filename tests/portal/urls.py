@@ -10,7 +10,7 @@ from billing.contracts.grid.models import Agreement, GridContract
 from billing.contracts.supply.models import PowerContract, Supply
 from billing.invoicing.models import Invoice
 from billing.records.cases.models import Case
-from billing.records.customers.models import Customer, Membership, User
+from billing.records.customers.models import Customer, Invitation, Membership, User
 from billing.records.letters.models import Letter
 from tariffs.supply.models import ProductOffer
 from tests.support import world
@@ -50,6 +50,7 @@ SIGNED_IN = [
     "inbox",
     "contracts",
     "accept_invitation",
+    "send_again",
     "account_reauthenticate",
     "account_change_password",
     "account_set_password",
@@ -114,6 +115,7 @@ OWNED = {
     "bank_account": ("1001", _customer),
     "share_access": ("1001", _customer),
     "remove_access": ("1001", _shared_access),
+    "withdraw_invitation": ("1001", _last(Invitation)),
     "own_data": ("1001", _customer),
     "letter": ("1019", _letter),
     "letter_pdf": ("1019", _letter),

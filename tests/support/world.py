@@ -12,6 +12,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
+from allauth.account.internal.flows.login import record_authentication
 from allauth.account.models import EmailAddress
 from allauth.mfa.totp.internal import auth as totp
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -30,6 +31,8 @@ from billing.jobs.runs.operations import open_holds
 from billing.jobs.runs.verification import CHECKS
 from billing.money.dunning.statements import statement_of
 from billing.money.payments.operations import enter_payment
+from billing.records.access.authors import OPERATOR
+from billing.records.access.details import change_details
 from billing.records.customers.models import Customer, Membership, Seller, StaffRole, User
 from billing.records.ledger.models import Item
 from billing.records.letters.content import as_text
@@ -227,7 +230,24 @@ def client_of(member, language="en", **session_values):
         session = client.session
         session.update(session_values | ({TOTP_JUST_SET_UP: True} if member.is_staff else {}))
         session.save()
+    # Staff have just typed their one-time code.
+    return freshen(client, member) if member and member.is_staff else client
+
+
+def fresh(member):
+    """A client whose user has just typed their password."""
+    return freshen(client_of(member), member)
+
+
+def freshen(client, member):
+    session = client.session
+    record_authentication(SimpleNamespace(session=session), member, "password")
+    session.save()
     return client
+
+
+def change(customer, **details):
+    change_details(customer, by=OPERATOR, now=timezone.now(), **details)
 
 
 def staff(*roles, service="grid"):

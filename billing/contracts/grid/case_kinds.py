@@ -10,10 +10,13 @@ from django.utils.translation import gettext_lazy as _
 from billing.contracts.grid import operations
 from billing.contracts.grid.facts import use_column
 from billing.contracts.grid.models import OPEN, GridContract
+from billing.records.access.authors import Author
+from billing.records.access.details import change_details
 from billing.records.cases.kinds import CaseKind, D, Decision
 from billing.records.cases.models import Case
-from billing.records.customers.models import Customer
+from billing.records.customers.models import Customer, Membership
 from billing.records.customers.roles import Service
+from tariffs.errors import Refused
 from tariffs.periods import oslo_date
 from tariffs.use import Use
 
@@ -62,6 +65,7 @@ class Move(SiteRequest[Decision]):
         "successor": _("Who takes over"),
     }
     decision = Decision
+    changes_details = True
 
     def sites_of(self, customer: Customer) -> QuerySet[GridContract]:
         """A closed site is the customer's too, until they move out."""
@@ -69,11 +73,19 @@ class Move(SiteRequest[Decision]):
         return held.exclude(tariff=None).select_related("point").order_by("pk")
 
     def approve(self, case: Case, decision: Decision, *, now: datetime) -> None:
+        acting = Membership.objects.acting_as_customer().filter(customer=case.customer)
+        if case.created_by and not acting.filter(user=case.created_by).exists():
+            raise Refused(_("Whoever sent this cannot act as the customer now. Decline it."))
         stop_date = date.fromisoformat(case.data["stop_date"])
         operations.move_out(self.contract_of(case), stop_date=stop_date, on=oslo_date(now))
-        for field in ("address", "postcode", "city"):
-            setattr(case.customer, field, case.data[field])
-        case.customer.save()
+        change_details(
+            case.customer,
+            address=case.data["address"],
+            postcode=case.data["postcode"],
+            city=case.data["city"],
+            by=Author(case.created_by),
+            now=now,
+        )
 
 
 class PermanentHome(SiteRequest[FromDay]):

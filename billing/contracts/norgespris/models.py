@@ -43,10 +43,12 @@ class Order(Declaration):
     cancel_until = models.DateField(_("last day to cancel"))
     terms = models.ForeignKey(Terms, models.PROTECT, null=True, verbose_name=_("terms"))
     name = models.CharField(_("name"), max_length=200, blank=True)
+    # The number of whoever ordered for a customer who had none, until staff have checked it.
+    national_id_encrypted = models.TextField(blank=True, editable=False)
 
     class Meta:
         verbose_name = _("order")
-        triggers = [audited(hide=("name",))]
+        triggers = [audited(hide=("name", "national_id_encrypted"))]
 
     def __str__(self) -> str:
         return ""

@@ -11,6 +11,9 @@ from django.utils.translation import gettext as _
 from billing.contracts.grid.models import Agreement, GridContract
 from billing.contracts.norgespris import letters, notices, queries
 from billing.contracts.norgespris.models import Cancellation, ElhubMessage, Order
+from billing.records.access.authors import Author
+from billing.records.access.details import Details, change_details
+from billing.records.customers import encryption
 from billing.records.customers.models import Customer, User
 from billing.records.customers.queries import seller_of
 from billing.records.customers.roles import Service
@@ -49,6 +52,8 @@ class Evidence:
     received_date: date | None = None
     postmark_date: date | None = None
     scan: str = ""
+    # Adding an e-mail address with an order takes it.
+    signed_in_lately: bool = True
 
     @property
     def date(self) -> date:
@@ -116,10 +121,12 @@ def order(
         raise Refused(_("One of the metering points can no longer be ordered for. Choose again."))
     if not orderables:
         return made[0]
-    customer.phone, customer.email = phone or customer.phone, customer.email or email
-    if national_id and not (customer.org_number or customer.national_id_hash):
-        customer.set_national_id(national_id)
-    customer.save()
+    details: Details = {"phone": phone or customer.phone}
+    if email and not customer.email:
+        details["email"] = email
+    author = Author(evidence.user, evidence.signed_in_lately)
+    change_details(customer, by=author, now=evidence.now, **details)
+    is_unchecked = national_id and not (customer.org_number or customer.national_id_hash)
     letter = post.write(
         customer,
         seller_of(Service.GRID),
@@ -139,6 +146,7 @@ def order(
             cancel_until=orderable.cancel_until,
             terms=terms,
             name=name[:200],
+            national_id_encrypted=encryption.encrypt(national_id) if is_unchecked else "",
             letter=letter,
             **evidence.fields(),
         )

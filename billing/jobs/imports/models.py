@@ -8,6 +8,9 @@ from django.utils.translation import gettext_lazy as _
 from billing.jobs.imports.problems import Outcome
 from billing.records.customers.models import User
 
+# A key in `Import.effect`.
+CHANGES_DETAILS = "changes_details"
+
 
 class Import(models.Model):
     """A file that was loaded or refused, or an upload on its way through the preview."""
@@ -56,3 +59,8 @@ class Import(models.Model):
     @property
     def busy(self) -> bool:
         return self.state in (self.State.CHECKING, self.State.LOADING)
+
+    @property
+    def changes_details(self) -> bool:
+        """Whether the check found that the upload changes a customer's guarded details."""
+        return bool(self.effect and self.effect.get(CHANGES_DETAILS))

@@ -8,6 +8,7 @@ from typing import NoReturn
 
 from django.utils.translation import gettext as _
 
+from billing.records.access.authors import OPERATOR, Author
 from tariffs.errors import Refused
 
 MOST_LISTED = 50
@@ -62,6 +63,8 @@ class Options:
     area: str = ""
     # Told how many bytes have been read, of how many.
     report: Callable[[int, int], None] = lambda done, size: None
+    # Who is recorded as changing customers' details.
+    author: Author = OPERATOR
 
 
 @dataclass

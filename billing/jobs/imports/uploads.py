@@ -13,11 +13,13 @@ from django.db import connection, transaction
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from billing.jobs.imports.models import Import
+from billing.jobs.imports.models import CHANGES_DETAILS, Import
 from billing.jobs.imports.operations import load_file
 from billing.jobs.imports.problems import FileRefused, Options, Outcome
 from billing.jobs.previews import descriptions, effects
-from billing.records.customers.models import User
+from billing.jobs.previews.rehearsal import latest_key
+from billing.records.access.authors import Author, SignInAgain
+from billing.records.customers.models import DetailChange, User
 from tariffs.core.audit import acting_as
 from tariffs.errors import Refused
 from tariffs.periods import oslo_date
@@ -80,24 +82,31 @@ def _advance_if_small(upload: Import, now: datetime) -> Import:
 
 def _advance(upload: Import, now: datetime) -> None:
     checking = upload.state == Import.State.CHECKING
-    options = Options(now, upload.meter_id, upload.area)
+    # The page asks for a recent sign-in only if the check found that details would change.
+    author = Author(upload.user, signed_in_lately=checking or upload.changes_details)
+    options = Options(now, upload.meter_id, upload.area, author=author)
+    changes = DetailChange.objects.filter(pk__gt=latest_key(DetailChange), author=upload.user)
     with tempfile.NamedTemporaryFile() as copy, translation.override(upload.language):
         with default_storage.open(upload.path) as stored:
             shutil.copyfileobj(stored, copy)
         copy.flush()
         outcomes: list[Outcome] = []
+        found: dict[str, bool] = {}
 
         def load() -> None:
             outcomes.extend(load_file(Path(copy.name), upload.name, options, user=upload.user))
+            found[CHANGES_DETAILS] = changes.exists()
 
         try:
             if checking:
                 effect = effects.of(load, on=oslo_date(now), takes_long=True)
-                upload.effect = descriptions.describe(effect).as_json()
+                upload.effect = descriptions.describe(effect).as_json() | found
             else:
                 load()
-        except FileRefused as refusal:
-            upload.refusal = str(refusal)
+        except (FileRefused, SignInAgain) as refusal:
+            upload.refusal = str(refusal) or _(
+                "A customer's details have changed since the file was checked. Upload it again."
+            )
             _finish(upload, Import.State.REFUSED, [])
             return
     if checking:

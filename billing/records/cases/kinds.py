@@ -34,6 +34,8 @@ class CaseKind(Generic[D]):
     questions: Mapping[str, StrOrPromise]
     services: Collection[str]
     companies_only = False
+    # Whether approving it changes guarded details. Then both pages take a recent sign-in.
+    changes_details = False
     # None where staff answer with an offer, from a page of the kind's own.
     decision: type[D] | None
 

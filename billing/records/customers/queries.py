@@ -11,7 +11,7 @@ from tariffs.errors import Refused
 
 def customers_of(user: User, level: str = Membership.Level.VIEWER) -> QuerySet[Customer]:
     """The customers that a user has access to at this level. Every customer page starts here."""
-    members = Membership.objects.filter(user=user, level__in=Membership.at_least(level))
+    members = user.memberships.in_force().filter(level__in=Membership.at_least(level))
     return Customer.objects.filter(pk__in=members.values("customer")).order_by("name", "pk")
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from django.utils import translation
 
 from billing.output import mail, pdf
+from billing.records.bulk import copy_rows
 from billing.records.customers.models import Customer, Seller
 from billing.records.letters.content import Content, as_text
 from billing.records.letters.models import Letter
@@ -30,6 +31,11 @@ def write(
     letter = _unsaved(customer, seller, compose, now, email or customer.email)
     letter.save()
     return letter
+
+
+def write_all(letters: Iterable[tuple[Customer, Seller, Compose]], *, now: datetime) -> None:
+    """As `write`, for many at once."""
+    copy_rows([_unsaved(to, seller, compose, now, to.email) for to, seller, compose in letters])
 
 
 def write_once(letters: Iterable[Once], seller: Seller, *, now: datetime) -> int:

@@ -1,6 +1,7 @@
 """How django-allauth's sign-in and one-time codes are fitted to the product."""
 
 import logging
+from contextlib import suppress
 
 from allauth.account.adapter import DefaultAccountAdapter
 from allauth.account.models import EmailAddress
@@ -8,12 +9,15 @@ from allauth.mfa.adapter import DefaultMFAAdapter
 from allauth.mfa.models import Authenticator
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
+from django.utils import timezone
 
+from billing.records.access import invitations
 from billing.records.customers import encryption
 from billing.records.customers.models import User
 from portal.customer.accounts.session import NEWCOMER, pending_invitation
 from portal.web.annotations import Context
 from portal.web.context import PortalSetup, user_of
+from tariffs.errors import Refused
 
 logger = logging.getLogger(__name__)
 
@@ -32,10 +36,19 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
         response: HttpResponse | None = super().pre_login(request, user, **options)
         return response
 
+    def post_login(self, request: HttpRequest, user: User, **options: object) -> HttpResponse:
+        # A sign-up gets here once its address is confirmed, and only in the session that typed
+        # the code. So a mistyped address gives its owner nothing.
+        if options["signup"] and (invitation := pending_invitation(request)):
+            with suppress(Refused):
+                invitations.accept(invitation, user=user, now=timezone.now())
+        response: HttpResponse = super().post_login(request, user, **options)
+        return response
+
     def get_login_redirect_url(self, request: HttpRequest) -> str:
-        if pending_invitation(request):
-            return reverse("accept_invitation")
-        return reverse("admin:index" if user_of(request).is_staff else "home")
+        if user_of(request).is_staff:
+            return reverse("admin:index")
+        return reverse("accept_invitation" if pending_invitation(request) else "home")
 
     def get_password_change_redirect_url(self, request: HttpRequest) -> str:
         return reverse("home")

@@ -5,10 +5,11 @@ from django.contrib.auth.views import redirect_to_login
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from billing.records.access.logins import register_newcomer
 from billing.records.customers.models import Customer, Membership
-from billing.records.customers.operations import register_newcomer
 from billing.records.customers.queries import customers_of
 from portal.customer.accounts import session
 from portal.customer.cases.forms import CASE_FORMS
@@ -47,7 +48,7 @@ def begin(request: HttpRequest, name: str) -> HttpResponse:
     form.fields["org_number"].required = kind.companies_only
 
     def act(**details: str) -> HttpResponse:
-        return _to_form(request, wanted, register_newcomer(user, **details))
+        return _to_form(request, wanted, register_newcomer(user, now=timezone.now(), **details))
 
     intro = _("Tell us who the customer is. You can then send your request.")
     return form_page(request, form, act, title=kind.title, intro=intro, button=_("Continue"))

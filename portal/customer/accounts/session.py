@@ -7,8 +7,10 @@ from allauth.account.authentication import get_authentication_records
 from django.http import HttpRequest
 from django.utils import timezone
 
+from billing.jobs.previews.rehearsal import is_rehearsal
+from billing.records.access.authors import Author
+from billing.records.access.queries import open_invitations
 from billing.records.customers import encryption
-from billing.records.customers.invitations import open_invitations
 from billing.records.customers.models import Customer, Invitation, User
 
 INVITATION = "invitation"
@@ -50,12 +52,17 @@ def identity_of(request: HttpRequest) -> Identity | None:
     return Identity(*json.loads(encryption.decrypt(kept["secret"])))
 
 
-def signed_in_lately(request: HttpRequest, customer: Customer) -> bool:
+def signed_in_lately(request: HttpRequest, customer: Customer | None = None) -> bool:
     """Whether the user has just signed in, or shown their own or the customer's ID."""
     user = cast(User, request.user)
-    if identity := identity_of(request):
+    if not user.is_staff and (identity := identity_of(request)):
         hashes = encryption.keyed_hashes(identity.national_id)
-        if user.national_id_hash in hashes or customer.national_id_hash in hashes:
+        if user.national_id_hash in hashes or (customer and customer.national_id_hash in hashes):
             return True
     now = timezone.now().timestamp()
     return any(now - r["at"] <= FRESH_SECONDS for r in get_authentication_records(request, user))
+
+
+def author_of(request: HttpRequest, customer: Customer | None = None) -> Author:
+    """The signed-in user as the author of a change. A trial changes nothing, and asks no more."""
+    return Author(cast(User, request.user), is_rehearsal() or signed_in_lately(request, customer))

@@ -1,31 +1,27 @@
-"""What follows a sign-up, a new one-time code and a changed e-mail address."""
-
-from contextlib import suppress
+"""What follows a change of two-step sign-in, and a changed e-mail address."""
 
 from allauth.account.models import EmailAddress
-from allauth.account.signals import user_signed_up
-from allauth.mfa.signals import authenticator_added
+from allauth.mfa.signals import authenticator_added, authenticator_removed
+from django.contrib.auth import update_session_auth_hash
 from django.db.models.signals import post_save
 from django.dispatch import receiver
 from django.http import HttpRequest
-from django.utils import timezone
 
-from billing.records.customers import invitations
+from billing.records.access.logins import end_sessions
 from billing.records.customers.models import User
 from portal.customer.accounts import session
-from tariffs.errors import Refused
-
-
-@receiver(user_signed_up)
-def accept_invitation(request: HttpRequest, user: User, **kwargs: object) -> None:
-    if invitation_id := request.session.pop(session.INVITATION, None):
-        with suppress(Refused):
-            invitations.accept(invitation_id=invitation_id, user=user, now=timezone.now())
+from portal.web.context import user_of
 
 
 @receiver(authenticator_added)
 def count_the_first_code(request: HttpRequest, **kwargs: object) -> None:
     request.session[session.TOTP_JUST_SET_UP] = True
+
+
+@receiver(authenticator_removed)
+def end_other_sessions(request: HttpRequest, **kwargs: object) -> None:
+    end_sessions(user_of(request))
+    update_session_auth_hash(request, user_of(request))
 
 
 @receiver(post_save, sender=User)

@@ -5,7 +5,7 @@ from allauth.mfa.base import views as mfa
 from allauth.mfa.totp import views as totp
 from django.urls import path, re_path
 
-from portal.customer.accounts import newcomers, views
+from portal.customer.accounts import newcomers, signing_in_again, views
 
 urlpatterns = [
     path("login/", account.login, name="account_login"),
@@ -18,6 +18,7 @@ urlpatterns = [
     path("confirm/", account.email_verification_sent, name="account_email_verification_sent"),
     path("confirm/<str:key>/", account.confirm_email, name="account_confirm_email"),
     path("reauthenticate/", account.reauthenticate, name="account_reauthenticate"),
+    path("send-again/", signing_in_again.send_again, name="send_again"),
     path("password/", account.password_change, name="account_change_password"),
     path("password/set/", account.password_set, name="account_set_password"),
     path("password/reset/", account.password_reset, name="account_reset_password"),

@@ -8,9 +8,10 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.records.customers import invitations
+from billing.records.access import invitations, members
 from billing.records.customers.models import Invitation
 from portal.customer.accounts import session
+from portal.customer.form_pages import refusal_page
 from portal.customer.rights import public, signed_in
 from portal.web.context import user_of
 from portal.web.throttle import throttled
@@ -37,6 +38,10 @@ class CodeForm(forms.Form):
 @public
 @throttled("POST", "invitation_code")
 def enter_code(request: HttpRequest) -> HttpResponse:
+    try:
+        members.require_customer_login(user_of(request))
+    except Refused as refusal:
+        return refusal_page(request, _("Enter a code"), refusal)
     form = CodeForm(request.POST or None, initial={"code": request.GET.get("code")})
     if not form.is_valid():
         return render(request, "portal/customer/accounts/enter_code.html", {"form": form})
@@ -59,7 +64,7 @@ def accept_invitation(request: HttpRequest) -> HttpResponse:
             request, "portal/customer/accounts/accept_invitation.html", {"invitation": invitation}
         )
     try:
-        invitations.accept(invitation_id=invitation.pk, user=user_of(request), now=timezone.now())
+        invitations.accept(invitation, user=user_of(request), now=timezone.now())
     except Refused as refusal:
         messages.error(request, str(refusal))
     return redirect("home")

@@ -16,6 +16,7 @@ from billing.records.cases.models import Case, Message
 from billing.records.customers.models import Customer
 from billing.records.letters import operations as letters
 from billing.records.letters.models import Letter
+from portal.customer.accounts.session import author_of
 from portal.customer.cases.forms import CASE_FORMS
 from portal.customer.cases.forms.base import CaseForm
 from portal.customer.form_pages import form_page, posted
@@ -91,6 +92,8 @@ def new_case(request: HttpRequest, customer: Customer, name: str) -> HttpRespons
     )
 
     def act(**_answers: object) -> HttpResponse:
+        if form.kind.changes_details:
+            author_of(request, customer).require_recent_sign_in()
         case = form.send(user=user_of(request), now=timezone.now())
         return redirect("case", case.pk)
 
@@ -130,6 +133,9 @@ def case_page(request: HttpRequest, case: Case) -> HttpResponse:
 
 @for_row(Right.MANAGE, Case.objects.all())
 def withdraw_case(request: HttpRequest, case: Case) -> HttpResponse:
+    """It takes the right that sending the request took."""
+    require(request, case.customer_id, CASE_FORMS[case.kind].right)
+
     def act() -> HttpResponse:
         operations.withdraw(case, now=timezone.now())
         return redirect("case", case.pk)

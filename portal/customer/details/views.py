@@ -5,21 +5,22 @@ from functools import partial
 
 from django import forms
 from django.contrib import messages
-from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.records.customers import invitations
-from billing.records.customers.models import Customer, Membership
-from billing.records.letters.changes import change_details
-from portal.customer.accounts.session import signed_in_lately
+from billing.records.access import invitations, members
+from billing.records.access.details import change_details
+from billing.records.access.queries import access_to, open_invitations
+from billing.records.customers.models import Customer, Invitation, Membership
+from portal.customer.accounts.session import author_of
 from portal.customer.details import export
 from portal.customer.details.forms import BankAccountForm, ContactForm, ShareForm
 from portal.customer.form_pages import form_page, posted
-from portal.customer.rights import Right, for_customer, for_row, require, signed_in
+from portal.customer.rights import Right, for_customer, for_row, signed_in
 from portal.web.context import user_of
 from portal.web.downloads import download
 from portal.web.throttle import throttled
@@ -27,9 +28,19 @@ from portal.web.throttle import throttled
 
 @signed_in
 def overview(request: HttpRequest) -> HttpResponse:
-    members = user_of(request).memberships.select_related("customer").order_by("customer__name")
-    context = {"members": members.prefetch_related("customer__memberships__user")}
-    return render(request, "portal/customer/details/overview.html", context)
+    own = user_of(request).memberships.in_force().select_related("customer")
+    panels = [(member, _access_seen_by(member)) for member in own.order_by("customer__name")]
+    return render(request, "portal/customer/details/overview.html", {"panels": panels})
+
+
+def _access_seen_by(own: Membership) -> list[tuple[Membership | Invitation, str]]:
+    """Each membership and open invitation, with the address that withdraws it if the user may."""
+    seen = access_to(own.customer, timezone.now()) if own.acts_as_customer else [own]
+    pages = {Membership: "remove_access", Invitation: "withdraw_invitation"}
+    return [
+        (row, reverse(pages[type(row)], args=[row.pk]) if members.may_withdraw(own, row) else "")
+        for row in seen
+    ]
 
 
 def _page(
@@ -63,13 +74,8 @@ def _edit(
     intro: str = "",
 ) -> HttpResponse:
     form = form_class(*posted(request), instance=customer)
-    act = partial(change_details, customer, now=timezone.now())
+    act = partial(change_details, customer, by=author_of(request, customer), now=timezone.now())
     return _page(request, form, act, title=title, intro=intro, button=_("Save"))
-
-
-def _sign_in_again(request: HttpRequest) -> HttpResponse:
-    way = "account_reauthenticate" if user_of(request).has_usable_password() else "eid_start"
-    return redirect_to_login(request.path, reverse(way))
 
 
 @for_customer(Right.ACT_AS_CUSTOMER)
@@ -79,8 +85,7 @@ def contact(request: HttpRequest, customer: Customer) -> HttpResponse:
 
 @for_customer(Right.ACT_AS_CUSTOMER)
 def bank_account(request: HttpRequest, customer: Customer) -> HttpResponse:
-    if not signed_in_lately(request, customer):
-        return _sign_in_again(request)
+    author_of(request, customer).require_recent_sign_in()
     intro = _("We pay what is in your favour to this account. You get a notice of the change.")
     return _edit(request, customer, BankAccountForm, title=_("Bank account"), intro=intro)
 
@@ -89,9 +94,9 @@ def bank_account(request: HttpRequest, customer: Customer) -> HttpResponse:
 @for_customer(Right.ACT_AS_CUSTOMER)
 def share(request: HttpRequest, customer: Customer) -> HttpResponse:
     def act(email: str, level: str) -> None:
-        source = Membership.Source.SHARED
+        by = author_of(request, customer)
         invitations.invite_by_email(
-            customer=customer, source=source, email=email, level=level, now=timezone.now()
+            customer=customer, email=email, level=level, by=by, now=timezone.now()
         )
 
     return _page(
@@ -101,29 +106,50 @@ def share(request: HttpRequest, customer: Customer) -> HttpResponse:
         title=_("Share access"),
         intro=_(
             "They get an invitation by e-mail. "
-            "They can never order Norgespris or change your details."
+            "They can never order Norgespris, begin or end a contract, or change your details. "
+            "Their access ends if yours does."
         ),
         button=_("Send"),
     )
 
 
-@for_row(Right.VIEW, Membership.objects.filter(source=Membership.Source.SHARED))
+@for_row(Right.VIEW, Membership.objects.all())
 def remove_access(request: HttpRequest, member: Membership) -> HttpResponse:
-    """Anyone may give up their own shared access. Only the customer may end another's."""
-    if member.user != user_of(request):
-        require(request, member.customer_id, Right.ACT_AS_CUSTOMER)
+    """Anyone may give up their own access. Only the customer may end another's."""
+    more = (
+        _("Access that they have shared with others ends too.") if member.acts_as_customer else ""
+    )
+    return _withdraw(request, member, partial(members.withdraw, member), _("Remove access"), more)
+
+
+@for_row(Right.ACT_AS_CUSTOMER, lambda: open_invitations(timezone.now()))
+def withdraw_invitation(request: HttpRequest, invitation: Invitation) -> HttpResponse:
+    act = partial(members.withdraw_invitation, invitation)
+    return _withdraw(request, invitation, act, _("Withdraw the invitation"))
+
+
+def _withdraw(
+    request: HttpRequest,
+    access: Membership | Invitation,
+    act: Callable[..., None],
+    title: str,
+    more: str = "",
+) -> HttpResponse:
+    customer = access.customer
+    own = user_of(request).memberships.get(customer=customer)
+    if not members.may_withdraw(own, access):
+        raise PermissionDenied(_("You cannot withdraw this access."))
     return _page(
         request,
         forms.Form(*posted(request)),
-        member.delete,
-        title=_("Remove access"),
-        intro=f"{member.user} · {member.customer.name}",
-        button=_("Remove access"),
+        partial(act, by=author_of(request, customer), now=timezone.now()),
+        title=title,
+        intro=f"{access.holder} · {customer.name}. {more}",
+        button=title,
     )
 
 
 @for_customer(Right.ACT_AS_CUSTOMER)
 def own_data(request: HttpRequest, customer: Customer) -> HttpResponse:
-    if not signed_in_lately(request, customer):
-        return _sign_in_again(request)
+    author_of(request, customer).require_recent_sign_in()
     return download(export.archive(customer, timezone.localdate()), f"data-{customer.pk}.zip")

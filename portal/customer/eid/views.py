@@ -8,11 +8,12 @@ from django.conf import settings
 from django.contrib import auth
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils import timezone
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 from joserfc.errors import JoseError
 
-from billing.records.customers.operations import user_for_identity
+from billing.records.access.logins import user_for_identity
 from portal.customer.accounts import session
 from portal.customer.eid import provider
 from portal.customer.form_pages import form_page, posted
@@ -75,8 +76,8 @@ def _finish(request: HttpRequest, identity: session.Identity) -> HttpResponse:
     # A user who is signed in already keeps that log-in. The ID is only remembered, for pages that
     # need it.
     if not request.user.is_authenticated:
-        user = user_for_identity(identity.national_id, identity.name)
-        if user is None or not user.is_active:
+        user = user_for_identity(identity.national_id, identity.name, now=timezone.now())
+        if user is None:
             raise Refused(
                 _(
                     "We have no customer with your national identity number. "

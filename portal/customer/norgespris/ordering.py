@@ -14,7 +14,7 @@ from billing.contracts.norgespris.models import Channel
 from billing.records.customers.models import Customer
 from billing.records.letters.content import Content
 from billing.records.letters.models import Terms
-from portal.customer.accounts.session import Identity, identity_of
+from portal.customer.accounts.session import Identity, author_of, identity_of
 from portal.customer.checking import effect_if_billed
 from portal.customer.form_pages import form_page, posted
 from portal.customer.norgespris.forms import ConfirmationForm, NorgesprisOrderForm
@@ -78,6 +78,7 @@ def _check(
             timezone.now(),
             user_of(request),
             identity.method if identity else "password",
+            signed_in_lately=author_of(request, customer).signed_in_lately,
         )
         receipt = operations.order(
             customer=customer,

@@ -15,12 +15,13 @@ from django_stubs_ext import StrOrPromise
 
 from billing.contracts.connections.models import Connection
 from billing.contracts.fibre.models import FibreRequest
+from billing.records.access.members import confirm_signatory
 from billing.records.cases import operations
 from billing.records.cases.kinds import Decision, answers_of, kind_of
 from billing.records.cases.models import Case
 from billing.records.customers.models import Customer, Membership
-from billing.records.customers.operations import confirm_signatory
 from billing.records.customers.roles import Role
+from portal.customer.accounts.session import author_of
 from portal.office import scoping
 from portal.office.base.customer_rows import CustomerRowsAdmin
 from portal.office.base.display import admin_url
@@ -75,6 +76,7 @@ class HandlesCase(StaffAdmin[Handled]):
         return {
             "panel": "portal/office/customers/case.html",
             "case": case,
+            "sender": case.customer.memberships.in_force().filter(user=case.created_by).first(),
             "answers": answers_of(case),
             "conversation": case.messages.select_related("author", "letter"),
         }
@@ -137,12 +139,14 @@ class CaseRecordAdmin(HandlesCase[Record]):
         if customer.org_number:
             known = self.admin_site.get_model_admin(Customer).get_queryset(request)
             context["twins"] = known.filter(org_number=customer.org_number).exclude(pk=customer.pk)
-            context["unsigned"] = not customer.memberships.filter(level=Membership.Level.SIGNATORY)
+            context["unsigned"] = not customer.memberships.in_force().filter(
+                level=Membership.Level.SIGNATORY
+            )
         return context
 
     def tool_form(self, request: HttpRequest, form: forms.Form, row: Record) -> None:
         if isinstance(form, SignatoryForm):
-            members = row.case.customer.memberships.select_related("user")
+            members = row.case.customer.memberships.in_force().select_related("user")
             cast(forms.ModelChoiceField[Membership], form.fields["member"]).queryset = members
 
     @tool(
@@ -153,7 +157,7 @@ class CaseRecordAdmin(HandlesCase[Record]):
         moves_money=False,
     )
     def signatory(self, request: HttpRequest, row: Record, member: Membership) -> None:
-        confirm_signatory(member)
+        confirm_signatory(member, by=author_of(request), now=timezone.now())
 
 
 @admin.register(Case)
@@ -194,6 +198,8 @@ class CaseAdmin(HandlesCase[Case], CustomerRowsAdmin[Case]):
         moves_money=True,
     )
     def approve(self, request: HttpRequest, case: Case, note: str, **decided: object) -> None:
+        if kind_of(case).changes_details:
+            author_of(request).require_recent_sign_in()
         decision_class = kind_of(case).decision or Decision
         operations.approve(case, decision_class(**decided), note=note, now=timezone.now())
 

@@ -1,41 +1,30 @@
 """Customers, and their access to the portal."""
 
 from contextlib import suppress
-from typing import Any
 
 from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.records import identifiers
-from billing.records.customers import invitations, operations
-from billing.records.customers.models import Customer, Membership
+from billing.records.access.details import change_details
+from billing.records.access.queries import access_to
+from billing.records.customers import operations
+from billing.records.customers.models import Customer
 from billing.records.customers.queries import customers_by_national_id
 from billing.records.customers.roles import Role
+from portal.customer.accounts.session import author_of
 from portal.office import scoping
 from portal.office.base.customer_rows import PARTY_FIELDS, ChecksIdentifiers, CustomerRowsAdmin
-from portal.office.base.inlines import StaffInline
-from portal.office.base.tools import tool
+from portal.office.customers.access import AccessTools, LetterToPrintFilter
 from portal.office.menu import Section
 from portal.web.annotations import Context, FieldLayout
 from portal.web.customer_fields import (
-    EmailInvitationForm,
-    LetterInvitationForm,
     national_id_field,
 )
-from portal.web.downloads import download
-
-
-class MembershipInline(StaffInline):
-    model = Membership
-    fields = ("user", "level", "source")
-    readonly_fields = ("user",)
-
-    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
 
 
 class CustomerForm(forms.ModelForm[Customer]):
@@ -45,7 +34,7 @@ class CustomerForm(forms.ModelForm[Customer]):
 
 
 @admin.register(Customer)
-class CustomerAdmin(ChecksIdentifiers[Customer]):
+class CustomerAdmin(AccessTools, ChecksIdentifiers[Customer]):
     section = Section.CUSTOMERS
     position = 10
     scope = scoping.Customers()
@@ -67,7 +56,7 @@ class CustomerAdmin(ChecksIdentifiers[Customer]):
     search_fields = ("name", "number__exact")
     search_help_text = _("Name, customer number, national identity number or meter ID")
     ordering = ("-pk",)
-    inlines = (MembershipInline,)
+    list_filter = (LetterToPrintFilter,)
 
     def get_fields(self, request: HttpRequest, obj: Customer | None = None) -> FieldLayout:
         hidden = "new_national_id" if obj and not self.has_change_permission(request, obj) else ""
@@ -87,11 +76,15 @@ class CustomerAdmin(ChecksIdentifiers[Customer]):
     def save_model(
         self, request: HttpRequest, obj: Customer, form: forms.ModelForm[Customer], change: bool
     ) -> None:
-        operations.save_customer(
-            obj,
-            national_id=form.cleaned_data["new_national_id"],
-            seller_id=self.sellers(request, self.editors)[0],
-        )
+        national_id = form.cleaned_data["new_national_id"]
+        if not change:
+            seller_id = self.sellers(request, self.editors)[0]
+            operations.add_customer(obj, national_id=national_id, seller_id=seller_id)
+            return
+        details = {name: form.cleaned_data[name] for name in form.changed_data}
+        if details.pop("new_national_id", ""):
+            details["national_id"] = national_id
+        change_details(obj, by=author_of(request), now=timezone.now(), **details)
 
     def panel_context(self, request: HttpRequest, row: Customer) -> Context:
         """Links to each list that holds rows of this customer and that the user may see."""
@@ -103,34 +96,9 @@ class CustomerAdmin(ChecksIdentifiers[Customer]):
         return {
             "panel": "portal/office/customers/customer.html",
             "related": [r for r in related if r[1]],
+            "access": access_to(row, timezone.now()),
         }
 
     @admin.display(description=_("stored identity number"))
     def national_id(self, customer: Customer) -> str:
         return customer.masked_national_id or "–"
-
-    def tool_form(self, request: HttpRequest, form: forms.Form, row: Customer) -> None:
-        form.initial["email"] = row.email
-
-    @tool(
-        _("Invite by e-mail"),
-        _("The link gives access to this customer in the portal. It works once, for 30 days."),
-        form=EmailInvitationForm,
-        moves_money=False,
-    )
-    def invite_by_email(self, request: HttpRequest, row: Customer, email: str, level: str) -> None:
-        invitations.invite_by_email(customer=row, email=email, level=level, now=timezone.now())
-        self.message_user(request, _("The invitation is sent."))
-
-    @tool(
-        _("Invite by letter"),
-        _("You get a letter to print, with a code that works once, for 30 days."),
-        form=LetterInvitationForm,
-        moves_money=False,
-    )
-    def invite_by_letter(self, request: HttpRequest, row: Customer, level: str) -> HttpResponse:
-        seller = row.sellers.filter(pk__in=self.sellers(request))[0]
-        letter = invitations.invite_by_letter(
-            customer=row, seller=seller, level=level, now=timezone.now()
-        )
-        return download(letter, f"invitation-{row.pk}.pdf")

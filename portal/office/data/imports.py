@@ -19,6 +19,7 @@ from billing.output.previews import Preview
 from billing.records import identifiers
 from billing.records.customers.roles import Role
 from billing.records.outbox.workers import wake
+from portal.customer.accounts.session import author_of
 from portal.office import scoping
 from portal.office.base.months import asked_month
 from portal.office.base.pages import StaffAdmin
@@ -89,6 +90,8 @@ class ImportAdmin(StaffAdmin[Import]):
         moves_money=False,
     )
     def confirm(self, request: HttpRequest, row: Import) -> Import:
+        if row.changes_details:
+            author_of(request).require_recent_sign_in()
         wake(tasks.work_uploads)
         return uploads.confirm(row, user=user_of(request), now=timezone.now())
 

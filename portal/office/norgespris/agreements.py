@@ -1,22 +1,26 @@
 """Norgespris agreements, paper forms and decisions from RME."""
 
 from datetime import date
+from typing import Any
 
 from django import forms
 from django.contrib import admin
 from django.core.files.uploadedfile import UploadedFile
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone, translation
 from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.grid.models import Agreement, RmeDecision
-from billing.contracts.norgespris import operations, paper, queries, report
+from billing.contracts.norgespris import identities, operations, paper, queries, report
 from billing.contracts.norgespris.models import Cancellation, Channel, Order
 from billing.output import spreadsheets
 from billing.records import attachments
+from billing.records.customers import encryption
 from billing.records.customers.roles import Role
 from billing.records.letters.models import Letter
 from billing.records.metering.models import MeteringPoint
+from portal.customer.accounts.session import author_of
 from portal.office.base.fields import MeterField
 from portal.office.base.inlines import StaffInline
 from portal.office.base.months import MonthExportForm
@@ -54,6 +58,25 @@ class PrintForm(forms.Form):
     point = MeterField(required=False, help_text=_("Leave it empty for a blank form."))
 
 
+class IdentityForm(forms.Form):
+    is_customers = forms.TypedChoiceField(
+        label=_("Is the number the customer's own?"),
+        choices=[("", "–"), ("yes", _("Yes")), ("no", _("No"))],
+        coerce=lambda answer: answer == "yes",
+    )
+
+
+class IdentityFilter(admin.SimpleListFilter):
+    title = _("identity number")
+    parameter_name = "identity"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("to_check", str(_("To be checked")))]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Agreement]) -> QuerySet[Agreement]:
+        return queryset.filter(identities.TO_CHECK) if self.value() else queryset
+
+
 @admin.register(Agreement)
 class AgreementAdmin(SchemeAdmin[Agreement]):
     position = 10
@@ -62,7 +85,7 @@ class AgreementAdmin(SchemeAdmin[Agreement]):
     fields = ("point", "start_date", "stop_date", "cancelled", "registered")
     list_display = ("point", "start_date", "last_day", "cancelled", "registered")
     list_select_related = ("point", "in_elhub")
-    list_filter = ("cancelled", "period")
+    list_filter = ("cancelled", "period", IdentityFilter)
     search_fields = ("point__meter_id__exact",)
     search_help_text = _("Meter ID")
     ordering = ("-pk",)
@@ -126,6 +149,31 @@ class AgreementAdmin(SchemeAdmin[Agreement]):
         answer = paper.register_cancellation(point=point, number=number, evidence=evidence)
         return self._told(request, *answer)
 
+    def tool_form(self, request: HttpRequest, form: forms.Form, row: Agreement) -> None:
+        if isinstance(form, IdentityForm):
+            order = row.order
+            form.fields["is_customers"].help_text = _(
+                "The customer is %(customer)s. The order is from %(name)s, with number %(number)s."
+            ) % {
+                "customer": order.customer,
+                "name": order.name,
+                "number": encryption.decrypt(order.national_id_encrypted)[:6] + " •••••",
+            }
+
+    @tool(
+        _("Check the identity number"),
+        _("If it is the customer's, it is stored and gives access by electronic ID."),
+        form=IdentityForm,
+        when=lambda agreement: (
+            hasattr(agreement, "order") and agreement.order.national_id_encrypted
+        ),
+        moves_money=False,
+    )
+    def check_identity(self, request: HttpRequest, row: Agreement, is_customers: bool) -> None:
+        identities.decide(
+            row.order, is_customers=is_customers, by=author_of(request), now=timezone.now()
+        )
+
     @tool(_("Print the forms"), form=PrintForm, roles=Role.values, on_list=True)
     def print_forms(self, request: HttpRequest, point: MeteringPoint | None) -> HttpResponse:
         today = timezone.localdate()
@@ -176,6 +224,7 @@ def _evidence(
         received_date,
         postmark_date,
         attachments.store(scan),
+        author_of(request).signed_in_lately,
     )
 
 

@@ -10,7 +10,6 @@ from lxml import etree
 from billing.invoicing import documents
 from billing.invoicing.delivery import ehf
 from billing.invoicing.delivery import operations as delivery
-from billing.records.customers.models import Customer
 from billing.records.ledger.models import Allocation
 from tests.billing.money.debt_steps import home, last_day, pay_out, reissue, remind
 from tests.support import world
@@ -20,7 +19,7 @@ pytestmark = pytest.mark.usefixtures("sound_books")
 
 
 def give_account():
-    Customer.objects.update(bank_account=ACCOUNT)
+    world.change(world.customer(), bank_account=ACCOUNT)
 
 
 def test_a_reissue_of_an_earlier_month_does_not_swallow_a_carried_credit():

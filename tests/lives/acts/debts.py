@@ -11,7 +11,6 @@ from billing.money.payments import models, payouts
 from billing.records.cases import operations as cases
 from billing.records.cases.models import Case
 from billing.records.ledger.accounts import Account
-from billing.records.letters.changes import change_details
 from billing.records.letters.models import Letter
 from tests.lives import checks
 from tests.lives.acts import services
@@ -151,7 +150,7 @@ def have_a_payout_come_back(town, life):
 def give_an_account(town, life):
     customer = world.customer(town.pick(life))
     account = "" if customer.bank_account else world.ACCOUNT
-    change_details(customer, now=timezone.now(), bank_account=account)
+    world.change(customer, bank_account=account)
 
 
 def send_reminders(town):

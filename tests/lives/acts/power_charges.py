@@ -2,11 +2,8 @@
 
 from fractions import Fraction
 
-from django.utils import timezone
-
 from billing.contracts.supply import models
 from billing.contracts.supply.operations import add_on_choices
-from billing.records.letters.changes import change_details
 from tests.lives.acts.power_agreements import price_fields, supply_in
 from tests.lives.acts.registry import act
 from tests.lives.calculator.days import DAY, FIRST
@@ -33,7 +30,7 @@ def choose_paper_or_not(town, life):
     number = supply_in(town, life)[0].stay.customer
     by_post = number in town.facts.by_post
     delivery = "email" if by_post else "post"
-    change_details(world.customer(number), now=timezone.now(), delivery=delivery)
+    world.change(world.customer(number), delivery=delivery)
     for supply in (supply for supply in town.facts.supplies if supply.stay.customer == number):
         supply.on_paper = dict.fromkeys(billed_months(supply), by_post) | supply.on_paper
     town.facts.by_post ^= {number}

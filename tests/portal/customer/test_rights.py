@@ -23,10 +23,10 @@ ADMITTED = {
         norgespris_forms site_use letter letter_pdf case attachment lease lease_report
         power_products power_report power_report_file power_contract power_hours
     """,
-    frozenset(ALL - {"viewer"}): "report_homes reading new_case withdraw_case fibre_request",
+    frozenset(ALL - {"viewer"}): "report_homes reading fibre_request",
     frozenset({"manager", "signatory"}): """
         norgespris_order norgespris_cancel contact_details bank_account share_access remove_access
-        own_data connection_accept
+        withdraw_invitation own_data connection_accept new_case withdraw_case
     """,
     frozenset({"signatory"}): """
         fibre_accept lease_renew lease_notice power_order power_add_site power_notice power_change
@@ -68,6 +68,14 @@ def test_each_address_admits_the_members_that_it_should(admitted):
 def test_a_viewer_reads_a_request_but_cannot_write_in_it(admitted):
     number, arguments = urls.OWNED["case"]
     assert admitted(number, reverse("case", args=arguments(number)), "post") == ALL - {"viewer"}
+
+
+@pytest.mark.parametrize(
+    ("kind", "expected"),
+    [("equipment", ALL - {"viewer"}), ("close", {"manager", "signatory"})],
+)
+def test_shared_access_sends_only_requests_that_begin_or_end_nothing(admitted, kind, expected):
+    assert admitted("1001", reverse("new_case", args=[world.customer().pk, kind])) == expected
 
 
 def test_a_request_that_binds_a_company_takes_its_signatory(admitted):

@@ -122,7 +122,7 @@ def test_an_edit_that_moves_nothing_is_saved_at_once():
 def test_approving_a_request_shows_the_effect():
     contract, *_invoices = two_months()
     move = {"contract": contract.pk, "stop_date": "31.01.2026", "address": "Nyveien 1"}
-    world.client_of(world.user(customer=contract.customer)).post(
+    world.fresh(world.user(customer=contract.customer)).post(
         reverse("new_case", args=[contract.customer_id, "move"]),
         move | {"postcode": "0150", "city": "Oslo"},
     )

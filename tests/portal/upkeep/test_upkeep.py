@@ -7,12 +7,13 @@ import pytest
 from django.apps import apps
 from django.core.files.storage import default_storage
 from django.db import IntegrityError, connection
+from django.utils import timezone
 
 from billing.contracts.grid.operations import move_out
 from billing.invoicing import documents
 from billing.invoicing.models import Invoice
 from billing.jobs.runs import tasks
-from billing.records.customers.operations import user_for_identity
+from billing.records.access.logins import user_for_identity
 from portal.customer.accounts.adapters import MfaAdapter
 from portal.upkeep.logs import JsonFormatter
 from tests.billing.contracts.grid_services.steps import approve, ask
@@ -76,7 +77,7 @@ def test_a_log_line_is_json_without_the_exceptions_text():
 
 def test_keys_are_rotated(installed, settings):
     site(national_id=NATIONAL_ID)
-    person, clerk = user_for_identity(NATIONAL_ID, "Kari"), world.staff_user()
+    person, clerk = user_for_identity(NATIONAL_ID, "Kari", now=timezone.now()), world.staff_user()
     old, new = settings.IDENTITY_KEYS, ["n" * 40]
     settings.IDENTITY_KEYS = new
     assert "none of the keys" in command("rotate_keys")[2]
@@ -84,7 +85,7 @@ def test_keys_are_rotated(installed, settings):
     assert command("rotate_keys")[0] == 0
     settings.IDENTITY_KEYS = new
     assert world.customer().reveal_national_id() == NATIONAL_ID
-    assert user_for_identity(NATIONAL_ID, "Kari") == person
+    assert user_for_identity(NATIONAL_ID, "Kari", now=timezone.now()) == person
     assert MfaAdapter().decrypt(clerk.authenticator_set.get().data["secret"]) == world.TOTP_SECRET
 
 

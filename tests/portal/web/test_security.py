@@ -10,7 +10,6 @@ from python_calamine import CalamineWorkbook
 from billing.invoicing import documents
 from billing.invoicing.delivery import ehf, operations
 from billing.money.accounting.models import Books
-from billing.records.customers.models import Customer
 from portal.office.base.display import admin_url
 from tests.support import world
 from tests.support.world import at, client_of
@@ -21,8 +20,12 @@ HOSTILE = '=1+1 <b id="x">&amp;</b> {{ 7 }} ]]>'
 
 def test_a_hostile_name_stays_text_everywhere(mailoutbox):
     contract = world.business()
-    Customer.objects.update(
-        name=HOSTILE, email="a@example.com", delivery="email", reference="a\r\nBcc: b\x0b"
+    world.change(
+        contract.customer,
+        name=HOSTILE,
+        email="a@example.com",
+        delivery="email",
+        reference="a\r\nBcc: b\x0b",
     )
     contract.point.address = HOSTILE
     contract.point.save()

@@ -5,7 +5,7 @@ A value that a row leaves out keeps what is stored. One that it gives takes effe
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from datetime import date
+from datetime import date, datetime
 from itertools import pairwise
 
 from django.db import transaction
@@ -25,6 +25,7 @@ from billing.contracts.grid.stays import (
     stays_among,
     tell_followers,
 )
+from billing.records.access.authors import OPERATOR, Author
 from billing.records.bulk import assign_ids
 from billing.records.customers.models import Customer, Seller
 from billing.records.customers.roles import Service
@@ -32,6 +33,7 @@ from billing.records.metering.models import POINT_FACTS, MeteringPoint
 from tariffs import formats
 from tariffs.core.locks import lock_named
 from tariffs.grouping import grouped_by
+from tariffs.periods import oslo_date
 
 
 @transaction.atomic
@@ -41,14 +43,16 @@ def update_register(
     fault: Tell,
     before_writing: Callable[[], None],
     note: Tell = lambda row, text, column: None,
-    on: date | None = None,
+    by: Author = OPERATOR,
+    now: datetime | None = None,
 ) -> Counter[str]:
     """Take in the rows, and count them as new, changed or the same.
 
     Each fault is passed to `fault`. `before_writing` is then the caller's chance to refuse.
     """
     lock_named("register")
-    on = on or timezone.localdate()
+    now = now or timezone.now()
+    on = oslo_date(now)
     rows = sorted(rows, key=lambda row: (row.start_date, row.changed_from or date.min))
     edits = Edits(fault, note)
     reopenings = _reopen(rows, edits, on)
@@ -64,7 +68,7 @@ def update_register(
         each.changed |= agreements.take(each, facts)
         register.link(each)
     before_writing()
-    register.write()
+    register.write(by, now)
     facts.write()
     tell_followers(register.moved, on)
     return Counter("new" if p.is_new else "changed" if p.changed else "same" for p in placed)
@@ -250,8 +254,8 @@ class _Register:
             cause = _("There is no grid company. Add it as a seller, or run “setup --example”.")
             self.edits.fault(placed.row, cause, "tariff")
 
-    def write(self) -> None:
-        self.edits.write()
+    def write(self, by: Author, now: datetime) -> None:
+        self.edits.write(by, now)
         link = Customer.sellers.through
         link.objects.bulk_create(
             [link(customer_id=customer, seller_id=seller) for customer, seller in self.links],

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import TypedDict, TypeVar
 
@@ -11,6 +11,8 @@ from django.utils.translation import gettext as _
 
 from billing.contracts.grid.models import Agreement, GridContract, HomesReport
 from billing.contracts.grid.stays import Stay
+from billing.records.access.authors import Author
+from billing.records.access.details import change_many
 from billing.records.bulk import assign_ids, copy_rows
 from billing.records.customers.models import Customer
 from billing.records.metering.models import MeteringPoint
@@ -89,6 +91,8 @@ class Edits:
         self._added: dict[type[models.Model], list[models.Model]] = {kind: [] for kind in kinds}
         self._unsaved: set[int] = set()
         self._changed: dict[int, tuple[models.Model, set[str]]] = {}
+        # What changes in known customers' details, by their keys.
+        self._details: dict[int, dict[str, object]] = {}
         self._said: dict[tuple[int, str, date | None], tuple[object, int]] = {}
 
     def add(self, record: M) -> M:
@@ -120,7 +124,7 @@ class Edits:
 
     def assign(self, row: RegisterRow, record: models.Model, values: Mapping[str, object]) -> bool:
         """Set a row's undated values on a record. Returns whether any was another."""
-        changed = set()
+        changed: dict[str, object] = {}
         for column, value in values.items():
             field = "address" if column == "site_address" else column
             if not self.agrees(row, record, column, value):
@@ -128,15 +132,18 @@ class Edits:
             if column == "national_id" and isinstance(record, Customer):
                 if not record.has_national_id(str(value)):
                     record.set_national_id(str(value))
-                    changed |= {"national_id_encrypted", "national_id_hash"}
+                    changed[field] = value
             elif getattr(record, field) != value:
                 setattr(record, field, value)
-                changed.add(field)
-        if changed:
+                changed[field] = value
+        if changed and isinstance(record, Customer) and not self.is_new(record):
+            self._details.setdefault(record.pk, {}).update(changed)
+        elif changed:
             self.changed(record, changed)
         return bool(changed)
 
-    def write(self) -> None:
+    def write(self, by: Author, now: datetime) -> None:
+        change_many(self._details, by=by, now=now)
         # Changes first: a contract must have ended before the next can begin.
         for record, fields in self._changed.values():
             record.save(update_fields=fields)

@@ -20,7 +20,7 @@ from billing.records import identifiers
 from tariffs import parsing
 from tariffs.grid.models import Tariff
 from tariffs.money import rounded
-from tariffs.periods import DAY, oslo_date
+from tariffs.periods import DAY
 from tariffs.use import Use
 
 CUSTOMER_HEADINGS = "kundenummer kundenr"
@@ -101,7 +101,8 @@ def load(table: Table, options: Options) -> Counter[str]:
         fault=fault,
         note=lambda row, text, column: notes.append((row.line, table.heading(column), text)),
         before_writing=table.problems.check,
-        on=oslo_date(options.now),
+        by=options.author,
+        now=options.now,
     )
     table.source.notes += _gathered(notes)
     return counts

@@ -2,12 +2,13 @@
 
 from collections.abc import Collection
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
 from django.db.models import Q
 from django.db.models.functions import Lower
+from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext_lazy as _
 
 from billing.records.customers.models.parties import Customer, Seller
@@ -51,6 +52,8 @@ class User(AbstractBaseUser):
         default=False,
         help_text=_("Has every role for every seller, and manages sellers and staff."),
     )
+    # Raised to end all of the user's sessions.
+    session_epoch = models.PositiveIntegerField(default=0, db_default=0, editable=False)
 
     objects: ClassVar[UserManager] = UserManager()
 
@@ -70,6 +73,13 @@ class User(AbstractBaseUser):
 
     def __str__(self) -> str:
         return self.name or self.email or f"#{self.pk}"
+
+    def _get_session_auth_hash(self, secret: str | None = None) -> str:
+        """A session ends when this changes. Django's own rests on the password alone."""
+        own: str = super()._get_session_auth_hash(secret)  # type: ignore[misc]
+        if not self.session_epoch:
+            return own
+        return salted_hmac(own, str(self.session_epoch), secret, algorithm="sha256").hexdigest()
 
     def seller_ids(self, services: Collection[str], roles: Collection[str]) -> list[int]:
         return sorted(
@@ -101,7 +111,28 @@ class StaffRole(models.Model):
         return self.get_role_display()
 
 
-class Membership(models.Model):
+class Given(models.Model):
+    """Who gave an access, and when. Both are null where that was not recorded."""
+
+    # Also null for access by electronic ID, which nobody gives.
+    given_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    given_at = models.DateTimeField(null=True)
+
+    class Meta:
+        abstract = True
+
+
+class MembershipQuerySet(models.QuerySet["Membership"]):
+    def in_force(self) -> Self:
+        """A staff log-in's membership, which only older data can hold, gives nothing."""
+        return self.filter(user__is_staff=False, user__is_active=True)
+
+    def acting_as_customer(self) -> Self:
+        others = Q(level=Membership.Level.VIEWER) | Q(source=Membership.Source.SHARED)
+        return self.in_force().exclude(others)
+
+
+class Membership(Given):
     """A user's access to a customer. No customer page is shown without one."""
 
     class Level(models.TextChoices):
@@ -113,6 +144,7 @@ class Membership(models.Model):
         STAFF = "staff", _("From us")
         EID = "eid", _("By electronic ID")
         SHARED = "shared", _("Shared by the customer")
+        OWN = "own", _("Registered as a new customer")
 
     source = models.CharField(_("given"), max_length=10, choices=Source, default=Source.STAFF)
     user = models.ForeignKey(
@@ -123,6 +155,8 @@ class Membership(models.Model):
     )
     level = models.CharField(_("access"), max_length=10, choices=Level)
 
+    objects = MembershipQuerySet.as_manager()
+
     class Meta:
         verbose_name = _("portal access")
         verbose_name_plural = _("portal access")
@@ -131,6 +165,11 @@ class Membership(models.Model):
 
     def __str__(self) -> str:
         return str(self.user)
+
+    @property
+    def holder(self) -> str:
+        name, email = self.user.name, self.user.email
+        return f"{name}, {email}" if name and email else str(self.user)
 
     @property
     def acts_as_customer(self) -> bool:
@@ -145,7 +184,7 @@ class Membership(models.Model):
         return cls.Level.values[cls.Level.values.index(level) :]
 
 
-class Invitation(models.Model):
+class Invitation(Given):
     """A one-time code that gives a membership. Only its hash is kept."""
 
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="invitations")
@@ -153,7 +192,11 @@ class Invitation(models.Model):
     source = models.CharField(max_length=10, choices=Membership.Source)
     # Empty when the code goes by letter.
     email = models.EmailField(_("e-mail"), blank=True)
-    code_hash = models.CharField(max_length=64, unique=True)
+    # The seller on whose behalf staff gave it.
+    seller = models.ForeignKey(Seller, models.PROTECT, null=True, related_name="+")
+    # Null until a letter is printed.
+    code_hash = models.CharField(max_length=64, unique=True, null=True)
+    # Withdrawing an invitation makes it expire.
     expires_at = models.DateTimeField(_("expires"))
     used_at = models.DateTimeField(null=True)
 
@@ -164,4 +207,29 @@ class Invitation(models.Model):
         triggers = [audited(hide=("code_hash",))]
 
     def __str__(self) -> str:
-        return f"{self.customer} {self.email}"
+        return f"{self.holder} ({self.get_level_display()})"
+
+    @property
+    def holder(self) -> str:
+        return self.email or str(_("Code by letter"))
+
+
+class WithdrawnIdentity(models.Model):
+    """Keeps a removed member from getting back in by electronic ID, until the number changes."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="withdrawn_identities")
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="withdrawn_identities")
+
+    def __str__(self) -> str:
+        return str(self.user)
+
+
+class ProviderSession(models.Model):
+    """A session at the provider of electronic ID. Deleting it ends ours that began with it."""
+
+    # A keyed hash of the provider's `iss` and `sid`.
+    name_hash = models.CharField(max_length=64, db_index=True)
+    started_at = models.DateTimeField(db_index=True)
+
+    def __str__(self) -> str:
+        return f"#{self.pk}"

@@ -1,5 +1,6 @@
 """Who sells and who buys."""
 
+import pgtrigger
 from django.conf import settings
 from django.contrib.postgres.indexes import GinIndex, OpClass
 from django.core.validators import RegexValidator
@@ -9,7 +10,28 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.records.customers import encryption
 from billing.records.customers.roles import Service
-from tariffs.core.triggers import audited
+from tariffs.core.triggers import audited, refuse
+
+# The transaction's setting that lets guarded details be written.
+DETAILS_MAY_CHANGE = "kundeportal.details_may_change"
+
+
+def _guards_details() -> pgtrigger.Trigger:
+    """A change that goes round `billing/records/access/details.py` would tell nobody."""
+    columns = "address postcode city email bank_account org_number national_id_hash"
+    old, new = (", ".join(f"{row}.{name}" for name in columns.split()) for row in ("OLD", "NEW"))
+    return pgtrigger.Trigger(
+        name="guards_details",
+        when=pgtrigger.Before,
+        operation=pgtrigger.Update,
+        condition=pgtrigger.Condition(f"ROW({old}) IS DISTINCT FROM ROW({new})"),
+        func=f"""
+            IF current_setting('{DETAILS_MAY_CHANGE}', true) IS DISTINCT FROM 'yes' THEN
+                {refuse("These details change only through change_details.")}
+            END IF;
+            RETURN NEW;
+        """,
+    )
 
 
 class Party(models.Model):
@@ -97,14 +119,14 @@ class Customer(Party):
         verbose_name = _("customer")
         verbose_name_plural = _("customers")
         indexes = [GinIndex(OpClass(Upper("name"), "gin_trgm_ops"), name="customer_name_search")]
-        triggers = [audited(hide=("national_id_encrypted",))]
+        triggers = [audited(hide=("national_id_encrypted",)), _guards_details()]
 
     def __str__(self) -> str:
         return f"{self.name} ({self.number})"
 
     def set_national_id(self, number: str) -> None:
-        self.national_id_encrypted = encryption.encrypt(number)
-        self.national_id_hash = encryption.keyed_hashes(number)[0]
+        self.national_id_encrypted = encryption.encrypt(number) if number else ""
+        self.national_id_hash = encryption.keyed_hashes(number)[0] if number else ""
 
     def has_national_id(self, number: str) -> bool:
         return self.national_id_hash in encryption.keyed_hashes(number)

@@ -48,6 +48,7 @@ class ChargerForm(SiteRequestForm):
 
 class StartTemporaryForm(PlaceForm):
     kind = temporary.StartTemporary()
+    right = Right.ACT_AS_CUSTOMER
 
     amperes = CountField(min_value=1, max_value=10_000)
     cabinet = forms.BooleanField(required=False)
@@ -60,6 +61,7 @@ class StartTemporaryForm(PlaceForm):
 
 class EndTemporaryForm(CaseForm):
     kind: ClassVar[temporary.EndTemporary] = temporary.EndTemporary()
+    right = Right.ACT_AS_CUSTOMER
 
     supply = forms.ModelChoiceField(TemporarySupply.objects.none(), empty_label=None)
     stop_date = LastDayField()
@@ -70,6 +72,7 @@ class EndTemporaryForm(CaseForm):
 
 class CloseForm(SiteRequestForm):
     kind = closures.Close()
+    right = Right.ACT_AS_CUSTOMER
 
     start_date = DayField()
 
@@ -79,6 +82,7 @@ class CloseForm(SiteRequestForm):
 
 class ReopenForm(CaseForm):
     kind = closures.Reopen()
+    right = Right.ACT_AS_CUSTOMER
 
     closure = forms.ModelChoiceField(Closure.objects.none(), empty_label=None)
     on = DayField()

@@ -11,7 +11,7 @@ def ask(customer, kind, **values):
     member = User.objects.filter(email=email).first() or world.user(email, customer, level)
     site = customer.grid_contracts.order_by("pk").last()
     url = reverse("new_case", args=[customer.pk, kind])
-    response = world.client_of(member).post(url, {"contract": site.pk} | values)
+    response = world.fresh(member).post(url, {"contract": site.pk} | values)
     return Case.objects.latest("pk") if response.status_code == 302 else world.text_of(response)
 
 

@@ -5,7 +5,6 @@ import sepaxml
 from lxml import etree
 
 from billing.money.payments.models import Payout, PayoutBatch
-from billing.records.customers.models import Customer
 from portal.office.base.display import admin_url
 from tests.support import world
 from tests.support.world import balance, bill, billed, faults, remaining, site, spot, tool, use
@@ -45,6 +44,6 @@ def test_a_credit_is_paid_out_once_by_two_people_and_never_meets_old_grid_debt()
 def test_an_account_that_changes_after_the_proposal_gets_nothing():
     billed(site(bank_account=world.ACCOUNT, norgespris_from="2026-01-01"), "2026-01")
     _clerk, batch = propose()
-    Customer.objects.update(bank_account=world.made_up.bank_account(2))
+    world.change(world.customer(), bank_account=world.made_up.bank_account(2))
     assert "has changed since" in tool(world.staff("billing"), batch, "approve")
     assert balance() == "-353.47"

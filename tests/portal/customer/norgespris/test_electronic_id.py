@@ -7,7 +7,7 @@ from django.urls import reverse
 from joserfc import jwt
 from joserfc.jwk import RSAKey
 
-from billing.records.customers.models import Customer, User
+from billing.records.customers.models import User
 from tests.support import world
 from tests.support.world import NATIONAL_ID, client_of, site, text_of
 
@@ -88,7 +88,7 @@ def test_showing_an_id_gives_a_signed_in_user_no_new_access(provider, customer):
 
 def test_access_goes_when_the_number_was_on_the_wrong_customer(provider, customer):
     sign_in(client_of(None), "kari")
-    Customer.objects.update(national_id_hash="")
+    world.change(customer, national_id="")
     assert customer.name not in text_of(sign_in(client_of(None), "kari")[0])
 
 

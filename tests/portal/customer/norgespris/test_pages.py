@@ -11,6 +11,7 @@ from billing.contracts.grid.models import Agreement, GridContract
 from billing.contracts.norgespris import operations
 from billing.contracts.norgespris.letters import CONFIRMATIONS
 from billing.records.cases.models import Case
+from billing.records.customers.encryption import decrypt
 from billing.records.customers.models import Customer, Membership
 from billing.records.letters.models import Letter, Terms
 from billing.records.letters.operations import send_letters
@@ -92,7 +93,7 @@ def test_a_password_is_not_enough_unless_a_setting_says_so(settings):
     settings.NORGESPRIS_BY_PASSWORD = True
     client.post(order_url(contract), form)
     assert Agreement.objects.get().order.identified_by == "password"
-    assert Customer.objects.get().has_national_id(NATIONAL_ID)
+    assert decrypt(Agreement.objects.get().order.national_id_encrypted) == NATIONAL_ID
 
 
 def test_only_the_registered_customer_orders(clock):
@@ -102,6 +103,8 @@ def test_only_the_registered_customer_orders(clock):
         identified(member, NATIONAL_ID).post(order_url(contract), form)
     )
     stale = identified(member, "30108299939")
+    clock.move_to(at("2026-06-15 12:20"))
+    stale.get("/")
     clock.move_to(at("2026-06-15 12:31"))
     assert "needs electronic ID" in text_of(stale.post(order_url(contract), form))
     Membership.objects.update(source="shared")
@@ -231,7 +234,7 @@ def test_a_new_email_address_is_notified_to_the_old_one():
         "language": "en",
         "delivery": "email",
     }
-    client_of(world.user(customer=customer)).post(
+    world.fresh(world.user(customer=customer)).post(
         reverse("contact_details", args=[customer.pk]), form
     )
     assert (Customer.objects.get().postcode, Letter.objects.get().email) == (
@@ -242,7 +245,7 @@ def test_a_new_email_address_is_notified_to_the_old_one():
 
 def test_shared_access_can_be_given_and_taken_and_reaches_no_money(mailoutbox):
     customer = site().customer
-    owner = client_of(world.user(customer=customer))
+    owner = world.fresh(world.user(customer=customer))
     owner.post(
         reverse("share_access", args=[customer.pk]),
         {"email": "ola@example.com", "level": "manager"},
@@ -273,7 +276,7 @@ def test_a_customer_downloads_their_own_data():
 def test_a_move_is_reported_discussed_and_carried_out():
     contract = site()
     client, staff = (
-        client_of(world.user(customer=contract.customer)),
+        world.fresh(world.user(customer=contract.customer)),
         world.staff("customer_service"),
     )
     form = {
