@@ -63,6 +63,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "portal.customer.eid.sessions.ends_eid_sessions",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "portal.web.middleware.named_actor",
     "portal.web.middleware.GivesUpOnLocks",

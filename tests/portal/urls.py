@@ -33,6 +33,7 @@ PUBLIC = {
     "eid_start": (),
     "eid_callback": (),
     "eid_demo": (),
+    "eid_logout": (),
     "norgespris_blank_forms": (),
     "fibre_estimate": (),
     "prices": (),

@@ -15,11 +15,13 @@ from tests.support.world import NATIONAL_ID
 def provider(settings, monkeypatch):
     monkeypatch.setenv("AUTHLIB_INSECURE_TRANSPORT", "1")
     monkeypatch.setenv("no_proxy", "127.0.0.1,localhost")
+    kari = {"pid": NATIONAL_ID, "acr": "idporten-loa-high", "name": "Kari Eksempel"}
     people = {
-        "kari": {"pid": NATIONAL_ID, "acr": "idporten-loa-high", "name": "Kari Eksempel"},
+        "kari": kari | {"sid": "first"},
+        "kari elsewhere": kari | {"sid": "second"},
         "weak": {"pid": NATIONAL_ID, "acr": "selfregistered-email"},
         "stranger": {"pid": "30108299939", "acr": "idporten-loa-high"},
-        "vipps": {"nin": NATIONAL_ID},
+        "other claim": {"nin": NATIONAL_ID},
     }
     users = [oidc_provider_mock.User(sub=sub, claims=claims) for sub, claims in people.items()]
     app = oidc_provider_mock.app(user_claims=users, require_nonce=True)

@@ -6,10 +6,11 @@ from allauth.mfa.totp import views as totp
 from django.urls import path, re_path
 
 from portal.customer.accounts import newcomers, signing_in_again, views
+from portal.customer.eid.views import sign_out
 
 urlpatterns = [
     path("login/", account.login, name="account_login"),
-    path("logout/", account.logout, name="account_logout"),
+    path("logout/", sign_out, name="account_logout"),
     path("inactive/", account.account_inactive, name="account_inactive"),
     path("code/", views.enter_code, name="enter_code"),
     path("code/accept/", views.accept_invitation, name="accept_invitation"),

@@ -4,6 +4,7 @@ import time
 from pathlib import Path
 from typing import Any
 
+from authlib.common.urls import add_params_to_uri
 from authlib.integrations.django_client import OAuth
 from authlib.oauth2.rfc7523 import PrivateKeyJWT
 from django.conf import settings
@@ -14,6 +15,7 @@ from django.utils.translation import gettext as _
 
 from billing.records import identifiers
 from portal.customer.accounts.session import Identity
+from portal.customer.eid.sessions import AtProvider
 from tariffs.errors import Refused
 
 ANY_LEVEL = "any"
@@ -55,9 +57,10 @@ def redirect_to_provider(request: HttpRequest) -> HttpResponse:
     return response
 
 
-def identity_from_provider(request: HttpRequest) -> Identity:
+def identity_from_provider(request: HttpRequest) -> tuple[Identity, AtProvider]:
     config, client = settings.OIDC, _client()
-    token = client.authorize_access_token(request)
+    # ID-porten asks for the client's ID also where an assertion or a secret names the client.
+    token = client.authorize_access_token(request, client_id=config["client_id"])
     claims = token["userinfo"]
     level = str(claims.get("acr", ""))
     if ANY_LEVEL not in config["levels"] and level not in config["levels"]:
@@ -71,4 +74,14 @@ def identity_from_provider(request: HttpRequest) -> Identity:
         raise Refused(
             _("The electronic ID did not give us your national identity number.")
         ) from None
-    return Identity(number, str(claims.get("name", "")), f"{config['name']} {level}".strip())
+    identity = Identity(number, str(claims.get("name", "")), f"{config['name']} {level}".strip())
+    sign_out_url = _sign_out_url(client, token["id_token"])
+    return identity, AtProvider(claims["iss"], str(claims.get("sid", "")), sign_out_url)
+
+
+def _sign_out_url(client: Any, id_token: str) -> str:
+    """It is made at sign-in, so that signing out here never waits for the provider."""
+    endpoint = client.load_server_metadata().get("end_session_endpoint")
+    back = settings.SITE_URL + reverse("account_login")
+    query = {"id_token_hint": id_token, "post_logout_redirect_uri": back}
+    return str(add_params_to_uri(endpoint, query)) if endpoint else ""
