@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from billing.contracts.supply import letters
 from billing.contracts.supply.models import PowerContract, ProductPeriod
 from billing.contracts.supply.operations.leaving import TWO_WEEKS, require_notice
+from billing.contracts.supply.queries.areas import area_spans
 from tariffs.core.locks import lock_billing
 from tariffs.core.models import in_force, overlapping
 from tariffs.core.operations import supersede
@@ -28,7 +29,7 @@ def plan_variable(price: VariablePrice, today: date) -> list[PowerContract]:
     A gap in the price may be filled for any day, since no announced price changes.
     """
     start = price.start_date
-    told = _on_variable_price(price.area, Days(max(start, today), max(start, today) + DAY))
+    told = _on_variable_price(price.area, Days(start, max(start, today) + DAY))
     if _same_kind(price).filter(start_date=start).exists():
         raise Refused(_("A price from that day is announced already. Correct or withdraw it."))
     if told and (price.is_cap or _same_kind(price).filter(in_force(start)).exists()):
@@ -99,13 +100,16 @@ def _require_variable_notice(price: VariablePrice, today: date) -> None:
 
 def _on_variable_price(area: str, days: Days) -> list[PowerContract]:
     """The contracts that have the variable product in a price area on any of these days."""
-    periods = ProductPeriod.objects.filter(
-        overlapping(days), product=Product.VARIABLE, supply__point__price_area=area
-    ).select_related("supply__contract")
+    periods = ProductPeriod.objects.filter(overlapping(days), product=Product.VARIABLE)
+    periods = periods.select_related("supply__contract", "supply__point")
+    periods = periods.prefetch_related("supply__point__changes")
     contracts = (
         period.supply.contract
-        for period in periods.order_by("supply__contract")
-        if period.supply.within(period.within(days) or days)
+        for period in periods.order_by(
+            "supply__contract"
+        )
+        if (own := period.supply.within(period.within(days) or days))
+        and any(span.area == area for span in area_spans(period.supply.point, own))
     )
     return list(dict.fromkeys(contracts))
 

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from billing.contracts.grid.models import GridContract
 from billing.contracts.supply.models import Settlement
+from billing.contracts.supply.queries.areas import area_spans
 from billing.records.metering.queries import quarters_by_month
 from tariffs.core.models import covering
 from tariffs.market.queries import spot_months
@@ -31,9 +32,12 @@ def compare(
 ) -> Comparison:
     """Price each product on the whole months of a year that have values and spot prices.
 
-    An agreed volume is taken to be what the site used.
+    An agreed volume is taken to be what the site used. A month in which the site changes price area
+    is left out.
     """
-    spot = {area: spot_months(area, year) for area in {site.point.price_area for site in sites}}
+    spans = {site: area_spans(site.point, year) for site in sites}
+    areas = {span.area for own in spans.values() for span in own}
+    spot = {area: spot_months(area, year) for area in areas}
     variable = list(VariablePrice.standing().filter(is_cap=False))
     results = {
         (s.portfolio_id, Month.of(s.month)): s
@@ -42,16 +46,21 @@ def compare(
     totals: dict[ProductOffer, Fraction | None] = dict.fromkeys(offers, Fraction(0))
     kwh, seen = Fraction(0), set[Month]()
     for site in sites:
-        area = site.point.price_area
+        area_in = {
+            month: area
+            for area, days in spans[site]
+            for month in days.months()
+            if site.within(days.clip(*month.days) or days) == month.days
+        }
         months = {
-            month: Intervals(use, spot[area][month].quarters)
+            month: Intervals(use, spot[area_in[month]][month].quarters)
             for month, use in quarters_by_month(site.point_id, year).items()
-            if site.within(month.days) == month.days and spot[area][month].known.all()
+            if month in area_in and spot[area_in[month]][month].known.all()
         }
         used = sum((quarters.metered_kwh for quarters in months.values()), Fraction(0))
         kwh, seen = kwh + used, seen | months.keys()
         for month, quarters in months.items():
-            price = covering((p for p in variable if p.area == area), month.start)
+            price = covering((p for p in variable if p.area == area_in[month]), month.start)
             for offer, total in totals.items():
                 agreed = per_quarter(int(used * 12 / len(months)), offer.shares, month)
                 cost = _cost(

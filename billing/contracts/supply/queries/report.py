@@ -9,6 +9,7 @@ from django.db.models import Sum
 from django.db.models.functions import Coalesce
 
 from billing.contracts.supply.models import KIND, AddOn, Supply
+from billing.contracts.supply.queries.areas import area_spans
 from billing.invoicing.models import InvoiceLine
 from billing.records.metering.queries import months_of
 from tariffs.market.prices import to_kroner
@@ -68,9 +69,12 @@ def hourly_rows(supply: Supply, year: Days) -> Iterator[list[object]]:
     days = supply.within(year)
     if days is None:
         return
-    spot = spot_months(supply.point.price_area, days)
-    for month, hours in months_of(supply.point_id, days, supply.direction).items():
-        span, prices = month.hours_of(supply.within(month.days) or month.days), spot[month]
-        for hour in (hour for hour in range(span.start, span.stop) if hours.known[hour]):
-            price = to_kroner(int(prices.hourly[hour])) if prices.known[hour] else None
-            yield [supply.point.meter_id, month.clock.starts[hour], kwh(int(hours.wh[hour])), price]
+    used = months_of(supply.point_id, days, supply.direction)
+    for area, part in area_spans(supply.point, days):
+        for month, prices in spot_months(area, part).items():
+            hours, span = used.get(month), month.hours_of(month.days.clip(*part) or part)
+            for hour in range(span.start, span.stop):
+                if hours is not None and hours.known[hour]:
+                    price = to_kroner(int(prices.hourly[hour])) if prices.known[hour] else None
+                    start = month.clock.starts[hour]
+                    yield [supply.point.meter_id, start, kwh(int(hours.wh[hour])), price]
