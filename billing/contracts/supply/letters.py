@@ -169,6 +169,7 @@ def variable_price_mistake(wrong: VariablePrice, instead: VariablePrice | None) 
 def _with_price(content: Content, price: VariablePrice) -> Content:
     return content.facts(
         (_("Price area"), price.area),
-        (_("Applies from"), price.period_text),
+        (_("Applies from"), day(price.start_date)),
+        *([(_("Last day"), day(price.days.last))] if price.stop_date else ()),
         (_("Price"), formats.ore(price.price_ore)),
     )

@@ -54,13 +54,14 @@ class PortfolioAdmin(SupplierAdmin[Portfolio]):
 class VariablePriceAdmin(SupplierAdmin[VariablePrice]):
     position = 60
     can_add = can_change = False
-    fields = ("area", "is_cap", "price_ore", "start_date", "stop_date")
+    fields = ("area", "is_cap", "price_ore", "start_date", "stop_date", "in_use")
+    readonly_fields = ("in_use",)
     list_display = ("area", "is_cap", "price_ore", "start_date", "last_day", "in_use")
     ordering = ("superseded", "-start_date")
 
-    @admin.display(description=_("in use"), boolean=True)
-    def in_use(self, price: VariablePrice) -> bool:
-        return not price.superseded
+    @admin.display(description=_("in use"))
+    def in_use(self, price: VariablePrice) -> str:
+        return str(_("No, it is withdrawn or corrected") if price.superseded else _("Yes"))
 
     @tool(
         _("Announce a price"),

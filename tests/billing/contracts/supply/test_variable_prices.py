@@ -1,5 +1,6 @@
 """Announcing the variable price, and putting a wrong one right (power terms §§ 2.3, 9.3)."""
 
+import re
 from decimal import Decimal
 
 import pytest
@@ -77,3 +78,17 @@ def test_a_first_day_more_than_a_year_ahead_is_asked_about(clock):
     form = {"area": "NO3", "price_ore": "99", "start_date": "01.02.2062"}
     page = world.tool(world.staff("sales", service="supply"), VariablePrice, "announce", **form)
     assert "more than a year ahead" in page
+
+
+def test_the_letter_gives_a_prices_first_and_last_day_apart():
+    supply = firm("variable")
+    announce(95, "2026-01-01", stop_date=day("2026-02-16"))
+    (text,) = world.letter_texts(supply.customer)
+    assert re.search(r"Applies from: 1 Jan 2026\s+Last day: 15 Feb 2026", text)
+
+
+def test_a_withdrawn_price_says_so_on_its_page():
+    price, sales = announce(95, "2026-01-01"), world.staff("sales", service="supply")
+    assert "it is withdrawn" not in world.text_of(sales.get(admin_url(price)))
+    variable_prices.withdraw_variable(price, earlier_runs_on=True, now=at("2025-12-02"))
+    assert "it is withdrawn" in world.text_of(sales.get(admin_url(price)))
