@@ -36,7 +36,7 @@ class Estimates:
         ended by `known_by`, or if there are none, those that had begun by `on`. Raises `Held` if
         there are none of those either.
         """
-        if estimate := self.facts.on(supply.customer_id, supply.point_id, on).annual_kwh:
+        if estimate := self._stated(supply, on):
             return estimate
         totals = self._totals.get(supply.point_id, {})
         ended = Month.of(min(known_by, on + DAY)).start
@@ -48,3 +48,10 @@ class Estimates:
             )
         latest = months[-MONTHS_COUNTED:]
         return sum(totals[month] for month in latest) * 12 // len(latest) // 1000
+
+    def _stated(self, supply: Supply, on: date) -> int | None:
+        stays = self.facts.contracts[supply.point_id]
+        if all(contract.customer_id != supply.customer_id for contract in stays) and supply.site:
+            # The move-in is undone. Its contract has no days, but still has the estimate.
+            return self.facts.of(supply.site, on).annual_kwh
+        return self.facts.on(supply.customer_id, supply.point_id, on).annual_kwh

@@ -93,3 +93,13 @@ def test_a_move_out_after_the_last_day_of_a_notice_sends_no_letter_about_power()
     move_out(supply, "2026-02-10", "2026-01-11")
     move_out(supply, "2026-02-20", "2026-01-12")
     assert supply.contract.letters.count() == 1
+
+
+def test_an_undone_move_in_is_refunded_and_pays_for_the_binding_that_was_signed():
+    supply = firm()
+    bind_through("2026-04-30")
+    run("2026-01")
+    grid.undo_move_in(supply.site, give_back=False, on=day("2026-02-10"))
+    run("2026-02")
+    # 3,000 + 0.056 × 100,000 × 120/365
+    assert (reasons(), billed("spot"), billed("exit")) == ([], "0.00", "4841.10")
