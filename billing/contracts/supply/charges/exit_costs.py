@@ -204,13 +204,11 @@ class ExitCostBook:
         if agreed.product == Product.FINANCIAL_FIXED and agreed.stop_date:
             yield from self._fixed_positions(supply, part, days)
         for position in agreed.positions:
-            if held := position.days.clip(*days):
-                month = Month.of(held.start)
-                hours = month.hours_of(held)
+            if own := position.days.clip(*days):
+                month = Month.of(own.start)
+                hours = month.hours_of(own)
                 kwh = Fraction(position.kwh * (hours.stop - hours.start), month.hours)
-                yield OpenPosition(
-                    held, self._area(supply, held), kwh, from_ore(position.price_ore)
-                )
+                yield OpenPosition(own, self._area(supply, own), kwh, from_ore(position.price_ore))
         if agreed.portfolio:
             yield from self.portfolios[agreed.portfolio].taken_with(part)
 

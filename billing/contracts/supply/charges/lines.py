@@ -85,9 +85,9 @@ class MonthLines:
         require_prices(self.book.spot(self.area), self.month, days)
         if agreed.product == Product.ADVISORY:
             for position in agreed.positions:
-                if held := position.days.clip(*days):
+                if own := position.days.clip(*days):
                     each = Fraction(position.kwh, 4 * self.month.hours)
-                    quarters = replace(self.intervals(agreed, held), agreed=each)
+                    quarters = replace(self.intervals(agreed, own), agreed=each)
                     self._add("hedge", quarters.hedged_at(from_ore(position.price_ore)))
             return
         quarters = self.intervals(agreed, days)

@@ -186,9 +186,9 @@ def _copy(period: ProductPeriod, made: Exit, days: Days) -> LeftProduct:
     for name in hedge_days.PRODUCT_FIELDS:
         setattr(copy, name, getattr(period, name))
     copy.advisory_positions = [
-        [str(held.start), str(held.stop), position.kwh, str(position.price_ore)]
+        [str(own.start), str(own.stop), position.kwh, str(position.price_ore)]
         for position in period.positions
-        if (held := position.days.clip(*days))
+        if (own := position.days.clip(*days))
     ]
     return copy
 
