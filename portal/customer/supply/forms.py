@@ -9,20 +9,21 @@ from django.utils.translation import gettext_lazy as _
 from billing.contracts.grid.facts import FactBook, facts_on
 from billing.contracts.grid.models import GridContract
 from billing.contracts.supply.models import PowerContract, Supply
+from billing.contracts.supply.operations.leaving import check_customers_day
 from portal.web.annotations import FormData, FormFiles
 from portal.web.fields import CountField, DayField, LastDayField
 from tariffs import formats
-from tariffs.periods import DAY, Month, add_months
+from tariffs.errors import Refused
+from tariffs.periods import DAY, Month
 from tariffs.supply.models import ProductOffer
 from tariffs.supply.products import Product
 
-FURTHEST_MONTHS = 24
-
 
 def _ahead(day: date) -> None:
-    today = timezone.localdate()
-    if not today < day <= add_months(today, FURTHEST_MONTHS):
-        raise forms.ValidationError(_("Choose a day from tomorrow on, within two years."))
+    try:
+        check_customers_day(day, timezone.localdate())
+    except Refused as refusal:
+        raise forms.ValidationError(str(refusal)) from None
 
 
 def _next_first() -> date:

@@ -22,9 +22,10 @@ from billing.records.metering.models import Direction, MeteringPoint
 from tariffs import formats
 from tariffs.core.locks import lock_billing
 from tariffs.errors import Refused
-from tariffs.periods import DAY, midnight, oslo_date
+from tariffs.periods import DAY, add_months, midnight, oslo_date
 
 TWO_WEEKS = timedelta(days=14)
+FURTHEST_MONTHS = 24
 
 
 def locked(supply: Supply) -> Supply:
@@ -40,6 +41,15 @@ def require_notice(start: date, earliest: date) -> None:
             _("That is too little notice. The earliest day is %(day)s.")
             % {"day": formats.day(earliest)}
         )
+
+
+def check_customers_day(day: date, today: date) -> None:
+    """Raise `Refused` unless a customer's own order or notice may take effect on this day.
+
+    Only staff can date one back in time.
+    """
+    if not today < day <= add_months(today, FURTHEST_MONTHS):
+        raise Refused(_("Choose a day from tomorrow on, within two years."))
 
 
 def with_export(supplies: Sequence[Supply]) -> list[Supply]:

@@ -169,3 +169,10 @@ def test_a_transfer_hands_over_the_product_mid_month():
     move_in(supply.point.grid_contracts.get(), customer=buyer, start_date=start, use="business")
     transfers.transfer(supply.contract, to=buyer, start_date=start, consent="x.pdf", now=NOW)
     assert [amounts(invoice)["cap_credit"] for invoice in bill("2026-11")] == ["-432.00"] * 2
+
+
+def test_a_customers_own_order_or_notice_counts_from_tomorrow_and_within_two_years():
+    for allowed, refused in (("2026-11-17", "2026-11-16"), ("2028-11-16", "2028-11-17")):
+        leaving.check_customers_day(day(allowed), NOW.date())
+        with pytest.raises(Refused, match="from tomorrow on, within two years"):
+            leaving.check_customers_day(day(refused), NOW.date())
