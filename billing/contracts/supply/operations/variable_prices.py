@@ -105,9 +105,7 @@ def _on_variable_price(area: str, days: Days) -> list[PowerContract]:
     periods = periods.prefetch_related("supply__point__changes")
     contracts = (
         period.supply.contract
-        for period in periods.order_by(
-            "supply__contract"
-        )
+        for period in periods.order_by("supply__contract")
         if (own := period.supply.within(period.within(days) or days))
         and any(span.area == area for span in area_spans(period.supply.point, own))
     )
