@@ -41,6 +41,7 @@ EXEMPT = {
         billing.records.access.members.change_level,
         billing.records.access.members.confirm_signatory,
         billing.records.access.members.withdraw,
+        billing.records.access.members.end_unconfirmed_access,
         billing.records.access.members.withdraw_invitation,
         billing.records.access.logins.user_for_identity,
         billing.records.access.logins.register_newcomer,

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
 
 from billing.records.access import notices, queries
-from billing.records.access.authors import Author
+from billing.records.access.authors import OPERATOR, Author
 from billing.records.customers.models import (
     Customer,
     Invitation,
@@ -154,6 +154,19 @@ def end_what_was_given_by(user: User, *, by: Author, now: datetime) -> None:
         tell(customer, _end_groundless(customer, now), by=by, now=now)
 
 
+@transaction.atomic
+def end_unconfirmed_access(user: User, *, now: datetime) -> None:
+    """For a password reset. Release 1.0 spent a letter's code before the address was confirmed.
+
+    If the user has never signed in, the address may be mistyped, and this may be its owner.
+    """
+    by_letter = Invitation.objects.filter(email="", given_at=None, used_at__isnull=False)
+    doubtful = user.memberships.filter(given_at=None, customer__in=by_letter.values("customer"))
+    if user.last_login is None:
+        for member in doubtful.order_by("customer"):
+            _end(lock(member.customer_id), member, OPERATOR, now)
+
+
 def tell(customer: Customer, events: Sequence[Event], *, by: Author, now: datetime) -> None:
     def compose() -> Content:
         content = Content(_("Access to your pages in the portal has changed"))
@@ -191,7 +204,8 @@ def _set_level(
     require_possible_level(customer, level)
     by.require_recent_sign_in()
     # Shared access that is raised to manager is still shared, and still ends with its giver's.
-    if level == Level.SIGNATORY or (member.source == Source.STAFF and level != Level.VIEWER):
+    is_raised = level in Membership.at_least(member.level)
+    if level == Level.SIGNATORY or (is_raised and member.source == Source.STAFF):
         member.source, member.given_by, member.given_at = Source.STAFF, by.user, now
     acted, member.level = member.acts_as_customer, level
     member.save()

@@ -1,13 +1,16 @@
-"""What follows a change of two-step sign-in, and a changed e-mail address."""
+"""What follows a change of two-step sign-in, password or e-mail address."""
 
 from allauth.account.models import EmailAddress
+from allauth.account.signals import password_reset
 from allauth.mfa.signals import authenticator_added, authenticator_removed
 from django.contrib.auth import update_session_auth_hash
 from django.db.models.signals import post_save
 from django.dispatch import receiver
 from django.http import HttpRequest
+from django.utils import timezone
 
 from billing.records.access.logins import end_sessions
+from billing.records.access.members import end_unconfirmed_access
 from billing.records.customers.models import User
 from portal.customer.accounts import session
 from portal.web.context import user_of
@@ -22,6 +25,11 @@ def count_the_first_code(request: HttpRequest, **kwargs: object) -> None:
 def end_other_sessions(request: HttpRequest, **kwargs: object) -> None:
     end_sessions(user_of(request))
     update_session_auth_hash(request, user_of(request))
+
+
+@receiver(password_reset)
+def doubt_an_unused_login(user: User, **kwargs: object) -> None:
+    end_unconfirmed_access(user, now=timezone.now())
 
 
 @receiver(post_save, sender=User)

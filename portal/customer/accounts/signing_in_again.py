@@ -6,6 +6,7 @@ sends it again from a page of its own.
 
 import json
 
+from allauth.account import views as account
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -15,6 +16,7 @@ from django.utils.translation import gettext as _
 
 from billing.records.access.authors import SignInAgain
 from billing.records.customers import encryption
+from portal.customer.accounts.session import author_of
 from portal.customer.form_pages import onward_page
 from portal.customer.rights import signed_in
 from portal.web.context import user_of
@@ -45,6 +47,15 @@ def send_again(request: HttpRequest) -> HttpResponse:
         return redirect("admin:index" if user_of(request).is_staff else "home")
     context = json.loads(encryption.decrypt(kept))
     return render(request, "portal/customer/accounts/send_again.html", context)
+
+
+@signed_in
+def set_password(request: HttpRequest) -> HttpResponse:
+    """Else whoever finds an open session could choose a first password, and sign in again by it."""
+    if not user_of(request).has_usable_password():
+        author_of(request).require_recent_sign_in()
+    response: HttpResponse = account.password_set(request)
+    return response
 
 
 def _keep_form(request: HttpRequest) -> None:

@@ -248,3 +248,12 @@ def test_a_number_from_a_clerk_of_one_seller_gives_access_only_after_two_weeks(c
     assert not sees(by_electronic_id(), customer)
     clock.move_to(at("2026-06-30"))
     assert sees(by_electronic_id(), customer)
+
+
+def test_a_first_email_on_an_order_takes_a_recent_sign_in():
+    contract = site()
+    client = world.identified(world.user(customer=contract.customer), NATIONAL_ID)
+    asked = client.post(order_url(contract), order_form(contract) | {"email": NEW})
+    assert (world.customer().email, Agreement.objects.count()) == ("", 0)
+    sign_in_again_and_send(client, asked)
+    assert (world.customer().email, Agreement.objects.count()) == (NEW, 1)

@@ -4,6 +4,7 @@ import pytest
 from allauth.mfa.totp.internal import auth as totp
 from django.contrib.auth.base_user import AbstractBaseUser
 from django.urls import reverse
+from django.utils import timezone
 
 from billing.records.customers.models import Customer, Invitation, Membership, User
 from portal.office.base.display import admin_url
@@ -134,3 +135,25 @@ def test_a_mistyped_address_gives_its_owner_nothing_and_spends_no_code(mailoutbo
     owner = world.user()
     use_code(owner, code)
     assert sees(owner, customer)
+
+
+@pytest.mark.parametrize("has_signed_in", [True, False])
+def test_a_code_spent_before_the_upgrade_does_not_pass_to_whoever_resets_the_password(
+    mailoutbox, has_signed_in
+):
+    customer, client, now = site().customer, client_of(None), timezone.now()
+    customer.invitations.create(level="manager", source="staff", expires_at=now, used_at=now)
+    member = world.user(customer=customer)
+    if has_signed_in:
+        client_of(member)
+    client.post(reverse("account_reset_password"), {"email": member.email})
+    form = dict.fromkeys(("password1", "password2"), "et nytt passord")
+    client.post(client.get(link_in(mailoutbox[0])).url, form)
+    assert member.memberships.exists() == has_signed_in
+
+
+def test_an_open_session_cannot_give_itself_a_first_password():
+    person = User.objects.create_user(None)
+    form = dict.fromkeys(("password1", "password2"), "et nytt passord")
+    client_of(person).post(reverse("account_set_password"), form)
+    assert not User.objects.get().has_usable_password()
