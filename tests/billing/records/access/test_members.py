@@ -142,8 +142,8 @@ def test_an_invitation_from_staff_ends_with_their_role_but_accepted_access_stand
     tool(world.client_of(clerk), company, "invite_by_email", email=early.email, level="viewer")
     use_code(early, last_code())
     tool(world.client_of(clerk), company, "invite_by_email", email=late.email, level="viewer")
-    for role in ("read_only", "customer_service"):
-        edit(world.staff(), clerk, **{"staff_roles-0-role": role})
+    edit(world.staff(), clerk, **{"staff_roles-0-role": "read_only"})
+    clerk.staff_roles.update(role="customer_service")
     use_code(late, last_code())
     assert (sees(early, company), sees(late, company)) == (True, False)
 
