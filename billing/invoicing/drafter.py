@@ -119,6 +119,9 @@ class Drafter(Generic[C]):
             self._add_entered(worked)
         except Held as held:
             return held.with_traceback(None)
+        months = {line.month for line in draft.lines}
+        if any(late.amount > 0 and late.claim.month in months for late in worked.late):
+            draft.details["awaits_decision"] = True
         if doubt := corrections.doubt_about_size(biller.kind, key, worked.corrections):
             self._note_doubts(worked, [doubt])
         return worked

@@ -1,6 +1,6 @@
-"""Debts that have been credited, and wait to be issued anew.
+"""Debts that wait to be billed again: on a re-issue, or by a late correction of Norgespris.
 
-What was paid on such a debt is kept for its re-issue. It is not paid out, and meets no other debt.
+The credit on such a debt is kept for that invoice. It is not paid out, and meets no other debt.
 """
 
 from collections.abc import Collection
@@ -20,23 +20,44 @@ from tariffs.money import ZERO
 
 
 def awaited(seller_id: int, customer_ids: Collection[int]) -> list[debts.Debt]:
-    """The debts whose last document is a credit note that is still to be followed up."""
+    """The debts that end in a credit note still to be followed up, or await a late correction."""
     items = Item.objects.filter(entry__in=_entries_of_waiting_notes(seller_id, customer_ids))
-    whose = dict(items.values_list("origin", "customer"))
+    late = _with_late_correction(seller_id, customer_ids)
+    whose = dict(items.values_list("origin", "customer")) | late
     return [
         debt
         for debt in debts.load(set(whose.values()), whose)
-        if debt.principal and debt.principal[-1].entry.kind == Entry.Kind.CREDIT_NOTE
+        if debt.origin_id in late
+        or (debt.principal and debt.principal[-1].entry.kind == Entry.Kind.CREDIT_NOTE)
     ]
 
 
+def _with_late_correction(seller_id: int, customer_ids: Collection[int]) -> dict[int, int]:
+    """By origin, whose debts a late correction would raise. It is undecided, or not yet billed."""
+    unbilled = LateCorrection.objects.filter(
+        Q(state=LateCorrection.State.OPEN)
+        | Q(state=LateCorrection.State.APPROVED, claim__stale=True),
+        amount__gt=0,
+        claim__invoice__seller=seller_id,
+        claim__invoice__customer__in=customer_ids,
+    )
+    whose: dict[int, int] = {}
+    for claim in Claim.objects.filter(pk__in=unbilled.values("claim")):
+        items = Item.objects.filter(
+            entry__invoice__contract_kind=claim.contract_kind,
+            entry__invoice__contract_id=claim.contract_id,
+            period=claim.month,
+        )
+        whose.update(items.exclude(kind=Item.Kind.FEES).values_list("origin", "customer"))
+    return whose
+
+
 def _entries_of_waiting_notes(seller_id: int, customer_ids: Collection[int]) -> list[int]:
-    """A month waits for the next run, or for staff's decision on a late correction."""
+    """The credit notes with a month or a one-off charge that the next run is to deal with."""
     contract = {"contract_kind": OuterRef("contract_kind"), "contract_id": OuterRef("contract_id")}
-    undecided = LateCorrection.objects.filter(state=LateCorrection.State.OPEN, amount__gt=0)
     months = InvoiceLine.objects.filter(invoice=OuterRef(OuterRef("pk"))).values("month")
     unsettled = Claim.objects.filter(
-        Q(stale=True) | Q(pk__in=undecided.values("claim")),
+        stale=True,
         month__in=months,
         invoice__number__lt=OuterRef("number"),
         **contract,
@@ -71,7 +92,7 @@ def _one_off_comes_back(note: Invoice) -> bool:
 
 
 def reserved(seller_id: int, customer_ids: Collection[int]) -> set[int]:
-    """The origins of the debts whose credit is kept for a re-issue."""
+    """The origins of the debts whose credit is kept for a coming invoice."""
     return {debt.origin_id for debt in awaited(seller_id, customer_ids)}
 
 
@@ -84,15 +105,15 @@ def unbacked(seller_id: int, customer_ids: Collection[int]) -> dict[int, Decimal
     return {origin: -level for origin, level in levels.items() if level < 0}
 
 
-def held_back(customer_ids: Collection[int]) -> Decimal:
-    """All the credit that is kept for these customers' re-issues, at any seller."""
-    notes = Invoice.objects.filter(customer__in=customer_ids, credits__isnull=False)
-    sellers = set(notes.values_list("seller", flat=True))
+def kept_credit(customer_ids: Collection[int]) -> Decimal:
+    """All the credit that is kept for these customers' coming invoices, at any seller."""
+    credits = Item.objects.filter(customer__in=customer_ids, remaining__lt=0)
+    sellers = set(credits.values_list("seller", flat=True))
     items = (item for key in sellers for debt in awaited(key, customer_ids) for item in debt.items)
     return sum((-item.remaining for item in items if item.remaining < 0), ZERO)
 
 
 def is_awaited(invoice: Invoice) -> bool:
-    """Whether this invoice or credit note is part of a debt that waits for its re-issue."""
+    """Whether this invoice or credit note is part of a debt that waits to be billed again."""
     waiting = awaited(invoice.seller_id, [invoice.customer_id])
     return any(item.entry_id == invoice.entry_id for debt in waiting for item in debt.items)

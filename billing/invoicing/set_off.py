@@ -91,12 +91,12 @@ def _read_again(
 
 
 def _reserved(seller_id: int, open_items: dict[int, list[Item]]) -> set[int]:
-    """A credited debt keeps its credit for its own re-issue."""
+    """A debt that waits to be billed again keeps what a credit note or a correction gave."""
     customers = {
         item.customer_id
         for items in open_items.values()
         for item in items
-        if item.remaining < 0 and item.entry.kind == Entry.Kind.CREDIT_NOTE
+        if item.remaining < 0 and item.origin_id not in (None, item.entry_id)
     }
     return reissues.reserved(seller_id, customers) if customers else set()
 

@@ -46,7 +46,7 @@ def home(request: HttpRequest) -> HttpResponse:
     unpaid = own_invoices(request).filter(remaining__gt=ZERO).order_by("due_date")
     keys = [customer.pk for customer in customers]
     standing = open_amounts_of(keys, timezone.localdate())
-    kept = reissues.held_back(keys) if standing.credit else ZERO
+    kept = reissues.kept_credit(keys) if standing.credit else ZERO
     context = {
         "customers": customers,
         "standing": standing._replace(credit=standing.credit - kept),

@@ -2,7 +2,7 @@
 
 import pytest
 
-from billing.invoicing import charges, corrections
+from billing.invoicing import charges, corrections, documents
 from billing.invoicing.models import LateCorrection
 from tariffs.money import ZERO
 from tests.billing.money.debt_steps import credit, home, last_day, pay_out, remind
@@ -75,3 +75,22 @@ def test_it_waits_for_staff_where_the_correction_has_changed_too_late(credited_c
     bill("2026-03", "2026-11-12")
     # 1,488 kWh × 0.10 × 1.25.
     assert pay_out("2026-11-12") == ["186.00"]
+
+
+@pytest.mark.parametrize(("approve", "paid_out"), [(True, []), (False, ["726.13"])])
+def test_rent_that_norgespris_paid_is_kept_while_its_late_correction_waits(
+    installed, approve, paid_out
+):
+    contract = home(bank_account=ACCOUNT, norgespris_from="2026-01-01", end_date="2026-02-28")
+    billed(contract, "2026-01")
+    billed(contract, "2026-02")
+    assert pay_out("2026-03-05") == ["635.34"]
+    last_day("2026-01-31")
+    (final,) = bill("2026-02", "2026-10-02")
+    assert (str(final.total), pay_out("2026-10-02")) == ("-726.13", [])
+    assert "We pay the amount" not in world.pdf_text(documents.pdf_of(final))
+    corrections.decide(LateCorrection.objects.get(), approve=approve)
+    assert pay_out("2026-10-03") == paid_out
+    bill("2026-02", "2026-10-04")
+    # February's Norgespris of 1,008, less its rent.
+    assert (pay_out("2026-10-04"), balance()) == ([], "281.87" if approve else "0.00")
