@@ -9,11 +9,11 @@ from typing import NamedTuple
 from django.conf import settings
 from django.utils.translation import gettext_lazy as _
 
-from billing.invoicing import corrections, drafting
-from billing.invoicing.billers import Biller, C, billers_for
+from billing.invoicing import attribution, corrections, drafting
+from billing.invoicing.billers import Biller, C, biller_of, billers_for
 from billing.invoicing.drafter import Drafter
 from billing.invoicing.entered import sales_of
-from billing.invoicing.models import Charge, Claim, InvoiceLine, LateCorrection
+from billing.invoicing.models import Charge, Claim, Invoice, InvoiceLine, LateCorrection
 from billing.records.customers.models import Customer, Seller
 from tariffs.errors import Held
 from tariffs.money import ZERO, total_of
@@ -52,6 +52,29 @@ def outstanding(on: date, customer_ids: Collection[int] | None = None) -> list[O
     return found
 
 
+def coming_by_debt(invoice: Invoice, on: date) -> dict[int, Decimal]:
+    """By origin, what the next run adds to the debts of this invoice's contract.
+
+    It is empty if the contract cannot be priced. It writes nothing, and so sees only the changes
+    that `corrections.take_changes` has marked.
+    """
+    biller, month = biller_of(invoice.contract_kind), Month.of(on)
+    contract = biller.contracts().filter(pk=invoice.contract_id).first()
+    if contract is None:
+        return {}
+    drafter = _drafter(biller, [contract], drafting.months_run(biller.service), month.stop, on)
+    result = drafter.work_out(contract, month)
+    if isinstance(result, Held) or not result.draft.lines:
+        return {}
+    coming = result.draft.invoice(invoice.seller, on)
+    # It is not booked, so what it would bill for the first time has no origin yet.
+    coming.entry_id = 0
+    amounts: dict[int, Decimal] = defaultdict(Decimal)
+    for part in attribution.parts_of([coming], [result.draft])[0]:
+        amounts[part.origin_id] += part.amount
+    return amounts
+
+
 def customers_waiting() -> set[int]:
     """Find the keys of the customers who may have something outstanding, without pricing."""
     found: set[int] = set()
@@ -80,19 +103,25 @@ def _candidates(
     return sorted(ids.union(*(biller.unbilled(month) for month in months)))
 
 
-def _of(
-    biller: Biller[C], ids: Sequence[int], months_run: Sequence[Month], on: date
-) -> Iterator[Outstanding]:
-    contracts = list(biller.contracts().filter(pk__in=ids).order_by("pk"))
+def _drafter(
+    biller: Biller[C], contracts: Sequence[C], months_run: Sequence[Month], before: date, on: date
+) -> Drafter[C]:
     months = {
         contract.pk: sorted({due for run in months_run for due in biller.months_due(contract, run)})
         for contract in contracts
     }
     # A month cannot be billed before its last day, so that is the earliest that counts.
     on = max([on, *(month.days.last for month in months_run[-1:])])
-    drafter = Drafter(biller, contracts, months=months, final=set(ids), before=date.max, on=on)
+    return Drafter(biller, contracts, months=months, final=set(months), before=before, on=on)
+
+
+def _of(
+    biller: Biller[C], ids: Sequence[int], months_run: Sequence[Month], on: date
+) -> Iterator[Outstanding]:
+    contracts = list(biller.contracts().filter(pk__in=ids).order_by("pk"))
+    drafter = _drafter(biller, contracts, months_run, date.max, on)
     for contract in contracts:
-        result, subject = drafter.work_out(contract, Month.of(on)), biller.subject(contract)
+        result, subject = drafter.work_out(contract, Month.of(drafter.on)), biller.subject(contract)
         whose = biller.service, biller.kind, contract.pk, subject.customer, subject.place
         if isinstance(result, Held):
             yield Outstanding(*whose, None, ZERO, result)

@@ -6,6 +6,7 @@ from django.conf import settings
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from billing.invoicing import corrections
 from billing.invoicing.models import Invoice
 from billing.money.dunning.demands import Demand, overdue
 from billing.money.dunning.models import Handover, Reminder
@@ -43,7 +44,8 @@ def ready(seller: Seller, on: date) -> list[tuple[Demand, Reminder]]:
         if notice is None or Reminder.Step.HANDED_OVER in taken:
             continue
         waited = on > max(notice.last_day_to_pay or date.max, demand.extended_through())
-        if waited and not demand.objections and demand.overdue >= settings.REMIND_FROM_KRONER:
+        owed = not demand.objections and demand.overdue >= settings.REMIND_FROM_KRONER
+        if waited and owed and not demand.falls_away:
             found.append((demand, notice))
     return found
 
@@ -51,6 +53,7 @@ def ready(seller: Seller, on: date) -> list[tuple[Demand, Reminder]]:
 @transaction.atomic
 def hand_over(seller: Seller, *, on: date) -> Handover:
     lock_billing()
+    corrections.take_changes()
     rows: list[list[object]] = []
     for demand, notice in ready(seller, on):
         invoice, buyer = demand.invoice, demand.invoice.customer

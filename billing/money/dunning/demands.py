@@ -9,6 +9,7 @@ from functools import cached_property
 
 from django.db.models import Max, OuterRef, Q, QuerySet, Subquery, Sum
 
+from billing.invoicing import reckoning
 from billing.invoicing.models import Invoice
 from billing.money.dunning import interest
 from billing.money.dunning.interest import Extras, LateDebt
@@ -137,10 +138,30 @@ class Demand:
 
     @property
     def overdue(self) -> Decimal:
-        """What may be pressed for today. Interest and fees wait for an objection to be answered."""
+        """What a reminder may ask for today.
+
+        Interest and fees are left out while the customer's dispute is unanswered.
+        """
         extras = (i for i in self.items if not i.is_principal and i.due_date < self.on)
         unpaid = ZERO if self.objections else sum((item.remaining for item in extras), ZERO)
         return self.chased + unpaid if self.due_date < self.on else ZERO
+
+    @cached_property
+    def falls_away(self) -> bool:
+        """Whether the next run takes back all that is unpaid here, so that it is not chased.
+
+        Call `corrections.take_changes` first, or a recent change of the facts is missed.
+        """
+        unpaid = {item.origin_id for item in self.items if item.remaining}
+        coming = reckoning.coming_by_debt(self.invoice, self.on) if unpaid else {}
+
+        def is_taken_back(debt: debts.Debt) -> bool:
+            change = coming.get(debt.origin_id, ZERO)
+            left = sum((item.remaining for item in debt.principal), change)
+            return change < 0 and left <= interest.ROUNDING
+
+        owed = [late.debt for late in self.debts if late.debt.origin_id in unpaid]
+        return bool(owed) and all(map(is_taken_back, owed))
 
     def extended_through(self) -> date:
         extensions = Extension.objects.filter(invoice__in=self.invoices)

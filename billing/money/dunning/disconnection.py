@@ -12,6 +12,7 @@ from billing.contracts.grid.charges import KIND
 from billing.contracts.grid.models import GridContract
 from billing.contracts.grid_services import closures
 from billing.contracts.grid_services.models import Closure
+from billing.invoicing import corrections
 from billing.invoicing.models import Invoice
 from billing.money.dunning.demands import Demand, overdue
 from billing.money.dunning.models import Reminder
@@ -36,7 +37,9 @@ def bar_to(demand: Demand) -> str:
         return f"{protection}."
     if demand.objections:
         return _("The customer has objected") + "."
-    return _("The customer has been given more time.") if on <= demand.extended_through() else ""
+    if on <= demand.extended_through():
+        return _("The customer has been given more time.")
+    return _("The next invoice takes the debt back.") if demand.falls_away else ""
 
 
 def is_to_be_warned(demand: Demand) -> bool:
@@ -58,6 +61,7 @@ def close_site(invoice: Invoice, *, on: date, now: datetime) -> Closure:
     Raises `Refused` until the notice has run out, four weeks from its sending (forbrukerkjøpsloven
     § 48 a), and while `bar_to` gives a reason.
     """
+    corrections.take_changes()
     demand = Demand(invoice, on)
     notice = demand.steps().get(NOTICE)
     last = notice.last_day_to_pay if notice else None

@@ -28,7 +28,9 @@ class Fee(NamedTuple):
     origin_id: int | None
 
 
-def claim(demand: Demand, step: str, deadline: date, versions: Sequence[LateTerms]) -> Fee:
+def post_for_letter(
+    demand: Demand, step: str, deadline: date, versions: Sequence[LateTerms]
+) -> Fee:
     """Post the interest that has run on each debt of the demand, and the letter's one fee.
 
     Raises `Held` if an interest rate is missing.

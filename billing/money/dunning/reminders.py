@@ -10,7 +10,7 @@ from django.conf import settings
 from django.db import transaction
 
 from billing.contracts.fibre.operations import defaults
-from billing.invoicing import reissues
+from billing.invoicing import corrections, reissues
 from billing.invoicing.models import Invoice
 from billing.money.dunning import disconnection, fees, interest, letters
 from billing.money.dunning.demands import Demand, overdue
@@ -39,6 +39,9 @@ class Sent(NamedTuple):
 def remind(now: datetime) -> Iterator[Sent | tuple[Invoice, Held]]:
     """Take the next step for each overdue invoice where one is due, in a transaction for each."""
     today, versions = oslo_date(now), list(LateTerms.standing())
+    # An unfinished upgrade refuses this, and that is no reason to stop the reminders.
+    with suppress(Refused):
+        corrections.take_changes()
     _use_credits(today)
     interest.settle_pending(today)
     invoices = overdue(Invoice.objects.all(), today)
@@ -105,11 +108,11 @@ def _take_step(demand: Demand, versions: Sequence[LateTerms], now: datetime) -> 
         return None
     rates = rates_on(versions, today)
     step = _next_step(demand, rates, taken)
-    if step is None:
+    if step is None or demand.falls_away:
         return None
     warns = step == Step.DISCONNECTION_NOTICE
     deadline = today + timedelta(days=rates.disconnection_days if warns else rates.deadline_days)
-    fee = fees.claim(demand, step, deadline, versions)
+    fee = fees.post_for_letter(demand, step, deadline, versions)
     debts.align(demand.unpaid_items, on=today)
     demand = Demand(invoice, today)
     letter = correspondence.write(

@@ -20,9 +20,10 @@ BILLED = (Kind.INVOICE, Kind.CREDIT_NOTE)
 
 
 def in_doubt(seller_id: int, customer_ids: Collection[int]) -> set[int]:
-    """The customers whose limit must be worked out: those with a debt, write-off or credit note.
+    """The customers whose credit could be above the limit, so that it must be worked out.
 
-    The whole credit of any other customer is within the limit.
+    That takes something unpaid, a write-off or a credit note. Anyone else can be paid their whole
+    credit.
     """
     items = Item.objects.filter(seller=seller_id, customer__in=customer_ids)
     doubtful = Q(remaining__gt=0) | Q(entry__kind__in=(Kind.WRITE_OFF, Kind.CREDIT_NOTE))

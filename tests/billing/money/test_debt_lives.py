@@ -69,7 +69,17 @@ class Life:
         steps.remind(str(self.today))
         for invoice in overdue(Invoice.objects.all(), self.today - 45 * DAY):
             demand = Demand(invoice, self.today)
-            assert demand.overdue < 10 or demand.steps()
+            assert demand.overdue < 10 or demand.steps() or self.next_run_clears(demand)
+
+    def next_run_clears(self, demand):
+        """Whether nothing is unpaid of it once the next month is billed."""
+        with world.rolled_back():
+            following = self.month.plus(1)
+            world.use(self.contract, str(following), 2)
+            world.spot(str(following), "0.40", "NO1")
+            on = max(self.today, following.stop)
+            world.bill(str(following), str(on))
+            return Demand(demand.invoice, on).unpaid <= Decimal("0.05")
 
     def pay_out(self):
         if steps.pay_out(str(self.today)):
