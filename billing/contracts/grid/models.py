@@ -275,6 +275,10 @@ class Agreement(Dated):
     period = models.ForeignKey(NorgesprisPeriod, models.PROTECT, verbose_name=_("price period"))
     # A cancelled agreement is undone from its start.
     cancelled = models.BooleanField(_("cancelled"), default=False)
+    # The contract whose row in a customer file stated it. It falls if that move-in is undone.
+    listed_for = models.ForeignKey(
+        GridContract, models.SET_NULL, null=True, editable=False, related_name="+"
+    )
 
     class Meta:
         verbose_name = _("Norgespris agreement")

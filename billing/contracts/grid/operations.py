@@ -23,6 +23,7 @@ from billing.contracts.grid.stays import (
     end_closure_for,
     next_start,
     tell_followers,
+    undoers,
 )
 from billing.contracts.grid.timelines import HANDED_ON, StayTimeline, Timeline
 from billing.records.customers.models import Customer, Seller
@@ -118,6 +119,8 @@ def undo_move_in(contract: GridContract, *, give_back: bool, on: date | None = N
     former = next((other for other in stays if other.days.stop == start), None)
     if give_back and former is None:
         raise Refused(_("Nobody had this site on the day before, so nobody can get the days back."))
+    for undo in undoers:
+        undo(stay)
     for undone in stay.end_at(start):
         undone.save(update_fields=END_FIELDS)
     if give_back and former:

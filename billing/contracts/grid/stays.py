@@ -65,6 +65,10 @@ class Stay:
         return changed
 
 
+# Each is called with a stay that was entered by mistake, just before it loses its days.
+undoers: list[Callable[[Stay], None]] = []
+
+
 def stays_among(contracts: Sequence[GridContract]) -> list[Stay]:
     """Sort one metering point's contracts into stays, in order."""
     stays: list[Stay] = []

@@ -70,6 +70,12 @@ def cancellation_receipt(agreement: Agreement, cancelled: date) -> Content:
     return content.say(_instead(), _("You can order again later."))
 
 
+def never_ordered(agreement: Agreement) -> Content:
+    content = Content(_("Norgespris is cancelled")).facts(*site_facts(agreement.point))
+    cause = _("It came with someone who never had the site, and is undone from its start.")
+    return content.say(cause, _instead(), _("You can order again later."))
+
+
 def refusal(point: MeteringPoint, reason: str) -> Content:
     """Tells why a form was refused, and that RME can decide a dispute (Norgespris terms § 2)."""
     content = Content(_("We could not accept your Norgespris form"))

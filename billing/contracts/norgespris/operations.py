@@ -186,14 +186,19 @@ def cancel(agreement: Agreement, *, contract: GridContract, evidence: Evidence) 
     if right is None:
         raise Refused(queries.why_bound(agreement, contract))
     letter = end(agreement, ends=right.ends, contract=contract, evidence=evidence)
+    tell_elhub_of_end(agreement)
+    wake(send_letters)
+    return cast(Letter, letter)
+
+
+def tell_elhub_of_end(agreement: Agreement) -> None:
+    """Queue the cancellation, or drop an undone order that Elhub has not heard of."""
     unsent = agreement.elhub_messages.select_for_update().filter(state=ElhubMessage.State.WAITING)
     if agreement.cancelled and (never_tried := unsent.filter(attempts=0).first()):
         never_tried.state = ElhubMessage.State.DROPPED
         never_tried.save()
     else:
         ElhubMessage.objects.create(agreement=agreement, action=ElhubMessage.Action.CANCEL)
-    wake(send_letters)
-    return cast(Letter, letter)
 
 
 def end(

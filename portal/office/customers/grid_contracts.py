@@ -262,7 +262,7 @@ class GridContractAdmin(CustomerRowsAdmin[GridContract]):
         _("Undo the move-in"),
         _(
             "For a customer who never had the site. The next run takes back the grid rent that "
-            "they were billed. Any Norgespris stays with the site."
+            "they were billed. Norgespris that came with them is undone, unless it is from Elhub."
         ),
         form=UndoMoveInForm,
         when=lambda row: row.has_days,

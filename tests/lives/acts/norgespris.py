@@ -59,7 +59,8 @@ def order_norgespris(town, life):
         world.load(json.dumps({"data": [given]}), "contracts.json")
     # A form that is refused gets a letter, and an entry that is goes to staff.
     only_if(standing(site).count() > before)
-    site.agreements.append(Agreement(start=day, ordered=day))
+    ordered_by = "" if road == "elhub" else contract.customer.number
+    site.agreements.append(Agreement(start=day, ordered=day, ordered_by=ordered_by))
 
 
 @act(5, after="order_norgespris")

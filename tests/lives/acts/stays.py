@@ -95,11 +95,12 @@ def undo_a_move_in(town, life):
     index = town.pick(range(1, len(stays)))
     former, stay = stays[index - 1], stays[index]
     only_if(all(supply.stay is not stay for supply in stay.site.supplies))
-    only_if(all(agreement.ordered < stay.start for agreement in stay.site.agreements))
     give_back = town.chance(70)
     town.note((stay.customer, give_back))
     with moving(town, former, stay.stop if give_back else former.stop):
         town.staff.use("undo_move_in", contract_of(stay), give_back=give_back)
+    # Only the registered customer may order, and this one never was.
+    stay.site.agreements = [a for a in stay.site.agreements if a.ordered_by != stay.customer]
     stay.stop = stay.start
     stays.remove(stay)
 

@@ -97,6 +97,8 @@ class Agreement:
     ordered: date
     stop: date = OPEN
     by_file: bool = False
+    # The customer who ordered it from us. Elhub answers for its own orders.
+    ordered_by: str = ""
 
 
 @record

@@ -35,7 +35,7 @@ class ListedAgreements:
     def take(self, placed: Placed, facts: ListedFacts) -> bool:
         """Take a row's Norgespris date, and return whether an agreement was added or moved."""
         row, start = placed.row, placed.row.norgespris_from
-        if start is None:
+        if start is None or not placed.span[0].has_days:
             return False
         agreements = self.agreements[placed.point.pk]
         if same := [agreement for agreement in agreements if agreement.start_date == start]:
@@ -55,7 +55,7 @@ class ListedAgreements:
             if known := next((a for a in standing if a.days.stop > start), None):
                 return self._move(placed, known, start)
             agreement = Agreement(point_id=placed.point.pk, period=period, start_date=start)
-            agreement.stop_date = period.stop_date
+            agreement.stop_date, agreement.listed_for = period.stop_date, placed.span[0]
             agreements.append(self.edits.add(agreement))
             return True
         return False

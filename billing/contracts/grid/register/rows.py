@@ -151,5 +151,8 @@ class Edits:
         for report in self._added[HomesReport]:
             if isinstance(report, HomesReport):
                 report.contract_id = report.contract.pk
+        for agreement in self._added[Agreement]:
+            if isinstance(agreement, Agreement) and agreement.listed_for:
+                agreement.listed_for_id = agreement.listed_for.pk
         for records in self._added.values():
             copy_rows(records)

@@ -73,11 +73,12 @@ def of_agreement(agreement: Agreement, *, cancel_id: str = "") -> dict[str, obje
         "attributes": attributes,
         "relationships": {"meteringPoint": {"data": point}},
     }
-    if cancel_id and cancellation:
+    if cancel_id:
         entry["id"] = cancel_id
+        # An order that fell with a mistaken move-in has no cancellation, and never held.
+        when = cancellation.registered_at if cancellation else agreement.order.registered_at
         # A paper form counts by its postmark, not by when it was registered.
-        when = cancellation.registered_at
-        if oslo_date(when) != cancellation.date:
+        if cancellation and oslo_date(when) != cancellation.date:
             when = midnight(cancellation.date)
         attributes["isCancelled"] = True
         attributes["cancelledAt"] = when.astimezone(OSLO).isoformat(timespec="seconds")
