@@ -221,8 +221,8 @@ class Drafter(Generic[C]):
         if key in self.entered.contracts:
             withheld = self.withheld.get((key, None))
             due = self.entered.due(key, before=self.before, drafted=draft.lines, withheld=withheld)
-            for charge, line in due.new:
-                draft.add_charge(charge, line)
+            for charge, lines in due.new:
+                draft.add_charge(charge, lines)
             draft.add_one_offs(due.changed, "entered")
             worked.corrections += due.changed.corrections
 

@@ -82,7 +82,7 @@ def _with_sales_due(biller: Biller[C], ids: list[int], month: Month, on: date) -
     entered, withheld = EnteredCharges(biller, ids, on), old_errors.withheld(biller.kind, ids)
     for key in entered.contracts:
         due = entered.due(key, before=month.stop, withheld=withheld.get((key, None)))
-        if due.changed.lines or any(charge.reduces_id for charge, _line in due.new):
+        if due.changed.lines or any(charge.reduces_id for charge, _lines in due.new):
             yield key
 
 

@@ -50,8 +50,9 @@ class Draft:
             )
         )
 
-    def add_charge(self, charge: Charge, line: Line) -> None:
-        self.add(line, None)
+    def add_charge(self, charge: Charge, lines: list[Line]) -> None:
+        for line in lines:
+            self.add(line, None)
         self.charges.append(charge)
         self.claim(key=f"charge {charge.pk}")
 

@@ -1,8 +1,8 @@
 """Stored charges: amounts that staff have entered, and that are facts of their own.
 
 The amount stands as it was entered, until it is withdrawn. Its VAT follows the rate and the site's
-facts on its date, and a reduction is never more than what is owed for the things that it reduces.
-Each run books what has changed in any of this since the charge was billed.
+facts on its date. A reduction is never more than what is owed for the things that it reduces, and
+has their VAT. Each run books what has changed in any of this since the charge was billed.
 """
 
 from collections import defaultdict
@@ -22,7 +22,7 @@ from billing.invoicing.differences import Withheld
 from billing.invoicing.models import Charge, InvoiceLine
 from tariffs.grouping import grouped_by
 from tariffs.levies.queries import VatRates
-from tariffs.money import ZERO, Line, weighted_price
+from tariffs.money import ZERO, Line, rounded, weighted_price
 from tariffs.periods import add_months
 from tariffs.schemes.pricing import SCHEMES
 
@@ -30,6 +30,8 @@ REDUCTION = "reduction"
 
 # What a line is for: its month, or the code of a one-off amount.
 BilledFor = date | str
+# Amounts without VAT, by their VAT rate.
+ByRate = dict[Decimal | None, Decimal]
 
 
 def sales_of(biller: Biller[C]) -> QuerySet[Charge]:
@@ -43,8 +45,8 @@ def sales_of(biller: Biller[C]) -> QuerySet[Charge]:
 
 @dataclass
 class EnteredDue:
-    # The charges that wait, each with the line that bills it.
-    new: list[tuple[Charge, Line]] = field(default_factory=list)
+    # The charges that wait, each with the lines that bill it: one for each VAT rate.
+    new: list[tuple[Charge, list[Line]]] = field(default_factory=list)
     changed: Due = field(default_factory=Due)
 
 
@@ -88,15 +90,15 @@ class EnteredCharges(Generic[C]):
         """
         charges = self._charges[contract_id]
         standing = [c for c in charges if not c.withdrawn and (c.invoice_id or c.date < before)]
-        amounts = {charge.pk: charge.amount for charge in standing}
-        amounts |= self._reductions(contract_id, standing, drafted)
+        reductions = self._reductions(contract_id, standing, drafted)
         due, billed = EnteredDue(), []
         for charge in standing:
-            line = self._line(charge, amounts[charge.pk])
+            parts = reductions.get(charge.pk, {self._vat_of(charge): charge.amount})
+            lines = [_line(charge, amount, vat) for vat, amount in parts.items()]
             if charge.invoice_id:
-                billed.append(line)
-            elif line.amount or not charge.amount:
-                due.new.append((charge, line))
+                billed += lines
+            elif lines:
+                due.new.append((charge, lines))
         names = {charge.code: charge.text for charge in charges if _is_sale(charge)}
         booked = [line for line in self._lines[contract_id] if _billed_for(line) in names]
         due.changed.lines_before = len(booked)
@@ -114,38 +116,55 @@ class EnteredCharges(Generic[C]):
         dates = [self._invoice_dates[line.invoice_id] for line in booked if line.code == code]
         return self.on > add_months(max(dates, default=self.on), CORRECTED_FOR_MONTHS)
 
-    def _line(self, charge: Charge, amount: Decimal) -> Line:
-        vat = None
-        if charge.vat_percent is not None:
-            zone = self.biller.vat_zone(self.contracts[charge.contract_id], charge.date)
-            vat = self._vat_rates.on(charge.date, zone)
-        price = weighted_price(amount, charge.quantity)
-        return Line(charge.code, charge.text, charge.quantity, charge.unit, price, amount, vat)
+    def _vat_of(self, charge: Charge) -> Decimal | None:
+        if charge.vat_percent is None:
+            return None
+        zone = self.biller.vat_zone(self.contracts[charge.contract_id], charge.date)
+        return self._vat_rates.on(charge.date, zone)
 
     def _reductions(
         self, contract_id: int, standing: Sequence[Charge], drafted: Sequence[InvoiceLine]
-    ) -> dict[int, Decimal]:
+    ) -> dict[int, ByRate]:
         """By charge key, what is left of each reduction. The earliest is served first."""
         # The schemes are the state's money, and no part of the price that is reduced.
         left_out = (*SCHEMES, REDUCTION)
         booked = [line for line in self._lines[contract_id] if line.code not in left_out]
-        owed: dict[BilledFor, Decimal] = defaultdict(Decimal)
-        for line in (*booked, *drafted):
-            if line.code not in left_out:
-                owed[_billed_for(line)] += line.amount
         # Another stored charge counts as it stands, whatever this invoice does about it.
-        for charge in self._charges[contract_id]:
-            if _is_sale(charge):
-                owed[charge.code] = sum((c.amount for c in standing if c.code == charge.code), ZERO)
-        amounts = {}
+        stored = {charge.code for charge in self._charges[contract_id] if _is_sale(charge)}
+        owed: dict[BilledFor, ByRate] = defaultdict(lambda: defaultdict(Decimal))
+        for line in (*booked, *drafted):
+            if line.code not in left_out and _billed_for(line) not in stored:
+                owed[_billed_for(line)][line.vat_percent] += line.amount
+        for charge in (charge for charge in standing if charge.code in stored):
+            owed[charge.code][self._vat_of(charge)] += charge.amount
+        reductions: dict[int, ByRate] = {}
         for charge in (charge for charge in standing if charge.reduces_id):
             disputed = [line for line in booked if line.invoice_id == charge.reduces_id]
-            amounts[charge.pk] = ZERO
+            parts = reductions[charge.pk] = defaultdict(Decimal)
             for item in dict.fromkeys(_billed_for(line) for line in disputed if line.amount > 0):
-                taken = min(amounts[charge.pk] - charge.amount, max(owed[item], ZERO))
-                amounts[charge.pk] -= taken
-                owed[item] -= taken
-        return amounts
+                left = sum(parts.values(), -charge.amount)
+                for vat, taken in _take(left, owed[item]).items():
+                    parts[vat] -= taken
+        return reductions
+
+
+def _take(most: Decimal, owed: ByRate) -> ByRate:
+    """Take up to an amount out of what is owed, from each VAT rate by its share."""
+    left = min(most, max(sum(owed.values(), ZERO), ZERO))
+    rates = sorted((vat for vat in owed if owed[vat] > 0), key=lambda vat: vat or ZERO)
+    whole, taken = sum((owed[vat] for vat in rates), ZERO), {}
+    for vat in rates:
+        part = rounded(left * owed[vat] / whole)
+        left, whole = left - part, whole - owed[vat]
+        owed[vat] -= part
+        if part:
+            taken[vat] = part
+    return taken
+
+
+def _line(charge: Charge, amount: Decimal, vat: Decimal | None) -> Line:
+    price = weighted_price(amount, charge.quantity)
+    return Line(charge.code, charge.text, charge.quantity, charge.unit, price, amount, vat)
 
 
 def _is_sale(charge: Charge) -> bool:

@@ -133,6 +133,20 @@ def test_a_reduction_follows_its_vat_rate():
     assert net("reduction") == {22: "-100.00"}
 
 
+@pytest.mark.parametrize("moved_first", [False, True])
+@pytest.mark.parametrize(("granted", "with_vat"), [(1000, "-39.35"), (100, "-7.70")])
+def test_a_reduction_gives_back_vat_by_the_share_that_bore_it(moved_first, granted, with_vat):
+    contract = home()
+    january = billed(contract, "2026-01")
+    charges.add_reduction(january, Decimal(granted))
+    if not moved_first:
+        reissue(january, "2026-02-10")
+    grid.change_facts(contract, {"municipality": "5601"}, start_date=day("2026-01-03"))
+    billed(contract, "2026-02")
+    # Two days bear VAT: 39.35 of 610.02 less 1,392 kWh × 7.13 øre of tax, which is 510.77.
+    assert net("reduction")[25] == with_vat
+
+
 def test_the_one_off_lines_of_a_credited_invoice_go_on_its_reissue():
     contract = home()
     poles.protect(contract, on=day("2026-01-20"))

@@ -12,8 +12,8 @@ WINTER = (11, 12, 1, 2, 3)
 
 
 def charges(facts):
-    # By contract key and month, the price that a reduction can take from.
-    reducible = defaultdict(Fraction)
+    # By contract key and month, and then by VAT rate, the price that a reduction can take from.
+    reducible = defaultdict(lambda: defaultdict(Fraction))
     for stay in (stay for site in facts.sites for stay in site.stays):
         tariff = stay.on("tariff", stay.start)
         for key, own in stay.contracts() if tariff else ():
@@ -24,7 +24,8 @@ def charges(facts):
                 else:
                     _rent(facts, stay, month, lines)
                     _levies(facts, stay, month, lines)
-                reducible[key, month_of(month[0])] = max(0, sum(line.amount for line in lines))
+                for line in lines:
+                    reducible[key, month_of(month[0])][line.vat] += line.amount
                 if tariff != "fore-nim1":
                     _schemes(facts, stay, key, month, lines)
                 yield from ((stay.customer, line) for line in lines)
@@ -35,10 +36,13 @@ def charges(facts):
         fee = Fraction(facts.price("fees", pole.day)["pole_protection"])
         yield pole.stay.customer, Line("pole_protection", fee, one_off_vat(pole.stay, pole.day))
     for reduction in facts.reductions:
-        stay, month = reduction.stay, reduction.month
-        amount = min(reduction.amount, reducible[reduction.contract_key, month])
-        reducible[reduction.contract_key, month] -= amount
-        yield stay.customer, Line("reduction", -amount, one_off_vat(stay, month))
+        # A lower price lowers the VAT that was charged on it, at each rate by its share.
+        prices = reducible[reduction.contract_key, reduction.month]
+        whole = sum(prices.values())
+        share = min(1, reduction.amount / whole) if whole > 0 else 0
+        for vat, price in prices.items():
+            prices[vat] -= price * share
+            yield reduction.stay.customer, Line("reduction", -price * share, vat)
 
 
 def vat_on(stay, day):
