@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from django.db import transaction
+from django.utils.translation import gettext as _
 
 from billing.contracts.grid.models import GridContract
 from billing.contracts.grid.pricing.fees import Fees
@@ -26,8 +27,13 @@ def protect(contract: GridContract, *, on: date) -> DerivedCharge:
 
 
 @transaction.atomic
-def mend(pole: ProtectedPole, *, on: date, with_fee: bool) -> None:
-    """Put the day right, or waive the fee. The next run corrects what has been billed."""
+def mend(pole: ProtectedPole, *, on: date, with_fee: bool, today: date) -> None:
+    """Put the day right, or waive the fee. The next run corrects what has been billed.
+
+    Raises `Refused` for a day after today, since the work is done.
+    """
+    if on > today:
+        raise Refused(_("The work is done, so its day cannot be after today."))
     pole.date, pole.with_fee = on, with_fee
     pole.save()
 

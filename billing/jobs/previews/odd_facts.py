@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from billing.contracts.grid.facts import FactBook
 from billing.contracts.grid.models import ContractChange, GridContract, TariffChange
+from billing.contracts.grid_services.models import TemporarySupply
 from billing.jobs.previews.odd_dates import about_day_ahead
 from billing.records.metering.models import MeteringPoint, PointChange
 from tariffs import formats
@@ -19,7 +20,7 @@ LARGE_HOME_KWH = 150_000
 
 
 def questions(written: QuerySet[AuditEntry], today: date) -> Iterator[str]:
-    dated = _of(written, ContractChange, TariffChange, PointChange)
+    dated = _of(written, ContractChange, TariffChange, PointChange, TemporarySupply)
     for old, new in dated.values_list("before__start_date", "after__start_date"):
         if new and new != old:
             yield from about_day_ahead(date.fromisoformat(new), today)

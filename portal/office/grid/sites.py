@@ -147,7 +147,7 @@ class ProtectedPoleAdmin(GridServiceAdmin[ProtectedPole]):
 
     @tool(_("Put the details right"), MENDED, form=MendPoleForm, moves_money=True)
     def mend(self, request: HttpRequest, pole: ProtectedPole, on: date, with_fee: bool) -> None:
-        poles.mend(pole, on=on, with_fee=with_fee)
+        poles.mend(pole, on=on, with_fee=with_fee, today=timezone.localdate())
 
 
 @admin.register(Plant)

@@ -74,6 +74,15 @@ def test_a_billed_fee_for_a_pole_can_be_waived():
     assert [str(invoice.total) for invoice in bill("2026-02")] == ["-2625.00"]
 
 
+def test_a_billed_pole_cannot_be_moved_to_a_day_after_today():
+    contract = home(end_date="2026-01-31")
+    poles.protect(contract, on=day("2026-01-20"))
+    billed(contract, "2026-01")
+    pole, client = ProtectedPole.objects.get(), world.staff("billing")
+    page = world.tool(client, pole, "mend", on="20.01.2062", with_fee="on")
+    assert ("cannot be after today" in page, bill("2026-02")) == (True, [])
+
+
 @pytest.mark.parametrize("billed_first", [False, True])
 @pytest.mark.parametrize("end_date", ["", "2026-01-31"])
 def test_a_typed_in_amount_follows_its_vat_rate(billed_first, end_date):
