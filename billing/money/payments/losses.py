@@ -30,7 +30,7 @@ def decisions(of: Sequence[Debt]) -> dict[int, list[WriteOff]]:
 
 
 def right_loss(debt: Debt, decided: Sequence[WriteOff], coming: Decimal = ZERO) -> Decimal:
-    """The loss that should stand: what was written off, less what has been paid of it since.
+    """The loss that should stand: what was written off, less what is paid or corrected away since.
 
     It is never more than is unpaid. `coming` is what invoices that are not issued yet will add to
     the debt.
@@ -41,7 +41,19 @@ def right_loss(debt: Debt, decided: Sequence[WriteOff], coming: Decimal = ZERO) 
         if link.owed.is_loss and link.credit.entry.kind == Entry.Kind.PAYMENT
     )
     given_up = sum((row.amount for row in decided), ZERO) - sum(recovered, ZERO)
+    if decided:
+        given_up -= _lessened_since(decided[-1], debt, coming)
     return max(ZERO, min(given_up, debt.open + debt.loss + coming))
+
+
+def _lessened_since(decision: WriteOff, debt: Debt, coming: Decimal) -> Decimal:
+    """How much smaller the debt is than when it was written off."""
+    since = [item for item in debt.principal if item.entry_id > decision.entry_id]
+    change = sum((item.amount for item in since), coming)
+    # What a credit note cancels may be billed anew, so it counts only once an invoice follows.
+    while since and not coming and since[-1].entry.kind == Entry.Kind.CREDIT_NOTE:
+        since.pop()
+    return max(ZERO, -max(change, sum((item.amount for item in since), coming)))
 
 
 def follow(of: Sequence[Debt], on: date) -> None:
@@ -57,6 +69,21 @@ def follow(of: Sequence[Debt], on: date) -> None:
             lost = post(debt, rows[-1].invoice, change, on=on)
             if change > 0:
                 _recover_from_earlier_payments(debt, lost, rows[-1].invoice, on)
+            else:
+                _open_again(debt, lost, on)
+
+
+def _open_again(debt: Debt, taken_back: Item, on: date) -> None:
+    """Open what was written off, as far as the loss has shrunk and no credit is left to meet that.
+
+    The credit has then met an unpaid part of the debt, and the customer still owes that much.
+    """
+    credit = -sum((min(item.remaining, ZERO) for item in debt.items), ZERO)
+    for link in reversed(debt.links.copy()):
+        amount = min(taken_back.remaining - credit, link.amount)
+        if amount > 0 and link.credit.is_loss and not link.owed.is_loss:
+            debt.undo(link, amount, on)
+            debt.allocate(link.credit, taken_back, amount, taken_back.entry.date)
 
 
 def _recover_from_earlier_payments(debt: Debt, lost: Item, invoice: Invoice, on: date) -> None:

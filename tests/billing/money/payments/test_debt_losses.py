@@ -258,3 +258,30 @@ def test_a_payment_waits_for_the_part_of_a_written_off_debt_that_comes_back(janu
     last_day("2026-01-31")
     bill("2026-02", "2026-03-08")
     assert (pay_out("2026-03-09"), loss()) == ([], "0.00")
+
+
+@pytest.mark.parametrize("order", ["reverse correct", "correct reverse"])
+def test_a_correction_lessens_the_loss_before_what_is_still_owed(january, order):
+    payment = pay(january, "200")
+    write_off(january, "2026-03-01")
+    last_day("2026-01-15")
+    steps = {
+        "reverse": lambda on: reverse_payment(payment, on=day(on)),
+        "correct": lambda on: bill("2026-02", on),
+    }
+    for number, step in enumerate(order.split(), 2):
+        steps[step](f"2026-03-0{number}")
+    # The correction of 194.83 takes the whole loss of 177.51, and 17.32 of the 200.
+    assert (loss(), balance(), remaining(january)) == ("0.00", "182.68", "182.68")
+    assert [(number, step) for number, step, _amount in remind("2026-03-20")] == [(1, "reminder")]
+    last_day("2026-01-31")
+    bill("2026-02", "2026-03-21")
+    assert loss() == "177.51"
+
+
+def test_crediting_a_later_correction_leaves_the_loss_alone(contract, january):
+    world.spot("2026-01", "0.90", "NO1")
+    february = billed(contract, "2026-02")
+    write_off(january, "2026-03-06")
+    credit(february, "2026-03-07")
+    assert (loss(), balance()) == ("377.51", "0.00")
