@@ -44,9 +44,11 @@ def _came_with(stay: Stay, agreement: Agreement, others: list[Stay]) -> bool:
     """Elhub checks for itself who the customer is, so what we have from there stands."""
     start = stay.days.start
     if order := getattr(agreement, "order", None):
-        rightful = any(o.customer_id == stay.customer_id and o.holds(order.date) for o in others)
-        theirs = order.customer_id == stay.customer_id and order.date >= start and not rightful
-        return bool(theirs and order.channel != Channel.ELHUB)
+        # The same customer may have ordered during a true stay at the site.
+        true_stays = (other for other in others if other.customer_id == stay.customer_id)
+        if any(own.holds(order.date) or own.days.start <= order.date < start for own in true_stays):
+            return False
+        return bool(order.customer_id == stay.customer_id and order.channel != Channel.ELHUB)
     if hasattr(agreement, "in_elhub") or agreement.start_date < start:
         return False
     if agreement.listed_for_id is None:

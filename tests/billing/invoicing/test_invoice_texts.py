@@ -56,7 +56,7 @@ def test_a_credit_that_the_reissue_will_take_is_not_promised():
     last_day("2026-01-15")
     bill("2026-02")
     note = credit(january, "2026-03-06")
-    assert "invoice that replaces the cancelled one" in page(note)
+    assert "is kept for the invoice that replaces" in page(note)
     assert "We pay it out" not in page(note, "/")
 
 

@@ -100,7 +100,9 @@ def undo_a_move_in(town, life):
     with moving(town, former, stay.stop if give_back else former.stop):
         town.staff.use("undo_move_in", contract_of(stay), give_back=give_back)
     # Only the registered customer may order, and this one never was.
-    stay.site.agreements = [a for a in stay.site.agreements if a.ordered_by != stay.customer]
+    for agreement in stay.site.agreements:
+        if agreement.ordered_by == stay.customer:
+            agreement.stop = agreement.start
     stay.stop = stay.start
     stays.remove(stay)
 
