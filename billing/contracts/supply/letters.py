@@ -124,6 +124,29 @@ def transferred(
     )
 
 
+def transfer_undone(former: Supply, buyer: Customer) -> Content:
+    """Tells the former customer that the company which took the contract over never came."""
+    content = Content(_("The transfer is undone: %(site)s") % {"site": former})
+    text = _(
+        "%(buyer)s never had the site, so the transfer to them does not apply. "
+        "What is invoiced is corrected on a coming invoice."
+    )
+    content.say(text % {"buyer": buyer.name}).facts((_("Supply"), former.period_text))
+    successor: Supply | None = getattr(former, "successor", None)
+    return content.facts((_("Taken over by"), successor.customer.name)) if successor else content
+
+
+def taking_over_undone(void: Supply, cost: ExitCost) -> Content:
+    """Tells a company that the contract was never theirs, and what their own hedges cost."""
+    content = Content(_("The transfer is undone: %(site)s") % {"site": void}).say(
+        _(
+            "You never had the site, so the transfer to you does not apply. What is invoiced is "
+            "taken back on a coming invoice. Only hedges that you ordered yourselves are settled."
+        )
+    )
+    return with_cost(content, cost)
+
+
 def warning(about: PowerContract, deadline: date, reason: str) -> Content:
     """The warning with a deadline that must come before an end for cause (power terms § 4.1)."""
     text = _("Unless this is mended by %(day)s, we may end the contract.") % {"day": day(deadline)}

@@ -123,6 +123,9 @@ class ExitCostBook:
 
         A notice period counts from the first time that notice was given.
         """
+        if supply.is_void:
+            # The binding came with the transfer, and has gone back with it.
+            return False
         contract, endings = supply.contract, cost.exits
         notice_date = min(ending.registered_date for ending in endings)
         free_from = contract.binding_end(notice_date) or date.min

@@ -56,6 +56,8 @@ class Supply(Dated):
     continues = models.OneToOneField(
         "self", models.PROTECT, null=True, editable=False, related_name="successor"
     )
+    # It came by a transfer to a company whose move-in was undone, and never has days again.
+    is_void = models.BooleanField(default=False, editable=False)
     # After the supply has ended, hedges are still settled against spot up to this day.
     settled_until = models.DateField(null=True, editable=False)
     start_reported = models.BooleanField(_("start reported to Elhub"), default=False)
@@ -94,6 +96,12 @@ class Supply(Dated):
     def predecessors(self) -> list["Supply"]:
         """The supplies that were handed on to become this one, the latest first."""
         return [self.continues, *self.continues.predecessors] if self.continues else []
+
+    @property
+    def holders(self) -> list["Supply"]:
+        """This supply and all that are linked to it by transfers, the earliest first."""
+        successor: Supply | None = getattr(self, "successor", None)
+        return successor.holders if successor else [*reversed(self.predecessors), self]
 
     def require_days(self) -> None:
         if not self.has_days:

@@ -13,6 +13,7 @@ from billing.contracts.supply.operations import supply_days
 from billing.contracts.supply.queries import hedge_days
 from billing.contracts.supply.queries.loading import with_related
 from tariffs.core.locks import lock_billing
+from tariffs.core.models import in_force
 from tariffs.errors import Refused
 from tariffs.periods import Days, Month
 from tariffs.supply.portfolios import working_day_before
@@ -154,8 +155,13 @@ def _leave_products(supply: Supply, leaving: Leaving) -> Exit:
     )
     new, closed_from = leaving.new_product, stop
     # Days after the agreed end were never part of the supply, and those handed on are another's.
-    own_until = hedge_days.handed_on_date(supply) or supply.agreed_stop_date
-    for period in supply.products.exclude(stop_date__lte=stop):
+    # Their products are kept, since the days come back if the transfer is undone.
+    handed_on = hedge_days.handed_on_date(supply)
+    own_until = handed_on or supply.agreed_stop_date
+    if handed_on:
+        _split_product(supply, handed_on)
+    periods = supply.products.filter(start_date__lt=handed_on or date.max)
+    for period in periods.exclude(stop_date__lte=stop):
         if period.product == Product.PHYSICAL_FIXED and period.stop_date:
             raise Refused(_("A physical fixed price cannot be changed before it runs out."))
         first = max(stop, period.start_date)
@@ -166,10 +172,18 @@ def _leave_products(supply: Supply, leaving: Leaving) -> Exit:
             _copy(period, made, days).save()
     if new and new.product == Product.ADVISORY:
         closed_from = new.days.stop
-    _close_positions(supply, closed_from)
-    supply.products.filter(start_date__gte=stop).delete()
-    supply.products.exclude(stop_date__lte=stop).update(stop_date=stop)
+    _close_positions(supply, closed_from, handed_on)
+    periods.filter(start_date__gte=stop).delete()
+    periods.exclude(stop_date__lte=stop).update(stop_date=stop)
     return made
+
+
+def _split_product(supply: Supply, day: date) -> None:
+    """Let a period that runs across this day go on from it as a period of its own."""
+    for period in supply.products.filter(in_force(day), start_date__lt=day):
+        supply.products.filter(pk=period.pk).update(stop_date=day)
+        period.pk, period.start_date = None, day
+        period.save()
 
 
 def _carries_on(old: ProductPeriod, new: ProductPeriod) -> bool:
@@ -193,9 +207,9 @@ def _copy(period: ProductPeriod, made: Exit, days: Days) -> LeftProduct:
     return copy
 
 
-def _close_positions(supply: Supply, day: date) -> None:
+def _close_positions(supply: Supply, day: date, handed_on: date | None) -> None:
     if day == date.max:
         return
-    supply.hedges.filter(month__gte=day).delete()
-    begun = supply.hedges.filter(month=Month.of(day).start).exclude(closed_date__lte=day)
-    begun.update(closed_date=day)
+    own = supply.hedges.filter(month__lt=Month.of(handed_on).start if handed_on else date.max)
+    own.filter(month__gte=day).delete()
+    own.filter(month=Month.of(day).start).exclude(closed_date__lte=day).update(closed_date=day)

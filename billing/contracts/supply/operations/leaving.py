@@ -13,7 +13,7 @@ from billing.contracts.grid.stays import Stays
 from billing.contracts.supply import letters
 from billing.contracts.supply.charges.exit_costs import ExitCost
 from billing.contracts.supply.models import Event, Exit, PowerContract, Supply
-from billing.contracts.supply.operations import exits, supply_days
+from billing.contracts.supply.operations import exits, supply_days, void_transfers
 from billing.contracts.supply.operations.exits import Leaving
 from billing.output import previews
 from billing.records.customers.queries import seller_of
@@ -128,15 +128,31 @@ def end_at(point: MeteringPoint, *, stop_date: date, now: datetime) -> Supply:
 
 
 def follow_stays(point_ids: Collection[int], on: date) -> None:
-    """Let the supplies follow a move-out that is new, moved or undone, and write the new cost."""
-    for supply in supply_days.follow(point_ids, on):
-        cost = next((c for c in exits.costs_of(supply) if c.is_the_end), ExitCost([]))
-        if not cost.exits:
-            letters.send(supply.contract, partial(letters.going_on, supply), midnight(on))
-            continue
-        letters.send(supply.contract, partial(letters.ending, supply, cost, ""), midnight(on))
-        if cost.lines:
-            previews.add_table(partial(_cost_table, supply, cost))
+    """Let the supplies follow a move that is new, moved or undone, and write the new cost.
+
+    Raises `Refused` as `void_transfers.take_back` does.
+    """
+    taken_back, now = void_transfers.take_back(point_ids), midnight(on)
+    moved_out = supply_days.follow(point_ids, on)
+    for former, void in taken_back:
+        back = partial(letters.transfer_undone, exits.loaded(former), void.customer)
+        letters.send(former.contract, back, now)
+        cost = _cost_of_end(void)
+        letters.send(void.contract, partial(letters.taking_over_undone, void, cost), now)
+    for supply in (supply for supply in moved_out if not supply.is_void):
+        cost = _cost_of_end(supply)
+        if cost.exits:
+            letters.send(supply.contract, partial(letters.ending, supply, cost, ""), now)
+        else:
+            letters.send(supply.contract, partial(letters.going_on, supply), now)
+
+
+def _cost_of_end(supply: Supply) -> ExitCost:
+    """What the supply's end costs. A preview that is being made gets it too."""
+    cost = next((c for c in exits.costs_of(supply) if c.is_the_end), ExitCost([]))
+    if cost.lines:
+        previews.add_table(partial(_cost_table, supply, cost))
+    return cost
 
 
 def _cost_table(supply: Supply, cost: ExitCost) -> previews.PreviewTable:

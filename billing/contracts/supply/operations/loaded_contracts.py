@@ -82,7 +82,9 @@ def _supply_for(customer: Customer, point: MeteringPoint, period: ProductPeriod)
     """The supply that a row states or continues, if there is one."""
     start = period.start_date
     own = customer.supplies.filter(point=point, direction=sites.direction_of(period.product))
-    for supply in own.filter(agreed_start_date__lte=start).order_by("-agreed_start_date", "-pk"):
+    for supply in own.filter(agreed_start_date__lte=start, is_void=False).order_by(
+        "-agreed_start_date", "-pk"
+    ):
         ran_out = supply.agreed_stop_date == supply.stop_date == start
         if supply.products.filter(start_date=start).exists() or start < supply.days.stop or ran_out:
             return supply

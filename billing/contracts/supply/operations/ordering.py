@@ -13,6 +13,7 @@ from billing.contracts.grid.models import GridContract
 from billing.contracts.supply import letters
 from billing.contracts.supply.models import PowerContract, ProductPeriod, Supply
 from billing.contracts.supply.operations import exits, leaving, sites, supply_days
+from billing.contracts.supply.queries import hedge_days
 from billing.records.customers.models import Customer, User
 from billing.records.customers.queries import require_signatory
 from billing.records.letters.models import Terms
@@ -125,6 +126,8 @@ def change_product(
     supply.require_days()
     if not supply.covers(start):
         raise Refused(_("The day must be within the contract period."))
+    if handed_on := hedge_days.handed_on_date(supply):
+        period.stop_date = min(period.days.stop, handed_on)
     change = exits.Leaving(start, oslo_date(now), ends_supply=False, new_product=period)
     cost = exits.record(supply, change)
     supply.prices.filter(start_date__gt=start).delete()

@@ -30,7 +30,6 @@ def follow(point_ids: Collection[int], on: date) -> list[Supply]:
     if not points:
         return []
     stays, moved_out = Stays(points), []
-    _return_notices(points, stays)
     for at_point in _by_point(points):
         wanted = list(_wanted(at_point, stays))
         moved_out += [supply for supply, _days, move in wanted if _note_move(supply, move, on)]
@@ -104,26 +103,12 @@ def copy_agreed(source: Supply, target: Supply, days: Days) -> None:
 
 def stay_of(supply: Supply, stays: Stays) -> Days | None:
     """The stay in which the supply was agreed. A later stay at the site does not revive it."""
+    if supply.is_void:
+        return None
     own = [stay for stay in stays.at(supply.point_id) if stay.customer_id == supply.customer_id]
     pinned = [stay for stay in own if supply.site_id in {c.pk for c in stay.contracts}]
     running = [stay for stay in own if stay.holds(supply.agreed_start_date)]
     return next((stay.days for stay in [*running, *pinned]), None)
-
-
-def _return_notices(point_ids: Collection[int], stays: Stays) -> None:
-    """Where a transfer has become void, a notice that came with it goes back to who gave it."""
-    notices = Exit.objects.filter(
-        kind=Exit.Kind.NOTICE, supply__point__in=point_ids, supply__continues__isnull=False
-    )
-    for notice in notices.select_related("supply__contract"):
-        supply = notice.supply
-        if stay_of(supply, stays):
-            continue
-        if supply.continues and notice.registered_date <= supply.contract.signed_date:
-            notice.supply = supply.continues
-            notice.save()
-        else:
-            notice.delete()
 
 
 def _by_point(point_ids: Collection[int]) -> Iterable[list[Supply]]:
@@ -133,22 +118,20 @@ def _by_point(point_ids: Collection[int]) -> Iterable[list[Supply]]:
 
 def _wanted(supplies: Sequence[Supply], stays: Stays) -> Iterator[tuple[Supply, Days, date | None]]:
     """Each supply with its right days, and the day from which a move-out cuts it short, if any."""
-    taken_over = {supply.continues_id for supply in supplies if stay_of(supply, stays)}
+    taken_over = {supply.continues_id for supply in supplies}
     days: dict[int, Days] = {}
     moves: dict[int, date | None] = {}
     for supply in supplies:
         first = supply.agreed_start_date
-        held = stay_of(supply, stays)
-        stay = held or Days(first, first)
+        stay = stay_of(supply, stays) or Days(first, first)
         # A transfer follows the stay, but never begins before the day that was first agreed.
         original = [supply, *supply.predecessors][-1]
         start = max(original.agreed_start_date, stay.start)
         agreed = supply.agreed_stop_date or date.max
         notices = [e.stop_date for e in supply.exits.all() if e.kind == Exit.Kind.NOTICE]
         days[supply.pk] = Days(start, max(start, min(agreed, stay.stop, *notices)))
-        # Power terms § 5: a transfer is no leaving, and one to a company that never came is void.
-        void = held is None and supply.continues_id is not None
-        leaves = stay.stop < agreed and supply.pk not in taken_over and not void
+        # Power terms § 5: a transfer is no leaving.
+        leaves = stay.stop < agreed and supply.pk not in taken_over
         moves[supply.pk] = max(start, stay.stop) if leaves else None
     for index, supply in enumerate(supplies):
         start, stop = days[supply.pk]

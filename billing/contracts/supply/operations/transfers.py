@@ -3,7 +3,6 @@
 from datetime import date, datetime
 
 from django.db import transaction
-from django.db.models import F
 from django.utils.translation import gettext as _
 
 from billing.contracts.grid.stays import Stay, Stays
@@ -59,7 +58,7 @@ def _goes_along(supply: Supply, to: Customer, day: date, stays: Stays) -> bool:
     first = max(day, supply.start_date)
     noticed = supply.exits.filter(kind=Exit.Kind.NOTICE, stop_date__lte=first).exists()
     ran_out = first >= (supply.agreed_stop_date or date.max)
-    if noticed or ran_out or hedge_days.handed_on_date(supply) or hedge_days.is_void(supply):
+    if noticed or ran_out or hedge_days.handed_on_date(supply) or supply.is_void:
         return False
     if supply.has_days:
         return day <= supply.days.stop
@@ -85,10 +84,7 @@ def _hand_over(supply: Supply, contract: PowerContract, day: date, stays: Stays)
     buyers = supply.point.supplies.filter(direction=supply.direction, customer=contract.customer)
     if other := next((other for other in buyers if other.within(days)), None):
         raise Refused(_("It overlaps the supply for %(days)s.") % {"days": other.period_text})
-    # An earlier transfer that came to nothing gives way, and is left with no days for good.
-    void = Supply.objects.filter(continues=supply)
-    void.update(continues=None, agreed_stop_date=F("agreed_start_date"))
-    # The new supply has no days until `spans.follow` gives it them.
+    # The new supply has no days until `supply_days.follow` gives it them.
     successor = Supply.objects.create(
         contract=contract,
         customer=contract.customer,

@@ -86,10 +86,13 @@ def ground_on(endings: Iterable[Exit], day: date) -> Exit:
 
 def left_by(supply: Supply) -> list[DaysLeft]:
     """All the product days that a supply has left, in the order in which exits were registered."""
+    # Where a hand-over is moved later, the days before it go back to the former holder.
+    since = supply.start_date if supply.continues_id else date.min
     found = [
-        DaysLeft(product, product.days, change, change, change.hedged_until or date.min)
+        DaysLeft(product, days, change, change, change.hedged_until or date.min)
         for change in supply.exits.all()
         for product in change.products.all()
+        if (days := product.days.clip(since, None))
     ]
     if endings := endings_of(supply):
         hedged_until = max(ending.hedged_until or date.min for ending in endings)
@@ -105,15 +108,10 @@ def left_by(supply: Supply) -> list[DaysLeft]:
     return sorted(found, key=lambda part: part.exit.pk)
 
 
-def is_void(supply: Supply) -> bool:
-    """Whether the supply came by a transfer to a company whose move-in has since been undone."""
-    return supply.continues_id is not None and not supply.has_days and not endings_of(supply)
-
-
 def handed_on_date(supply: Supply) -> date | None:
     """The day from which another company has the supply by a transfer (power terms § 5)."""
     successor: Supply | None = getattr(supply, "successor", None)
-    return None if successor is None or is_void(successor) else successor.start_date
+    return successor.start_date if successor else None
 
 
 def standing_spans(supply: Supply) -> list[ProductDays]:
@@ -132,7 +130,7 @@ def _standing_so_far(supply: Supply) -> list[ProductDays]:
     # An end leaves the newest products. Those that a change replaced were billed first, and win.
     parts = sorted(left_by(supply), key=lambda part: part.exit.kind in Exit.ENDINGS)
     own = [ProductDays(part.agreed, days) for part in parts if (days := part.settled)]
-    if supply.continues is None or is_void(supply):
+    if supply.continues is None:
         return own
     return within(_standing_so_far(supply.continues), Days(supply.start_date, date.max)) + own
 

@@ -8,8 +8,9 @@ from decimal import Decimal
 from django.db.models import Sum
 
 from billing.contracts.grid import operations as grid
+from billing.contracts.grid.models import GridContract
 from billing.contracts.supply.models import PowerContract, ProductPeriod, Supply
-from billing.contracts.supply.operations import leaving, ordering, transfers
+from billing.contracts.supply.operations import advisory, leaving, ordering, transfers
 from billing.invoicing.models import InvoiceLine
 from tariffs.periods import DAY, Month
 from tariffs.supply.models import Portfolio
@@ -87,3 +88,52 @@ def portfolio_of(count, *, kind="optimal", annual_kwh=100_000, **fees):
         firm("portfolio", serial, portfolio="P", annual_kwh=annual_kwh)
         for serial in range(1, count + 1)
     ]
+
+
+def supply_of(number):
+    return Supply.objects.filter(customer__number=number).latest("pk")
+
+
+def stay_of(number):
+    return GridContract.objects.filter(
+        customer__number=number, point=supply_of(number).point
+    ).last()
+
+
+def transfer_to(serial, start, *, seller="1001"):
+    """Move firm 1000 + `serial` in, and transfer the seller's contract to it on 10 February."""
+    buyer = world.business(serial, tariff="", start_date="2026-12-01", language="en").customer
+    when = {"start_date": day(start)}
+    grid.move_in(stay_of(seller), customer=buyer, use="business", on=day("2026-02-10"), **when)
+    contract = supply_of(seller).contract
+    transfers.transfer(contract, to=buyer, consent="x.pdf", now=at("2026-02-10"), **when)
+
+
+def by_all(code):
+    """What all customers together have been billed."""
+    lines = InvoiceLine.objects.filter(code__startswith=code)
+    return str(lines.aggregate(sum=Sum("amount", default=Decimal("0.00")))["sum"])
+
+
+def holder_of(product):
+    """Firm 1001, with a hedge through April that gains 0.30 a kWh, or a cap that gives 0.10."""
+    if product == "portfolio":
+        supply, _other = portfolio_of(2)
+        for month in MONTHS:
+            trade(month, month=month, on="2025-12-01", mwh=Month.parse(month).hours * 16 / 1000)
+        return supply
+    supply = firm(product, end_date="2026-04-30")
+    for month in map(Month.parse, MONTHS if product == "advisory" else ()):
+        advisory.record_position(supply, month=month, kwh=8 * month.hours, price_ore=Decimal(70))
+    return supply
+
+
+# January through March have 5,952 + 5,376 + 5,944 agreed kWh. For each product: its lines for them.
+FIRST_QUARTER = {
+    "financial_fixed": {"hedge": "-5181.60"},
+    "advisory": {"hedge": "-5181.60"},
+    "capped_spot": {"cap_credit": "-1727.20", "cap_premium": "1036.32"},
+    "physical_fixed": {"fixed_price": "12090.40"},
+    # The other member gets as much.
+    "portfolio": {"hedge": "-10363.20"},
+}
