@@ -211,6 +211,22 @@ class Supply:
         return self.successor is not None
 
     @property
+    def holders(self):
+        """All who have had the contract, the first first."""
+        chain = [self]
+        while chain[0].predecessor:
+            chain.insert(0, chain[0].predecessor)
+        while chain[-1].successor:
+            chain.append(chain[-1].successor)
+        return chain
+
+    @property
+    def vacant(self):
+        """§ 5: the contract is the seller's until it is taken over, also after a move-out."""
+        until = min(self.successor.start, self.agreed_stop) if self.successor else self.stop
+        return days(self.stop, until) if self.stop < until else []
+
+    @property
     def stop(self):
         notices = [ending.stop for ending in self.endings if ending.kind == "notice"]
         consumed = [self.consumption.stop] if self.consumption else []

@@ -77,7 +77,7 @@ def settled(supply):
     hedges = {}
     for left in standing(supply):
         hedges.setdefault(left.day, (left.terms, left.positions))
-    for day in days(supply.start, min(supply.stop, STOP)):
+    for day in [*days(supply.start, min(supply.stop, STOP)), *supply.vacant]:
         if (terms := supply.products.on(day)).product in HEDGES:
             hedges.setdefault(day, (terms, supply.positions))
     return hedges

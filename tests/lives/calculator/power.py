@@ -25,14 +25,18 @@ def _months(facts, supply):
     for left in hedges.left_by(supply):
         if left.terms.product == "physical_fixed" and left.ground.monthly:
             hedged[left.day] = left.terms, []
+    for day in supply.vacant:
+        if (terms := supply.products.on(day)).product == "physical_fixed":
+            hedged[day] = terms, []
+    with_premium = {*supplied, *supply.vacant} - fixed_already
     for month, own in by_month(sorted({*supplied, *hedged})).items():
-        for area, alike in groupby(own, lambda day: supply.stay.on("price_area", day)):
+        for area, alike in groupby(own, supply.stay.site.facts["price_area"].on):
             zone, lines = list(alike), Lines()
             for day in (day for day in zone if day in supplied):
                 _product(facts, supply, area, day, lines)
-                if day not in fixed_already:
-                    _premium(facts, supply, day, lines)
                 _add_ons(facts, supply, day, lines)
+            for day in (day for day in zone if day in with_premium):
+                _premium(facts, supply, day, lines)
             _hedges(facts, supply, area, [(d, *hedged[d]) for d in zone if d in hedged], lines)
             for day in (day for day in zone if day in supplied and day in hedged):
                 if hedged[day][0].portfolio:

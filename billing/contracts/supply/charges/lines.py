@@ -101,6 +101,11 @@ class MonthLines:
         if "cap_credit" in amounts:
             self._add("cap_credit", amounts["cap_credit"])
 
+    def add_premium(self, cap: Agreed, days: Days) -> None:
+        """Add the premium of days on which a cap runs, though no power is supplied."""
+        kwh = self.intervals(cap, days).agreed_kwh
+        self._add("cap_premium", Amount.at(kwh, from_ore(cap.premium_ore)))
+
     def add_management_fee(self, portfolio: Portfolio, fee_ore: Decimal, days: Days) -> None:
         """Add an index portfolio's fee per kWh (power terms § 9.4.1)."""
         for part in days.split(edges(self.supply.products.all())):

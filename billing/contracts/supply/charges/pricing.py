@@ -21,6 +21,7 @@ from tariffs.levies.pricing import vat_percent
 from tariffs.money import Line, rounded
 from tariffs.periods import Days
 from tariffs.supply.models import AddOnRate
+from tariffs.supply.products import Product
 
 PROSUMER_LIMIT_WH = 100_000
 
@@ -58,7 +59,7 @@ def price_month(
         **(earlier or {}),
     }
     usages: list[Usage] = []
-    zones = []
+    zones, vacant_caps = [], hedge_days.vacant_spans(supply, Product.CAPPED_SPOT)
     for zone, area, vat in _zones(book, supply, covered, usages):
         zone_lines = MonthLines(book, supply, area, vat, usages)
         for days in filter(None, (own.clip(*zone) for own in supplied)):
@@ -69,6 +70,8 @@ def price_month(
                 fee_ore = results.of(agreed.portfolio).settlement.fee_ore
                 for part in filter(None, (own.clip(*days) for own in supplied)):
                     zone_lines.add_management_fee(agreed.portfolio, fee_ore, part)
+        for agreed, days in hedge_days.within(vacant_caps, zone):
+            zone_lines.add_premium(agreed, days)
         zones.append(zone_lines)
     if with_report := next((s for s in zones if s.report_fee is not None), None):
         with_report.add_report_fee()

@@ -114,16 +114,33 @@ def handed_on_date(supply: Supply) -> date | None:
     return successor.start_date if successor else None
 
 
+def contract_days(supply: Supply) -> Days:
+    """The days on which the contract is this holder's, up to any transfer.
+
+    They outlast the supply where the holder moved out before the next one came.
+    """
+    until = min(handed_on_date(supply) or supply.days.stop, supply.agreed_stop_date or date.max)
+    return Days(supply.start_date, max(until, supply.days.stop))
+
+
+def vacant_spans(supply: Supply, product: str) -> list[ProductDays]:
+    """A product's days between a move-out and a transfer, but for those whose hedge stands."""
+    vacant = contract_days(supply).clip(supply.days.stop, None)
+    return [
+        ProductDays(period, part)
+        for period in supply.products.all()
+        if vacant and period.product == product and (days := period.within(vacant))
+        for part in without(days, [span.days for span in standing_spans(supply)])
+    ]
+
+
 def standing_spans(supply: Supply) -> list[ProductDays]:
     """The hedges that stand by power terms § 4.4. Where two share a day, the first counts.
 
     They go with the contract in a transfer (§ 5), so each holder settles those of its own days.
     """
     spans = _standing_so_far(supply)
-    outlast_it = any(span.days.stop > supply.days.stop for span in spans)
-    if outlast_it and (handed_on := handed_on_date(supply)):
-        return within(spans, Days(date.min, handed_on))
-    return spans
+    return within(spans, Days(date.min, handed_on_date(supply) or date.max))
 
 
 def _standing_so_far(supply: Supply) -> list[ProductDays]:
@@ -152,20 +169,22 @@ def hedged_spans(supply: Supply) -> list[ProductDays]:
     running = [
         ProductDays(period, days)
         for period in supply.products.all()
-        if period.product in HEDGES and (days := period.within(supply.days))
+        if period.product in HEDGES and (days := period.within(contract_days(supply)))
     ]
     spans: list[ProductDays] = []
     for agreed, days in [*standing_spans(supply), *running]:
         spans += [
-            ProductDays(agreed, part) for part in _without(days, [span.days for span in spans])
+            ProductDays(agreed, part) for part in without(days, [span.days for span in spans])
         ]
     return _joined(sorted(spans, key=lambda span: span.days))
 
 
 def monthly_spans(supply: Supply) -> list[ProductDays]:
     """The days left of a physical fixed price that are settled against spot as they pass."""
+    left = [part for part in left_by(supply) if part.is_settled_monthly]
     return [
-        ProductDays(part.agreed, part.days) for part in left_by(supply) if part.is_settled_monthly
+        *(ProductDays(part.agreed, part.days) for part in left),
+        *vacant_spans(supply, Product.PHYSICAL_FIXED),
     ]
 
 
@@ -181,7 +200,8 @@ def within(spans: Iterable[ProductDays], days: Days) -> list[ProductDays]:
     return [ProductDays(span.agreed, part) for span in spans if (part := span.days.clip(*days))]
 
 
-def _without(days: Days, taken: list[Days]) -> Iterator[Days]:
+def without(days: Days, taken: list[Days]) -> Iterator[Days]:
+    """The parts of these days that none of the taken ones cover."""
     for part in days.split({day for other in taken for day in other}):
         if not any(other.clip(*part) for other in taken):
             yield part
