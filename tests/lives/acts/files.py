@@ -112,7 +112,7 @@ def freeze_weights(site, month):
         only_if(any(month in billed_months(supply, "hedge") for supply in site.supplies))
         site.shared_by = before | site.shared_by
     for supply in site.supplies:
-        if month in billed_months(supply):
+        if any(month in billed_months(holder) for holder in supply.holders):
             supply.first_billed = before | supply.first_billed
 
 

@@ -90,7 +90,7 @@ def transfer(town, life):
     successor.add_ons[start] = supply.add_ons.on(start)
     successor.positions = [copy(position) for position in supply.positions]
     successor.endings = [ending for ending in supply.endings if ending.kind == "notice"]
-    successor.changes, successor.first_billed, successor.on_paper = [], {}, {}
+    successor.changes, successor.on_paper = [], {}
     successor.predecessor, successor.indexed, successor.row = supply, False, None
     supply.endings, supply.successor = [], successor
     town.facts.supplies.append(successor)

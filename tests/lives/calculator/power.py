@@ -5,7 +5,7 @@ from itertools import groupby
 from operator import mul
 
 from tests.lives.calculator import exits, hedges, portfolios
-from tests.lives.calculator.days import STOP, by_month, days, hours, length
+from tests.lives.calculator.days import STOP, by_month, days, days_of, hours, length, month_of
 from tests.lives.calculator.lines import Line, Lines
 
 
@@ -104,15 +104,26 @@ def _hedges(facts, supply, area, hedged, lines):
     for day, terms, positions in hedged:
         for kwh, price in hedges.fixed_on(facts, terms, positions, day):
             lines.add("hedge", None, kwh * (price * hours(day) - Fraction(sum(spot[day]), 1000)))
-    # A cap goes by the weighted price of each unbroken run of its days.
-    runs = groupby(enumerate(hedged), lambda each: (each[1][0].toordinal() - each[0], each[1][1]))
-    for (_run, terms), alike in runs:
-        if terms.product == "capped_spot":
-            own = [day for _index, (day, *_terms) in alike]
-            cost = sum(sum(map(mul, used[day], spot[day])) for day in own)
-            above = Fraction(cost, sum(sum(used[day]) for day in own)) / 10 - terms.cap
+    capped = {day: terms for day, terms, _positions in hedged if terms.product == "capped_spot"}
+    # § 9.2.2: the month's weighted price is the site's, whoever has the contract on each day.
+    for terms, run in _runs_of_caps(supply, area, month_of(min(capped))) if capped else ():
+        if own := [day for day in run if day in capped]:
+            cost = sum(sum(map(mul, used[day], spot[day])) for day in run)
+            above = Fraction(cost, sum(sum(used[day]) for day in run)) / 10 - terms.cap
             kwh = hedges.agreed_per_hour(facts, terms, own[0]) * hedges.hours_of(own)
             lines.add("cap_credit", None, -max(0, above) * kwh / 100)
+
+
+def _runs_of_caps(supply, area, month):
+    """Each unbroken run of days with one cap, in a month and a price area."""
+    areas = supply.stay.site.facts["price_area"]
+    caps = {
+        day: terms
+        for holder in supply.holders
+        for day, (terms, _positions) in hedges.settled(holder).items()
+        if terms.product == "capped_spot" and areas.on(day) == area
+    }
+    return [(terms, list(run)) for terms, run in groupby(days_of(month), caps.get) if terms]
 
 
 def _management_fee(facts, supply, name, day, lines):

@@ -9,11 +9,12 @@ from fractions import Fraction
 
 from django.utils.translation import gettext_lazy as _
 
+from billing.contracts.supply.charges import cap_weights
 from billing.contracts.supply.charges.month_book import SupplyMonthBook
 from billing.contracts.supply.models import AddOn, ProductPeriod, SitePrice, Supply
 from billing.contracts.supply.queries import hedge_days
 from billing.contracts.supply.queries.hedge_days import Agreed
-from billing.records.metering.queries import at_revision, require_values
+from billing.records.metering.queries import require_values
 from tariffs.core.models import edges
 from tariffs.core.operations import Usage
 from tariffs.errors import Held
@@ -53,10 +54,7 @@ class MonthLines:
 
         Raises `Held` if a meter value or a price is missing.
         """
-        # A site that is closed draws nothing, and its meter may send nothing either.
-        for contract in self.book.facts.contracts[self.supply.point_id]:
-            if open_days := contract.within(days):
-                require_values(self.metered.hours, self.month, open_days)
+        self._require_values(days)
         products = list(self.supply.products.all())
         standing = hedge_days.standing_spans(self.supply)
         for period_days in days.split(edges(products)):
@@ -90,16 +88,11 @@ class MonthLines:
                     quarters = replace(self.intervals(agreed, own), agreed=each)
                     self._add("hedge", quarters.hedged_at(from_ore(position.price_ore)))
             return
-        quarters = self.intervals(agreed, days)
-        if agreed.product != Product.CAPPED_SPOT:
+        if agreed.product == Product.CAPPED_SPOT:
+            self._add_cap_credit(agreed, days, revision)
+        else:
+            quarters = self.intervals(agreed, days)
             self._add("hedge", quarters.hedged_at(from_ore(agreed.fixed_price_ore)))
-            return
-        if revision not in (0, self.metered.revision):
-            first = at_revision(self.supply.point_id, self.month, revision).quarters()
-            quarters = replace(quarters, use=first[quarters_of(self.month, days)])
-        amounts = PRICING[agreed.product](quarters, ProductPrices(cap=from_ore(agreed.cap_ore)))
-        if "cap_credit" in amounts:
-            self._add("cap_credit", amounts["cap_credit"])
 
     def add_premium(self, cap: Agreed, days: Days) -> None:
         """Add the premium of days on which a cap runs, though no power is supplied."""
@@ -143,6 +136,27 @@ class MonthLines:
             )
             for (code, price), day_count in self._monthly.items()
         ]
+
+    def _require_values(self, days: Days) -> None:
+        # A site that is closed draws nothing, and its meter may send nothing either.
+        for contract in self.book.facts.contracts[self.supply.point_id]:
+            if open_days := contract.within(days):
+                require_values(self.metered.hours, self.month, open_days)
+
+    def _add_cap_credit(self, cap: Agreed, days: Days, revision: int) -> None:
+        """Credit these days' volume by the weighted price of all the cap's days in the month."""
+        weighted = cap_weights.days_around(self.supply, days, self.month)
+        require_prices(self.book.spot(self.area), self.month, weighted)
+        for holder in self.supply.holders:
+            if supplied := holder.within(weighted):
+                self._require_values(supplied)
+        use = cap_weights.first_billed_use(self.book, self.supply, revision)
+        quarters = replace(
+            self.intervals(cap, weighted), use=use[quarters_of(self.month, weighted)]
+        )
+        amounts = PRICING[cap.product](quarters, ProductPrices(cap=from_ore(cap.cap_ore)))
+        if credit := amounts.get("cap_credit"):
+            self._add("cap_credit", Amount.at(self.intervals(cap, days).agreed_kwh, credit.price))
 
     def _turns(self) -> set[date]:
         """The days on which a price or an add-on changes."""

@@ -12,6 +12,7 @@ from billing.contracts.supply.operations import exits, sites, supply_days
 from billing.contracts.supply.queries import hedge_days
 from billing.records.customers.models import Customer
 from billing.records.metering.models import MeteringPoint
+from tariffs.core.models import overlapping
 from tariffs.errors import Refused
 from tariffs.periods import Days
 from tariffs.supply.models import BindingKind
@@ -70,6 +71,7 @@ def take_in(
         if stored.product == Product.PHYSICAL_FIXED and (stored.stop_date or not unchanged):
             raise Refused(_("A physical fixed price cannot be changed before it runs out."))
         _keep_billed_hedge(stored, period, on)
+        _mend_for_other_holders(stored, period)
     stop = supply.days.stop
     sites.put_product(supply, period, markup_ore=markup_ore, monthly_fee=monthly_fee)
     _end_with_last_product(supply, on)
@@ -136,6 +138,17 @@ def _keep_billed_hedge(stored: ProductPeriod, period: ProductPeriod, on: date) -
         back = (kept.product, kept.portfolio_id) == (period.product, period.portfolio_id)
         if back and period.within(kept.days) == kept.days:
             kept.exit.delete()
+
+
+def _mend_for_other_holders(stored: ProductPeriod, period: ProductPeriod) -> None:
+    """A hedge is one trade, so its copies on each side of a transfer get the mended figures."""
+    if (stored.product, stored.portfolio_id) != (period.product, period.portfolio_id):
+        return
+    others = [holder for holder in stored.supply.holders if holder != stored.supply]
+    mended = {name: getattr(period, name) for name in hedge_days.PRODUCT_FIELDS}
+    for copy in ProductPeriod.objects.filter(overlapping(stored.days), supply__in=others):
+        if hedge_days.same_product(copy, stored):
+            ProductPeriod.objects.filter(pk=copy.pk).update(**mended)
 
 
 def _end_with_last_product(supply: Supply, on: date) -> None:

@@ -179,6 +179,13 @@ def hedged_spans(supply: Supply) -> list[ProductDays]:
     return _joined(sorted(spans, key=lambda span: span.days))
 
 
+def cap_around(supply: Supply, own: Days) -> Days:
+    """The unbroken days of the cap that a supply has on these, with those of other holders."""
+    spans = [span for holder in supply.holders for span in hedged_spans(holder)]
+    joined = _joined(sorted(spans, key=lambda span: span.days))
+    return next((span.days for span in joined if span.days.clip(*own) == own), own)
+
+
 def monthly_spans(supply: Supply) -> list[ProductDays]:
     """The days left of a physical fixed price that are settled against spot as they pass."""
     left = [part for part in left_by(supply) if part.is_settled_monthly]
