@@ -32,7 +32,6 @@ from portal.office.supply.contracts import EndsSupplies, about_first_day, about_
 from portal.web.downloads import download
 from tariffs.core.models import Dated
 from tariffs.periods import Month
-from tariffs.supply.products import Product
 
 
 class ProductInline(ReadOnlyInline):
@@ -143,7 +142,7 @@ class SupplyAdmin(EndsSupplies[Supply], CustomerRowsAdmin[Supply]):
         _("Record a position"),
         _("Taken on the customer's order."),
         form=forms.HedgeForm,
-        when=lambda s: s.has_days and s.products.filter(product=Product.ADVISORY),
+        when=advisory.has_or_had_advisory,
         moves_money=True,
     )
     def hedge(
@@ -153,9 +152,12 @@ class SupplyAdmin(EndsSupplies[Supply], CustomerRowsAdmin[Supply]):
 
     @tool(
         _("Withdraw a month's positions"),
-        _("For positions that were mistyped. Record the right ones afterwards."),
+        _(
+            "For positions that were mistyped. Record the right ones afterwards. Both steps reach "
+            "each company that has had the contract, and positions that have been closed."
+        ),
         form=forms.MonthForm,
-        when=lambda supply: supply.hedges.exists(),
+        when=advisory.has_positions,
         moves_money=True,
     )
     def withdraw_positions(self, request: HttpRequest, supply: Supply, month: Month) -> None:

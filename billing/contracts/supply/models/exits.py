@@ -86,3 +86,9 @@ class LeftProduct(PricedProduct, Dated):
             )
             for start, stop, kwh, ore in self.advisory_positions
         ]
+
+    @positions.setter
+    def positions(self, positions: list[AdvisoryPosition]) -> None:
+        self.advisory_positions = [
+            [str(days.start), str(days.stop), kwh, str(ore)] for days, kwh, ore in positions
+        ]

@@ -199,8 +199,8 @@ def _copy(period: ProductPeriod, made: Exit, days: Days) -> LeftProduct:
     copy.stop_date = None if days.stop == date.max else days.stop
     for name in hedge_days.PRODUCT_FIELDS:
         setattr(copy, name, getattr(period, name))
-    copy.advisory_positions = [
-        [str(own.start), str(own.stop), position.kwh, str(position.price_ore)]
+    copy.positions = [
+        position._replace(days=own)
         for position in period.positions
         if (own := position.days.clip(*days))
     ]
