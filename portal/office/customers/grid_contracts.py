@@ -261,8 +261,10 @@ class GridContractAdmin(CustomerRowsAdmin[GridContract]):
     @tool(
         _("Undo the move-in"),
         _(
-            "For a customer who never had the site. The next run takes back the grid rent that "
-            "they were billed. Norgespris that came with them is undone, unless it is from Elhub."
+            "For a customer who never had the site. The next run takes back the grid rent and "
+            "power that they were billed. Norgespris that came with them is undone, unless it is "
+            "from Elhub. A power contract that was transferred to them goes back. A binding or a "
+            "hedge that they signed themselves costs what it costs to leave."
         ),
         form=UndoMoveInForm,
         when=lambda row: row.has_days,
