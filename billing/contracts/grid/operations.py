@@ -17,6 +17,7 @@ from billing.contracts.grid import flexible_tariffs
 from billing.contracts.grid.models import GridContract, HomesReport
 from billing.contracts.grid.stays import (
     END_FIELDS,
+    UNDONE,
     Stay,
     Stays,
     continuations,
@@ -258,7 +259,7 @@ def _as_stored(contract: GridContract) -> GridContract:
 def _stay_with(contract: GridContract, stays: list[Stay]) -> Stay:
     stay = next((stay for stay in stays if contract in stay.contracts), None)
     if stay is None:
-        raise Refused(_("This contract has been undone, and has no days."))
+        raise Refused(str(UNDONE))
     return stay
 
 

@@ -4,12 +4,19 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from django.utils.translation import gettext_lazy as _
+
 from billing.contracts.grid.models import OPEN, GridContract
 from tariffs.grouping import grouped_by
 from tariffs.periods import Days
 
 # What `Stay.end_at` writes.
 END_FIELDS = ("stop_date", "closed_until", "continues")
+
+UNDONE = _(
+    "This contract has been undone, and has no days. To give the site a customer, add a new grid "
+    "contract."
+)
 
 # After any change of who holds some sites, each is called with them and the day of registration.
 followers: list[Callable[[Collection[int], date], None]] = []

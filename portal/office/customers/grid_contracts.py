@@ -24,6 +24,7 @@ from billing.contracts.grid.models import (
     HomesReport,
     TariffChange,
 )
+from billing.contracts.grid.stays import UNDONE
 from billing.invoicing.models import Claim
 from billing.records import identifiers
 from billing.records.customers.models import Customer
@@ -150,7 +151,7 @@ class GridContractAdmin(CustomerRowsAdmin[GridContract]):
         if not row.pk:
             return "–"
         if not row.has_days:
-            return gettext("This contract has been undone, and has no days.")
+            return str(UNDONE)
         today = timezone.localdate()
         facts = facts_on(row, row.nearest_day(today))
         parts = [
@@ -220,6 +221,7 @@ class GridContractAdmin(CustomerRowsAdmin[GridContract]):
         _("Change from a date"),
         _("Fill in what changes. Days that are billed already are corrected on the next invoice."),
         form=FactChangeForm,
+        when=lambda row: row.has_days,
         moves_money=True,
     )
     def change_from(
@@ -232,6 +234,7 @@ class GridContractAdmin(CustomerRowsAdmin[GridContract]):
         _("Move out"),
         _("Days after this that are billed already are corrected on a final invoice."),
         form=LastDayForm,
+        when=lambda row: row.has_days,
         moves_money=True,
     )
     def move_out(self, request: HttpRequest, row: GridContract, stop_date: date) -> GridContract:
@@ -244,6 +247,7 @@ class GridContractAdmin(CustomerRowsAdmin[GridContract]):
             "and any Norgespris."
         ),
         form=MoveInForm,
+        when=lambda row: row.has_days,
         moves_money=True,
     )
     def move_in(

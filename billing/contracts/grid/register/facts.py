@@ -15,6 +15,7 @@ from billing.contracts.grid.models import (
     TariffChange,
 )
 from billing.contracts.grid.register.rows import COLUMNS, Edits, Placed, RegisterRow
+from billing.contracts.grid.stays import UNDONE
 from billing.contracts.grid.timelines import StayTimeline, Timeline
 from billing.invoicing.models import Claim
 from billing.records.metering.models import POINT_FACTS, MeteringPoint, PointChange
@@ -48,8 +49,7 @@ class ListedFacts:
         """Take a row's facts, and return whether anything stored has changed."""
         row, contract, before = placed.row, placed.span[0], len(self.restated)
         if not contract.has_days:
-            text = _("This contract has been undone, and has no days.")
-            self.edits.note(row, text, "start_date")
+            self.edits.note(row, str(UNDONE), "start_date")
             return False
         if row.changed_from and not placed.days.start <= row.changed_from < placed.days.stop:
             self.edits.fault(row, _("It must be one of the row's own days."), "changed_from")

@@ -7,6 +7,7 @@ from billing.contracts.grid.checks import stay_faults
 from billing.contracts.grid.models import GridContract
 from billing.contracts.grid_services import temporary
 from billing.contracts.grid_services.models import TemporarySupply
+from portal.office.base.display import admin_url
 from tariffs.errors import Refused
 from tests.billing.contracts.grid.steps import another_customer, closed, held, with_agreement
 from tests.billing.money.debt_steps import home, remind
@@ -49,6 +50,22 @@ def test_the_days_of_an_undone_move_in_can_be_left_to_nobody():
     assert (held(former), held(mistaken)) == ([("2026-01-01", "2026-01-15")], [])
     with pytest.raises(Refused, match="has been undone"):
         grid.undo_move_in(mistaken, give_back=False)
+
+
+def test_an_undone_contract_offers_no_dead_end_and_says_what_to_do():
+    mistaken = home()
+    grid.undo_move_in(mistaken, give_back=False)
+    page = world.staff("customer_service").get(admin_url(mistaken))
+    tools = [admin_url(mistaken, name) for name in ("move_in", "move_out", "change_from")]
+    assert [url for url in tools if url in page.content.decode()] == []
+    assert "add a new grid contract" in world.text_of(page)
+    mistaken.refresh_from_db()
+    mistaken.stop_date = None
+    with pytest.raises(Refused, match="add a new grid contract"):
+        grid.save_contract(mistaken)
+    mistaken.pk = None
+    grid.save_contract(mistaken)
+    assert GridContract.objects.with_days().get().customer == mistaken.customer
 
 
 def test_a_site_that_was_closed_is_closed_again_when_the_move_in_is_undone():
