@@ -3,8 +3,9 @@ from datetime import date
 from decimal import Decimal
 from typing import NotRequired, TypeAlias, TypedDict, TypeVar
 
-from django.db.models import Exists, OuterRef, Q, QuerySet, Sum
+from django.db.models import Exists, Min, OuterRef, Q, QuerySet, Subquery, Sum
 from django.db.models.fields.json import KT
+from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 from django_stubs_ext import WithAnnotations
 
@@ -19,7 +20,10 @@ InvoiceT = TypeVar("InvoiceT", bound=Invoice)
 
 
 class PaymentState(TypedDict):
+    # All that is to be paid under its KID, or else its credit.
     remaining: Decimal
+    # When the earliest unpaid part of that falls due.
+    pay_by: date
     written_off: bool
     has_payment: bool
     # The supplier who collects it on a power invoice.
@@ -58,8 +62,14 @@ class InvoiceJson(TypedDict):
 
 def with_state(invoices: QuerySet[Invoice]) -> "QuerySet[InvoiceWithState]":
     """Adds what `state_of` reads, such as `remaining` and `credited`."""
+    unpaid = Item.objects.filter(
+        customer=OuterRef("customer"), document=OuterRef("entry"), remaining__gt=0
+    ).values("document")
     return invoices.annotate(
-        remaining=remaining_of("entry"),
+        remaining=Coalesce(
+            Subquery(unpaid.annotate(sum=Sum("remaining")).values("sum")), remaining_of("entry")
+        ),
+        pay_by=Coalesce(Subquery(unpaid.annotate(day=Min("due_date")).values("day")), "due_date"),
         written_off=Exists(
             Allocation.objects.filter(
                 debt__entry=OuterRef("entry"), credit__entry__kind=Entry.Kind.WRITE_OFF
@@ -85,7 +95,7 @@ def state_of(invoice: InvoiceWithState, today: date) -> tuple[str, str]:
         return "good", _("In your favour")
     if invoice.remaining == 0:
         return ("good", _("Paid")) if invoice.has_payment else ("neutral", _("Settled"))
-    if invoice.due_date < today:
+    if invoice.pay_by < today:
         return "bad", _("Overdue")
     partly = invoice.has_payment and invoice.remaining < invoice.total
     return "due", _("Partly paid") if partly else _("To pay")

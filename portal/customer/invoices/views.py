@@ -43,7 +43,7 @@ def _rows(invoices: Iterable[InvoiceWithState]) -> list[tuple[Invoice, str, tupl
 def home(request: HttpRequest) -> HttpResponse:
     customers = list(own_customers(request))
     invoices = own_invoices(request).defer("details")
-    unpaid = own_invoices(request).filter(remaining__gt=ZERO).order_by("due_date")
+    unpaid = own_invoices(request).filter(remaining__gt=ZERO).order_by("pay_by")
     keys = [customer.pk for customer in customers]
     standing = open_amounts_of(keys, timezone.localdate())
     kept = reissues.kept_credit(keys) if standing.credit else ZERO

@@ -4,10 +4,19 @@ import pytest
 from django.urls import reverse
 
 from billing.invoicing import documents
+from billing.money.payments.operations import reverse_payment
 from billing.records.customers.models import User
-from tests.billing.money.debt_steps import credit, home, last_day, pay_out, write_off
+from tests.billing.money.debt_steps import (
+    credit,
+    home,
+    last_day,
+    pay_out,
+    reissue,
+    remind,
+    write_off,
+)
 from tests.support import world
-from tests.support.world import ACCOUNT, bill, billed, pay
+from tests.support.world import ACCOUNT, bill, billed, day, pay
 
 pytestmark = pytest.mark.usefixtures("sound_books")
 
@@ -93,3 +102,24 @@ def test_the_statement_tells_a_write_off_from_one_that_is_taken_back():
     pay(january, "200", "2026-02-21")
     text = page(january, reverse("statement", args=[january.customer_id]))
     assert (text.count("Written off 1"), text.count("Write-off taken back 1")) == (1, 1)
+
+
+def test_all_that_is_owed_under_a_kid_shows_on_its_invoice_and_in_the_lists():
+    january = billed(home(bank_account=ACCOUNT), "2026-01")
+    payment = pay(january)
+    last_day("2026-01-15")
+    reissue(january, "2026-02-20")
+    assert pay_out("2026-02-21") == ["194.83"]
+    reverse_payment(payment, on=day("2026-03-01"))
+    text = page(january)
+    assert ("is not to be paid" in text, "To pay 194.83 kr" in text) == (False, True)
+    for url in ("/", reverse("invoices") + "?show=unpaid"):
+        text = page(january, url)
+        assert ("194.83 kr" in text, "182.68 kr" in text) == (True, True)
+
+
+def test_an_invoice_asks_for_the_same_amount_as_its_reminder():
+    january = billed(home(), "2026-01")
+    assert remind("2026-03-05") == [(1, "reminder", "417.25")]
+    text = page(january)
+    assert ("To pay 417.25 kr" in text, "Of this, interest and fees 39.74" in text) == (True, True)
