@@ -90,6 +90,8 @@ def credit(invoice: Invoice, *, reason: str, on: date) -> Invoice:
     note.set_off = note.total - sum(left, ZERO)
     if owed_back := sum(amount for amount in left if amount > 0):
         note.details["owed_back"] = str(owed_back)
+        if (paid := -sum(amount for amount in left if amount < 0)) >= owed_back:
+            note.details["paid"] = str(paid)
     _store([note], lines)
     claims.release(invoice)
     return note

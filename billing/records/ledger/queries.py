@@ -21,8 +21,11 @@ class OpenAmounts(NamedTuple):
     credit: Decimal
 
 
-def open_amounts_of(customer_ids: Collection[int], today: date) -> OpenAmounts:
-    owed = Q(remaining__gt=0)
+def open_amounts_of(
+    customer_ids: Collection[int], today: date, *, not_owed_under: Collection[int] = ()
+) -> OpenAmounts:
+    """`not_owed_under` are the entries of documents whose unpaid items are left out."""
+    owed = Q(remaining__gt=0) & ~Q(document__in=not_owed_under)
     sums = Item.objects.filter(customer__in=customer_ids).aggregate(
         owed=Sum("remaining", filter=owed, default=ZERO),
         overdue=Sum("remaining", filter=owed & Q(due_date__lt=today), default=ZERO),

@@ -6,6 +6,7 @@ from django.db.models import Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from billing.invoicing import display, documents, queries, reissues
 from billing.invoicing.explanations import Explanation, explain
@@ -15,7 +16,7 @@ from billing.money.dunning.demands import Demand
 from billing.money.dunning.models import Dispute, Extension, Reminder
 from billing.money.dunning.statements import statement_of
 from billing.records.customers.models import Customer
-from billing.records.ledger.models import Entry
+from billing.records.ledger.models import SCHEME_KINDS, Entry
 from billing.records.ledger.queries import open_amounts_of
 from portal.customer.rights import Right, for_customer, for_row, own_customers, signed_in
 from portal.web.downloads import download
@@ -34,9 +35,20 @@ def own_invoices(request: HttpRequest) -> "QuerySet[InvoiceWithState]":
     return _with_state().filter(customer__in=own_customers(request)).order_by("-date", "-pk")
 
 
+def _is_given_again(invoice: InvoiceWithState) -> bool:
+    """Whether it is a credit note that asks back only what the next invoice gives again."""
+    asks_back = invoice.credits_id and invoice.remaining > 0
+    return bool(asks_back) and Demand(invoice, timezone.localdate()).falls_away
+
+
+def _state_of(invoice: InvoiceWithState) -> tuple[str, str]:
+    if _is_given_again(invoice):
+        return "neutral", _("Settled on the next invoice")
+    return queries.state_of(invoice, timezone.localdate())
+
+
 def _rows(invoices: Iterable[InvoiceWithState]) -> list[tuple[Invoice, str, tuple[str, str]]]:
-    today = timezone.localdate()
-    return [(i, display.heading_of(i), queries.state_of(i, today)) for i in invoices]
+    return [(invoice, display.heading_of(invoice), _state_of(invoice)) for invoice in invoices]
 
 
 @signed_in
@@ -45,12 +57,16 @@ def home(request: HttpRequest) -> HttpResponse:
     invoices = own_invoices(request).defer("details")
     unpaid = own_invoices(request).filter(remaining__gt=ZERO).order_by("pay_by")
     keys = [customer.pk for customer in customers]
-    standing = open_amounts_of(keys, timezone.localdate())
+    given_again = [note for note in unpaid.exclude(credits=None) if _is_given_again(note)]
+    unpaid = unpaid.exclude(pk__in=[note.pk for note in given_again])
+    left_out = [note.entry_id for note in given_again]
+    standing = open_amounts_of(keys, timezone.localdate(), not_owed_under=left_out)
     kept = reissues.kept_credit(keys) if standing.credit else ZERO
     context = {
         "customers": customers,
         "standing": standing._replace(credit=standing.credit - kept),
         "kept_for_reissue": kept,
+        "given_again": given_again,
         "unpaid": _rows(unpaid[:ON_HOME_PAGE]),
         "rows": _rows(invoices[:ON_HOME_PAGE]),
     }
@@ -76,16 +92,19 @@ def invoice_list(request: HttpRequest) -> HttpResponse:
 def invoice_page(request: HttpRequest, invoice: InvoiceWithState) -> HttpResponse:
     today = timezone.localdate()
     demand = Demand(invoice, today)
-    credit_left = -sum(item.remaining for item in invoice.entry.items.filter(remaining__lt=0))
+    credits = list(invoice.entry.items.filter(remaining__lt=0))
+    credit_left = -sum(item.remaining for item in credits)
     about = Q(invoice__in=demand.invoices)
     context = display.context_of(invoice) | {
-        "state": queries.state_of(invoice, today),
+        "state": _state_of(invoice),
+        "given_again": _is_given_again(invoice),
         "lessened_by": queries.lessened_by(invoice),
         "awaits_reissue": credit_left and reissues.is_awaited(invoice),
         "reminders": Reminder.objects.filter(about),
         "disputes": Dispute.objects.filter(about).select_related("case"),
         "extension": Extension.objects.filter(about).order_by("through").last(),
         "credit_left": credit_left,
+        "is_scheme_credit": all(item.kind in SCHEME_KINDS for item in credits),
         "extras": sum(i.remaining for i in demand.items if i.entry.kind == Entry.Kind.FEES),
         "reversed": sum(i.remaining for i in demand.items if i.entry.kind == Entry.Kind.REVERSAL),
     }

@@ -123,3 +123,17 @@ def test_an_invoice_asks_for_the_same_amount_as_its_reminder():
     assert remind("2026-03-05") == [(1, "reminder", "417.25")]
     text = page(january)
     assert ("To pay 417.25 kr" in text, "Of this, interest and fees 39.74" in text) == (True, True)
+
+
+def test_a_credit_note_in_the_customers_favour_asks_for_nothing_and_promises_no_payout():
+    contract = home(bank_account=ACCOUNT)
+    pay(billed(contract, "2026-01"))
+    world.use(contract, "2026-01", 1)
+    february = billed(contract, "2026-02")
+    pay(february, on="2026-03-05")
+    note = credit(february, "2026-03-05")
+    wrong = ("We pay", "By law", "To be paid back", "verdue")
+    for text in (page(note), page(note, "/"), pdf(note)):
+        assert [words for words in wrong if words in text] == []
+        assert "The 378.37 kr that was settled on the cancelled invoice" in text
+    assert "To pay 0.00 kr" in page(note, "/")
