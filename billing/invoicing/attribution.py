@@ -85,18 +85,23 @@ class _History:
         return next(carried, self.own.get(entry_id))
 
     def _spread(self, line: InvoiceLine, default: _DebtName) -> list[tuple[InvoiceLine, _DebtName]]:
-        """What a line lessens may have been billed on several invoices. The latest goes first."""
+        """What a line lessens may have been billed on several invoices.
+
+        The one that the line names goes first, and then the latest.
+        """
         entry_id = self.entries.get((line.basis or {}).get("lessens", 0))
         if entry_id is None:
             return [(line, default)]
         pieces, rest = [], line.amount
-        for (code, name), amount in reversed(self.standing.items()):
+        named = self.debt_of(entry_id, line.code)
+        latest_first = reversed(self.standing.items())
+        for (code, name), amount in sorted(latest_first, key=lambda each: each[0][1] != named):
             if code == line.code and amount * rest < 0:
                 part = min(rest, -amount, key=abs)
                 pieces.append((_piece(line, part), name))
                 rest -= part
         if rest:
-            pieces.append((_piece(line, rest), self.debt_of(entry_id, line.code) or default))
+            pieces.append((_piece(line, rest), named or default))
         return pieces
 
     def _take_freed(self, line: InvoiceLine, *, by_text: bool) -> _DebtName | None:

@@ -18,7 +18,7 @@ from billing.invoicing import differences
 from billing.invoicing.billers import ACCOUNT_OF_CODE, Biller, C
 from billing.invoicing.corrections import CORRECTED_FOR_MONTHS
 from billing.invoicing.derived import Due, correction_of
-from billing.invoicing.differences import Withheld
+from billing.invoicing.differences import Difference, Withheld
 from billing.invoicing.models import Charge, InvoiceLine
 from tariffs.grouping import grouped_by
 from tariffs.levies.queries import VatRates
@@ -99,15 +99,17 @@ class EnteredCharges(Generic[C]):
                 billed += lines
             elif lines:
                 due.new.append((charge, lines))
-        names = {charge.code: charge.text for charge in charges if _is_sale(charge)}
-        booked = [line for line in self._lines[contract_id] if _billed_for(line) in names]
+        codes = {charge.code for charge in charges if _is_sale(charge)}
+        booked = [line for line in self._lines[contract_id] if _billed_for(line) in codes]
         due.changed.lines_before = len(booked)
         for difference in differences.between(billed, booked, withheld):
             dates = [self._invoice_dates[line.invoice_id] for line in difference.booked]
             if self._is_time_barred(difference.code, booked):
                 continue
-            name = self.biller.line_names.get(difference.code, names[difference.code])
-            due.changed.lines.append(correction_of(difference, name))
+            names = [c.text for c in charges if c.code == difference.code]
+            for name, part in _by_name(difference, list(dict.fromkeys(names))):
+                shown = self.biller.line_names.get(difference.code, name)
+                due.changed.lines.append(correction_of(part, shown))
             due.changed.dates.append(max(dates, default=self.on))
         due.changed.corrections = due.changed.lines
         return due
@@ -146,6 +148,28 @@ class EnteredCharges(Generic[C]):
                 for vat, taken in _take(left, owed[item]).items():
                     parts[vat] -= taken
         return reductions
+
+
+def _by_name(difference: Difference, names: Sequence[str]) -> list[tuple[str, Difference]]:
+    """Split a code's difference by the charges' texts, so that each correction names its own.
+
+    A correction is known by the text that it ends in. If the parts do not add up, it is kept whole.
+    """
+
+    def name_of(line: InvoiceLine) -> str:
+        return line.text if line.text in names else line.text.partition(": ")[2]
+
+    parts = [
+        (name, part)
+        for name in names
+        for part in differences.between(
+            [line for line in difference.right if line.text == name],
+            [line for line in difference.booked if name_of(line) == name],
+        )
+    ]
+    if sum(part.amount for _name, part in parts) == difference.amount:
+        return parts
+    return [(", ".join(names)[:200], difference)]
 
 
 def _take(most: Decimal, owed: ByRate) -> ByRate:

@@ -116,6 +116,21 @@ def test_a_billed_amount_that_is_withdrawn_is_taken_back_but_billed_grid_rent_st
     assert [str(invoice.total) for invoice in bill("2026-02")] == ["-1250.00"]
 
 
+def test_a_withdrawn_amount_is_taken_back_by_its_own_name_and_from_its_own_invoice():
+    contract = home()
+    added, invoices = [], []
+    for text, month in (("Fee A", "2026-01"), ("Fee B", "2026-02")):
+        stated = {"code": "one_off", "text": text, "amount": Decimal(1000)}
+        added.append(charges.add_charge("grid", contract, on=day(f"{month}-20"), **stated))
+        invoices.append(billed(contract, month))
+    charges.withdraw(added[0])
+    assert billed(contract, "2026-03").lines.get(month=None).text == "Correction: Fee A"
+    # January is left with its rent, and February with its rent and 1,250.
+    assert [world.remaining(invoice) for invoice in invoices] == ["377.51", "1628.37"]
+    charges.withdraw(added[1])
+    assert billed(contract, "2026-04").lines.get(month=None).text == "Correction: Fee B"
+
+
 def test_a_reduction_falls_with_its_month_and_comes_back_with_it():
     reduced_february()
     last_day("2026-01-31")
