@@ -201,6 +201,10 @@ class Biller(ABC, Generic[C]):
         )
         return Q(stop_date__lte=month.stop) | Q(Exists(invoiced), start_date__gte=month.stop)
 
+    def why_corrected(self, contract: C) -> str:
+        """Tell the customer the cause of an invoice that bills no new month, if it is known."""
+        return ""
+
     def upgrade(self, on: date) -> None:
         """Bring what an earlier release stored in line with the facts, before it is checked."""
 

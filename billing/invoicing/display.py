@@ -48,6 +48,13 @@ def heading_of(invoice: Invoice) -> str:
     return str(biller_of(invoice.contract_kind).heading or HEADINGS[invoice.service])
 
 
+def title_of(invoice: Invoice) -> str:
+    """The heading with its month. The run's month would mislead where no new month is billed."""
+    if invoice.details.get("is_correction"):
+        return _("%(heading)s, correction") % {"heading": heading_of(invoice)}
+    return f"{heading_of(invoice)} {formats.month_name(invoice.billed_month)}"
+
+
 def shown_lines(invoice: Invoice, lines: list[InvoiceLine]) -> list[ShownLine]:
     """A consumer sees prices and amounts with VAT, and they still add up to the total."""
     amounts = amounts_with_vat(lines) if invoice.consumer else [line.amount for line in lines]
@@ -128,7 +135,7 @@ def context_of(invoice: Invoice) -> dict[str, object]:
     has_details = not invoice.credits_id and "sources" in invoice.details
     context: dict[str, object] = {
         "invoice": invoice,
-        "heading": heading_of(invoice),
+        "heading": title_of(invoice),
         "seller": invoice.seller_copy,
         "made_up": invoice.seller_copy["made_up"],
         "buyer": invoice.buyer_copy,

@@ -119,6 +119,10 @@ class Drafter(Generic[C]):
             self._add_entered(worked)
         except Held as held:
             return held.with_traceback(None)
+        if draft.days is None and worked.corrections:
+            draft.details["is_correction"] = True
+            if reason := biller.why_corrected(contract):
+                draft.details["why_corrected"] = reason
         months = {line.month for line in draft.lines}
         if any(late.amount > 0 and late.claim.month in months for late in worked.late):
             draft.details["awaits_decision"] = True

@@ -137,6 +137,8 @@ def _negated(invoice: Invoice, reason: str, on: date) -> tuple[Invoice, list[Inv
     note.date, note.due_date = on, on + (invoice.due_date - invoice.date)
     note.vat, note.total = -invoice.vat, -invoice.total
     note.details = {"reason": reason, "credited_number": invoice.number}
+    if invoice.details.get("is_correction"):
+        note.details["is_correction"] = True
     lines = list(InvoiceLine.objects.filter(invoice=invoice))
     for line in lines:
         moved = (line.basis or {}).get("kwh_moved")

@@ -60,6 +60,11 @@ class GridRentBiller(Biller[GridContract]):
         consumer = is_private(contract.use) and not contract.customer.org_number
         return Subject(contract.customer, point.address, point.meter_id, consumer)
 
+    def why_corrected(self, contract: GridContract) -> str:
+        if contract.has_days:
+            return ""
+        return str(_("You were billed for days on which you did not have this site."))
+
     def price(
         self,
         month: Month,

@@ -48,13 +48,13 @@ def _state_of(invoice: InvoiceWithState) -> tuple[str, str]:
 
 
 def _rows(invoices: Iterable[InvoiceWithState]) -> list[tuple[Invoice, str, tuple[str, str]]]:
-    return [(invoice, display.heading_of(invoice), _state_of(invoice)) for invoice in invoices]
+    return [(invoice, display.title_of(invoice), _state_of(invoice)) for invoice in invoices]
 
 
 @signed_in
 def home(request: HttpRequest) -> HttpResponse:
     customers = list(own_customers(request))
-    invoices = own_invoices(request).defer("details")
+    invoices = own_invoices(request)
     unpaid = own_invoices(request).filter(remaining__gt=ZERO).order_by("pay_by")
     keys = [customer.pk for customer in customers]
     given_again = [note for note in unpaid.exclude(credits=None) if _is_given_again(note)]
@@ -75,7 +75,7 @@ def home(request: HttpRequest) -> HttpResponse:
 
 @signed_in
 def invoice_list(request: HttpRequest) -> HttpResponse:
-    invoices = own_invoices(request).defer("details")
+    invoices = own_invoices(request)
     if unpaid_only := request.GET.get("show") == "unpaid":
         invoices = invoices.filter(remaining__gt=ZERO)
     page = Paginator(invoices, PER_PAGE).get_page(request.GET.get("page"))

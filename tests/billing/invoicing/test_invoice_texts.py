@@ -3,6 +3,7 @@
 import pytest
 from django.urls import reverse
 
+from billing.contracts.grid import operations as grid
 from billing.invoicing import documents
 from billing.money.payments.operations import reverse_payment
 from billing.records.customers.models import User
@@ -137,3 +138,13 @@ def test_a_credit_note_in_the_customers_favour_asks_for_nothing_and_promises_no_
         assert [words for words in wrong if words in text] == []
         assert "The 378.37 kr that was settled on the cancelled invoice" in text
     assert "To pay 0.00 kr" in page(note, "/")
+
+
+def test_the_final_invoice_after_an_undone_move_in_is_headed_as_a_correction_and_says_why():
+    contract = home()
+    billed(contract, "2026-01")
+    grid.undo_move_in(contract, give_back=False)
+    (final,) = bill("2026-02")
+    for text in (pdf(final), page(final)):
+        assert ("Grid rent, correction" in text, "Grid rent February" in text) == (True, False)
+        assert "days on which you did not have this site" in text
