@@ -22,6 +22,11 @@ def questions(written: QuerySet[AuditEntry], today: date) -> Iterator[str]:
     dates = ("before__start_date", "after__start_date", "before__stop_date", "after__stop_date")
     for row in moves.values_list(*dates).iterator():
         old_start, start, old_stop, stop = (day and date.fromisoformat(day) for day in row)
+        if start and stop == start:
+            if stop != old_stop and start < limit:
+                text = _("A contract loses all its days, from %(day)s, more than two months back.")
+                yield text % {"day": formats.day(start)}
+            continue
         if start and start != old_start and min(start, old_start or start) < limit:
             text = _("A move in changes days more than two months back, from %(day)s.")
             yield text % {"day": formats.day(min(start, old_start or start))}

@@ -46,6 +46,7 @@ class Posted:
             self._losses.append((item.entry_id, key, -item.amount))
         invoiced = self._spread_invoices()
         self._spread_settlements(invoiced)
+        self._spread_reversals()
         return {key.customer_id for amounts in self._by_entry.values() for key in amounts}
 
     def rolled_back(self) -> dict[Key, Decimal]:
@@ -90,6 +91,18 @@ class Posted:
             ):
                 if entry in self._by_entry and entry not in invoiced:
                     self._move(entry, month, sign * amount)
+
+    def _spread_reversals(self) -> None:
+        """Split each reversal by the months of the invoices that its payment no longer settles."""
+        reversals = self._allocations.filter(
+            debt__entry__kind=Entry.Kind.REVERSAL, debt__entry__in=list(self._by_entry)
+        )
+        entries = dict(reversals.values_list("credit", "debt__entry"))
+        undone = self._allocations.filter(credit__in=list(entries), amount__lt=0)
+        for payment, month, amount in undone.values_list(
+            "credit", "debt__entry__invoice__month", "amount"
+        ):
+            self._move(entries[payment], month, -amount)
 
     def _move(self, entry: int, month: date | None, amount: Decimal) -> None:
         amounts = self._by_entry[entry]
