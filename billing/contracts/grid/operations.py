@@ -13,7 +13,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.contracts.grid import flexible_tariffs
+from billing.contracts.grid import flexible_tariffs, homes
 from billing.contracts.grid.models import GridContract, HomesReport
 from billing.contracts.grid.stays import (
     END_FIELDS,
@@ -292,8 +292,15 @@ def report_homes(
     other_use_percent: Decimal,
     addresses: str | None = None,
     fuse_amperes: int | None = None,
+    on: date | None = None,
 ) -> None:
-    """Store what lies behind a shared meter from a day. Only a farm grid gives the last two."""
+    """Store a customer's report of what lies behind a shared meter from a day.
+
+    Only a farm grid gives addresses and a fuse. Raises `Refused` if the day is too far back, or
+    the addresses are not one for each home.
+    """
+    homes.check_first_day(contract, start_date, on or timezone.localdate())
+    homes.check_addresses(addresses or "", dwellings + holiday_homes)
     stated = {
         "dwellings": dwellings,
         "holiday_homes": holiday_homes,

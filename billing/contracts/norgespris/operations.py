@@ -41,6 +41,11 @@ class DeclarationFields(TypedDict):
     scan: str
 
 
+def check_postmark(postmark: date | None, received: date) -> None:
+    if postmark and postmark > received:
+        raise Refused(_("The postmark cannot be after the day received."))
+
+
 @dataclass(frozen=True)
 class Evidence:
     """Who acted, when, and how we know."""
@@ -54,6 +59,9 @@ class Evidence:
     scan: str = ""
     # Adding an e-mail address with an order takes it.
     signed_in_lately: bool = True
+
+    def __post_init__(self) -> None:
+        check_postmark(self.postmark_date, self.received_date or oslo_date(self.now))
 
     @property
     def date(self) -> date:

@@ -20,6 +20,8 @@ from billing.records.cases.models import Case
 from billing.records.customers.models import Customer
 from billing.records.customers.roles import Service
 from billing.records.letters.content import Content
+from tariffs import formats
+from tariffs.errors import Refused
 from tariffs.periods import oslo_date
 
 
@@ -55,9 +57,17 @@ class Objection(AboutInvoice[Upheld]):
     }
     decision = Upheld
 
+    def check_amount(self, invoice: Invoice, amount: Decimal) -> None:
+        """Raise `Refused` if more is disputed than the invoice's total."""
+        if amount > invoice.total:
+            raise Refused(
+                gettext("At most %(amount)s.") % {"amount": formats.kroner(invoice.total)}
+            )
+
     def opened(self, case: Case) -> None:
-        amount = Decimal(case.data["amount"])
-        Dispute.objects.create(case=case, invoice_id=case.data["invoice"], amount=amount)
+        invoice, amount = Invoice.objects.get(pk=case.data["invoice"]), Decimal(case.data["amount"])
+        self.check_amount(invoice, amount)
+        Dispute.objects.create(case=case, invoice=invoice, amount=amount)
 
     def approve(self, case: Case, decision: Upheld, *, now: datetime) -> Content:
         invoice = case.dispute.invoice

@@ -6,6 +6,7 @@ from typing import NotRequired, TypedDict, cast
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from billing.contracts.grid import homes
 from billing.contracts.grid.models import GridContract
 from billing.contracts.norgespris.letters import CONFIRMATIONS, price_text
 from billing.contracts.norgespris.queries import Orderable
@@ -14,12 +15,9 @@ from billing.records.customers.models import Customer
 from portal.web.annotations import FormData, FormFiles
 from portal.web.customer_fields import national_id_field
 from portal.web.fields import CountField, DayField, NumberField, ParsedField
+from portal.web.refusals import as_error_on
 from tariffs import formats
-from tariffs.periods import add_months
 from tariffs.use import Use
-
-# Norgespris is corrected six months back by itself. An earlier report must go to staff.
-REPORT_BACK_MONTHS = 6
 
 
 class NorgesprisOrderForm(forms.Form):
@@ -112,16 +110,15 @@ class HomesForm(forms.Form):
     ) -> None:
         super().__init__(data, files)
         self.initial = dict(contract.reported_homes().values().last() or ()) | {"start_date": today}
-        self.earliest = max(contract.start_date, add_months(today, -REPORT_BACK_MONTHS))
+        self.contract, self.today = contract, today
         if contract.use_on(today) != Use.FARM_GRID:
             del self.fields["addresses"], self.fields["fuse_amperes"]
 
     def clean(self) -> None:
         values = self.cleaned_data
-        homes = values.get("dwellings", 0) + values.get("holiday_homes", 0)
-        addresses = [line for line in values.get("addresses", "").splitlines() if line.strip()]
-        if addresses and len(addresses) != homes:
-            self.add_error("addresses", _("Give one address for each home and holiday home."))
-        if values.get("start_date", self.earliest) < self.earliest:
-            message = _("Contact us about days before %(day)s.")
-            self.add_error("start_date", message % {"day": formats.day(self.earliest)})
+        count = values.get("dwellings", 0) + values.get("holiday_homes", 0)
+        with as_error_on(self, "addresses"):
+            homes.check_addresses(values.get("addresses", ""), count)
+        if "start_date" in values:
+            with as_error_on(self, "start_date"):
+                homes.check_first_day(self.contract, values["start_date"], self.today)

@@ -1,13 +1,14 @@
 """What staff type in from a paper form."""
 
 from django import forms
-from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from billing.contracts.norgespris.operations import check_postmark
 from billing.records import identifiers
 from portal.office.base.fields import MeterField
 from portal.web.fields import AttachmentField, DayField, ParsedField, not_in_future
+from portal.web.refusals import as_error_on
 
 
 def _person_or_company(text: str) -> str:
@@ -32,8 +33,9 @@ class PaperForm(forms.Form):
     def clean(self) -> None:
         values = self.cleaned_data
         postmark, received = values.get("postmark_date"), values.get("received_date")
-        if postmark and received and postmark > received:
-            raise ValidationError({"postmark_date": _("It cannot be after the day received.")})
+        if received:
+            with as_error_on(self, "postmark_date"):
+                check_postmark(postmark, received)
 
 
 class PaperOrderForm(PaperForm):

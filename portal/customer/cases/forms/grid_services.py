@@ -1,11 +1,9 @@
 """Requests for permission, temporary supply, closures and flexible load."""
 
 from datetime import date
-from decimal import Decimal
 from typing import ClassVar
 
 from django import forms
-from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.grid_services.case_kinds import closures, flexible, permissions, temporary
@@ -16,6 +14,7 @@ from portal.customer.cases.forms.grid import PlaceForm, SiteRequestForm
 from portal.customer.rights import Right
 from portal.web.contacts import ContactsForm
 from portal.web.fields import CountField, DayField, LastDayField, NumberField
+from portal.web.refusals import as_error_on
 
 
 class EquipmentForm(SiteRequestForm):
@@ -24,11 +23,10 @@ class EquipmentForm(SiteRequestForm):
     equipment = forms.CharField(max_length=300)
     kw = NumberField(min_value=0, max_digits=9, decimal_places=2)
 
-    def clean_kw(self) -> Decimal:
-        kw: Decimal = self.cleaned_data["kw"]
-        if kw <= permissions.FREE_UP_TO_KW:
-            raise ValidationError(_("Equipment of 4 kW or less needs no permission."))
-        return kw
+    def clean(self) -> None:
+        if "kw" in self.cleaned_data:
+            with as_error_on(self, "kw"):
+                permissions.check_equipment(self.cleaned_data["kw"])
 
 
 class ChargerForm(SiteRequestForm):
@@ -40,10 +38,10 @@ class ChargerForm(SiteRequestForm):
     amperes = CountField(min_value=1, max_value=10_000)
 
     def clean(self) -> None:
-        phases, amperes = self.cleaned_data.get("phases"), self.cleaned_data.get("amperes", 0)
-        if phases == 1 and amperes > permissions.MOST_SINGLE_PHASE_AMPERES:
-            cause = _("Single-phase charging above 20 A is not allowed. Use three phases, or less.")
-            self.add_error("amperes", cause)
+        phases, amperes = self.cleaned_data.get("phases"), self.cleaned_data.get("amperes")
+        if phases and amperes:
+            with as_error_on(self, "amperes"):
+                permissions.check_charger(phases, amperes)
 
 
 class StartTemporaryForm(PlaceForm):

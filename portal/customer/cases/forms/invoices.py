@@ -5,12 +5,12 @@ from decimal import Decimal
 from typing import Any, ClassVar
 
 from django import forms
-from django.utils.translation import gettext_lazy as _
 
 from billing.invoicing.models import Invoice
 from billing.money.dunning.case_kinds import AboutInvoice, MoreTime, Objection
 from portal.customer.cases.forms.base import CaseForm
 from portal.web.fields import DayField, NumberField
+from portal.web.refusals import as_error_on
 from tariffs import formats
 
 
@@ -30,16 +30,16 @@ class InvoiceForm(CaseForm):
 
 
 class ObjectionForm(InvoiceForm):
-    kind = Objection()
+    kind: ClassVar[Objection] = Objection()
 
     amount = NumberField(min_value=Decimal("0.01"), max_digits=12, decimal_places=2)
     reason = forms.CharField(max_length=2000, widget=forms.Textarea({"rows": 4}))
 
     def clean(self) -> None:
         invoice, amount = self.cleaned_data.get("invoice"), self.cleaned_data.get("amount")
-        if invoice and amount and amount > invoice.total:
-            most = formats.kroner(invoice.total)
-            self.add_error("amount", _("At most %(amount)s.") % {"amount": most})
+        if invoice and amount:
+            with as_error_on(self, "amount"):
+                self.kind.check_amount(invoice, amount)
 
 
 class MoreTimeForm(InvoiceForm):
