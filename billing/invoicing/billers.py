@@ -18,6 +18,7 @@ from django_stubs_ext import StrOrPromise
 from billing.invoicing.models import Claim, Invoice
 from billing.records.customers.models import Customer
 from billing.records.ledger.accounts import Account
+from billing.records.metering.own_days import NO_DAY, OwnDays
 from tariffs.core.models import Dated, overlapping
 from tariffs.core.operations import Usage
 from tariffs.errors import Held
@@ -243,6 +244,10 @@ class Biller(ABC, Generic[C]):
     ) -> Iterable[HourRow]:
         """The intervals that a line with this `basis` was summed from."""
         return ()
+
+    def own_days(self, customer_id: int, sources: StoredJson) -> OwnDays:
+        """The days whose hours the customer may see now, at the site that `sources` names."""
+        return NO_DAY
 
     def present(self, invoice: Invoice) -> Mapping[str, object]:
         """Context for `billing/invoicing/details/<kind>.html`, from the invoice's own copy."""

@@ -9,6 +9,7 @@ from billing.invoicing import display
 from billing.invoicing.billers import HourRow, biller_of
 from billing.invoicing.models import Invoice
 from billing.output.spreadsheets import as_csv
+from billing.records.metering.own_days import NO_DAY
 from tariffs.money import ZERO, plain
 from tariffs.periods import Month
 
@@ -64,9 +65,14 @@ def explain(invoice: Invoice, position: int) -> Explanation | None:
             line.code, Month.of(line.month), Decimal(price), part, sources
         )
     ]
-    explanation = Explanation(shown, sorted(hours, key=lambda row: row.start.timestamp()), [])
+    # A move that was entered afterwards may have given some of the billed days to someone else.
+    own = biller.own_days(invoice.customer_id, sources) if hours else NO_DAY
+    own_hours = [row for row in hours if own.has(row.start.date())]
+    explanation = Explanation(shown, sorted(own_hours, key=lambda row: row.start.timestamp()), [])
+    billed = sum((row.amount for row in hours), ZERO)
     rest = [
-        (_("Rounding") if hours else line.text, right - explanation.hours_total),
+        (_("Days that turned out not to be yours"), billed - explanation.hours_total),
+        (_("Rounding") if hours else line.text, right - billed),
         (_("Billed earlier"), line.amount - right),
         (_("VAT"), shown.amount - line.amount),
     ]

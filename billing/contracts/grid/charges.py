@@ -6,6 +6,7 @@ from datetime import date
 from django.db.models import F, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from billing.contracts.grid import access
 from billing.contracts.grid.facts import FactSpan, facts_on
 from billing.contracts.grid.models import GridContract, TariffChange
 from billing.contracts.grid.pricing import details, feed_in
@@ -14,12 +15,13 @@ from billing.contracts.grid.pricing.month_book import GridMonthBook
 from billing.contracts.grid.pricing.schemes import TaxedSpan, price_site_schemes
 from billing.contracts.grid.pricing.stored import FrozenFacts, Sources
 from billing.contracts.grid.stays import Stays
-from billing.invoicing.billers import Biller, Priced, Subject
+from billing.invoicing.billers import Biller, Priced, StoredJson, Subject
 from billing.invoicing.models import Invoice
 from billing.records.customers.roles import Service
 from billing.records.metering import plausibility
 from billing.records.metering import queries as metering
 from billing.records.metering.models import PointChange
+from billing.records.metering.own_days import OwnDays
 from tariffs.core.operations import Usage
 from tariffs.errors import Held
 from tariffs.grid.models import TariffVersion
@@ -116,6 +118,9 @@ class GridRentBiller(Biller[GridContract]):
         return claims
 
     hours_behind = staticmethod(hours_behind)
+
+    def own_days(self, customer_id: int, sources: StoredJson) -> OwnDays:
+        return access.own_days(access.Occupant(customer_id), sources["point"])
 
     def present(self, invoice: Invoice) -> dict[str, object]:
         return details.present(invoice)

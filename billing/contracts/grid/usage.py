@@ -5,6 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple, cast
 
+from billing.contracts.grid.access import Occupant, own_days, own_hours
 from billing.contracts.grid.charges import price_days
 from billing.contracts.grid.facts import FactSpan
 from billing.contracts.grid.models import GridContract
@@ -12,7 +13,7 @@ from billing.contracts.grid.pricing import details
 from billing.contracts.grid.pricing.month_book import GridMonthBook
 from billing.contracts.grid.pricing.stored import SchemeBasis
 from billing.invoicing.billers import Priced, StoredJson
-from billing.records.metering.queries import months_of
+from billing.records.metering.own_days import OwnDays
 from billing.records.metering.series import Hours
 from tariffs.errors import Held
 from tariffs.grid.energy import hourly_prices
@@ -27,7 +28,8 @@ class OwnUse:
 
     def __init__(self, contract: GridContract, days: Days) -> None:
         self.days = contract.within(days)
-        self.months = months_of(contract.point_id, self.days) if self.days else {}
+        viewer = Occupant(contract.customer_id)
+        self.months = own_hours(viewer, contract.point_id, self.days) if self.days else {}
 
     def total(self, days: Days) -> Decimal | None:
         """Add up the kWh of the contract's own days among these. Gives None if no hour is known."""
@@ -53,7 +55,7 @@ class HourOfUse(NamedTuple):
 
 def hours_of_day(contract: GridContract, day: date) -> list[HourOfUse]:
     """List a day's use and prices, hour by hour."""
-    if not contract.covers(day):
+    if not (contract.covers(day) and _own_days(contract).has(day)):
         return []
     month, days = Month.of(day), Days(day, day + DAY)
     book = GridMonthBook(month, [contract])
@@ -130,7 +132,11 @@ def _so_far(contract: GridContract, days: Days, priced: Priced, hours: Hours) ->
         room, price = threshold - Decimal(capacity.measure), yearly / 12 * (100 + vat) / 100
     bases = (line.basis for line in lines if line.code in SCHEMES and line.basis)
     caps = [cast(SchemeBasis, basis)["cap"] for basis in bases]
-    used = int(hours.wh[: Month.of(days.start).hours_of(days).stop].sum())
+    month = Month.of(days.start)
+    used = int(hours.wh[: month.hours_of(days).stop].sum())
+    # The cap counts from the 1st, so what is used of it would tell of whoever lived there before.
+    if not _own_days(contract).has_all(Days(month.start, days.stop)):
+        caps = []
     return SoFar(
         days=days,
         with_vat=consumer,
@@ -142,3 +148,7 @@ def _so_far(contract: GridContract, days: Days, priced: Priced, hours: Hours) ->
         cap_kwh=kwh(caps[-1]) if caps else None,
         cap_used_kwh=kwh(min(used, caps[-1]) if caps else 0),
     )
+
+
+def _own_days(contract: GridContract) -> OwnDays:
+    return own_days(Occupant(contract.customer_id), contract.point_id)

@@ -4,10 +4,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 
+from billing.contracts.grid.access import Occupant, own_hours
 from billing.contracts.grid.facts import FactBook, FactSpan
 from billing.contracts.grid.models import GridContract
 from billing.contracts.grid.pricing.schemes import homes_on, norgespris_span, support_span
-from billing.records.metering.queries import months_of
 from tariffs.core.models import covering, edges, overlapping
 from tariffs.errors import Held
 from tariffs.market.queries import spot_months
@@ -67,7 +67,7 @@ def compare(
         return [-sum((line.amount for line in lines), ZERO) for lines in both]
 
     compared = []
-    for month, hours in months_of(contract.point_id, own).items():
+    for month, hours in own_hours(Occupant(contract.customer_id), contract.point_id, own).items():
         known = hours.known.copy()
         for part, facts in book.fact_spans(contract, month.days):
             if facts.price_area in spot:

@@ -48,6 +48,7 @@ def above_fuse(month: Month, peak: int, fuse_amperes: int | None, volts: int | N
 
 
 def above_earlier_use(month: Month, total: int, earlier_totals: Iterable[int]) -> list[Held]:
+    """The hold does not quote the earlier month, which may have been another customer's."""
     found = []
     highest = max(earlier_totals, default=None)
     if highest is not None and total > settings.IMPLAUSIBLE_USE_FACTOR * highest:
@@ -55,14 +56,12 @@ def above_earlier_use(month: Month, total: int, earlier_totals: Iterable[int]) -
             Held(
                 _(
                     "The use in %(month)s, %(kwh)s kWh, is above %(factor)s times the site's "
-                    "highest earlier month, %(highest)s kWh. Mend the values, or release the "
-                    "contract."
+                    "highest earlier month. Mend the values, or release the contract."
                 ),
                 release_key=f"use {month} {total}",
                 month=month,
                 kwh=kwh(total),
                 factor=settings.IMPLAUSIBLE_USE_FACTOR,
-                highest=kwh(highest),
             )
         )
     return found

@@ -9,12 +9,12 @@ from datetime import date
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db.models import Model, QuerySet
 
+from billing.contracts.grid.access import Occupant, own_hours
 from billing.contracts.grid.models import GridContract
 from billing.invoicing.models import InvoiceLine
 from billing.output.spreadsheets import as_csv
 from billing.records.cases.models import Message
 from billing.records.customers.models import Customer
-from billing.records.metering.queries import months_of
 from tariffs.money import kwh
 from tariffs.periods import DAY
 
@@ -58,7 +58,8 @@ def _rows(rows: QuerySet[Model]) -> list[Row]:
 
 def _values(contract: GridContract, today: date) -> Iterator[list[object]]:
     own = contract.days.clip(contract.start_date, today + DAY)
-    for month, hours in (months_of(contract.point_id, own) if own else {}).items():
+    viewer = Occupant(contract.customer_id)
+    for month, hours in (own_hours(viewer, contract.point_id, own) if own else {}).items():
         span = month.hours_of(contract.within(month.days) or month.days)
         for hour in (hour for hour in range(span.start, span.stop) if hours.known[hour]):
             quality = "estimated" if hours.estimated[hour] else "measured"

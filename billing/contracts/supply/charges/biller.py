@@ -8,6 +8,7 @@ from django.conf import settings
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from billing.contracts.grid import access
 from billing.contracts.supply.charges import exit_costs, settlements
 from billing.contracts.supply.charges.hours import hours_behind
 from billing.contracts.supply.charges.lines import NAMES
@@ -17,10 +18,11 @@ from billing.contracts.supply.models import KIND, AddOn, Exit, LeftProduct, Prod
 from billing.contracts.supply.operations import pass_through, supply_days
 from billing.contracts.supply.queries import members
 from billing.contracts.supply.queries.loading import with_related
-from billing.invoicing.billers import Biller, DerivedCharge, Priced, Subject
+from billing.invoicing.billers import Biller, DerivedCharge, Priced, StoredJson, Subject
 from billing.invoicing.models import Claim, Invoice, InvoiceLine
 from billing.records.customers.roles import Service
 from billing.records.metering.models import PointChange
+from billing.records.metering.own_days import OwnDays
 from tariffs.core.models import covering
 from tariffs.core.operations import usage
 from tariffs.errors import Held
@@ -41,6 +43,9 @@ class SupplyBiller(Biller[Supply]):
     line_names = {**NAMES, **exit_costs.NAMES, "grid_rent": _("Grid rent")}
     derived_codes = (*exit_costs.NAMES, DEVICE.value)
     hours_behind = staticmethod(hours_behind)
+
+    def own_days(self, customer_id: int, sources: StoredJson) -> OwnDays:
+        return access.own_days(access.Occupant(customer_id), sources["point"])
 
     def contracts(self) -> QuerySet[Supply]:
         return with_related(Supply.objects.all())

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 
+from billing.contracts.grid.access import Occupant, own_days
 from billing.contracts.grid.models import GridContract
 from billing.contracts.supply.models import Settlement
 from billing.contracts.supply.queries.areas import area_spans
@@ -46,11 +47,12 @@ def compare(
     totals: dict[ProductOffer, Fraction | None] = dict.fromkeys(offers, Fraction(0))
     kwh, seen = Fraction(0), set[Month]()
     for site in sites:
+        own = own_days(Occupant(site.customer_id), site.point_id)
         area_in = {
             month: area
             for area, days in spans[site]
             for month in days.months()
-            if site.within(days.clip(*month.days) or days) == month.days
+            if site.within(days.clip(*month.days) or days) == month.days and own.has_all(month.days)
         }
         months = {
             month: Intervals(use, spot[area_in[month]][month].quarters)

@@ -8,10 +8,11 @@ from typing import NamedTuple
 from django.db.models import Sum
 from django.db.models.functions import Coalesce
 
+from billing.contracts.grid.access import Occupant, own_hours
 from billing.contracts.supply.models import KIND, AddOn, Supply
 from billing.contracts.supply.queries.areas import area_spans
 from billing.invoicing.models import InvoiceLine
-from billing.records.metering.queries import months_of
+from billing.records.metering.series import Hours
 from tariffs.market.prices import to_kroner
 from tariffs.market.queries import spot_months
 from tariffs.money import kwh
@@ -45,9 +46,7 @@ def rows(supplies: list[Supply], year: Days) -> list[SiteMonth]:
     found = []
     for supply in supplies:
         days = supply.within(year)
-        for month, hours in (
-            months_of(supply.point_id, days, supply.direction) if days else {}
-        ).items():
+        for month, hours in (_hours(supply, days) if days else {}).items():
             used = hours.wh[month.hours_of(supply.within(month.days) or month.days)]
             cost = costs.get((supply.pk, month.start))
             if used.any() or cost is not None:
@@ -69,7 +68,7 @@ def hourly_rows(supply: Supply, year: Days) -> Iterator[list[object]]:
     days = supply.within(year)
     if days is None:
         return
-    used = months_of(supply.point_id, days, supply.direction)
+    used = _hours(supply, days)
     for area, part in area_spans(supply.point, days):
         for month, prices in spot_months(area, part).items():
             hours, span = used.get(month), month.hours_of(month.days.clip(*part) or part)
@@ -78,3 +77,7 @@ def hourly_rows(supply: Supply, year: Days) -> Iterator[list[object]]:
                     price = to_kroner(int(prices.hourly[hour])) if prices.known[hour] else None
                     start = month.clock.starts[hour]
                     yield [supply.point.meter_id, start, kwh(int(hours.wh[hour])), price]
+
+
+def _hours(supply: Supply, days: Days) -> dict[Month, Hours]:
+    return own_hours(Occupant(supply.customer_id), supply.point_id, days, supply.direction)
