@@ -8,4 +8,4 @@ class GridConfig(AppConfig):
         from billing.contracts.grid import case_kinds
         from billing.records.cases import kinds
 
-        kinds.register(case_kinds.Move(), case_kinds.PermanentHome())
+        kinds.register(case_kinds.Move(), case_kinds.PermanentHome(), case_kinds.ReadingToCheck())

@@ -1,7 +1,9 @@
 """Requests about who lives at a site, and how."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
+from decimal import Decimal
 
 from django.db.models import Q, QuerySet
 from django.utils import timezone
@@ -16,6 +18,7 @@ from billing.records.cases.kinds import CaseKind, D, Decision
 from billing.records.cases.models import Case
 from billing.records.customers.models import Customer, Membership
 from billing.records.customers.roles import Service
+from billing.records.metering import readings
 from tariffs.errors import Refused
 from tariffs.periods import oslo_date
 from tariffs.use import Use
@@ -36,7 +39,7 @@ class FromDay(Decision):
 class SiteRequest(CaseKind[D]):
     """A request about one of the customer's sites in our grid."""
 
-    services = (Service.GRID,)
+    services: Collection[str] = (Service.GRID,)
     questions = {"contract": _("Site")}
 
     def sites_of(self, customer: Customer) -> QuerySet[GridContract]:
@@ -104,3 +107,27 @@ class PermanentHome(SiteRequest[FromDay]):
 
     def approve(self, case: Case, decision: FromDay, *, now: datetime) -> None:
         operations.approve_permanent_home(self.contract_of(case), start_date=decision.start_date)
+
+
+class ReadingToCheck(SiteRequest[Decision]):
+    """It has no form. See `own_readings` for when a reading comes this way."""
+
+    name = "reading"
+    title = _("Meter reading to check")
+    services = (Service.GRID, Service.SUPPLY)
+    questions = {
+        **SiteRequest.questions,
+        "on": _("Date"),
+        "register_kwh": _("The meter shows, kWh"),
+    }
+    decision = Decision
+
+    def service_for(self, data: Mapping[str, object]) -> str:
+        return str(data["service"])
+
+    def approve(self, case: Case, decision: Decision, *, now: datetime) -> None:
+        readings.record(
+            self.contract_of(case).point,
+            on=date.fromisoformat(case.data["on"]),
+            register_kwh=Decimal(case.data["register_kwh"]),
+        )

@@ -8,10 +8,12 @@ from django.utils.translation import gettext as _
 
 from billing.records.metering.dated import value_on
 from billing.records.metering.models import Direction, MeteringPoint, MeterMonth
+from billing.records.metering.own_days import EVERY_DAY, OwnDays
+from billing.records.metering.readings import neighbours
 from tariffs import formats
 from tariffs.core.models import in_force
 from tariffs.money import kwh
-from tariffs.periods import Month
+from tariffs.periods import DAY, Month
 
 # For a site with neither an estimate nor metered months.
 USUAL_KWH_A_YEAR = 20_000
@@ -21,12 +23,12 @@ TIMES_ABOVE, TIMES_BELOW, SLACK_KWH = 3, 10, 100
 METER_YEARS = 40
 
 
-def questions(point: MeteringPoint, *, on: date, register_kwh: Decimal) -> Iterator[str]:
-    yearly = _kwh_a_year(point, on)
-    before, after = (
-        point.readings.filter(date__lt=on).last(),
-        point.readings.filter(date__gt=on).first(),
-    )
+def questions(
+    point: MeteringPoint, *, on: date, register_kwh: Decimal, own: OwnDays = EVERY_DAY
+) -> Iterator[str]:
+    """They quote readings and past use, so they go only by the days of whoever is asked."""
+    yearly = _kwh_a_year(point, on, own)
+    before, after = neighbours(point, on, own)
     if not (before or after) and register_kwh > METER_YEARS * yearly:
         yield _("The reading is very high for a site that uses about %(kwh)s kWh a year.") % {
             "kwh": formats.number(yearly)
@@ -46,13 +48,16 @@ def questions(point: MeteringPoint, *, on: date, register_kwh: Decimal) -> Itera
             }
 
 
-def _kwh_a_year(point: MeteringPoint, on: date) -> Decimal:
+def _kwh_a_year(point: MeteringPoint, on: date, own: OwnDays) -> Decimal:
     """The grid company's estimate, else the site's latest twelve whole months."""
-    contract = point.grid_contracts.filter(in_force(on)).first()
-    if contract and (estimate := value_on(contract, contract.changes.all(), "annual_kwh", on)):
+    # On the day of a move, the one who leaves is asked by their own estimate.
+    day = on if own.has(on) else on - DAY
+    contract = point.grid_contracts.filter(in_force(day)).first()
+    if contract and (estimate := value_on(contract, contract.changes.all(), "annual_kwh", day)):
         return Decimal(estimate)
     months = MeterMonth.objects.filter(
         point=point, direction=Direction.CONSUMPTION, complete=True, month__lt=Month.of(on).start
     )
-    totals = list(months.order_by("-month").values_list("total_wh", flat=True)[:12])
+    latest = months.order_by("-month").values_list("month", "total_wh")[:12]
+    totals = [total for month, total in latest if own.has_all(Month.of(month).days)]
     return kwh(sum(totals)) * 12 / len(totals) if any(totals) else Decimal(USUAL_KWH_A_YEAR)

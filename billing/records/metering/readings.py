@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from billing.records.metering.models import Direction, MeteringPoint, Reading
 from billing.records.metering.operations import SeriesKey, store_values
+from billing.records.metering.own_days import EVERY_DAY, OwnDays
 from billing.records.metering.series import ESTIMATED, MAX_WH, Incoming
 from tariffs import formats
 from tariffs.errors import Refused
@@ -22,20 +23,8 @@ from tariffs.periods import DAY, Days
 def record(point: MeteringPoint, *, on: date, register_kwh: Decimal) -> Reading:
     """A reading counts from the start of its day. A second one that day replaces the first."""
     point = MeteringPoint.objects.select_for_update(no_key=True).get(pk=point.pk)
-    # A manual meter's final reading is dated the day after its last day as a manual meter.
-    if not (point.is_manual_on(on) or point.is_manual_on(on - DAY)):
-        raise Refused(_("This meter sends its own values, and needs no reading."))
-    wh = int(register_kwh * 1000)
-    before, after = (
-        point.readings.filter(date__lt=on).last(),
-        point.readings.filter(date__gt=on).first(),
-    )
-    for other, wrong in ((before, before and wh < before.wh), (after, after and wh > after.wh)):
-        if other and (wrong or abs(wh - other.wh) > MAX_WH):
-            raise Refused(
-                _("That does not fit the reading on %(day)s, which was %(kwh)s kWh.")
-                % {"day": formats.day(other.date), "kwh": formats.number(kwh(other.wh))}
-            )
+    check(point, on=on, register_kwh=register_kwh, own=EVERY_DAY)
+    wh, (before, after) = int(register_kwh * 1000), neighbours(point, on, EVERY_DAY)
     reading, _new = Reading.objects.update_or_create(
         point=point, date=on, defaults={"wh": wh, "spread": before is None}
     )
@@ -44,6 +33,34 @@ def record(point: MeteringPoint, *, on: date, register_kwh: Decimal) -> Reading:
     _spread(point)
     reading.refresh_from_db()
     return reading
+
+
+def check(point: MeteringPoint, *, on: date, register_kwh: Decimal, own: OwnDays) -> None:
+    """Raises `Refused` if no reading is needed, or this one does not fit those of `own` days."""
+    # A manual meter's final reading is dated the day after its last day as a manual meter.
+    if not (point.is_manual_on(on) or point.is_manual_on(on - DAY)):
+        raise Refused(_("This meter sends its own values, and needs no reading."))
+    wh, (before, after) = int(register_kwh * 1000), neighbours(point, on, own)
+    for other, wrong in ((before, before and wh < before.wh), (after, after and wh > after.wh)):
+        if other and (wrong or abs(wh - other.wh) > MAX_WH):
+            raise Refused(
+                _("That does not fit the reading on %(day)s, which was %(kwh)s kWh.")
+                % {"day": formats.day(other.date), "kwh": formats.number(kwh(other.wh))}
+            )
+
+
+def neighbours(
+    point: MeteringPoint, on: date, own: OwnDays
+) -> tuple[Reading | None, Reading | None]:
+    """The readings just before and just after a day. One that is not of `own` days is left out."""
+    before, after = (
+        reading if reading and own.has_reading_on(reading.date) else None
+        for reading in (
+            point.readings.filter(date__lt=on).last(),
+            point.readings.filter(date__gt=on).first(),
+        )
+    )
+    return before, after
 
 
 def spread_waiting() -> None:

@@ -13,17 +13,19 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from billing.contracts.grid import own_readings
 from billing.contracts.grid.models import GridContract
 from billing.contracts.grid.usage import month_so_far
+from billing.records.cases.models import Case
 from billing.records.letters.content import Content
-from billing.records.metering import expected_use, readings
+from billing.records.metering import expected_use
 from portal.customer.checking import check_and_confirm, with_effect
 from portal.customer.form_pages import posted
 from portal.customer.rights import Right, for_row, own_customers, signed_in
 from portal.customer.use.charts import VIEWS
+from portal.web.context import user_of
 from portal.web.readings import ReadingForm
 from tariffs import formats, parsing
-from tariffs.errors import Refused
 from tariffs.periods import DAY, add_months
 from tariffs.use import Use
 
@@ -80,23 +82,34 @@ def reading(request: HttpRequest, contract: GridContract) -> HttpResponse:
         raise Http404
     title, back = _("Enter a reading"), reverse("site_use", args=[contract.pk])
 
-    def record(on: date, register_kwh: Decimal) -> None:
-        if not contract.start_date <= on <= contract.days.stop:
-            raise Refused(_("The day must be within your contract."))
-        readings.record(contract.point, on=on, register_kwh=register_kwh)
+    def give(on: date, register_kwh: Decimal) -> Case | None:
+        return own_readings.give(
+            contract, on=on, register_kwh=register_kwh, user=user_of(request), now=timezone.now()
+        )
 
     def describe(on: date, register_kwh: Decimal) -> Content | None:
+        own_readings.check(contract, on=on, register_kwh=register_kwh)
         content = Content(title).facts(
             (_("Date"), formats.day(on)),
             (_("The meter shows, kWh"), formats.number(register_kwh, 0, 3)),
         )
-        if questions := [*expected_use.questions(contract.point, on=on, register_kwh=register_kwh)]:
+        own = own_readings.own_days(contract)
+        asked = expected_use.questions(contract.point, on=on, register_kwh=register_kwh, own=own)
+        if questions := list(asked):
             content.heading(_("Is this right?")).say(*questions)
-        with_effect(content, contract.customer_id, lambda: record(on, register_kwh))
+        if own_readings.needs_staff(contract, on):
+            return content.say(
+                _(
+                    "This reading changes use that is billed already, or concerns someone who had "
+                    "the site before or after you. We check it first, and answer you in writing."
+                )
+            )
+        with_effect(content, contract.customer_id, lambda: give(on, register_kwh))
         return content if len(content.blocks) > 1 else None
 
     def act(on: date, register_kwh: Decimal) -> HttpResponse:
-        record(on, register_kwh)
+        if case := give(on, register_kwh):
+            return redirect("case", case.pk)
         messages.success(request, _("Thank you. The reading is registered."))
         return redirect(back)
 

@@ -1,11 +1,13 @@
 """Meter values, spot prices and the other files, in each of their formats."""
 
 from datetime import UTC, timedelta
+from decimal import Decimal
 from unittest.mock import patch
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
+from billing.contracts.grid import own_readings
 from billing.jobs.imports import uploads
 from billing.jobs.imports.models import Import
 from tariffs.periods import midnight
@@ -15,7 +17,7 @@ from tests.lives.acts.registry import act
 from tests.lives.calculator.days import DAY, FIRST, MONTHS, SHORT_DAY, days_of, hours, month_of
 from tests.lives.calculator.price_lists import AREAS, loaded_tariff
 from tests.lives.staff import command, file_with, only_if
-from tests.lives.town import SPOT, billed_months, by_turns, pattern, point_of
+from tests.lives.town import SPOT, billed_months, by_turns, contract_of, pattern, point_of
 from tests.support import world
 
 HOUR = timedelta(hours=1)
@@ -83,6 +85,21 @@ def read_meter(town, site, month):
     town.staff.use("enter_reading", point_of(site), on=stop, register_kwh=kwh)
     site.readings[stop] = kwh
     site.missing -= set(days_of(month))
+
+
+@act(1)
+def give_a_reading_again(town, life):
+    """The customer's number is taken, at once or by staff, and then put right."""
+    stay = town.stay(life, "manual")
+    on = town.pick(on for on in stay.site.readings if stay.start <= on <= stay.stop)
+    right = stay.site.readings[on]
+    town.note(on)
+    case = own_readings.give(
+        contract_of(stay), on=on, register_kwh=Decimal(right + 1), user=None, now=timezone.now()
+    )
+    if case:
+        town.staff.approve(case)
+    town.staff.use("enter_reading", point_of(stay.site), on=on, register_kwh=right)
 
 
 def load_month(town, month):
