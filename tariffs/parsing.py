@@ -17,6 +17,10 @@ from tariffs.periods import FIRST_YEAR, LAST_YEAR, OSLO
 T = TypeVar("T")
 
 _NUMBER = re.compile(r"[-+]?(\d{1,15}(\.\d{0,20})?|\.\d{1,20})([eE][-+]?\d{1,2})?", re.ASCII)
+# A spreadsheet drops a leading zero, and people write a space before the last five digits.
+_IDENTITY_NUMBER = re.compile(
+    r"(?<!\d)(?P<birth>(?P<day>\d\d?)(?P<month>\d\d)\d\d)[\s-]?\d{3}\s?\d\d(?!\d)"
+)
 _SPACED = re.compile(r"[-+]?\d{1,3}( \d{3})+([.,]\d*)?")
 _GROUPED = re.compile(r"[-+]?\d{1,3}(?P<group>[.,])\d{3}((?P=group)\d{3})*(?!(?P=group))[.,]\d+")
 _ISO_DATE = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})", re.ASCII)
@@ -44,8 +48,24 @@ def keyword(text: str) -> str:
     return re.sub(r"[\W_]+", "", tidy(text).casefold())
 
 
+def without_identity_numbers(text: str) -> str:
+    """Mask whatever begins with a date of birth and is as long as a national identity number.
+
+    The check digits are not looked at, since a mistyped number is nearly as telling.
+    """
+
+    def masked(found: re.Match[str]) -> str:
+        # A D-number adds 40 to the day. Help and test numbers add 40 or 80 to the month.
+        day, month = int(found["day"]), int(found["month"])
+        is_date = day < 80 and 1 <= day % 40 <= 31 and 1 <= month % 40 <= 12
+        return f"{found['birth']} •••••" if is_date else found[0]
+
+    return _IDENTITY_NUMBER.sub(masked, text)
+
+
 def quoted(text: str) -> str:
-    text = tidy(text)
+    """A value as a message quotes it. Messages are stored, so an identity number is masked."""
+    text = without_identity_numbers(tidy(text))
     return f"“{text[:40]}…”" if len(text) > 40 else f"“{text}”"
 
 

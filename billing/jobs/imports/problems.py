@@ -2,14 +2,16 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NoReturn
 
 from django.utils.translation import gettext as _
 
+from billing.contracts.grid.access import Staff
 from billing.records.access.authors import OPERATOR, Author
 from tariffs.errors import Refused
+from tariffs.parsing import without_identity_numbers
 
 MOST_LISTED = 50
 
@@ -32,7 +34,7 @@ class Problems:
             where.append(_("line %(line)s") % {"line": line})
         if column:
             where.append(_("column %(column)s") % {"column": column})
-        self._found.append((line, f"{', '.join(where)}: {cause}"))
+        self._found.append((line, f"{', '.join(where)}: {without_identity_numbers(str(cause))}"))
         if len(self._found) > MOST_LISTED:
             self.check()
 
@@ -61,6 +63,8 @@ class Options:
     now: datetime
     meter_id: str = ""
     area: str = ""
+    # Whose rights the file is loaded with. The operator, who gives none, has them all.
+    staff: Staff | None = field(default=None, kw_only=True)
     # Told how many bytes have been read, of how many.
     report: Callable[[int, int], None] = lambda done, size: None
     # Who is recorded as changing customers' details.
