@@ -4,20 +4,25 @@ Staff have roles per seller. Each admin page names a `Scope`, which turns a memb
 their sellers, and those into rows. A page that names none cannot be registered.
 
 The grid company must be neutral between power suppliers. So a supplier's staff see a site in our
-grid only if they supply it, and never its grid contract.
+grid only for the days that they supply it, and never its grid contract.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection
+from datetime import date
 from typing import TypeVar
 
 from django.core.exceptions import ImproperlyConfigured
-from django.db.models import Model, Q, QuerySet
+from django.db.models import DateField, DurationField, Model, OuterRef, Q, QuerySet, Value
+from django.db.models.functions import Cast
 
-from billing.records.customers.models import Customer, Seller, User
+from billing.contracts.grid import access
+from billing.contracts.grid.access import Staff
+from billing.records.customers.models import Seller, User
+from billing.records.customers.queries import customers_among
 from billing.records.customers.roles import Role, Service
 from billing.records.letters.models import Terms
-from billing.records.metering.models import MeteringPoint
+from tariffs.periods import DAY
 
 M = TypeVar("M", bound=Model)
 
@@ -33,6 +38,9 @@ class Scope(ABC):
     def sellers(self, user: User, roles: Collection[str] = Role.values) -> list[int]:
         """The sellers of the page's services for which the user has one of these roles."""
         return user.seller_ids(self.services, roles) if user.is_staff and roles else []
+
+    def staff(self, user: User, roles: Collection[str] = Role.values) -> Staff:
+        return Staff.of(self.sellers(user, roles))
 
     def visible(self, rows: QuerySet[M], user: User) -> QuerySet[M]:
         return self.rows_of(rows, self.sellers(user))
@@ -93,15 +101,20 @@ class Administrators(Scope):
 
 class Customers(Scope):
     def rows_of(self, rows: QuerySet[M], sellers: list[int]) -> QuerySet[M]:
-        links = Customer.sellers.through.objects.filter(seller__in=sellers)
-        return rows.filter(pk__in=links.values("customer"))
+        return customers_among(rows, sellers)
 
 
 class Payments(Scope):
-    """A payment to an unknown account has no seller yet, and anyone's staff may place it."""
+    """A payment to an unknown account may be any seller's, so it takes a role with each of them.
+
+    One in another currency has no seller either, but its account tells whose it is.
+    """
 
     def rows_of(self, rows: QuerySet[M], sellers: list[int]) -> QuerySet[M]:
-        return rows.filter(Q(seller__in=sellers) | Q(seller=None))
+        if Staff.of(sellers).of_every_seller:
+            return rows
+        accounts = Seller.objects.filter(pk__in=sellers).values("bank_account")
+        return rows.filter(Q(seller__in=sellers) | Q(seller=None, account__in=accounts))
 
 
 class Imports(Scope):
@@ -129,51 +142,55 @@ def kinds_of_terms(sellers: list[int]) -> list[str]:
     return [Terms.Kind.NORGESPRIS if service == Service.GRID else service for service in services]
 
 
-class GridContracts(Scope):
-    """A supplier sees only those with no tariff, which stand for a site in another grid."""
+class Sites(Scope):
+    """For what lies at a site. Staff see their own days, and change only the sites they mind.
+
+    `billing.contracts.grid.access` says which those are.
+    """
 
     services = GRID_OR_SUPPLIER.services
-
-    def rows_of(self, rows: QuerySet[M], sellers: list[int]) -> QuerySet[M]:
-        return rows if includes_grid(sellers) else rows.filter(tariff=None)
-
-
-class MeteringPoints(Scope):
-    """A supplier sees its own sites, and new points that nobody holds yet."""
-
-    services = GRID_OR_SUPPLIER.services
-
-    def rows_of(self, rows: QuerySet[M], sellers: list[int]) -> QuerySet[M]:
-        if includes_grid(sellers):
-            return rows
-        return rows.filter(Q(pk__in=_suppliers_points()) | Q(grid_contracts=None)).distinct()
+    # The lookup from a row to its metering point.
+    point = "point"
 
     def allows(self, user: User, roles: Collection[str], row: Model | None = None) -> bool:
-        """Only the grid company changes a point in its own grid, whoever supplies it."""
-        is_change = Role.READ_ONLY not in roles
-        if (
-            is_change
-            and isinstance(row, MeteringPoint)
-            and row.grid_contracts.exclude(tariff=None).exists()
-        ):
-            return includes_grid(self.sellers(user, roles))
-        return super().allows(user, roles, row)
+        if row is None or Role.READ_ONLY in roles:
+            return super().allows(user, roles, row)
+        minded = access.minds(self.staff(user, roles), self.point)
+        return type(row)._default_manager.filter(minded, pk=row.pk).exists()
 
 
-class MeterValues(Scope):
-    """For rows that have a `point`: readings and months of values."""
-
-    services = GRID_OR_SUPPLIER.services
+class GridContracts(Sites):
+    """A supplier sees only those with no tariff, which stand for a site in another grid."""
 
     def rows_of(self, rows: QuerySet[M], sellers: list[int]) -> QuerySet[M]:
-        return rows if includes_grid(sellers) else rows.filter(point__in=_suppliers_points())
+        staff = Staff.of(sellers)
+        if staff.of_our_grid:
+            return rows.filter(access.minds(staff, self.point))
+        return rows.filter(tariff=None) if staff.of_other_grids else rows.none()
 
 
-def includes_grid(sellers: list[int]) -> bool:
-    return Seller.objects.filter(pk__in=sellers, service=Service.GRID).exists()
+class MeteringPoints(Sites):
+    point = "pk"
+
+    def rows_of(self, rows: QuerySet[M], sellers: list[int]) -> QuerySet[M]:
+        staff = Staff.of(sellers)
+        ever = access.has_own_days(staff, self.point, date.min, date.max)
+        return rows.filter(ever | access.minds(staff, self.point))
 
 
-def _suppliers_points() -> QuerySet[MeteringPoint]:
-    """Sites in other grids, and those in ours that the supplier supplies or has supplied."""
-    elsewhere = Q(grid_contracts__isnull=False, grid_contracts__tariff=None)
-    return MeteringPoint.objects.filter(elsewhere | Q(supplies__isnull=False))
+class MeterMonths(Sites):
+    """A month is listed if any of its days is theirs. Its page leaves out the other days."""
+
+    def rows_of(self, rows: QuerySet[M], sellers: list[int]) -> QuerySet[M]:
+        after = Cast(OuterRef("month") + Cast(Value("1 month"), DurationField()), DateField())
+        return rows.filter(
+            access.has_own_days(Staff.of(sellers), self.point, OuterRef("month"), after)
+        )
+
+
+class Readings(Sites):
+    """A reading belongs to the day that it begins, and to the one that it ends."""
+
+    def rows_of(self, rows: QuerySet[M], sellers: list[int]) -> QuerySet[M]:
+        before, after = (Cast(OuterRef("date") + days, DateField()) for days in (-DAY, DAY))
+        return rows.filter(access.has_own_days(Staff.of(sellers), self.point, before, after))

@@ -1,12 +1,17 @@
 """Finding customers and sellers, and who may see or sign for a customer."""
 
-from django.db.models import QuerySet
+from collections.abc import Collection
+from typing import TypeVar
+
+from django.db.models import Model, QuerySet
 from django.utils.translation import gettext as _
 
 from billing.records.customers import encryption
 from billing.records.customers.models import Customer, Membership, Seller, User
 from billing.records.customers.roles import Service
 from tariffs.errors import Refused
+
+M = TypeVar("M", bound=Model)
 
 
 def customers_of(user: User, level: str = Membership.Level.VIEWER) -> QuerySet[Customer]:
@@ -35,3 +40,9 @@ def seller_of(service: str) -> Seller:
 def require_signatory(user: User, customer: Customer) -> None:
     if not customers_of(user, Membership.Level.SIGNATORY).filter(pk=customer.pk).exists():
         raise Refused(_("Only someone who can sign for the company can do this."))
+
+
+def customers_among(customers: QuerySet[M], seller_ids: Collection[int]) -> QuerySet[M]:
+    """Those of some customers that the staff of these sellers may work on."""
+    links = Customer.sellers.through.objects.filter(seller__in=seller_ids)
+    return customers.filter(pk__in=links.values("customer"))

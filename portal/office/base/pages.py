@@ -1,24 +1,31 @@
 """The base of every admin page: its panel, previews of edits and its history."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
 from django.contrib import admin, messages
+from django.contrib.admin.views.main import ChangeList
 from django.db import IntegrityError
+from django.db.models import Model, Q
 from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from billing.records.customers import openings
 from portal.office import scoping
-from portal.office.base import asking
+from portal.office.base import asking, searching
 from portal.office.base.model_forms import (
     ADMIN_FIELDS,
 )
 from portal.office.base.tool_pages import ToolsAdmin, explain
 from portal.office.menu import Section
 from portal.web.annotations import Context, M
+from portal.web.context import user_of
 from tariffs.core.models import AuditEntry
 from tariffs.errors import Refused
+
+HISTORY_ROWS = 200
 
 
 class StaffAdmin(ToolsAdmin[M]):
@@ -75,17 +82,36 @@ class StaffAdmin(ToolsAdmin[M]):
         """A template to show above the fields, under the key `panel`, and what it needs."""
         return {}
 
+    def get_changelist(self, request: HttpRequest, **kwargs: object) -> type[ChangeList]:
+        return searching.DiscreetList
+
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        if moved := searching.to_address(request):
+            return moved
         title = str(self.opts.verbose_name_plural)
         context = {"tools": self.buttons(request, None), "title": title[0].upper() + title[1:]}
         return super().changelist_view(request, context | (extra_context or {}))
+
+    def note_opened(
+        self, request: HttpRequest, rows: Iterable[Model], what: openings.Opened, about: str = ""
+    ) -> None:
+        actor = user_of(request).get_username()
+        openings.note(rows, what, by=actor, now=timezone.now(), about=about)
 
     def history_view(
         self, request: HttpRequest, object_id: str, extra_context: Any = None
     ) -> HttpResponse:
         row = self._row(request, object_id)
         entries = AuditEntry.objects.filter(table_name=self.opts.db_table, row_id=row.pk)
-        context: Context = {"entries": entries.order_by("-pk")[:200], "title": _("History")}
+        entries, is_opening = entries.order_by("-pk"), Q(after__has_key="opened")
+        context: Context = {
+            "entries": entries.filter(~is_opening | Q(after__isnull=True))[:HISTORY_ROWS],
+            "openings": [
+                (entry, openings.described(entry))
+                for entry in entries.filter(is_opening)[:HISTORY_ROWS]
+            ],
+            "title": _("History"),
+        }
         return self.page(request, "portal/office/base/audit_trail.html", row, context)
 
 

@@ -9,6 +9,7 @@ from django.db import models
 from django.db.models import ForeignKey, Model
 from django.http import Http404, HttpRequest
 
+from billing.contracts.grid.access import Staff
 from billing.records.customers.roles import Role
 from portal.office import scoping
 from portal.office.base.model_forms import (
@@ -30,6 +31,9 @@ class ScopedAdmin(ShowsLastDay[M], admin.ModelAdmin[M], ChecksRanges[M]):
 
     def sellers(self, request: HttpRequest, roles: Collection[str] = Role.values) -> list[int]:
         return self.scope.sellers(user_of(request), roles)
+
+    def staff(self, request: HttpRequest, roles: Collection[str] = Role.values) -> Staff:
+        return self.scope.staff(user_of(request), roles)
 
     def may(self, request: HttpRequest, roles: Collection[str], row: M | None = None) -> bool:
         return self.scope.allows(user_of(request), roles, row)

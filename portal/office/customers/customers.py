@@ -4,20 +4,24 @@ from contextlib import suppress
 
 from django import forms
 from django.contrib import admin
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from billing.contracts.grid.models import GridContract
+from billing.contracts.supply.models import Supply
 from billing.records import identifiers
 from billing.records.access.details import change_details
 from billing.records.access.queries import access_to
 from billing.records.customers import operations
 from billing.records.customers.models import Customer
+from billing.records.customers.openings import Opened
 from billing.records.customers.queries import customers_by_national_id
 from billing.records.customers.roles import Role
 from portal.customer.accounts.session import author_of
 from portal.office import scoping
+from portal.office.base import searching
 from portal.office.base.customer_rows import PARTY_FIELDS, ChecksIdentifiers, CustomerRowsAdmin
 from portal.office.customers.access import AccessTools, LetterToPrintFilter
 from portal.office.menu import Section
@@ -65,13 +69,25 @@ class CustomerAdmin(AccessTools, ChecksIdentifiers[Customer]):
     def get_search_results(
         self, request: HttpRequest, queryset: QuerySet[Customer], search_term: str
     ) -> tuple[QuerySet[Customer], bool]:
+        # Only the list finds by identity number. A drop-down's search would put it in an address.
         with suppress(ValueError):
-            found = customers_by_national_id(identifiers.national_id(search_term))
-            return queryset.filter(pk__in=found), False
+            number = identifiers.national_id(searching.kept_out(request))
+            found = queryset.filter(pk__in=customers_by_national_id(number))
+            self.note_opened(request, found, Opened.SEARCH)
+            return found, False
         with suppress(ValueError):
             meter_id = identifiers.meter_id(search_term)
-            return queryset.filter(grid_contracts__point__meter_id=meter_id).distinct(), False
+            return queryset.filter(self._at_meter(request, meter_id)), False
         return super().get_search_results(request, queryset, search_term)
+
+    def _at_meter(self, request: HttpRequest, meter_id: str) -> Q:
+        """Selects who has had a meter, by the contracts that the user may see."""
+        found = Q(pk__in=[])
+        for page in map(self.admin_site.get_model_admin, (GridContract, Supply)):
+            if page.has_view_permission(request):
+                contracts = page.get_queryset(request).filter(point__meter_id=meter_id)
+                found |= Q(pk__in=contracts.values("customer"))
+        return found
 
     def save_model(
         self, request: HttpRequest, obj: Customer, form: forms.ModelForm[Customer], change: bool
@@ -88,6 +104,8 @@ class CustomerAdmin(AccessTools, ChecksIdentifiers[Customer]):
 
     def panel_context(self, request: HttpRequest, row: Customer) -> Context:
         """Links to each list that holds rows of this customer and that the user may see."""
+        if row.national_id_hash and request.method == "GET":
+            self.note_opened(request, [row], Opened.IDENTITY_NUMBER)
         related = [
             (page.opts, page.get_queryset(request).filter(customer=row).count())
             for page in self.admin_site._registry.values()

@@ -14,7 +14,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise, WithAnnotations
 
-from billing.contracts.grid import flexible_tariffs, operations
+from billing.contracts.grid import access, flexible_tariffs, operations
 from billing.contracts.grid.charges import KIND
 from billing.contracts.grid.facts import facts_on, use_column
 from billing.contracts.grid.models import (
@@ -43,7 +43,6 @@ from portal.office.customers.metering_points import (
     describe_point,
 )
 from portal.office.menu import Section
-from portal.office.scoping import includes_grid
 from portal.web.annotations import ModelField
 from portal.web.fields import CountField, DayField, ParsedField
 from tariffs import formats
@@ -187,7 +186,7 @@ class GridContractAdmin(CustomerRowsAdmin[GridContract]):
     ) -> list[str] | tuple[str, ...]:
         billed = obj and Claim.standing(KIND).filter(contract_id=obj.pk).exists()
         fixed = ["customer", "point", "tariff"] if billed else []
-        if not includes_grid(self.sellers(request, self.editors)):
+        if not self.staff(request, self.editors).of_our_grid:
             fixed.append("tariff")
         return [*super().get_readonly_fields(request, obj), *fixed]
 
@@ -199,6 +198,7 @@ class GridContractAdmin(CustomerRowsAdmin[GridContract]):
         change: bool,
     ) -> None:
         chosen = obj.tariff_id
+        access.require_minded(self.staff(request, self.editors), obj)
         operations.save_contract(obj, on=timezone.localdate())
         if obj.tariff_id != chosen:
             self.message_user(request, flexible_tariffs.NOT_INHERITED, messages.WARNING)

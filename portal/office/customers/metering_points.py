@@ -8,12 +8,12 @@ from django import forms
 from django.contrib import admin
 from django.contrib.admin.options import InlineModelAdmin
 from django.db import models
-from django.db.models import QuerySet
+from django.db.models import OuterRef, Prefetch, QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.contracts.grid import gap_filling
+from billing.contracts.grid import access, gap_filling
 from billing.records.customers.roles import Role
 from billing.records.metering import expected_use, readings
 from billing.records.metering.dated import value_on
@@ -110,10 +110,14 @@ class MeteringPointAdmin(ChecksIdentifiers[MeteringPoint]):
     def get_inlines(
         self, request: HttpRequest, obj: MeteringPoint | None
     ) -> list[type[InlineModelAdmin[Any, Any]]]:
-        return [PointChangeInline] if obj else []
+        """Later changes tell of later occupants, so only those who mind the site see them."""
+        return [PointChangeInline] if obj and access.minds_site(self.staff(request), obj.pk) else []
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[MeteringPoint]:
-        return super().get_queryset(request).prefetch_related("changes")
+        staff = self.staff(request)
+        is_known = access.has_own_days(staff, "point", OuterRef("start_date"), date.max)
+        changes = Prefetch("changes", PointChange.objects.filter(is_known))
+        return super().get_queryset(request).prefetch_related(changes)
 
     def formfield_for_dbfield(
         self, db_field: ModelField, request: HttpRequest, **options: object

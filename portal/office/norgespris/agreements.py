@@ -17,6 +17,7 @@ from billing.contracts.norgespris.models import Cancellation, Channel, Order
 from billing.output import spreadsheets
 from billing.records import attachments
 from billing.records.customers import encryption
+from billing.records.customers.openings import Opened
 from billing.records.customers.roles import Role
 from billing.records.letters.models import Letter
 from billing.records.metering.models import MeteringPoint
@@ -196,6 +197,7 @@ class AgreementAdmin(SchemeAdmin[Agreement]):
 
     @tool(_("Scan of the order"), roles=Role.values, direct=True, when=lambda a: _scan(a, "order"))
     def order_scan(self, request: HttpRequest, agreement: Agreement) -> HttpResponse:
+        self.note_opened(request, [agreement.order.customer or agreement], Opened.SCAN)
         return downloads.serve(_scan(agreement, "order"), f"order-{agreement.pk}")
 
     @tool(
@@ -205,6 +207,7 @@ class AgreementAdmin(SchemeAdmin[Agreement]):
         when=lambda agreement: _scan(agreement, "cancellation"),
     )
     def cancellation_scan(self, request: HttpRequest, agreement: Agreement) -> HttpResponse:
+        self.note_opened(request, [agreement.cancellation.customer or agreement], Opened.SCAN)
         return downloads.serve(_scan(agreement, "cancellation"), f"cancellation-{agreement.pk}")
 
     def _told(self, request: HttpRequest, letter: Letter, refusal: str) -> Letter:

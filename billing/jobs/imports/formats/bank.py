@@ -28,6 +28,9 @@ def store(
         source.notes.append(f"{Payment.State(state).label}: {count}")
     if accounts - set(Seller.objects.values_list("bank_account", flat=True)):
         source.notes.append(
-            _("Payments to an account that is no seller's are kept, but not posted.")
+            _(
+                "Payments to an account that is no seller's are kept, but not posted. "
+                "An administrator can place them."
+            )
         )
     return counts
