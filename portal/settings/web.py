@@ -24,6 +24,7 @@ INSTALLED_APPS = [
     "billing.contracts.norgespris",
     "billing.contracts.grid",
     "billing.records.cases",
+    "billing.records.consents",
     "billing.records.letters",
     "billing.invoicing",
     "billing.records.ledger",

@@ -148,6 +148,7 @@ def _erase_correspondence(customer: Customer, kept_from: date) -> None:
     _blank(Message.objects.filter(case__customer=customer), text="", attachment="")
     _blank(Order.objects.filter(customer=customer), name="", scan="", national_id_encrypted="")
     _blank(Cancellation.objects.filter(customer=customer), scan="")
+    _blank(customer.consents.all(), attachment="")
     _blank(Protection.objects.filter(customer=customer))
     _blank(HomesReport.objects.filter(contract__customer=customer), addresses="")
     _blank(Contact.objects.filter(agreement__contract__customer=customer))

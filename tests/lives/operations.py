@@ -51,6 +51,10 @@ EXEMPT = {
         billing.contracts.norgespris.identities.decide,
         billing.records.customers.operations.add_customer
     """,
+    "It decides which staff may see a customer.": """
+        tool ConsentAdmin.record, tool ConsentAdmin.withdraw, tool ConsentAdmin.document,
+        billing.records.consents.operations.record, billing.records.consents.operations.withdraw
+    """,
     "It writes or sends a message or a note, which nothing is priced by.": """
         tool DeliveryAdmin.send_again, tool OutgoingAdmin.try_again, tool PrintBatchAdmin.make,
         tool HandlesCase.reply, tool DisconnectionAdmin.seen, tool SmsAdmin.told,

@@ -9,13 +9,14 @@ from zipfile import BadZipFile
 from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 
+from billing.contracts.grid.access import Staff
 from billing.jobs.imports.models import Import
 from billing.jobs.imports.problems import FileRefused, Options, Outcome
 from billing.jobs.imports.reading import archives
 from billing.jobs.imports.reading.source import Source
 from billing.jobs.imports.recognition import Format, recognise
 from billing.records.customers.models import Seller, User
-from billing.records.customers.roles import Role
+from billing.records.customers.roles import Role, Service
 from tariffs.errors import Refused
 from tariffs.grouping import grouped_by
 
@@ -31,6 +32,8 @@ def load_file(
 
     With a `user`, it also refuses what that member of staff may not load.
     """
+    if user:
+        options = replace(options, staff=Staff.of(user.seller_ids(Service.values, [Role.BILLING])))
     return _load(path, name, options, user)
 
 
@@ -126,7 +129,10 @@ def _load_archive(source: Source, options: Options, user: User | None) -> list[O
 
 def _service(kind: Format, source: Source, user: User | None) -> str:
     present = set(Seller.objects.values_list("service", flat=True))
-    service = next((service for service in kind.services if service in present), "")
+    owners = [service for service in kind.services if service in present]
+    if user and kind.by_site:
+        owners.sort(key=lambda service: not user.seller_ids([service], [Role.BILLING]))
+    service = next(iter(owners), "")
     if user and not user.seller_ids([service] if service else present, [Role.BILLING]):
         source.problems.refuse(_("You do not have the role that loads this kind of file."))
     return service

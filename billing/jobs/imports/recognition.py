@@ -46,6 +46,8 @@ class Format:
     name: StrOrPromise
     # The billing staff of the first of these that the installation has may upload it.
     services: tuple[str, ...]
+    # Or those of any of them, where the loader itself keeps each to their own sites.
+    by_site: bool = field(default=False, kw_only=True)
     # Among files that come together, those that others build on go first.
     stage: int = field(default=3, kw_only=True)
 
@@ -63,7 +65,9 @@ class TableFormat(Format):
 
 
 FILE_FORMATS = [
-    FileFormat(_("meter values (Elhub)"), ELECTRICITY, elhub_xml.recognises, elhub_xml.load),
+    FileFormat(
+        _("meter values (Elhub)"), ELECTRICITY, elhub_xml.recognises, elhub_xml.load, by_site=True
+    ),
     FileFormat(_("days of spot prices (ENTSO-E)"), ELECTRICITY, entsoe.recognises, entsoe.load),
     FileFormat(
         _("days of spot prices (Nord Pool)"),
@@ -107,9 +111,19 @@ TABLE_FORMATS = [
     TableFormat(_("months of hourly profiles"), ELECTRICITY, profiles.HOURLY, profiles.load_hourly),
     TableFormat(_("volume profiles"), SUPPLY, profiles.MONTHLY, profiles.load_monthly, stage=1),
     TableFormat(_("customer rows"), ELECTRICITY, customers.LAYOUT, customers.load, stage=2),
-    TableFormat(_("meter values"), ELECTRICITY, meter_values.LAYOUT, meter_values.load),
-    TableFormat(_("meter values (Elhub)"), ELECTRICITY, elhub_csv.CURRENT, elhub_csv.load_current),
-    TableFormat(_("meter values (Elhub)"), ELECTRICITY, elhub_csv.OLDER, elhub_csv.load_older),
+    TableFormat(
+        _("meter values"), ELECTRICITY, meter_values.LAYOUT, meter_values.load, by_site=True
+    ),
+    TableFormat(
+        _("meter values (Elhub)"),
+        ELECTRICITY,
+        elhub_csv.CURRENT,
+        elhub_csv.load_current,
+        by_site=True,
+    ),
+    TableFormat(
+        _("meter values (Elhub)"), ELECTRICITY, elhub_csv.OLDER, elhub_csv.load_older, by_site=True
+    ),
     TableFormat(_("days of spot prices"), ELECTRICITY, spot_prices.LAYOUT, spot_prices.load),
 ]
 

@@ -27,16 +27,22 @@ class SellerForm(forms.Form):
 
 
 class MeterField(ParsedField):
-    """A metering point, by its typed ID. Only for staff, since it tells which IDs exist."""
+    """A metering point, by its typed ID. Only for staff: it tells which IDs are in `points`."""
 
     def __init__(self, **options: Any) -> None:
         options.setdefault("label", _("Meter ID"))
         options.setdefault("help_text", _("All 18 digits, or the last eight."))
         super().__init__(parse=identifiers.typed_meter_id, **options)
+        self.points = MeteringPoint.objects.all()
+        self.unknown = _("There is no such metering point.")
+
+    def limit_to_sites_of(self, customer: Customer) -> None:
+        self.points = MeteringPoint.objects.filter(grid_contracts__customer=customer)
+        self.unknown = _("The metering point is not registered on this customer for those days.")
 
     def clean(self, value: Any) -> MeteringPoint | None:
         meter_id = super().clean(value)
-        point = MeteringPoint.objects.filter(meter_id=meter_id).first()
+        point = self.points.filter(meter_id=meter_id).first()
         if meter_id and point is None:
-            raise ValidationError(_("There is no such metering point."))
+            raise ValidationError(self.unknown)
         return point

@@ -6,6 +6,7 @@ from typing import Unpack
 
 from django.contrib import admin
 from django.core.files.uploadedfile import UploadedFile
+from django.forms import Form
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext
@@ -13,7 +14,15 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.supply import letters
 from billing.contracts.supply.models import PowerContract, ProductPeriod, Supply
-from billing.contracts.supply.operations import changes, entries, exits, leaving, sites, transfers
+from billing.contracts.supply.operations import (
+    changes,
+    entries,
+    exits,
+    leaving,
+    mandates,
+    sites,
+    transfers,
+)
 from billing.jobs.previews.late_moves import MONTHS_BACK
 from billing.jobs.previews.odd_dates import about_day_ahead
 from billing.records import attachments
@@ -21,12 +30,15 @@ from billing.records.customers.models import Customer
 from billing.records.customers.roles import Role
 from billing.records.letters.models import Terms
 from billing.records.metering.models import MeteringPoint
+from portal.office import scoping
 from portal.office.base.customer_rows import CustomerRowsAdmin
+from portal.office.base.fields import MeterField
 from portal.office.base.tools import tool
 from portal.office.supply import forms
 from portal.office.supply.base import SupplierAdmin
 from portal.web import downloads
 from portal.web.annotations import Context, FieldLayout, M
+from portal.web.context import user_of
 from tariffs import formats, parsing
 from tariffs.errors import Refused
 from tariffs.money import ZERO
@@ -116,6 +128,10 @@ class PowerContractAdmin(EndsSupplies[PowerContract], CustomerRowsAdmin[PowerCon
             "letters": row.letters.order_by("pk"),
         }
 
+    def tool_form(self, request: HttpRequest, form: Form, row: PowerContract) -> None:
+        if isinstance(field := form.fields.get("point"), MeterField):
+            field.limit_to_sites_of(row.customer)
+
     @tool(
         _("Add a site"),
         _("The site must be registered on the customer."),
@@ -133,15 +149,17 @@ class PowerContractAdmin(EndsSupplies[PowerContract], CustomerRowsAdmin[PowerCon
         **answers: Unpack[forms.PeriodAnswers],
     ) -> Supply:
         period = ProductPeriod(**answers)
-        return sites.start_supply(
-            row,
-            point,
-            period,
-            start_date=period.start_date,
-            on=timezone.localdate(),
-            markup_ore=markup_ore,
-            monthly_fee=monthly_fee,
-        )
+        staff = scoping.ANY_SELLER.staff(user_of(request))
+        with mandates.entered_by(staff, row.customer, point, now=timezone.now()):
+            return sites.start_supply(
+                row,
+                point,
+                period,
+                start_date=period.start_date,
+                on=timezone.localdate(),
+                markup_ore=markup_ore,
+                monthly_fee=monthly_fee,
+            )
 
     @tool(
         _("Send the contract"),

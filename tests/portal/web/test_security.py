@@ -87,7 +87,7 @@ def test_sign_in_answers_alike_for_a_customer_and_a_stranger():
     assert known == unknown
 
 
-SERVICE = "case terms customer letter delivery printbatch"
+SERVICE = "case terms customer consent letter delivery printbatch"
 GRID_DESK = (
     "gridcontract meteringpoint agreement elhubmessage connection temporarysupply closure plant "
     "flexibleagreement disconnection sms misplaced protection protectedpole"
@@ -95,7 +95,7 @@ GRID_DESK = (
 MONEY = "olderror run hold invoice charge payment payoutbatch payout overdue handover books import"
 SUPPLY = "powercontract supply portfolio variableprice exit productoffer addonrate"
 FIBRE = "fibrerequest lease default security segment station fibrepricelist indexadjustment"
-RATES = "publicrate lateterms case letter delivery printbatch"
+RATES = "publicrate lateterms case consent letter delivery printbatch"
 # What each role may write to, by model.
 WORK = {
     ("grid", "customer_service"): f"{SERVICE} {GRID_DESK} overdue",
@@ -104,13 +104,13 @@ WORK = {
         "billing",
     ): f"{MONEY} {RATES} {GRID_DESK} tariff tariffversion tariffdraft feelist supportrate "
     "norgesprisperiod norgesprisprice latecorrection rmedecision",
-    ("grid", "sales"): "case terms customer connection",
+    ("grid", "sales"): "case terms customer consent connection",
     ("supply", "customer_service"): f"{SERVICE} gridcontract meteringpoint overdue",
     ("supply", "billing"): f"{MONEY} {RATES} {SUPPLY} gridcontract meteringpoint",
-    ("supply", "sales"): f"case terms customer {SUPPLY}",
+    ("supply", "sales"): f"case terms customer consent {SUPPLY}",
     ("fibre", "customer_service"): f"{SERVICE} fibrerequest overdue",
     ("fibre", "billing"): f"{MONEY} {RATES} {FIBRE}",
-    ("fibre", "sales"): f"case terms customer {FIBRE}",
+    ("fibre", "sales"): f"case terms customer consent {FIBRE}",
     **{(service, "read_only"): "" for service in ("grid", "supply", "fibre")},
 }
 

@@ -11,6 +11,7 @@ from itertools import islice
 from django.utils.translation import gettext as _
 
 from billing.contracts.grid.register.operations import update_register
+from billing.contracts.grid.register.rights import check_rows
 from billing.contracts.grid.register.rows import ContractCells, HomesCells, RegisterRow
 from billing.jobs.imports.formats.meter_values import METER_HEADINGS
 from billing.jobs.imports.problems import Options
@@ -95,6 +96,10 @@ def load(table: Table, options: Options) -> Counter[str]:
     def fault(row: RegisterRow, cause: str, column: str) -> None:
         table.problems.add(cause, line=row.line, column=table.heading(column))
 
+    if options.staff:
+        check_rows(rows, options.staff, fault)
+        # Further faults would quote what is stored about those customers and sites.
+        table.problems.check()
     notes: list[tuple[int, str, str]] = []
     counts = update_register(
         rows,
@@ -137,10 +142,10 @@ def _parse(row: Row, tariffs: dict[str, int], has_ends: bool) -> RegisterRow | N
         meter_id=row.required("meter_id", identifiers.meter_id),
         start_date=row.required("start_date", parsing.day),
         customer=given(
-            name=text_of(200),
-            address=text_of(200),
+            name=_words(200),
+            address=_words(200),
             postcode=identifiers.postcode,
-            city=text_of(80),
+            city=_words(80),
             email=identifiers.email,
             phone=identifiers.phone,
             org_number=identifiers.org_number,
@@ -151,7 +156,7 @@ def _parse(row: Row, tariffs: dict[str, int], has_ends: bool) -> RegisterRow | N
         point=given(
             municipality=identifiers.municipality,
             price_area=area_of,
-            site_address=text_of(300),
+            site_address=_words(300),
             fuse_amperes=_count(100_000, 1),
             manual_meter=parsing.yes_or_no,
         ),
@@ -163,6 +168,11 @@ def _parse(row: Row, tariffs: dict[str, int], has_ends: bool) -> RegisterRow | N
     )
     if tariff_id := row.optional("tariff", partial(_tariff, tariffs)):
         parsed.contract["tariff_id"] = tariff_id
+    # The two have the same check digit, so an identity number passes as an account number.
+    account = parsed.customer.get("bank_account")
+    if account and account == parsed.customer.get("national_id"):
+        cause = _("This looks like a national identity number in the wrong column.")
+        row.fault(cause, "bank_account")
     if end_date and row.sound:
         parsed.contract["stop_date"] = end_date + DAY
         if end_date < parsed.start_date:
@@ -190,6 +200,17 @@ def _homes_cells(row: Row) -> HomesCells:
     if (other_use := row.optional("other_use_percent", _percent)) is not None:
         cells["other_use_percent"] = other_use
     return cells
+
+
+def _words(length: int) -> Callable[[str], str]:
+    """Text that is printed on invoices, where an identity number must never end up."""
+
+    def parse(text: str) -> str:
+        if parsing.without_identity_numbers(text) != text:
+            raise ValueError(_("This looks like a national identity number in the wrong column."))
+        return text_of(length)(text)
+
+    return parse
 
 
 def _count(highest: int, lowest: int = 0) -> Callable[[str], int]:

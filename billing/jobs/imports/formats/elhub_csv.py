@@ -109,6 +109,6 @@ def _point(source: Source, options: Options) -> int:
             )
         )
     try:
-        return Points()(in_name[0] if in_name else options.meter_id)
+        return Points(options.staff)(in_name[0] if in_name else options.meter_id)
     except ValueError as error:
         source.problems.refuse(error)

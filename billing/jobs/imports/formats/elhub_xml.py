@@ -34,7 +34,7 @@ def recognises(source: Source) -> bool:
 
 
 def load(source: Source, options: Options) -> Counter[str]:
-    points, counts = Points(), Counter[str]()
+    points, counts = Points(options.staff), Counter[str]()
     rows: list[tuple[int, ...]] = []
     with spool_for(source) as spool:
         for series in xml_nodes(source, "PayloadEnergyTimeSeries"):

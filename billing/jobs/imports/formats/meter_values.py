@@ -35,7 +35,7 @@ def quality_of(text: str) -> int:
 
 def load(table: Table, options: Options) -> Counter[str]:
     columns = {
-        "point": Column(table, "meter_id", Points()),
+        "point": Column(table, "meter_id", Points(options.staff)),
         "start": Column(table, "start", time_series.start_of),
         "wh": Column(table, "kwh", watt_hours),
         "production": Column(table, "direction", lambda text: parsing.choice(text, DIRECTIONS), 0),

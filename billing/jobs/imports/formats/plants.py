@@ -30,7 +30,7 @@ LAYOUT = Layout(
 
 
 def load(table: Table, options: Options) -> Counter[str]:
-    points, counts = Points(), Counter[str]()
+    points, counts = Points(options.staff), Counter[str]()
     for row in table.rows():
         point, start = row.required("meter_id", points), row.required("start_date", parsing.day)
         values: dict[str, object] = {

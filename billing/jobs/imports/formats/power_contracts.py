@@ -7,17 +7,19 @@ from functools import partial
 from typing import NamedTuple, TypeVar
 
 from django.db import transaction
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 from django.utils.translation import gettext as _
 
+from billing.contracts.grid.access import Staff
 from billing.contracts.supply.models import ProductPeriod
-from billing.contracts.supply.operations import loaded_contracts
+from billing.contracts.supply.operations import loaded_contracts, mandates
 from billing.jobs.imports.formats import customers
 from billing.jobs.imports.formats.meter_values import METER_HEADINGS
 from billing.jobs.imports.problems import Options
 from billing.jobs.imports.reading.tables import Layout, Row, Table
 from billing.records import identifiers
 from billing.records.customers.models import Customer
+from billing.records.customers.queries import customers_among
 from billing.records.metering.models import MeteringPoint
 from tariffs import parsing
 from tariffs.core.locks import lock_named
@@ -75,7 +77,8 @@ def load(table: Table, options: Options) -> Counter[str]:
     lock_named("register")
     profiles = {FLAT: None} | {profile.name: profile for profile in VolumeProfile.objects.all()}
     portfolios = {portfolio.name: portfolio for portfolio in Portfolio.objects.all()}
-    parsed = [each for row in table.rows() if (each := _parse(row, profiles, portfolios))]
+    rows = table.rows()
+    parsed = [each for row in rows if (each := _parse(row, profiles, portfolios, options.staff))]
     table.problems.check()
     # Export rests on consumption, and a later product on the one before it.
     parsed.sort(key=lambda each: (each.period.product == Product.PROSUMER, each.period.start_date))
@@ -84,7 +87,8 @@ def load(table: Table, options: Options) -> Counter[str]:
     for row, customer, point, period, markup_ore, monthly_fee in parsed:
         note = partial(mended.append, row.line)
         try:
-            with transaction.atomic():
+            entered = mandates.entered_by(options.staff, customer, point, now=options.now)
+            with transaction.atomic(), entered:
                 outcome = loaded_contracts.take_in(
                     customer,
                     point,
@@ -110,11 +114,31 @@ def _about_mended_ends(lines: list[int]) -> str:
     ) % {"lines": listed}
 
 
-def _known(model: type[M], field: str, parse: Callable[[str], str]) -> Callable[[str], M]:
+def _customer_and_point(row: Row, staff: Staff | None) -> tuple[Customer, MeteringPoint]:
+    """Staff find only their own customers and those customers' sites, and learn of no others."""
+    known, points = Customer.objects.all(), MeteringPoint.objects.all()
+    no_customer = no_point = _("%(text)s is not known. Load the customers first.")
+    if staff and not staff.of_every_seller:
+        known = customers_among(known, staff.seller_ids)
+        no_customer = _(
+            "%(text)s is not one of your customers. For another seller's, record a consent first."
+        )
+        no_point = _("%(text)s is not a metering point of that customer's.")
+    customer = row.required(
+        "customer_number", _known(known, "number", customers.customer_number, no_customer)
+    )
+    if staff and not staff.of_every_seller:
+        points = points.filter(grid_contracts__customer=customer) if customer else points.none()
+    find_point = _known(points, "meter_id", identifiers.meter_id, no_point)
+    return customer, row.required("meter_id", find_point)
+
+
+def _known(
+    rows: QuerySet[M], field: str, parse: Callable[[str], str], cause: str
+) -> Callable[[str], M]:
     def find(text: str) -> M:
-        found = model._default_manager.filter(**{field: parse(text)}).first()
+        found = rows.filter(**{field: parse(text)}).first()
         if found is None:
-            cause = _("%(text)s is not known. Load the customers first.")
             raise ValueError(cause % {"text": parsing.quoted(text)})
         return found
 
@@ -122,7 +146,10 @@ def _known(model: type[M], field: str, parse: Callable[[str], str]) -> Callable[
 
 
 def _parse(
-    row: Row, profiles: Mapping[str, VolumeProfile | None], portfolios: Mapping[str, Portfolio]
+    row: Row,
+    profiles: Mapping[str, VolumeProfile | None],
+    portfolios: Mapping[str, Portfolio],
+    staff: Staff | None,
 ) -> ContractRow | None:
     ore = partial(parsing.bounded, low=-1000, high=5000)
     end_date = row.optional("end_date", parsing.day)
@@ -137,10 +164,7 @@ def _parse(
         portfolio=row.optional("portfolio", partial(parsing.choice, choices=portfolios)),
         **{name: row.optional(name, ore) for name in ("fixed_price_ore", "cap_ore", "premium_ore")},
     )
-    customer = row.required(
-        "customer_number", _known(Customer, "number", customers.customer_number)
-    )
-    point = row.required("meter_id", _known(MeteringPoint, "meter_id", identifiers.meter_id))
+    customer, point = _customer_and_point(row, staff)
 
     def price(column: str, parse: Callable[[str], Decimal], physical: Decimal) -> Decimal:
         """The terms give the prices of a physical fixed price, so its cells may be empty."""

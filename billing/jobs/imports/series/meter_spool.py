@@ -8,9 +8,11 @@ from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
+from django.db.models import Q
 from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
+from billing.contracts.grid import access
 from billing.jobs.imports.reading.source import Source
 from billing.jobs.imports.series import time_series
 from billing.records import identifiers
@@ -51,11 +53,15 @@ def watt_hours(text: str) -> int:
 
 
 class Points:
-    """Finds metering points by ID: one at a time at first, and all at once in a large file."""
+    """Finds metering points by ID: one at a time at first, and all at once in a large file.
+
+    To `staff`, a site that another seller minds is as unknown as one that does not exist.
+    """
 
     ONE_AT_A_TIME = 20
 
-    def __init__(self) -> None:
+    def __init__(self, staff: access.Staff | None) -> None:
+        self._points = MeteringPoint.objects.filter(access.minds(staff, "pk") if staff else Q())
         self._known: dict[str, int] = {}
         self._asked = 0
 
@@ -65,7 +71,7 @@ class Points:
         meter_id = identifiers.meter_id(text)
         self._asked += 1
         if self._asked <= self.ONE_AT_A_TIME + 1:
-            points = MeteringPoint.objects.values_list("meter_id", "pk")
+            points = self._points.values_list("meter_id", "pk")
             few = self._asked <= self.ONE_AT_A_TIME
             self._known.update(points.filter(meter_id=meter_id) if few else points.iterator())
         if meter_id not in self._known:

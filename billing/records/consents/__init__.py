@@ -1,0 +1,1 @@
+"""A customer's consent to being dealt with by a further seller."""
