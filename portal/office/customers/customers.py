@@ -83,7 +83,11 @@ class CustomerAdmin(AccessTools, ChecksIdentifiers[Customer]):
     def _at_meter(self, request: HttpRequest, meter_id: str) -> Q:
         """Selects who has had a meter, by the contracts that the user may see."""
         found = Q(pk__in=[])
-        for page in map(self.admin_site.get_model_admin, (GridContract, Supply)):
+        stays, supplies = (
+            self.admin_site.get_model_admin(GridContract),
+            self.admin_site.get_model_admin(Supply),
+        )
+        for page in (stays, supplies):
             if page.has_view_permission(request):
                 contracts = page.get_queryset(request).filter(point__meter_id=meter_id)
                 found |= Q(pk__in=contracts.values("customer"))

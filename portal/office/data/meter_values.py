@@ -1,5 +1,6 @@
 """A metering point's readings and stored months."""
 
+from collections.abc import Callable
 from functools import cache, partial
 
 from django.contrib import admin
@@ -70,10 +71,11 @@ class MeterMonthAdmin(PointRowsAdmin[MeterMonth]):
     def get_queryset(self, request: HttpRequest) -> QuerySet[MeterMonth]:
         return super().get_queryset(request).defer("values", "qualities", "registered")
 
-    def get_sortable_by(self, request: HttpRequest) -> list[str]:
+    def get_sortable_by(
+        self, request: HttpRequest
+    ) -> list[str | Callable[[MeterMonth], str | bool]]:
         """The stored sums include other people's days, so not all staff may sort by them."""
-        sortable = list(super().get_sortable_by(request))
-        return sortable if self.staff(request).of_our_grid else []
+        return list(super().get_sortable_by(request)) if self.staff(request).of_our_grid else []
 
     def get_changelist_instance(self, request: HttpRequest) -> ChangeList:
         listed, staff = super().get_changelist_instance(request), self.staff(request)
