@@ -11,6 +11,7 @@ from django.utils import translation
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
+from billing.records.customers.models import Seller
 from portal.demo import company
 from portal.upkeep import installation
 from tariffs.periods import OSLO
@@ -64,11 +65,18 @@ def _flush_past_the_guards():
 
 
 @pytest.fixture
-def installed(db, settings, tmp_path):
+def _bundled(django_db_setup, django_db_blocker):
+    """Loaded before the test's transaction, so that it stays for the next test too."""
+    with django_db_blocker.unblock():
+        if not Seller.objects.exists():
+            installation.install_bundled(example=True)
+
+
+@pytest.fixture
+def installed(_bundled, db, settings, tmp_path):
     """As after `setup --example`."""
     settings.MEDIA_ROOT = str(tmp_path / "documents")
     cache.clear()
-    installation.install_bundled(example=True)
     yield
     # Tests roll back, so the guards that wait for commit would otherwise never run.
     if not connection.needs_rollback:
