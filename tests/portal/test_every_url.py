@@ -2,11 +2,14 @@
 
 import pytest
 from django.contrib import admin
+from django.test import RequestFactory
 from django.urls import reverse
 
+from billing.money.payments.models import Payment
 from billing.records.customers.models import Customer
 from portal.office.base.display import admin_url
 from tests.portal import urls
+from tests.portal.office import pages
 from tests.support import world
 from tests.support.world import client_of, faults, text_of
 
@@ -31,6 +34,30 @@ def admin_urls():
             )
 
 
+def url_of(model, page="changelist"):
+    return reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_{page}")
+
+
+def admin_answers():
+    """Each page and tool with a row that it fits, and the status that an administrator gets."""
+    request = RequestFactory().get("/")
+    request.user = world.staff_user()
+    for model, page in admin.site._registry.items():
+        rows = list(page.get_queryset(request)[:40])
+        yield url_of(model), 200
+        yield url_of(model, "add"), 200 if page.can_add else 403
+        for row in rows[:1]:
+            yield admin_url(row, "history"), 200
+            yield admin_url(row, "delete"), 200 if page.can_delete else 403
+        for name, tool in page._tools().items():
+            fits = next((row for row in rows if tool.on_list or tool.when(row)), None)
+            if tool.on_list:
+                yield url_of(model, name), 200
+            # One with no label takes a query that names an attachment.
+            elif fits and tool.label:
+                yield admin_url(fits, name), 200
+
+
 def outsider():
     return world.user("annen@example.com", world.customer("1004"))
 
@@ -52,11 +79,11 @@ def test_a_stranger_is_sent_to_sign_in():
 def test_public_and_personal_pages_name_no_other_customer():
     others = set(Customer.objects.exclude(number="1004").values_list("name", flat=True))
     public = [reverse(name, args=arguments) for name, arguments in urls.PUBLIC.items()]
-    for client, pages in (
+    for client, addresses in (
         (client_of(None), public),
         (client_of(outsider()), [*public, *map(reverse, urls.SIGNED_IN)]),
     ):
-        for url in pages:
+        for url in addresses:
             response = client.get(url, follow=True)
             assert response.status_code in ((200, 503) if "health" in url else (200, 404)), url
             assert not [name for name in others if name.encode() in response.content], url
@@ -90,13 +117,52 @@ def test_staff_need_their_one_time_code():
 @pytest.mark.parametrize("language", ["nb", "en"])
 def test_an_administrator_opens_every_admin_page(language):
     client = client_of(world.staff_user(), language)
-    for url in admin_urls():
-        assert client.get(url).status_code in (200, 302, 403, 404, 405), url
+    for url, expected in admin_answers():
+        assert client.get(url).status_code == expected, url
     for model in admin.site._registry:
         changelist = reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_changelist")
         assert client.get(changelist, {"q": "1001"}).status_code == 200
         for row in client.get(changelist).context["cl"].result_list[:3]:
             assert client.get(admin_url(row), follow=True).status_code == 200, row
+
+
+@pytest.mark.parametrize("service", pages.OPENS)
+def test_a_sellers_staff_open_their_pages_and_find_only_their_rows(service):
+    Payment.objects.create(account="15030000007", amount=1, date="2026-06-01", state="unmatched")
+    client, opened, others_hidden = world.staff("read_only", service=service), set(), set()
+    for model in admin.site._registry:
+        name, response = model._meta.model_name, client.get(url_of(model))
+        if response.status_code != 403:
+            opened.add(name)
+        if path := pages.SELLER_OF.get(name):
+            others = model.objects.exclude(**{path: world.seller(service).pk})
+            assert not response.context["cl"].queryset.filter(pk__in=others).exists(), name
+            others_hidden |= {name} if others.exists() else set()
+    assert opened == set(pages.OPENS[service].split())
+    assert others_hidden >= {"invoice", "entry", "run", "payment", "letter", "customer", "books"}
+
+
+@pytest.mark.parametrize(("service", "role"), pages.WORK)
+def test_each_role_is_let_in_only_to_its_own_work(service, role):
+    member = world.staff_user(role, service=service)
+    request, may_write, tried = RequestFactory().get("/"), set(), set()
+    request.user, client = member, client_of(member)
+    for model, page in admin.site._registry.items():
+        if model._meta.model_name not in pages.OPENS[service].split():
+            continue
+        row = page.get_queryset(request).order_by("pk").last()
+        tools = [(name, tool.on_list) for name, tool in page._tools().items() if not tool.reads]
+        doors = [url_of(model, name) for name, on_list in tools if on_list][:1]
+        doors += [admin_url(row, name) for name, on_list in tools if row and not on_list][:1]
+        doors += [url_of(model, "add")] if page.can_add else []
+        doors += [admin_url(row)] if row and page.can_change else []
+        # Going back from a preview posts the form and does nothing.
+        if any(client.post(url, {"_change": "1"}).status_code != 403 for url in doors):
+            may_write.add(model._meta.model_name)
+        if doors:
+            tried.add(model._meta.model_name)
+    assert may_write == set(pages.WORK[service, role].split()) & tried
+    assert len(tried) > 15
 
 
 def test_read_only_staff_can_change_nothing():

@@ -4,12 +4,15 @@ import pytest
 from django.contrib import admin
 from django.core.exceptions import ImproperlyConfigured
 from django.forms import modelform_factory
+from django.test import RequestFactory
 
 from portal.office import scoping
 from portal.office.admin_site import StaffSite
 from portal.office.base.pages import StaffAdmin
 from portal.office.menu import Section
 from tariffs.levies.models import PublicRate
+from tests.portal.office import pages
+from tests.support import world
 
 
 class Unscoped(StaffAdmin):
@@ -41,3 +44,20 @@ def test_each_page_lies_in_the_package_of_its_menu_entry():
 def test_the_day_after_a_period_is_never_asked_for_as_a_plain_date():
     with pytest.raises(ImproperlyConfigured, match="takes the last day"):
         modelform_factory(PublicRate, fields=["stop_date"])
+
+
+@pytest.mark.parametrize(("service", "role"), pages.WORK)
+def test_each_role_can_do_only_its_own_work(installed, service, role):
+    """This covers the pages with no row in the demo too, where `test_every_url` cannot post."""
+    request = RequestFactory().get("/")
+    request.user = world.staff_user(role, service=service)
+    may_write = {
+        model._meta.model_name
+        for model, page in admin.site._registry.items()
+        if page.has_add_permission(request)
+        or page.has_change_permission(request)
+        or any(
+            page._allowed(request, tool, None) for tool in page._tools().values() if not tool.reads
+        )
+    }
+    assert may_write == set(pages.WORK[service, role].split())

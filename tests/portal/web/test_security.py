@@ -1,15 +1,15 @@
 import io
 
 import pytest
-from django.contrib import admin
-from django.test import RequestFactory
 from django.urls import reverse
 from lxml import etree, html
 from python_calamine import CalamineWorkbook
 
+from billing.contracts.grid.case_kinds import Move
 from billing.invoicing import documents
 from billing.invoicing.delivery import ehf, operations
 from billing.money.accounting.models import Books
+from billing.records.cases import operations as cases
 from portal.office.base.display import admin_url
 from tests.support import world
 from tests.support.world import at, client_of
@@ -87,45 +87,12 @@ def test_sign_in_answers_alike_for_a_customer_and_a_stranger():
     assert known == unknown
 
 
-SERVICE = "case terms customer consent letter delivery printbatch"
-GRID_DESK = (
-    "gridcontract meteringpoint agreement elhubmessage connection temporarysupply closure plant "
-    "flexibleagreement disconnection sms misplaced protection protectedpole"
-)
-MONEY = "olderror run hold invoice charge payment payoutbatch payout overdue handover books import"
-SUPPLY = "powercontract supply portfolio variableprice exit productoffer addonrate"
-FIBRE = "fibrerequest lease default security segment station fibrepricelist indexadjustment"
-RATES = "publicrate lateterms case consent letter delivery printbatch"
-# What each role may write to, by model.
-WORK = {
-    ("grid", "customer_service"): f"{SERVICE} {GRID_DESK} overdue",
-    (
-        "grid",
-        "billing",
-    ): f"{MONEY} {RATES} {GRID_DESK} tariff tariffversion tariffdraft feelist supportrate "
-    "norgesprisperiod norgesprisprice latecorrection rmedecision",
-    ("grid", "sales"): "case terms customer consent connection",
-    ("supply", "customer_service"): f"{SERVICE} gridcontract meteringpoint overdue",
-    ("supply", "billing"): f"{MONEY} {RATES} {SUPPLY} gridcontract meteringpoint",
-    ("supply", "sales"): f"case terms customer consent {SUPPLY}",
-    ("fibre", "customer_service"): f"{SERVICE} fibrerequest overdue",
-    ("fibre", "billing"): f"{MONEY} {RATES} {FIBRE}",
-    ("fibre", "sales"): f"case terms customer consent {FIBRE}",
-    **{(service, "read_only"): "" for service in ("grid", "supply", "fibre")},
-}
-
-
-@pytest.mark.parametrize(("service", "role"), WORK)
-def test_each_role_can_do_only_its_own_work(service, role):
-    request = RequestFactory().get("/")
-    request.user = world.staff_user(role, service=service)
-    may_write = {
-        model._meta.model_name
-        for model, page in admin.site._registry.items()
-        if page.has_add_permission(request)
-        or page.has_change_permission(request)
-        or any(
-            page._allowed(request, tool, None) for tool in page._tools().values() if not tool.reads
-        )
-    }
-    assert may_write == set(WORK[service, role].split())
+def test_the_attachment_of_a_note_between_staff_is_not_served():
+    customer = world.site().customer
+    sent = cases.Submission({}, {})
+    case = cases.open_case(Move(), customer, sent, user=None, now=at("2026-06-01"))
+    clerk, client = world.staff("customer_service"), client_of(world.user(customer=customer))
+    for internal in ({}, {"internal": "on"}):
+        world.tool(clerk, case, "reply", text="Vedlegg", attachment=world.pdf_file(), **internal)
+    urls = (reverse("attachment", args=[m.pk]) for m in case.messages.order_by("pk"))
+    assert [client.get(url).status_code for url in urls] == [200, 404]
