@@ -114,6 +114,8 @@ class Biller(ABC, Generic[C]):
     service: str
     # What its invoices are called, where the service's name would mislead.
     heading: StrOrPromise = ""
+    # What the invoice's page and PDF show under the lines, if anything. See `present`.
+    details_template = ""
     # What a correction calls the lines with each code.
     line_names: Mapping[str, StrOrPromise] = {}
     # The codes of its derived charges.
@@ -250,7 +252,7 @@ class Biller(ABC, Generic[C]):
         return NO_DAY
 
     def present(self, invoice: Invoice) -> Mapping[str, object]:
-        """Context for `billing/invoicing/details/<kind>.html`, from the invoice's own copy."""
+        """Context for `details_template`, from the invoice's own copy."""
         return {}
 
 

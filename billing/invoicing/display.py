@@ -146,6 +146,6 @@ def context_of(invoice: Invoice) -> dict[str, object]:
         "in_favour": in_favour_of(invoice),
     }
     if has_details:
-        context["details_template"] = f"billing/invoicing/details/{kind}.html"
+        context["details_template"] = biller_of(kind).details_template
         context |= biller_of(kind).present(invoice)
     return context

@@ -57,6 +57,7 @@ class RentBook:
 class FibreBiller(Biller[Lease]):
     kind = KIND
     service = Service.FIBRE
+    details_template = "billing/contracts/fibre/invoice_details.html"
     bills_earlier_months = True
     line_names = {
         "fibre_rent": _("Rent"),

@@ -40,6 +40,7 @@ class GridRentBiller(Biller[GridContract]):
 
     kind = KIND
     service = Service.GRID
+    details_template = "billing/contracts/grid/invoice_details.html"
     line_names = {
         "energy": _("Energy charge"),
         "capacity": _("Capacity charge"),

@@ -40,6 +40,7 @@ class SupplyBiller(Biller[Supply]):
 
     kind = KIND
     service = Service.SUPPLY
+    details_template = "billing/contracts/supply/invoice_details.html"
     line_names = {**NAMES, **exit_costs.NAMES, "grid_rent": _("Grid rent")}
     derived_codes = (*exit_costs.NAMES, DEVICE.value)
     hours_behind = staticmethod(hours_behind)
