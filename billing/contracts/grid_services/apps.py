@@ -15,7 +15,7 @@ class GridServicesConfig(AppConfig):
         )
         from billing.contracts.grid_services.charges import GridBiller
         from billing.contracts.grid_services.closures import follow_stays
-        from billing.contracts.grid_services.temporary import TemporaryBiller
+        from billing.contracts.grid_services.temporary_charges import TemporaryBiller
         from billing.invoicing import billers
         from billing.records.cases import kinds
 

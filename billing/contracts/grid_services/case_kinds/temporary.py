@@ -11,6 +11,7 @@ from billing.contracts.grid.case_kinds import PLACE_QUESTIONS
 from billing.contracts.grid.pricing.fees import Fees
 from billing.contracts.grid_services import temporary
 from billing.contracts.grid_services.models import TemporarySupply
+from billing.contracts.grid_services.temporary_charges import connection_fee
 from billing.invoicing.charges import notice_of
 from billing.records.cases.kinds import CaseKind, Decision
 from billing.records.cases.models import Case
@@ -51,7 +52,7 @@ class StartTemporary(CaseKind[Connected]):
             **ordered,
         )
         try:
-            charge = temporary.connection_fee(supply, Fees())
+            charge = connection_fee(supply, Fees())
         except Held as held:
             raise Refused(str(held)) from None
         return notice_of(gettext("Your temporary supply is connected"), charge).say(
