@@ -13,8 +13,8 @@ from billing.records.cases import operations as cases
 from tariffs.core.operations import continue_from
 from tariffs.errors import Refused
 from tariffs.fibre.models import FibrePriceList
+from tests.billing.contracts.connections.test_connections import accepted
 from tests.billing.contracts.fibre.steps import company, deliver, offer_to
-from tests.billing.contracts.grid_services.test_connections import accepted
 from tests.support import world
 from tests.support.world import amounts, at, balance, bill, day, pay
 

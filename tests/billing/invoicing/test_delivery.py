@@ -19,9 +19,9 @@ from billing.invoicing.delivery import ehf, operations
 from billing.invoicing.delivery.models import Delivery, PrintBatch
 from billing.invoicing.models import Invoice
 from billing.invoicing.operations import credit
+from tests.billing.contracts.connections.test_connections import PLACE, connect
 from tests.billing.contracts.fibre.steps import running_lease
 from tests.billing.contracts.grid_services.steps import approve, ask
-from tests.billing.contracts.grid_services.test_connections import PLACE, connect
 from tests.billing.contracts.supply.steps import contract_row, supplied
 from tests.billing.contracts.supply.test_leaving_and_changes import close_december_at, leave
 from tests.support import world
