@@ -1,4 +1,7 @@
-"""Norwegian identifiers. Each parser returns the stored form, or raises `ValueError`."""
+"""Norwegian identifiers, and making a KID.
+
+Each parser returns the stored form, or raises `ValueError`.
+"""
 
 import re
 from collections.abc import Sequence

@@ -9,7 +9,7 @@ from billing.jobs.previews.ranges import range_of
 
 
 def check_ranges(form: forms.BaseForm) -> None:
-    """Give each number outside its range an error, in place of any plainer one.
+    """Give each number outside its sane range an error that says so, in place of the field's own.
 
     A stored value that is left as it is passes, since it may have come from a file.
     """

@@ -70,8 +70,9 @@ class GridContract(Dated):
     reduced_tax = models.BooleanField(_("entitled to reduced electricity tax"), default=False)
     annual_kwh = models.PositiveBigIntegerField(_("expected kWh a year"), null=True, blank=True)
     industry_code = models.CharField(_("industry code"), max_length=10, blank=True)
-    # Closing ends the contract, but the customer holds the site up to `closed_until`, which may
-    # be OPEN. A move-out before `closed_date` leaves that date, so a later last day revives it.
+    # Closing a site ends its contract on `closed_date`. The customer still holds the site until
+    # the day before `closed_until`, which is OPEN while they have not moved out. A move-out that
+    # is dated before the closure keeps `closed_date`, in case the move is later put right.
     closed_date = models.DateField(null=True, editable=False)
     closed_until = models.DateField(null=True, editable=False)
     # The contract before it in the stay. It is set on a reopening, and on one left without days.

@@ -196,7 +196,8 @@ def _give_up_tariff(agreement: FlexibleAgreement, days: Days) -> None:
         timeline = timeline_from(contract)
         if own := days.clip(contract.start_date, None):
             for day, tariff_id in timeline.during("tariff_id", own):
-                # An earlier end's own change is dropped too, or it would outlive a later end.
+                # If the agreement was ended before, that left a change to the ordinary tariff.
+                # Setting it again removes it, so that the end can be moved later afterwards.
                 if tariff_id in (agreement.tariff_id, agreement.ordinary_tariff_id):
                     timeline.set_from("tariff_id", agreement.ordinary_tariff_id, day)
         timeline.save()

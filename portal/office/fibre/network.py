@@ -39,8 +39,8 @@ class SegmentAdmin(FibreAdmin[Segment]):
     ordering = ("-active", "pk")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Segment]:
-        held = Q(reservations__in=capacity.held(timezone.localdate()))
-        leased = Sum("reservations__pairs", filter=held, default=0)
+        reserved = Q(reservations__in=capacity.reservations_on(timezone.localdate()))
+        leased = Sum("reservations__pairs", filter=reserved, default=0)
         return super().get_queryset(request).annotate(leased_pairs=leased)
 
     @admin.display(description=_("leased"))

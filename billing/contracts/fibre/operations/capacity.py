@@ -28,7 +28,7 @@ class Need(NamedTuple):
         return self.free is not None and self.free >= self.wanted
 
 
-def held(today: date) -> QuerySet[Reservation]:
+def reservations_on(today: date) -> QuerySet[Reservation]:
     """The reservations of leases that have not ended."""
     return Reservation.objects.exclude(lease__stop_date__lte=today)
 
@@ -60,7 +60,7 @@ def lock_segments(keys: Iterable[int]) -> None:
 
 def needs(wanted: Counter[int], today: date) -> list[Need]:
     segments = Segment.objects.select_related("first", "second").in_bulk(wanted)
-    reserved = held(today).filter(segment__in=wanted).values_list("segment")
+    reserved = reservations_on(today).filter(segment__in=wanted).values_list("segment")
     taken = dict(reserved.annotate(Sum("pairs")))
     return [
         Need(segment, pairs, None if segment.pairs is None else segment.pairs - taken.get(key, 0))
@@ -89,7 +89,7 @@ def reserve(lease: Lease, network: Network) -> None:
 def follow_new_network(today: date) -> list[Lease]:
     """Move leases off segments that are out of use. Returns those that find no new route."""
     network, lost = Network(), []
-    stranded = held(today).filter(segment__active=False).values("lease")
+    stranded = reservations_on(today).filter(segment__active=False).values("lease")
     for lease in Lease.objects.filter(pk__in=stranded):
         try:
             reserve(lease, network)

@@ -71,7 +71,8 @@ def price_site_schemes(
         spot = book.spot(area)
         source = {"area": spot.area, "spot": spot.version}
         own = price_schemes(hourly=hours.wh, spot=spot.hourly, spans=spans, vat=vat)
-        # Where the invoice's own area or VAT rate may not be the line's, the line keeps them.
+        # The invoice stores one price area and one VAT rate. If the month has several, each line
+        # stores its own, so that its hours can be shown again.
         for line in own if len(taxed) > 1 else ():
             line.basis = {**(line.basis or {}), **source, "vat": str(vat)}
         lines += own

@@ -24,7 +24,7 @@ MEDIA_TYPE = "application/vnd.api+json"
 OVERLAP = timedelta(minutes=15)
 MOST_PAGES = 10_000
 
-# The parameters by name, or as they stand in an address.
+# A request's query: a dict for the first page, and the ready-made text of the link to the next.
 Query = dict[str, str] | str
 
 

@@ -59,7 +59,8 @@ class PassThrough(models.Model):
     supply = models.ForeignKey(Supply, models.PROTECT, related_name="grid_invoices")
     charge = models.OneToOneField(Charge, models.PROTECT)
     invoice = models.OneToOneField(Invoice, models.PROTECT, null=True, related_name="collected")
-    # What moved the receivable out of our own grid company's ledger.
+    # For an invoice of our own: the entry that settled it in the grid company's ledger, since the
+    # customer now owes the supplier instead.
     transfer = models.OneToOneField(Entry, models.PROTECT, null=True)
     org_number = models.CharField(max_length=9)
     number = models.CharField(max_length=30)
