@@ -4,10 +4,16 @@ from datetime import date
 from decimal import Decimal
 from functools import partial
 
+from django.core.files.uploadedfile import SimpleUploadedFile
+
 from billing.contracts.supply.models import AddOn, PowerContract
 from billing.contracts.supply.operations import add_on_choices, ordering
+from billing.records.consents import operations as consents
 from billing.records.customers.models import Customer, Membership, User
+from billing.records.customers.queries import seller_of
+from billing.records.customers.roles import Service
 from portal.demo.customers import SOURCE
+from portal.demo.fibre import EMPTY_PDF
 from tariffs.periods import add_months, midnight
 from tariffs.supply.models import (
     AddOnRate,
@@ -93,3 +99,12 @@ def add_contracts(first_day: date) -> None:
                 contract.sites.get(), {AddOn.Kind.EXTENDED_REPORT}, today=first_day
             )
     PowerContract.objects.filter(customer__number="2003").update(collects_grid_from=first_day)
+    # A grid customer who has asked the supplier for an offer.
+    consents.record(
+        Customer.objects.get(number="2004"),
+        seller_of(Service.SUPPLY),
+        given=first_day,
+        document=SimpleUploadedFile("samtykke.pdf", EMPTY_PDF),
+        user=User.objects.filter(is_superuser=True).earliest("pk"),
+        now=midnight(first_day),
+    )
