@@ -125,7 +125,7 @@ class GridContract(Dated):
         return self.stop_date != self.start_date
 
     @property
-    def held(self) -> Days:
+    def days_held(self) -> Days:
         """The days that the customer holds the site: its own, and any closed ones after."""
         return Days(self.start_date, self.closed_until or self.stop_date or OPEN)
 
@@ -137,11 +137,11 @@ class GridContract(Dated):
             self.stop_date, self.closed_until = None if stop == OPEN else stop, None
 
     def is_closed_on(self, day: date) -> bool:
-        return self.days.stop <= day < self.held.stop
+        return self.days.stop <= day < self.days_held.stop
 
     def nearest_day(self, day: date) -> date:
         """Give the day itself if the customer holds the site then, else the nearest such day."""
-        return max(self.start_date, min(day, self.held.stop - DAY))
+        return max(self.start_date, min(day, self.days_held.stop - DAY))
 
     def is_consumer_on(self, day: date) -> bool:
         return is_private(self.use_on(day)) and not self.customer.org_number

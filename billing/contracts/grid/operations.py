@@ -136,9 +136,9 @@ def close(contract: GridContract, *, start_date: date, on: date | None = None) -
     Raises `Refused` for a day that is not within the contract, after its first.
     """
     contract = _as_stored(contract)
-    if not contract.start_date < start_date < contract.held.stop:
+    if not contract.start_date < start_date < contract.days_held.stop:
         raise Refused(_("The day must be within the contract period, and after its first day."))
-    until, contract.closed_date = contract.held.stop, start_date
+    until, contract.closed_date = contract.days_held.stop, start_date
     contract.hold_until(until)
     contract.save()
     _tell(contract.point_id, on)
@@ -162,7 +162,7 @@ def reopen(closed: GridContract, *, start_date: date, on: date | None = None) ->
         start_date=start_date,
         **{name: timeline.on(name, start_date) for name in HANDED_ON},
     )
-    contract.hold_until(closed.held.stop)
+    contract.hold_until(closed.days_held.stop)
     _store(contract)
     closed.changes.filter(start_date__gt=start_date).update(contract=contract)
     closed.tariff_changes.filter(start_date__gt=start_date).update(contract=contract)
@@ -236,7 +236,7 @@ def _store(contract: GridContract) -> None:
     at_site = GridContract.objects.filter(point=contract.point_id).with_days()
     others = [other for other in at_site if other != contract]
     closed = end_closure_for(contract, others)
-    if any(other.held.clip(*contract.held) for other in others):
+    if any(other.days_held.clip(*contract.days_held) for other in others):
         raise Refused(_("This period overlaps another. End the other one first."))
     # Whichever of the two gives up days is saved first.
     if closed and at_site.filter(pk=closed.pk, closed_until__gt=contract.start_date).exists():
@@ -343,7 +343,7 @@ def approve_permanent_home(contract: GridContract, *, start_date: date) -> None:
     """Count a holiday home as a household from a day (Norgespris regulation § 18)."""
     stay = _stay_with(contract, _locked_stays(contract.point_id))
     earlier = stay.contracts[: stay.contracts.index(contract) + 1]
-    for own in (own for own in earlier if own.held.stop > start_date or own == contract):
+    for own in (own for own in earlier if own.days_held.stop > start_date or own == contract):
         timeline = timeline_from(own)
         timeline.set_undated("permanent_home_date", start_date)
         timeline.save()

@@ -44,7 +44,7 @@ class Stay:
 
     @property
     def days(self) -> Days:
-        return Days(self.contracts[0].start_date, self.last_contract.held.stop)
+        return Days(self.contracts[0].start_date, self.last_contract.days_held.stop)
 
     def holds(self, day: date) -> bool:
         return self.days.start <= day < self.days.stop
@@ -147,4 +147,4 @@ class Stays:
 def held_days(contract: GridContract) -> Days:
     """The days of the whole stay that a contract is part of."""
     stay = Stays([contract.point_id]).around(contract)
-    return stay.days if stay else contract.held
+    return stay.days if stay else contract.days_held

@@ -44,7 +44,7 @@ class ClosureAdmin(GridServiceAdmin[Closure], CustomerRowsAdmin[Closure]):
 
     @admin.display(description=_("status"))
     def state(self, closure: Closure) -> str:
-        until = closure.contract.held.stop
+        until = closure.contract.days_held.stop
         if closure.stop_date:
             return _("Reopened %(day)s") % {"day": formats.day(closure.stop_date)}
         if until == OPEN:

@@ -166,7 +166,7 @@ class _Register:
         stop: date | None = row.contract.get("stop_date")
         first, last = span[0], (_with_days(span) or span)[-1]
         if stop is None:
-            if row.open_ended and last.held.stop != OPEN and not self._goes_on(last):
+            if row.open_ended and last.days_held.stop != OPEN and not self._goes_on(last):
                 text = _("The contract has ended, and an empty cell does not undo that.")
                 self.edits.note(row, text, "end_date")
             return False
@@ -175,9 +175,9 @@ class _Register:
         if stop == first.stop_date and first.closed_until and self._goes_on(first):
             # It is the day of a closure, after which the customer has reopened the site.
             return False
-        if last.held.stop < stop:
+        if last.days_held.stop < stop:
             text = _("The last day was %(day)s, and is moved later. Check that the file is new.")
-            self.edits.note(row, text % {"day": formats.day(last.held.last)}, "end_date")
+            self.edits.note(row, text % {"day": formats.day(last.days_held.last)}, "end_date")
         changed = Stay(span).end_at(stop)
         for contract in changed:
             self.edits.changed(contract, END_FIELDS)
@@ -185,7 +185,7 @@ class _Register:
         return bool(changed)
 
     def _goes_on(self, contract: GridContract) -> bool:
-        following = contract.customer_id, contract.held.stop
+        following = contract.customer_id, contract.days_held.stop
         at_site = _with_days(self.contracts[contract.point_id])
         return any((other.customer_id, other.start_date) == following for other in at_site)
 
@@ -193,7 +193,7 @@ class _Register:
         for contracts in self.contracts.values():
             contracts.sort(key=lambda contract: contract.start_date)
             for first, second in pairwise(_with_days(contracts)):
-                if second.start_date < first.held.stop:
+                if second.start_date < first.days_held.stop:
                     row = self.row_of.get(id(second)) or self.row_of.get(id(first))
                     row = row or next(self.row_of[id(c)] for c in contracts if id(c) in self.row_of)
                     self.edits.fault(row, self._why_not_both(first, second), "start_date")
