@@ -9,14 +9,14 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.contracts.grid import operations
+from billing.contracts.grid import access, operations
 from billing.contracts.grid.facts import use_column
 from billing.contracts.grid.models import OPEN, GridContract
 from billing.records.access.authors import Author
 from billing.records.access.details import change_details
-from billing.records.cases.kinds import CaseKind, D, Decision
+from billing.records.cases.kinds import CaseKind, D, Decision, Sender
 from billing.records.cases.models import Case
-from billing.records.customers.models import Customer, Membership
+from billing.records.customers.models import Customer
 from billing.records.customers.roles import Service
 from billing.records.metering import readings
 from tariffs.errors import Refused
@@ -68,6 +68,7 @@ class Move(SiteRequest[Decision]):
         "successor": _("Who takes over"),
     }
     decision = Decision
+    sender = Sender.CUSTOMER
     changes_details = True
 
     def sites_of(self, customer: Customer) -> QuerySet[GridContract]:
@@ -76,9 +77,6 @@ class Move(SiteRequest[Decision]):
         return held.exclude(tariff=None).select_related("point").order_by("pk")
 
     def approve(self, case: Case, decision: Decision, *, now: datetime) -> None:
-        acting = Membership.objects.acting_as_customer().filter(customer=case.customer)
-        if case.created_by and not acting.filter(user=case.created_by).exists():
-            raise Refused(_("Whoever sent this cannot act as the customer now. Decline it."))
         stop_date = date.fromisoformat(case.data["stop_date"])
         operations.move_out(self.contract_of(case), stop_date=stop_date, on=oslo_date(now))
         change_details(
@@ -126,8 +124,7 @@ class ReadingToCheck(SiteRequest[Decision]):
         return str(data["service"])
 
     def approve(self, case: Case, decision: Decision, *, now: datetime) -> None:
-        readings.record(
-            self.contract_of(case).point,
-            on=date.fromisoformat(case.data["on"]),
-            register_kwh=Decimal(case.data["register_kwh"]),
-        )
+        point, on = self.contract_of(case).point, date.fromisoformat(case.data["on"])
+        if not access.own_days(access.Occupant(case.customer_id), point.pk).has_reading_on(on):
+            raise Refused(_("The site is no longer this customer's on that day. Decline it."))
+        readings.record(point, on=on, register_kwh=Decimal(case.data["register_kwh"]))

@@ -2,7 +2,7 @@
 
 from django.utils.translation import gettext_lazy as _
 
-from billing.records.cases.kinds import CaseKind, Decision
+from billing.records.cases.kinds import CaseKind, Decision, Sender
 from billing.records.customers.roles import Service
 
 
@@ -20,3 +20,4 @@ class NewSite(CaseKind[Decision]):
     services = (Service.SUPPLY,)
     companies_only = True
     decision = Decision
+    sender = Sender.SIGNATORY

@@ -7,6 +7,7 @@ in to approve in `office/customers/approvals.py`.
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import datetime
+from enum import Enum, auto
 from typing import Any, Generic, TypeVar
 
 from django.db.models import Model
@@ -25,6 +26,16 @@ class Decision:
 D = TypeVar("D", bound=Decision)
 
 
+class Sender(Enum):
+    """Who may send a kind of request, or withdraw it."""
+
+    # Anyone who may manage the customer, also by shared access.
+    MANAGER = auto()
+    # A manager, but not by sharing. It is for what begins, ends or reprices a contract.
+    CUSTOMER = auto()
+    SIGNATORY = auto()
+
+
 class CaseKind(Generic[D]):
     # Stored on each case and part of the form's address, so it never changes.
     name: str
@@ -34,6 +45,7 @@ class CaseKind(Generic[D]):
     questions: Mapping[str, StrOrPromise]
     services: Collection[str]
     companies_only = False
+    sender = Sender.MANAGER
     # Whether approving it changes guarded details. Then both pages take a recent sign-in.
     changes_details = False
     # None where staff answer with an offer, from a page of the kind's own.

@@ -10,9 +10,9 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing.records import attachments
-from billing.records.cases.kinds import AnyKind, Decision, answers_of, kind_of
+from billing.records.cases.kinds import AnyKind, Decision, Sender, answers_of, kind_of
 from billing.records.cases.models import Case, Message
-from billing.records.customers.models import Customer, User
+from billing.records.customers.models import Customer, Membership, User
 from billing.records.customers.queries import seller_of
 from billing.records.letters import operations as letters
 from billing.records.letters.content import Content
@@ -130,6 +130,7 @@ def answer(case: Case, compose: Callable[[], Content], *, status: str, now: date
 def approve(case: Case, decision: Decision, *, note: str, now: datetime) -> None:
     """Carry the request out, and answer in writing. `decision` is of the kind's own class."""
     case = lock_active(case)
+    _require_sender_still_may(case)
 
     def carry_out() -> Content:
         default = Content(_("Approved: %(case)s") % {"case": case}).facts(*answers_of(case))
@@ -174,6 +175,18 @@ def require_standing_offer(offer: ExpiringOffer, today: date) -> None:
     if today > offer.valid_through:
         cause = _("The offer expired on %(day)s. Write to us, and we will make a new one.")
         raise Refused(cause % {"day": formats.day(offer.valid_through)})
+
+
+def _require_sender_still_may(case: Case) -> None:
+    """A request that binds the customer falls with its sender's right to do so."""
+    sender = kind_of(case).sender
+    if sender == Sender.MANAGER or case.created_by is None:
+        return
+    members = Membership.objects.acting_as_customer()
+    if sender == Sender.SIGNATORY:
+        members = members.filter(level=Membership.Level.SIGNATORY)
+    if not members.filter(customer=case.customer_id, user=case.created_by).exists():
+        raise Refused(_("Whoever sent this cannot act as the customer now. Decline it."))
 
 
 def _hand_to(case: Case, status: str) -> None:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from billing.records.cases import operations
-from billing.records.cases.kinds import answers_of, kind_of
+from billing.records.cases.kinds import Sender, answers_of, kind_of
 from billing.records.cases.models import Case, Message
 from billing.records.customers.models import Customer
 from billing.records.letters import operations as letters
@@ -33,6 +33,12 @@ from portal.web.context import PortalSetup, user_of
 from portal.web.downloads import download
 from portal.web.fields import AttachmentField
 from portal.web.throttle import throttled
+
+RIGHT_OF = {
+    Sender.MANAGER: Right.MANAGE,
+    Sender.CUSTOMER: Right.ACT_AS_CUSTOMER,
+    Sender.SIGNATORY: Right.SIGN_FOR_COMPANY,
+}
 
 
 class MessageForm(forms.Form):
@@ -82,11 +88,11 @@ def letter_pdf(request: HttpRequest, letter: Letter) -> HttpResponse:
 @throttled("POST")
 @for_customer(Right.VIEW)
 def new_case(request: HttpRequest, customer: Customer, name: str) -> HttpResponse:
-    """Each form declares the right that it takes to send it."""
+    """Each kind of request declares who may send it."""
     form_class = _available(customer, PortalSetup()).get(name)
     if form_class is None or form_class.own_page:
         raise Http404
-    require(request, customer.pk, form_class.right)
+    require(request, customer.pk, RIGHT_OF[form_class.kind.sender])
     form = form_class(
         *posted(request), customer=customer, today=timezone.localdate(), initial=request.GET.dict()
     )
@@ -134,7 +140,7 @@ def case_page(request: HttpRequest, case: Case) -> HttpResponse:
 @for_row(Right.MANAGE, Case.objects.all())
 def withdraw_case(request: HttpRequest, case: Case) -> HttpResponse:
     """It takes the right that sending the request took."""
-    require(request, case.customer_id, CASE_FORMS[case.kind].right)
+    require(request, case.customer_id, RIGHT_OF[kind_of(case).sender])
 
     def act() -> HttpResponse:
         operations.withdraw(case, now=timezone.now())

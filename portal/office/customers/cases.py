@@ -16,6 +16,7 @@ from django_stubs_ext import StrOrPromise
 from billing.contracts.connections.models import Connection
 from billing.contracts.fibre.models import FibreRequest
 from billing.records.access.members import confirm_signatory
+from billing.records.access.queries import GIVING_ROLES
 from billing.records.cases import operations
 from billing.records.cases.kinds import Decision, answers_of, kind_of
 from billing.records.cases.models import Case
@@ -153,6 +154,7 @@ class CaseRecordAdmin(HandlesCase[Record]):
         _("Confirm a signatory"),
         _("Check in the company register first that this person may sign for the company."),
         form=SignatoryForm,
+        roles=GIVING_ROLES,
         when=lambda row: row.case.customer.org_number and row.case.is_open,
         moves_money=False,
     )

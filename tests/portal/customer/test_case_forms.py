@@ -9,10 +9,12 @@ from billing.records.cases.kinds import all_kinds
 from portal.customer.cases.forms import CASE_FORMS
 from portal.office.customers.approvals import APPROVAL_FORMS
 
+# A reading becomes a request from its own page.
+WITH_A_FORM = [kind for kind in all_kinds() if kind.name != "reading"]
 each_kind = pytest.mark.parametrize("kind", all_kinds(), ids=lambda kind: kind.name)
 
 
-@each_kind
+@pytest.mark.parametrize("kind", WITH_A_FORM, ids=lambda kind: kind.name)
 def test_the_customers_form_has_a_field_for_each_question_and_no_other(kind):
     form = CASE_FORMS[kind.name]
     assert type(form.kind) is type(kind)

@@ -150,3 +150,19 @@ def test_a_reading_on_a_day_that_is_not_theirs_is_refused(manual):
     hand_over(manual, "2026-02-01")
     assert "within your contract" in give(owner_of(manual), manual, "02.02.2026", "2000")
     assert (len(shown()), Case.objects.count()) == (1, 0)
+
+
+def test_a_reading_that_waits_for_staff_can_be_withdrawn(manual):
+    client = owner_of(hand_over(manual, "2026-02-01"))
+    give(client, manual.point.grid_contracts.latest("pk"), "01.02.2026", "2000")
+    client.post(reverse("withdraw_case", args=[Case.objects.get().pk]))
+    assert Case.objects.get().status == "withdrawn"
+
+
+def test_a_reading_is_not_approved_once_its_day_is_someone_elses(manual):
+    newcomer = hand_over(manual, "2026-02-01")
+    give(owner_of(newcomer), newcomer, "01.02.2026", "2000")
+    grid.undo_move_in(newcomer, give_back=True)
+    page = world.tool(world.staff("customer_service"), Case.objects.get(), "approve")
+    assert "no longer this customer's on that day" in page
+    assert not Reading.objects.filter(date="2026-02-01").exists()

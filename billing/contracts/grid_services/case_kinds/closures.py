@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.contracts.grid.case_kinds import FromDay, SiteRequest
 from billing.contracts.grid_services import closures
 from billing.contracts.grid_services.models import Closure
-from billing.records.cases.kinds import CaseKind, Decision
+from billing.records.cases.kinds import CaseKind, Decision, Sender
 from billing.records.cases.models import Case
 from billing.records.customers.models import Customer
 from billing.records.customers.roles import Service
@@ -25,6 +25,7 @@ class Close(SiteRequest[FromDay]):
     )
     questions = {**SiteRequest.questions, "start_date": _("Closed from")}
     decision = FromDay
+    sender = Sender.CUSTOMER
 
     def approve(self, case: Case, decision: FromDay, *, now: datetime) -> Content:
         closure = closures.close(self.contract_of(case), start_date=decision.start_date)
@@ -45,6 +46,7 @@ class Reopen(CaseKind[Reopened]):
     questions = {"closure": _("Site"), "on": _("Wanted from")}
     services = (Service.GRID,)
     decision = Reopened
+    sender = Sender.CUSTOMER
 
     def offered_to(self, customer: Customer) -> bool:
         return closures.still_closed(customer).exists()

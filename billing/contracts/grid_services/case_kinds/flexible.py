@@ -12,7 +12,7 @@ from billing.contracts.grid.case_kinds import SiteRequest
 from billing.contracts.grid.models import GridContract
 from billing.contracts.grid_services import disconnections, flexible, tasks
 from billing.contracts.grid_services.models import Disconnection, FlexibleAgreement
-from billing.records.cases.kinds import Decision
+from billing.records.cases.kinds import Decision, Sender
 from billing.records.cases.models import Case
 from billing.records.customers.models import Customer
 from billing.records.letters.content import Content
@@ -50,6 +50,7 @@ class FlexibleLoad(SiteRequest[FlexibleTariffs]):
     intro = flexible.WHAT_IT_MEANS
     questions = {**SiteRequest.questions, **CONTACT_QUESTIONS, "start_date": _("Wanted from")}
     decision = FlexibleTariffs
+    sender = Sender.SIGNATORY
 
     def sites_of(self, customer: Customer) -> QuerySet[GridContract]:
         return super().sites_of(customer).filter(Q(current_use=Use.BUSINESS))
@@ -97,6 +98,7 @@ class PowerBack(SiteRequest[Decision]):
     title = _("Ask for power back")
     intro = flexible.COST_OF_POWER_BACK
     decision = Decision
+    sender = Sender.CUSTOMER
 
     def sites_of(self, customer: Customer) -> QuerySet[GridContract]:
         off = Disconnection.objects.filter(ended_at=None).values("agreement")

@@ -13,7 +13,7 @@ from billing.contracts.grid_services import temporary
 from billing.contracts.grid_services.models import TemporarySupply
 from billing.contracts.grid_services.temporary_charges import connection_fee
 from billing.invoicing.charges import notice_of
-from billing.records.cases.kinds import CaseKind, Decision
+from billing.records.cases.kinds import CaseKind, Decision, Sender
 from billing.records.cases.models import Case
 from billing.records.customers.models import Customer
 from billing.records.customers.roles import Service
@@ -42,6 +42,7 @@ class StartTemporary(CaseKind[Connected]):
     }
     services = (Service.GRID,)
     decision = Connected
+    sender = Sender.CUSTOMER
 
     def approve(self, case: Case, decision: Connected, *, now: datetime) -> Content:
         ordered = {key: case.data[key] for key in (*PLACE_QUESTIONS, "amperes", "cabinet")}
@@ -71,6 +72,7 @@ class EndTemporary(CaseKind[Ended]):
     questions = {"supply": _("Site"), "stop_date": _("Last day")}
     services = (Service.GRID,)
     decision = Ended
+    sender = Sender.CUSTOMER
 
     def supplies_of(self, customer: Customer) -> QuerySet[TemporarySupply]:
         return customer.temporary_supplies.filter(stop_date=None)

@@ -16,7 +16,6 @@ from billing.records.cases import operations
 from billing.records.cases.kinds import AnyKind
 from billing.records.cases.models import Case
 from billing.records.customers.models import Customer, User
-from portal.customer.rights import Right
 from portal.web.fields import AttachmentField
 from tariffs import formats
 
@@ -25,8 +24,6 @@ class CaseForm(forms.Form):
     """Its fields take their labels from the kind's `questions`, which letters use too."""
 
     kind: ClassVar[AnyKind]
-    # What the sender must be allowed to do for the customer.
-    right = Right.MANAGE
     # Whether it stands in the portal's list of things to ask for.
     listed = True
     # The name of its URL, if it needs more than one plain form.

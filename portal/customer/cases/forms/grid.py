@@ -12,7 +12,6 @@ from billing.contracts.grid.models import GridContract
 from billing.contracts.grid_services.case_kinds.poles import PoleProtection
 from billing.records import identifiers
 from portal.customer.cases.forms.base import CaseForm
-from portal.customer.rights import Right
 from portal.web.fields import AttachmentField, CountField, DayField, LastDayField, ParsedField
 from tariffs.use import Use
 
@@ -47,7 +46,6 @@ class PlaceForm(CaseForm):
 
 class MoveForm(SiteRequestForm):
     kind = Move()
-    right = Right.ACT_AS_CUSTOMER
 
     stop_date = LastDayField()
     address = forms.CharField(max_length=200)

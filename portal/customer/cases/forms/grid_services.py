@@ -11,7 +11,6 @@ from billing.contracts.grid_services.closures import still_closed
 from billing.contracts.grid_services.models import Closure, TemporarySupply
 from portal.customer.cases.forms.base import CaseForm
 from portal.customer.cases.forms.grid import PlaceForm, SiteRequestForm
-from portal.customer.rights import Right
 from portal.web.contacts import ContactsForm
 from portal.web.fields import CountField, DayField, LastDayField, NumberField
 from portal.web.refusals import as_error_on
@@ -46,7 +45,6 @@ class ChargerForm(SiteRequestForm):
 
 class StartTemporaryForm(PlaceForm):
     kind = temporary.StartTemporary()
-    right = Right.ACT_AS_CUSTOMER
 
     amperes = CountField(min_value=1, max_value=10_000)
     cabinet = forms.BooleanField(required=False)
@@ -59,7 +57,6 @@ class StartTemporaryForm(PlaceForm):
 
 class EndTemporaryForm(CaseForm):
     kind: ClassVar[temporary.EndTemporary] = temporary.EndTemporary()
-    right = Right.ACT_AS_CUSTOMER
 
     supply = forms.ModelChoiceField(TemporarySupply.objects.none(), empty_label=None)
     stop_date = LastDayField()
@@ -70,7 +67,6 @@ class EndTemporaryForm(CaseForm):
 
 class CloseForm(SiteRequestForm):
     kind = closures.Close()
-    right = Right.ACT_AS_CUSTOMER
 
     start_date = DayField()
 
@@ -80,7 +76,6 @@ class CloseForm(SiteRequestForm):
 
 class ReopenForm(CaseForm):
     kind = closures.Reopen()
-    right = Right.ACT_AS_CUSTOMER
 
     closure = forms.ModelChoiceField(Closure.objects.none(), empty_label=None)
     on = DayField()
@@ -91,7 +86,6 @@ class ReopenForm(CaseForm):
 
 class FlexibleLoadForm(ContactsForm, SiteRequestForm):
     kind = flexible.FlexibleLoad()
-    right = Right.SIGN_FOR_COMPANY
 
     start_date = DayField()
 

@@ -5,13 +5,11 @@ from django import forms
 from billing.contracts.supply.case_kinds import NewSite
 from billing.records import identifiers
 from portal.customer.cases.forms.base import CaseForm
-from portal.customer.rights import Right
 from portal.web.fields import DayField, ParsedField
 
 
 class NewSiteForm(CaseForm):
     kind = NewSite()
-    right = Right.SIGN_FOR_COMPANY
 
     meter_id = ParsedField(parse=identifiers.typed_meter_id)
     address = forms.CharField(max_length=300)
