@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from billing.contracts.grid.access import Occupant, own_days
 from billing.records.metering.estimates import fill_from_like_days
 from billing.records.metering.models import MeteringPoint
 from tariffs.periods import Month
@@ -12,5 +13,9 @@ def fill_month(point: MeteringPoint, month: Month, *, direction: str, today: dat
     past = month.days.clip(month.start, today)
     if past is None:
         return 0
-    held = (contract.within(past) for contract in point.grid_contracts.all())
-    return sum(fill_from_like_days(point, days, direction=direction) for days in held if days)
+    count = 0
+    for contract in point.grid_contracts.all():
+        if days := contract.within(past):
+            own = own_days(Occupant(contract.customer_id), point.pk)
+            count += fill_from_like_days(point, days, direction=direction, own=own)
+    return count

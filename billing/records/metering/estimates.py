@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from billing.records.metering.models import Direction, MeteringPoint, MeterMonth
 from billing.records.metering.operations import SeriesKey, store_values
+from billing.records.metering.own_days import OwnDays
 from billing.records.metering.queries import months_of
 from billing.records.metering.series import ESTIMATED, MISSING, Incoming, MeterSeries
 from tariffs.core.locks import lock_named
@@ -23,11 +24,15 @@ def fill_with_zero(point: MeteringPoint, days: Days, *, source: str) -> int:
     return _fill(point, days, Direction.CONSUMPTION, lambda month, hours: hours * 0, source)
 
 
-def fill_from_like_days(point: MeteringPoint, days: Days, *, direction: str) -> int:
-    """Give each missing hour its mean on the three nearest measured days of the same weekday."""
+def fill_from_like_days(point: MeteringPoint, days: Days, *, direction: str, own: OwnDays) -> int:
+    """Give each missing hour its mean on the three nearest measured days of the same weekday.
+
+    Only the customer's `own` days count. Another's would be billed to them, and shown to them.
+    """
     known: dict[tuple[int, int], list[tuple[int, int]]] = {}
     around = Days(days.start - LOOKED_AT, days.stop + LOOKED_AT)
-    for month, hours in months_of(point.pk, around, direction).items():
+    for month, stored in months_of(point.pk, around, direction).items():
+        hours = own.cut(month, stored)
         for hour in np.flatnonzero(hours.known & ~hours.estimated).tolist():
             start = month.clock.starts[hour]
             known.setdefault((start.weekday(), start.hour), []).append(
@@ -38,7 +43,7 @@ def fill_from_like_days(point: MeteringPoint, days: Days, *, direction: str) -> 
         start = month.clock.starts[hour]
         like = known.get((start.weekday(), start.hour))
         if not like:
-            raise Refused(_("The meter has no measured like day within eight weeks to go by."))
+            raise Refused(_("The customer has no measured like day within eight weeks to go by."))
         nearest = sorted(like, key=lambda pair: abs(pair[0] - start.toordinal()))[:LIKE_DAYS]
         return round(sum(wh for _day, wh in nearest) / len(nearest))
 

@@ -11,7 +11,7 @@ from billing.contracts.grid import operations as grid
 from billing.contracts.supply.models import AddOn, Supply
 from billing.records.cases.models import Case
 from billing.records.metering import readings
-from billing.records.metering.models import Reading
+from billing.records.metering.models import MeterMonth, Reading
 from tariffs.periods import Month
 from tests.billing.contracts.supply.steps import contract_row
 from tests.support import world
@@ -166,3 +166,17 @@ def test_a_reading_is_not_approved_once_its_day_is_someone_elses(manual):
     page = world.tool(world.staff("customer_service"), Case.objects.get(), "approve")
     assert "no longer this customer's on that day" in page
     assert not Reading.objects.filter(date="2026-02-01").exists()
+
+
+@pytest.mark.parametrize("measured", [True, False])
+def test_an_estimate_goes_by_the_customers_own_days(measured):
+    former = site()
+    world.use(former, "2026-04", 9)
+    newcomer = hand_over(former, "2026-05-01")
+    if measured:
+        world.use(newcomer, "2026-05", 2, skip=range(7 * 24))
+    form = {"month": "2026-05", "direction": "consumption"}
+    page = world.tool(world.staff("billing"), newcomer.point, "estimate", **form)
+    may = MeterMonth.objects.filter(month="2026-05-01")
+    assert ("no measured like day" in page) != measured
+    assert [row.total_wh for row in may] == ([744 * 2000] if measured else [])
