@@ -23,3 +23,5 @@ def check_first_day(contract: GridContract, start_date: date, today: date) -> No
     earliest = max(contract.start_date, add_months(today, -REPORT_BACK_MONTHS))
     if start_date < earliest:
         raise Refused(_("Contact us about days before %(day)s.") % {"day": formats.day(earliest)})
+    if start_date >= contract.days_held.stop:
+        raise Refused(_("The day must be within your contract."))

@@ -192,7 +192,7 @@ def cancel(agreement: Agreement, *, contract: GridContract, evidence: Evidence) 
         raise Refused(_("Only the registered grid customer can cancel, and only after ordering."))
     right = queries.right_to_cancel(agreement, contract, evidence.date, Calendar())
     if right is None:
-        raise Refused(queries.why_bound(agreement, contract))
+        raise Refused(queries.why_bound(agreement, contract, evidence.date))
     letter = end(agreement, ends=right.ends, contract=contract, evidence=evidence)
     tell_elhub_of_end(agreement)
     wake(send_letters)

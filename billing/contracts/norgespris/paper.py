@@ -106,7 +106,9 @@ def register_cancellation(
     for agreement in reversed(agreements):
         if queries.right_to_cancel(agreement, contract, evidence.date, calendar):
             return operations.cancel(agreement, contract=contract, evidence=evidence), ""
-    return _refuse(contract, lambda: queries.why_bound(agreements[0], contract), evidence)
+    return _refuse(
+        contract, lambda: queries.why_bound(agreements[0], contract, evidence.date), evidence
+    )
 
 
 def _refuse(

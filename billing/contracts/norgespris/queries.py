@@ -160,16 +160,18 @@ def right_to_cancel(
 
     The first deadline belongs to whoever ordered. A new occupant can cancel only on a new price.
     """
-    if agreement.cancelled or hasattr(agreement, "cancellation"):
+    if agreement.cancelled or hasattr(agreement, "cancellation") or on >= contract.days.stop:
         return None
     first = None if is_inherited(agreement, contract) else first_deadline(agreement)
     return deadlines.right_to_cancel(on, agreement.days, first, calendar.changes())
 
 
-def why_bound(agreement: Agreement, contract: GridContract) -> str:
+def why_bound(agreement: Agreement, contract: GridContract, on: date) -> str:
     """Why the agreement cannot be cancelled, in words for the customer."""
     if agreement.cancelled or hasattr(agreement, "cancellation"):
         return _("This agreement is cancelled already.")
+    if on >= contract.days.stop:
+        return _("Only the registered grid customer can cancel, and only after ordering.")
     last = {"last": formats.day(agreement.days.last)}
     if is_inherited(agreement, contract):
         return _("An earlier occupant ordered it, and the site is bound through %(last)s.") % last

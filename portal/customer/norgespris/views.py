@@ -71,7 +71,7 @@ def _shown(
         "price": queries.with_vat(price.price_ore, contract, day) if price else None,
         "right": queries.right_to_cancel(agreement, contract, today, calendar),
         "deadline": None if inherited else queries.first_deadline(agreement),
-        "why_bound": queries.why_bound(agreement, contract),
+        "why_bound": queries.why_bound(agreement, contract, today),
         "so_far": so_far(contract, agreement, agreement.start_date),
         "receipt": None
         if inherited
@@ -108,10 +108,11 @@ def comparison(request: HttpRequest, contract: GridContract) -> HttpResponse:
 def cancel(request: HttpRequest, contract: GridContract, agreement_id: int) -> HttpResponse:
     agreements = Agreement.objects.filter(overlapping(contract.days), point=contract.point)
     agreement = get_object_or_404(agreements, pk=agreement_id)
-    right = queries.right_to_cancel(agreement, contract, timezone.localdate(), Calendar())
+    today = timezone.localdate()
+    right = queries.right_to_cancel(agreement, contract, today, Calendar())
     repeated = request.method == "POST" and hasattr(agreement, "cancellation")
     if right is None and not repeated:
-        reasons = [(contract.point.address, queries.why_bound(agreement, contract))]
+        reasons = [(contract.point.address, queries.why_bound(agreement, contract, today))]
         context = {"title": _("You cannot cancel Norgespris now"), "reasons": reasons}
         return render(request, "portal/customer/norgespris/cannot.html", context)
 

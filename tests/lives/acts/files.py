@@ -209,7 +209,10 @@ def estimate_missing_values(town, life):
     day = town.pick(sorted(day for day in site.missing if month_of(day) in town.months_run))
     # The three nearest like days are alike, so the record has their mean already.
     only_if(all(site.used[day + weeks * 7 * DAY] == site.used[day] for weeks in (-2, -1, 1)))
-    only_if(any(day in own for stay in site.stays for _key, own in stay.contracts()))
+    # Only the same customer's days count as like days.
+    around = (day - 14 * DAY, day, day + 7 * DAY)
+    periods = (own for stay in site.stays for _key, own in stay.contracts())
+    only_if(any(all(each in own for each in around) for own in periods))
     town.staff.use("estimate", point_of(site), month=world.Month.of(day), direction="consumption")
     site.missing.discard(day)
 

@@ -8,11 +8,13 @@ from django.urls import reverse
 from python_calamine import CalamineWorkbook
 
 from billing.contracts.grid import operations as grid
+from billing.contracts.grid.models import HomesReport
 from billing.contracts.supply.models import AddOn, Supply
 from billing.records.cases.models import Case
 from billing.records.metering import readings
 from billing.records.metering.models import MeterMonth, Reading
 from tariffs.periods import Month
+from tests.billing.contracts.norgespris import steps as norgespris
 from tests.billing.contracts.supply.steps import contract_row
 from tests.support import world
 from tests.support.world import client_of, day, site, text_of
@@ -180,3 +182,22 @@ def test_an_estimate_goes_by_the_customers_own_days(measured):
     may = MeterMonth.objects.filter(month="2026-05-01")
     assert ("no measured like day" in page) != measured
     assert [row.total_wh for row in may] == ([744 * 2000] if measured else [])
+
+
+@pytest.mark.parametrize(("first_day", "stored"), [("04.06.2026", True), ("05.06.2026", False)])
+def test_homes_are_reported_only_for_ones_own_days(first_day, stored):
+    former = site(use="farm_grid", dwellings=2, fuse_amperes=63)
+    hand_over(former, "2026-06-05")
+    form = {"dwellings": 1, "holiday_homes": 0, "other_use_percent": 0, "start_date": first_day}
+    form |= {"addresses": "Vei 1", "fuse_amperes": 63}
+    owner_of(former).post(reverse("report_homes", args=[former.pk]), form)
+    assert HomesReport.objects.filter(dwellings=1).exists() == stored
+
+
+def test_a_former_occupant_is_not_offered_to_cancel_norgespris(clock):
+    former = site()
+    agreement = norgespris.order(former)
+    clock.move_to(world.at("2026-06-20 12:00").timestamp())
+    hand_over(former, "2026-06-18")
+    page = owner_of(former).get(reverse("norgespris_cancel", args=[former.pk, agreement.pk]))
+    assert "Only the registered grid customer can cancel" in text_of(page)
