@@ -1,5 +1,5 @@
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from datetime import date
 from decimal import Decimal
 from typing import Unpack
@@ -83,7 +83,13 @@ class EndsSupplies(SupplierAdmin[M]):
             settle_monthly=settle_monthly,
         )
         if self.confirmed(request):
-            leaving.end(supplies, how, now=timezone.now(), reason=reason, may_move=True)
+            staff, now = scoping.ANY_SELLER.staff(user_of(request)), timezone.now()
+            with ExitStack() as guards:
+                # An end that is moved later gives the supplier further days.
+                for point in {supply.point for supply in supplies}:
+                    customer = supplies[0].customer
+                    guards.enter_context(mandates.entered_by(staff, customer, point, now=now))
+                leaving.end(supplies, how, now=now, reason=reason, may_move=True)
             return None
         for supply in supplies:
             leaving.check_end(supply, how.stop_date, may_move=True)

@@ -179,3 +179,24 @@ def test_a_hidden_customers_key_cannot_be_posted():
     page = client.post(reverse("admin:supply_powercontract_add"), form)
     assert list(page.context["adminform"].form.errors) == ["customer"]
     assert hidden.name not in text_of(page)
+
+
+@pytest.mark.parametrize("consented", [False, True])
+def test_moving_an_end_does_not_take_back_a_customer_who_has_left(consented):
+    firm, client = world.business(language="en"), staff("sales", service="supply")
+    world.load(supply_row())
+    tool(client, Supply.objects.get(), "end", ground="notice", stop_date="31.01.2026")
+    if consented:
+        consent(client, name=firm.customer.name)
+    tool(client, Supply.objects.get(), "end", ground="notice", stop_date="31.12.2026")
+    assert str(Supply.objects.get().last_date) == ("2026-12-31" if consented else "2026-01-31")
+    assert any("hourly use" in text for text in world.letter_texts(firm.customer)) == consented
+
+
+def test_no_further_site_is_opened_once_the_consent_is_withdrawn():
+    customer, client = site().customer, staff("billing", service="supply")
+    site(2, customer_number="1001", name=customer.name)
+    consent(client)
+    assert upload(client, supply_row()) == ""
+    tool(client, Consent.objects.get(), "withdraw")
+    assert "withdrawn their consent" in upload(client, supply_row(2, customer_number="1001"))

@@ -40,7 +40,12 @@ def entered_by(
         if not gained:
             return
         if not may_begin:
-            raise Refused(_("This customer has left the supplier. Record their new consent first."))
+            raise Refused(
+                _(
+                    "This customer has left the supplier, or withdrawn their consent. "
+                    "Record their new consent first."
+                )
+            )
 
         def notice() -> Content:
             return (
@@ -56,14 +61,17 @@ def entered_by(
 
 
 def _has_mandate(customer: Customer, now: datetime) -> bool:
-    """Whether they are a present or a new customer, or have consented since they left."""
+    """Whether they are a present or a new customer, or have consented since they left.
+
+    Whoever has withdrawn their consent is none of these, until they give it again.
+    """
+    consents = customer.consents.filter(seller__service=Service.SUPPLY)
+    standing = consents.filter(withdrawn_at=None)
+    if consents.exists() and not standing.exists():
+        return False
     supplies = customer.supplies.all()
     if supplies.exclude(stop_date__lte=oslo_date(now)).exists():
         return True
-    left = supplies.aggregate(day=Max("stop_date"))["day"]
-    consents = customer.consents.filter(seller__service=Service.SUPPLY)
-    standing = consents.filter(withdrawn_at=None)
-    if left:
+    if left := supplies.aggregate(day=Max("stop_date"))["day"]:
         return standing.filter(date__gte=left).exists()
-    is_linked = customer.sellers.filter(service=Service.SUPPLY).exists()
-    return is_linked and (standing.exists() or not consents.exists())
+    return customer.sellers.filter(service=Service.SUPPLY).exists()
