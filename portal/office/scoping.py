@@ -124,11 +124,12 @@ class Imports(Scope):
     def visible(self, rows: QuerySet[M], user: User) -> QuerySet[M]:
         """A refused file has no service, and its refusal may quote any seller's data.
 
-        So only its uploader and administrators see it.
+        So only administrators see it, and its uploader for as long as they may upload.
         """
         if user.is_superuser:
             return rows
-        return super().visible(rows, user) | rows.filter(Q(user=user))
+        uploads = Q(user=user, service="") if self.sellers(user, [Role.BILLING]) else Q(pk__in=[])
+        return super().visible(rows, user) | rows.filter(uploads)
 
 
 class TermsTexts(Scope):

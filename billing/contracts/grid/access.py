@@ -29,6 +29,7 @@ from billing.records.metering.series import Hours
 from tariffs.errors import Refused
 from tariffs.periods import Days, Month
 
+NEEDS_THE_GRID_COMPANY = _("Only the grid company's staff enter who has a site in our grid.")
 NEEDS_A_TARIFF = _(
     "Give a tariff. With none, the site is in another company's grid, "
     "and only the supplier's staff enter those."
@@ -130,7 +131,7 @@ def minds_site(staff: Staff, point_id: int) -> bool:
 def require_minded(staff: Staff, contract: GridContract) -> None:
     """Raises `Refused` unless the staff may enter this contract, which may be unsaved."""
     if not minds_site(staff, contract.point_id):
-        raise Refused(_("Only the grid company's staff enter who has a site in our grid."))
+        raise Refused(str(NEEDS_THE_GRID_COMPANY))
     ours = contract.tariff_id or contract.point.grid_contracts.exclude(tariff=None).exists()
     if not (ours or staff.of_other_grids):
         raise Refused(str(NEEDS_A_TARIFF))

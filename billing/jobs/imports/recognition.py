@@ -110,7 +110,9 @@ TABLE_FORMATS = [
     TableFormat(_("closing prices"), SUPPLY, trading.CLOSING_PRICES, trading.load_closing_prices),
     TableFormat(_("months of hourly profiles"), ELECTRICITY, profiles.HOURLY, profiles.load_hourly),
     TableFormat(_("volume profiles"), SUPPLY, profiles.MONTHLY, profiles.load_monthly, stage=1),
-    TableFormat(_("customer rows"), ELECTRICITY, customers.LAYOUT, customers.load, stage=2),
+    TableFormat(
+        _("customer rows"), ELECTRICITY, customers.LAYOUT, customers.load, stage=2, by_site=True
+    ),
     TableFormat(
         _("meter values"), ELECTRICITY, meter_values.LAYOUT, meter_values.load, by_site=True
     ),

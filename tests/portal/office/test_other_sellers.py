@@ -9,6 +9,7 @@ from billing.contracts.supply.models import PowerContract, Supply
 from billing.jobs.imports.models import Import
 from billing.money.payments.models import Payment
 from billing.records.consents.models import Consent
+from billing.records.customers.models import Customer, User
 from billing.records.metering.models import MeterMonth
 from portal.demo import made_up
 from portal.office.base.display import admin_url
@@ -200,3 +201,27 @@ def test_no_further_site_is_opened_once_the_consent_is_withdrawn():
     assert upload(client, supply_row()) == ""
     tool(client, Consent.objects.get(), "withdraw")
     assert "withdrawn their consent" in upload(client, supply_row(2, customer_number="1001"))
+
+
+def test_a_file_does_not_take_someone_who_has_only_registered():
+    form = {"name": "Ny Person", "address": "Vei 1", "postcode": "7374", "city": "Røros"}
+    world.fresh(world.user()).post(reverse("newcomer", args=["connection"]), form)
+    row = world.customer_row(customer_number=Customer.objects.get().number)
+    assert "record a consent first" in upload(staff("billing"), table(row))
+
+
+def test_the_supplier_loads_its_customers_in_other_grids_and_no_site_in_ours():
+    client = staff("billing", service="supply")
+    assert "Only the grid company's staff" in upload(client, table(world.customer_row()))
+    assert upload(client, table(world.customer_row(tariff="", use="business"))) == ""
+    assert [sees(c, Import.objects.latest("pk")) for c in (client, staff("billing"))] == [
+        True,
+        False,
+    ]
+
+
+def test_a_refused_upload_is_closed_to_its_uploader_with_the_role():
+    member = world.staff_user("billing")
+    assert upload(world.client_of(member), "a;b\n1;2\n")
+    member.staff_roles.update(seller=world.seller("fibre"), role="read_only")
+    assert not sees(world.client_of(User.objects.get(pk=member.pk)), Import.objects.get())

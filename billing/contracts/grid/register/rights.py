@@ -17,7 +17,9 @@ def check_rows(rows: Sequence[RegisterRow], staff: access.Staff, fault: Tell) ->
         return
     named = Customer.objects.filter(number__in={row.number for row in rows})
     others = named.exclude(pk__in=customers_among(named, staff.seller_ids))
-    others_numbers = set(others.filter(sellers__isnull=False).values_list("number", flat=True))
+    # With no supplier in the installation, a customer in another grid has a site but no seller.
+    unclaimed = named.filter(sellers=None, grid_contracts__isnull=False)
+    others_numbers = set(others.exclude(pk__in=unclaimed).values_list("number", flat=True))
     points = MeteringPoint.objects.filter(meter_id__in={row.meter_id for row in rows})
     minded = points.filter(access.minds(staff, "pk"))
     others_meters = set(points.exclude(pk__in=minded).values_list("meter_id", flat=True))
@@ -29,5 +31,7 @@ def check_rows(rows: Sequence[RegisterRow], staff: access.Staff, fault: Tell) ->
             fault(row, cause, "customer_number")
         elif row.meter_id in others_meters:
             fault(row, _("Another seller's staff keep this metering point."), "meter_id")
+        elif row.meter_id in in_our_grid and not staff.of_our_grid:
+            fault(row, str(access.NEEDS_THE_GRID_COMPANY), "tariff")
         elif row.meter_id not in in_our_grid and not staff.of_other_grids:
             fault(row, str(access.NEEDS_A_TARIFF), "tariff")
