@@ -28,6 +28,8 @@ class ScopedAdmin(ShowsLastDay[M], admin.ModelAdmin[M], ChecksRanges[M]):
     can_add = True
     can_change = True
     can_delete = False
+    # Columns that hold more than those who see the row may know.
+    secret_columns: Collection[str] = ()
 
     def sellers(self, request: HttpRequest, roles: Collection[str] = Role.values) -> list[int]:
         return self.scope.sellers(user_of(request), roles)
@@ -55,6 +57,11 @@ class ScopedAdmin(ShowsLastDay[M], admin.ModelAdmin[M], ChecksRanges[M]):
 
     def has_delete_permission(self, request: HttpRequest, obj: M | None = None) -> bool:
         return self.can_delete and self.may(request, self.editors, obj)
+
+    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
+        """Django lets an address filter by any column, and so find out one that is not shown."""
+        is_secret = lookup.split("__")[0] in self.secret_columns
+        return not is_secret and super().lookup_allowed(lookup, value, request)
 
     def formfield_for_foreignkey(
         self, db_field: ForeignKey[Model, Model], request: HttpRequest, **options: object

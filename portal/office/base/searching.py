@@ -4,6 +4,8 @@ Addresses end up in the browser's history and in a proxy's log. So the search bo
 ordinary term is then moved into the address, where it can be paged and bookmarked.
 """
 
+from typing import Any
+
 from django.contrib.admin.views.main import SEARCH_VAR, ChangeList
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest, HttpResponse, QueryDict
@@ -36,6 +38,11 @@ def kept_out(request: HttpRequest) -> str:
 
 class DiscreetList(ChangeList):
     query: str
+
+    def get_ordering_field(self, field_name: Any) -> Any:
+        """Django sorts by whichever column the address names, also one that is not sortable."""
+        is_sortable = self.sortable_by is None or field_name in self.sortable_by
+        return super().get_ordering_field(field_name) if is_sortable else None
 
     def get_queryset(
         self, request: HttpRequest, exclude_parameters: list[str | None] | None = None

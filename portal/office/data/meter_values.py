@@ -67,6 +67,7 @@ class MeterMonthAdmin(PointRowsAdmin[MeterMonth]):
         "revision",
     )
     list_filter = ("complete", "direction")
+    secret_columns = ("total_wh", "values", "qualities", "registered")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[MeterMonth]:
         return super().get_queryset(request).defer("values", "qualities", "registered")

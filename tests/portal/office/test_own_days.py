@@ -125,3 +125,16 @@ def test_opening_hourly_use_leaves_an_audit_row_on_whoever_had_those_days(firm):
     )
     history = text_of(staff().get(admin_url(firm.customer, "history")))
     assert f"{supplier.email} Opened hourly use 2026-02" in history
+
+
+def test_a_lists_address_neither_filters_nor_sorts_by_a_sum_of_others_days(firm):
+    client, url = (
+        world.staff("read_only", service="supply"),
+        reverse("admin:metering_metermonth_changelist"),
+    )
+    assert client.get(url, {"total_wh__gte": 1}).status_code == 400
+    assert "total_wh" not in client.get(url, {"o": 3}).context["cl"].queryset.query.order_by
+    assert (
+        "total_wh"
+        in world.staff("read_only").get(url, {"o": 3}).context["cl"].queryset.query.order_by
+    )
