@@ -5,6 +5,7 @@ Each parser returns the stored form, or raises `ValueError`.
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -72,6 +73,13 @@ def national_id(text: str) -> str:
     if is_test_number and not settings.ALLOW_TEST_IDENTITIES:
         raise ValueError(_("This is a test identity number, which is not accepted here."))
     return digits
+
+
+def is_national_id(text: str) -> bool:
+    """Whether it is eleven digits that make a valid one."""
+    with suppress(ValueError):
+        return national_id(text) == text
+    return False
 
 
 def org_number(text: str) -> str:

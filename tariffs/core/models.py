@@ -184,9 +184,16 @@ class AuditEntry(models.Model):
         return f"{self.table_name} {self.row_id}"
 
     def differences(self) -> list[tuple[str, object, object]]:
+        """Each changed column, before and after. A hash tells a reader only that there is one."""
         before, after = self.before or {}, self.after or {}
+
+        def shown(values: dict[str, object], column: str) -> object:
+            return (
+                "•••••" if column.endswith("_hash") and values.get(column) else values.get(column)
+            )
+
         return [
-            (column, before.get(column), after.get(column))
+            (column, shown(before, column), shown(after, column))
             for column in before | after
             if column != "id" and before.get(column) != after.get(column)
         ]

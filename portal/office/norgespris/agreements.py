@@ -153,6 +153,7 @@ class AgreementAdmin(SchemeAdmin[Agreement]):
     def tool_form(self, request: HttpRequest, form: forms.Form, row: Agreement) -> None:
         if isinstance(form, IdentityForm):
             order = row.order
+            self.note_opened(request, [order.customer or row], Opened.IDENTITY_NUMBER)
             form.fields["is_customers"].help_text = _(
                 "The customer is %(customer)s. The order is from %(name)s, with number %(number)s."
             ) % {

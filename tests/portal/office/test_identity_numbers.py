@@ -10,9 +10,12 @@ from django.urls import reverse
 
 from billing.jobs.imports.models import Import
 from billing.jobs.imports.problems import FileRefused
+from portal.demo import made_up
 from portal.office.base.display import admin_url
 from tariffs.core.models import AuditEntry
 from tariffs.parsing import without_identity_numbers
+from tests.billing.contracts.norgespris import steps as norgespris
+from tests.portal.office.test_other_sellers import upload
 from tests.support import world
 from tests.support.world import NATIONAL_ID, site, staff
 
@@ -111,3 +114,29 @@ def test_opening_a_customer_who_has_one_leaves_an_audit_row():
     for customer in (known, unknown):
         client.get(admin_url(customer))
     assert AuditEntry.objects.get(after__opened="identity_number").row_id == known.pk
+
+
+def test_one_is_not_taken_as_a_new_customers_number():
+    refusal = upload(
+        world.staff("billing"), world.table(world.customer_row(customer_number=world.NATIONAL_ID))
+    )
+    assert "identity number in the wrong column" in refusal
+    assert world.NATIONAL_ID not in refusal
+
+
+@pytest.mark.parametrize(("count", "refused"), [(9, False), (10, True)])
+def test_a_whole_column_of_them_is_not_taken_for_accounts(count, refused):
+    rows = [world.customer_row(n, bank_account=made_up.national_id(n)) for n in range(1, count + 1)]
+    assert bool(upload(world.staff("billing"), world.table(*rows))) == refused
+
+
+def test_checking_the_number_on_an_order_leaves_an_audit_row():
+    contract, client = world.site(), world.staff("customer_service")
+    client.get(admin_url(norgespris.order(contract), "check_identity"))
+    assert "Who has looked" in world.text_of(client.get(admin_url(contract.customer, "history")))
+
+
+def test_a_history_does_not_show_the_numbers_hash():
+    customer = world.site(national_id=world.NATIONAL_ID).customer
+    page = world.text_of(world.staff().get(admin_url(customer, "history")))
+    assert ("national_id_hash" in page, customer.national_id_hash in page) == (True, False)

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from functools import partial
 from itertools import islice
@@ -12,12 +12,13 @@ from django.utils.translation import gettext as _
 
 from billing.contracts.grid.register.operations import update_register
 from billing.contracts.grid.register.rights import check_rows
-from billing.contracts.grid.register.rows import ContractCells, HomesCells, RegisterRow
+from billing.contracts.grid.register.rows import ContractCells, HomesCells, RegisterRow, Tell
 from billing.jobs.imports.formats.meter_values import METER_HEADINGS
 from billing.jobs.imports.problems import Options
 from billing.jobs.imports.reading.tables import Layout, Row, Table, text_of
 from billing.jobs.imports.series.price_series import area_of
 from billing.records import identifiers
+from billing.records.customers.models import Customer
 from tariffs import parsing
 from tariffs.grid.models import Tariff
 from tariffs.money import rounded
@@ -71,6 +72,8 @@ USES = {
     **dict.fromkeys(("næring", "bedrift"), Use.BUSINESS),
 }
 MOST_NOTES, MOST_LINES_NAMED = 200, 20
+# In some banks, one account number in three is also a valid identity number.
+ACCOUNTS_TO_JUDGE_BY = 10
 LANGUAGES = {"nb": "nb", "en": "en", "no": "nb", "norsk": "nb", "engelsk": "en", "english": "en"}
 
 
@@ -96,6 +99,7 @@ def load(table: Table, options: Options) -> Counter[str]:
     def fault(row: RegisterRow, cause: str, column: str) -> None:
         table.problems.add(cause, line=row.line, column=table.heading(column))
 
+    _refuse_identity_numbers(rows, fault)
     if options.staff:
         check_rows(rows, options.staff, fault)
         # Further faults would quote what is stored about those customers and sites.
@@ -124,6 +128,26 @@ def _gathered(notes: list[tuple[int, str, str]]) -> Iterator[str]:
         yield _("Line %(lines)s, column %(column)s: %(text)s") % facts
     if len(lines) > MOST_NOTES:
         yield _("There are more notes than these %(count)s.") % {"count": MOST_NOTES}
+
+
+def _refuse_identity_numbers(rows: Sequence[RegisterRow], fault: Tell) -> None:
+    """Find them among customer and account numbers, where one alone may be valid as both.
+
+    So a customer number that is stored already passes, and accounts are judged as a column.
+    """
+    cause = _("This looks like a national identity number in the wrong column.")
+    doubtful = {row.number for row in rows if identifiers.is_national_id(row.number)}
+    doubtful -= set(Customer.objects.filter(number__in=doubtful).values_list("number", flat=True))
+    accounts = {str(row.customer.get("bank_account", "")) for row in rows} - {""}
+    is_wrong_column = len(accounts) >= ACCOUNTS_TO_JUDGE_BY and all(
+        map(identifiers.is_national_id, accounts)
+    )
+    for row in rows:
+        if row.number in doubtful:
+            fault(row, cause, "customer_number")
+        account = row.customer.get("bank_account")
+        if account and (is_wrong_column or account == row.customer.get("national_id")):
+            fault(row, cause, "bank_account")
 
 
 def _parse(row: Row, tariffs: dict[str, int], has_ends: bool) -> RegisterRow | None:
@@ -168,11 +192,6 @@ def _parse(row: Row, tariffs: dict[str, int], has_ends: bool) -> RegisterRow | N
     )
     if tariff_id := row.optional("tariff", partial(_tariff, tariffs)):
         parsed.contract["tariff_id"] = tariff_id
-    # The two have the same check digit, so an identity number passes as an account number.
-    account = parsed.customer.get("bank_account")
-    if account and account == parsed.customer.get("national_id"):
-        cause = _("This looks like a national identity number in the wrong column.")
-        row.fault(cause, "bank_account")
     if end_date and row.sound:
         parsed.contract["stop_date"] = end_date + DAY
         if end_date < parsed.start_date:
