@@ -8,6 +8,7 @@ from django.urls import reverse
 from billing.money.payments.models import Payment
 from billing.records.customers.models import Customer
 from portal.office.base.display import admin_url
+from portal.office.scoping import Administrators
 from tests.portal import urls
 from tests.portal.office import pages
 from tests.support import world
@@ -45,7 +46,8 @@ def admin_answers():
     for model, page in admin.site._registry.items():
         rows = list(page.get_queryset(request)[:40])
         yield url_of(model), 200
-        yield url_of(model, "add"), 200 if page.can_add else 403
+        is_written = page.editors or isinstance(page.scope, Administrators)
+        yield url_of(model, "add"), 200 if is_written and page.can_add else 403
         for row in rows[:1]:
             yield admin_url(row, "history"), 200
             yield admin_url(row, "delete"), 200 if page.can_delete else 403
@@ -129,6 +131,7 @@ def test_an_administrator_opens_every_admin_page(language):
 @pytest.mark.parametrize("service", pages.OPENS)
 def test_a_sellers_staff_open_their_pages_and_find_only_their_rows(service):
     Payment.objects.create(account="15030000007", amount=1, date="2026-06-01", state="unmatched")
+    world.business(900, customer_number="9900", tariff="")
     client, opened, others_hidden = world.staff("read_only", service=service), set(), set()
     for model in admin.site._registry:
         name, response = model._meta.model_name, client.get(url_of(model))
@@ -159,9 +162,11 @@ def test_each_role_is_let_in_only_to_its_own_work(service, role):
         # Going back from a preview posts the form and does nothing.
         if any(client.post(url, {"_change": "1"}).status_code != 403 for url in doors):
             may_write.add(model._meta.model_name)
-        if doors:
+        # With no row of theirs, a tool on a row could not be tried.
+        if doors and (row or all(on_list for _name, on_list in tools)):
             tried.add(model._meta.model_name)
-    assert may_write == set(pages.WORK[service, role].split()) & tried
+    work = set(pages.WORK[service, role].split())
+    assert work & tried <= may_write <= work
     assert len(tried) > 15
 
 

@@ -170,7 +170,9 @@ def test_a_move_out_shows_the_same_cost_of_leaving_as_an_end_to_the_suppliers_st
         assert "Amount without VAT" in page
         assert "Open hedges, at market value" in page
         assert "not known yet" in page
-    for_the_grid = text_of(staff("billing").post(url, form))
+    in_our_grid = world.business(2, annual_kwh=100_000)
+    world.load(world.table(contract_row("financial_fixed", 2, start_date="2026-01-01")))
+    for_the_grid = text_of(staff("billing").post(admin_url(in_our_grid, "move_out"), form))
     assert "another seller" in for_the_grid
     assert "Open hedges" not in for_the_grid
 

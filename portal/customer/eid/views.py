@@ -78,7 +78,7 @@ def front_channel_sign_out(request: HttpRequest) -> HttpResponse:
     Any site may frame it: it is empty, and the provider's page need not be at its issuer's address.
     """
     sessions.end(request.GET.get("iss", ""), request.GET.get("sid", ""))
-    return HttpResponse()
+    return HttpResponse(content_type="text/plain")
 
 
 @public

@@ -63,7 +63,8 @@ def test_nobody_gets_a_value_name_or_amount_outside_their_own_days_and_sellers(
             change_values(street, user, own=False)
             change_accounts(street, user)
             again = looking.look(user, seen)
-            assert [url for url in seen if seen[url] != again.get(url)] == [], story
+            for url, text in seen.items():
+                assert again.get(url) == text, f"{url}: {story}"
             # The control: a change on their own days does show.
             if any(street.own_days(user, site) for site in street.sites):
                 change_values(street, user, own=True)

@@ -8,6 +8,7 @@ from billing.contracts.grid import operations as grid
 from billing.money.payments import operations, payouts
 from billing.money.payments.models import Payout
 from billing.records.ledger import operations as ledger
+from tariffs.errors import Refused
 from tests.support import world
 from tests.support.races import at_once, meet_after
 from tests.support.world import balance, billed, day, faults, pay, site
@@ -34,7 +35,7 @@ def test_a_payment_and_a_runs_refund_do_not_both_settle_one_invoice(monkeypatch,
     meet_after(monkeypatch, ledger, "lock_open_items")
     if not locked:
         without_locks(monkeypatch)
-    at_once(lambda: pay(january, on="2026-03-05"), lambda: world.bill("2026-02"))
+    at_once(lambda: pay(january), lambda: world.bill("2026-02"))
     # 377.51 is paid, and 182.68 is owed for the fifteen days.
     assert (balance() == "-194.83") == locked
     assert faults() == []
@@ -44,12 +45,8 @@ def test_a_payment_and_a_runs_refund_do_not_both_settle_one_invoice(monkeypatch,
 def test_a_payment_and_a_payouts_set_off_do_not_both_settle_one_invoice(monkeypatch, locked):
     contract = site(bank_account=world.ACCOUNT)
     january, february = billed(contract, "2026-01"), billed(contract, "2026-02")
-    # The credit is 377.51 that was paid for January, which turns out to be another's.
-    pay(january)
-    contract.start_date = day("2026-02-01")
-    grid.save_contract(contract)
-    grid.move_out(contract, stop_date=day("2026-03-01"))
-    world.bill("2026-03", on="2026-03-06")
+    # January is paid twice, which leaves a credit that a payout first sets against February.
+    pay(january, 2 * january.total)
     assert world.remaining(february) == "378.37"
     meet_after(monkeypatch, ledger, "lock_open_items")
     if not locked:
@@ -73,5 +70,5 @@ def test_of_two_who_approve_a_payout_at_once_one_is_told_that_it_is_done(monkeyp
     results = at_once(
         *(lambda u=user: payouts.approve(batch, user=u, now=timezone.now()) for user in approvers)
     )
-    assert (list(map(str, errors_in(results))) == ["That can no longer be done."]) == locked
+    assert ([type(error) for error in errors_in(results)] == [Refused]) == locked
     assert (str(Payout.objects.get().amount), balance()) == ("353.47", "0.00")

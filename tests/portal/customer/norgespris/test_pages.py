@@ -152,7 +152,8 @@ def test_my_use_shows_the_month_so_far_and_only_the_contracts_own_days():
     page = text_of(client.get(url))
     assert "June 2026: 480 kWh" in page
     assert "3.00 kW below the next step, which costs 515.00 kr" in page
-    assert "5,000 of the 5,000 kWh" in page
+    # The cap was used up before they came, which would tell of the days that are not theirs.
+    assert "of the 5,000 kWh" not in page
     hours = text_of(client.get(url, {"by": "hour", "date": "2026-06-01"}))
     assert "5 Jun 2026: 48 kWh" in hours
     assert "05 125.00 20.50 06 125.00 28.50" in hours
