@@ -1,7 +1,7 @@
 """Two things at once, each on a database connection of its own."""
 
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 
 from django.db import connection
@@ -9,17 +9,36 @@ from django.db import connection
 
 def at_once(*actions):
     """Each one's result, or the exception that it raised."""
-
-    def attempt(action):
-        try:
-            return action()
-        except Exception as error:
-            return error
-        finally:
-            connection.close()
-
     with ThreadPoolExecutor(len(actions)) as pool:
-        return list(pool.map(attempt, actions))
+        return list(pool.map(_attempt, actions))
+
+
+def interrupted(monkeypatch, action, *, after, by, patience):
+    """As `at_once`, but `by` begins when `action` has called `after`, a module and a name.
+
+    `action` then waits for it for some seconds, since a lock may keep it out.
+    """
+    read, started = getattr(*after), []
+
+    def interrupting(*args, **kwargs):
+        result = read(*args, **kwargs)
+        monkeypatch.setattr(*after, read)
+        started.append(pool.submit(_attempt, by))
+        wait(started, patience)
+        return result
+
+    monkeypatch.setattr(*after, interrupting)
+    with ThreadPoolExecutor(2) as pool:
+        return [pool.submit(_attempt, action).result(), started[0].result()]
+
+
+def _attempt(action):
+    try:
+        return action()
+    except Exception as error:
+        return error
+    finally:
+        connection.close()
 
 
 def meet_after(monkeypatch, owner, name):

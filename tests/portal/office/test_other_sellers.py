@@ -1,5 +1,7 @@
 """Staff work on their own seller's customers, and get another's only by a recorded consent."""
 
+from functools import partial
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
@@ -186,10 +188,11 @@ def test_a_hidden_customers_key_cannot_be_posted():
 def test_moving_an_end_does_not_take_back_a_customer_who_has_left(consented):
     firm, client = world.business(language="en"), staff("sales", service="supply")
     world.load(supply_row())
-    tool(client, Supply.objects.get(), "end", ground="notice", stop_date="31.01.2026")
+    ending = partial(tool, client, Supply.objects.get(), "end", ground="notice", _confirmed="1")
+    ending(stop_date="31.01.2026")
     if consented:
         consent(client, name=firm.customer.name)
-    tool(client, Supply.objects.get(), "end", ground="notice", stop_date="31.12.2026")
+    ending(stop_date="31.12.2026")
     assert str(Supply.objects.get().last_date) == ("2026-12-31" if consented else "2026-01-31")
     assert any("hourly use" in text for text in world.letter_texts(firm.customer)) == consented
 

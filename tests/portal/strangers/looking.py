@@ -64,7 +64,11 @@ def look(user, addresses):
     """What each address gives that is not refused."""
     with world.rolled_back():
         client = world.fresh(user) if not user.is_staff else world.client_of(user)
-        answers = {url: client.get(url) for url in addresses}
+        answers = {}
+        for url in addresses:
+            answers[url] = client.get(url)
+            # The admin would tell of a refused address on the next page.
+            client.cookies.pop("messages", None)
         return {url: text_in(each) for url, each in answers.items() if each.status_code == 200}
 
 

@@ -64,7 +64,8 @@ def test_nobody_gets_a_value_name_or_amount_outside_their_own_days_and_sellers(
             change_accounts(street, user)
             again = looking.look(user, seen)
             for url, text in seen.items():
-                assert again.get(url) == text, f"{url}: {story}"
+                changed = set(text.split()) ^ set(again.get(url, "").split())
+                assert again.get(url) == text, f"{changed} on {url}: {story}"
             # The control: a change on their own days does show.
             if any(street.own_days(user, site) for site in street.sites):
                 change_values(street, user, own=True)

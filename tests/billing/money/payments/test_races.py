@@ -1,6 +1,9 @@
 """Two things that touch one account at once. Each has a control that shows the race."""
 
+from functools import partial
+
 import pytest
+from django.db import IntegrityError
 from django.db.models import QuerySet
 from django.utils import timezone
 
@@ -8,9 +11,8 @@ from billing.contracts.grid import operations as grid
 from billing.money.payments import operations, payouts
 from billing.money.payments.models import Payout
 from billing.records.ledger import operations as ledger
-from tariffs.errors import Refused
 from tests.support import world
-from tests.support.races import at_once, meet_after
+from tests.support.races import interrupted
 from tests.support.world import balance, billed, day, faults, pay, site
 
 pytestmark = pytest.mark.usefixtures("committed")
@@ -27,35 +29,39 @@ def errors_in(results):
     return [result for result in results if isinstance(result, Exception)]
 
 
+def race(monkeypatch, locked, action, other, read=(ledger, "lock_open_items")):
+    """`other` comes just as `action` has read what it will change."""
+    if not locked:
+        without_locks(monkeypatch)
+    patience = 1.5 if locked else 60
+    return errors_in(interrupted(monkeypatch, action, after=read, by=other, patience=patience))
+
+
 @with_a_control
 def test_a_payment_and_a_runs_refund_do_not_both_settle_one_invoice(monkeypatch, locked):
     contract = site()
     january = billed(contract, "2026-01")
     grid.move_out(contract, stop_date=day("2026-01-16"))
-    meet_after(monkeypatch, ledger, "lock_open_items")
-    if not locked:
-        without_locks(monkeypatch)
-    at_once(lambda: pay(january), lambda: world.bill("2026-02"))
-    # 377.51 is paid, and 182.68 is owed for the fifteen days.
-    assert (balance() == "-194.83") == locked
+    errors = race(monkeypatch, locked, lambda: pay(january), lambda: world.bill("2026-02"))
+    assert [type(error) for error in errors] == ([] if locked else [IntegrityError])
+    # 182.68 is owed for the fifteen days, and 377.51 is paid unless the database stopped it.
+    assert balance() == ("-194.83" if locked else "182.68")
     assert faults() == []
 
 
 @with_a_control
-def test_a_payment_and_a_payouts_set_off_do_not_both_settle_one_invoice(monkeypatch, locked):
-    contract = site(bank_account=world.ACCOUNT)
-    january, february = billed(contract, "2026-01"), billed(contract, "2026-02")
-    # January is paid twice, which leaves a credit that a payout first sets against February.
-    pay(january, 2 * january.total)
-    assert world.remaining(february) == "378.37"
-    meet_after(monkeypatch, ledger, "lock_open_items")
-    if not locked:
-        without_locks(monkeypatch)
-    results = at_once(
-        lambda: pay(february),
+def test_an_overpayment_is_not_both_paid_out_and_taken_back(monkeypatch, locked):
+    january = billed(site(bank_account=world.ACCOUNT), "2026-01")
+    pay(january)
+    once_more = pay(january)
+    errors = race(
+        monkeypatch,
+        locked,
+        lambda: operations.unplace(once_more, on=timezone.localdate()),
         lambda: payouts.pay_out(world.seller(), overpayments=True, now=timezone.now()),
     )
-    assert (errors_in(results) == []) == locked
+    assert errors == [] or not locked
+    assert Payout.objects.exists() != locked
     assert faults() == []
 
 
@@ -64,11 +70,9 @@ def test_of_two_who_approve_a_payout_at_once_one_is_told_that_it_is_done(monkeyp
     billed(site(bank_account=world.ACCOUNT, norgespris_from="2026-01-01"), "2026-01")
     proposer, *approvers = (world.staff_user("billing") for _member in range(3))
     batch = payouts.propose(world.seller(), overpayments=False, user=proposer, now=timezone.now())
-    meet_after(monkeypatch, payouts, "_proposed")
-    if not locked:
-        without_locks(monkeypatch)
-    results = at_once(
-        *(lambda u=user: payouts.approve(batch, user=u, now=timezone.now()) for user in approvers)
+    first, second = (
+        partial(payouts.approve, batch, user=user, now=timezone.now()) for user in approvers
     )
-    assert ([type(error) for error in errors_in(results)] == [Refused]) == locked
+    errors = race(monkeypatch, locked, first, second, read=(payouts, "_proposed"))
+    assert (list(map(str, errors)) == ["Det kan ikke lenger gjøres."]) == locked
     assert (str(Payout.objects.get().amount), balance()) == ("353.47", "0.00")
