@@ -148,7 +148,7 @@ class MeteringPointAdmin(ChecksIdentifiers[MeteringPoint]):
     @tool(
         _("Fill gaps with estimates"),
         _(
-            "A missing hour gets the mean of three like days. "
+            "A missing hour gets the mean of three like days of the same customer's. "
             "It is marked, and corrected when measured values come."
         ),
         form=EstimateForm,
