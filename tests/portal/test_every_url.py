@@ -55,9 +55,9 @@ def admin_answers():
             fits = next((row for row in rows if tool.on_list or tool.when(row)), None)
             if tool.on_list:
                 yield url_of(model, name), 200
-            # One with no label takes a query that names an attachment.
+            # One with no label takes a query that names an attachment. A hold's leads on.
             elif fits and tool.label:
-                yield admin_url(fits, name), 200
+                yield admin_url(fits, name), 302 if name == "contract" else 200
 
 
 def outsider():
@@ -119,8 +119,8 @@ def test_staff_need_their_one_time_code():
 @pytest.mark.parametrize("language", ["nb", "en"])
 def test_an_administrator_opens_every_admin_page(language):
     client = client_of(world.staff_user(), language)
-    for url, expected in admin_answers():
-        assert client.get(url).status_code == expected, url
+    answers = [(url, client.get(url).status_code, right) for url, right in admin_answers()]
+    assert [answer for answer in answers if answer[1] != answer[2]] == []
     for model in admin.site._registry:
         changelist = reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_changelist")
         assert client.get(changelist, {"q": "1001"}).status_code == 200
