@@ -5,9 +5,10 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.records.customers.models import Customer, Membership
 from portal.web.customer_fields import EmailInvitationForm, identifier_formfield
+from portal.web.edit_forms import CustomerEditForm
 
 
-class ContactForm(forms.ModelForm[Customer]):
+class ContactForm(CustomerEditForm):
     class Meta:
         model = Customer
         fields = (
@@ -24,6 +25,7 @@ class ContactForm(forms.ModelForm[Customer]):
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
+        self._has_chosen = self.instance.delivery == self.instance.channel
         self.initial["delivery"] = self.instance.channel
         delivery = cast(forms.ChoiceField, self.fields["delivery"])
         delivery.required, delivery.help_text = True, ""
@@ -35,13 +37,18 @@ class ContactForm(forms.ModelForm[Customer]):
         if not self.instance.org_number:
             del self.fields["reference"]
 
+    def edits(self) -> dict[str, Any]:
+        """Saving makes the channel that is shown a choice, which a new address does not move."""
+        chosen = {} if self._has_chosen else {"delivery": self.cleaned_data["delivery"]}
+        return super().edits() | chosen
+
     def clean(self) -> None:
         values = self.cleaned_data
         if values.get("delivery") == Customer.Delivery.EMAIL and values.get("email") == "":
             self.add_error("email", _("We need it to send invoices by e-mail."))
 
 
-class BankAccountForm(forms.ModelForm[Customer]):
+class BankAccountForm(CustomerEditForm):
     class Meta:
         model = Customer
         fields = ("bank_account",)

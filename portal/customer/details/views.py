@@ -23,6 +23,7 @@ from portal.customer.form_pages import form_page, posted
 from portal.customer.rights import Right, for_customer, for_row, signed_in
 from portal.web.context import user_of
 from portal.web.downloads import download
+from portal.web.edit_forms import CustomerEditForm
 from portal.web.throttle import throttled
 
 
@@ -68,13 +69,17 @@ def _page(
 def _edit(
     request: HttpRequest,
     customer: Customer,
-    form_class: type[forms.ModelForm[Customer]],
+    form_class: type[CustomerEditForm],
     *,
     title: str,
     intro: str = "",
 ) -> HttpResponse:
     form = form_class(*posted(request), instance=customer)
-    act = partial(change_details, customer, by=author_of(request, customer), now=timezone.now())
+    by = author_of(request, customer)
+
+    def act(**_answers: str) -> None:
+        change_details(customer, by=by, now=timezone.now(), **form.edits())
+
     return _page(request, form, act, title=title, intro=intro, button=_("Save"))
 
 

@@ -1,6 +1,7 @@
 """Customers, and their access to the portal."""
 
 from contextlib import suppress
+from typing import cast
 
 from django import forms
 from django.contrib import admin
@@ -29,9 +30,10 @@ from portal.web.annotations import Context, FieldLayout
 from portal.web.customer_fields import (
     national_id_field,
 )
+from portal.web.edit_forms import CustomerEditForm
 
 
-class CustomerForm(forms.ModelForm[Customer]):
+class CustomerForm(CustomerEditForm):
     new_national_id = national_id_field(
         required=False, help_text=_("Leave it empty to keep the stored one.")
     )
@@ -101,7 +103,7 @@ class CustomerAdmin(AccessTools, ChecksIdentifiers[Customer]):
             seller_id = self.sellers(request, self.editors)[0]
             operations.add_customer(obj, national_id=national_id, seller_id=seller_id)
             return
-        details = {name: form.cleaned_data[name] for name in form.changed_data}
+        details = cast(CustomerForm, form).edits()
         if details.pop("new_national_id", ""):
             details["national_id"] = national_id
         change_details(obj, by=author_of(request), now=timezone.now(), **details)
