@@ -1,7 +1,8 @@
 """Customers, and their access to the portal."""
 
+import copy
 from contextlib import suppress
-from typing import cast
+from typing import Any, cast
 
 from django import forms
 from django.contrib import admin
@@ -16,7 +17,7 @@ from billing.records import identifiers
 from billing.records.access.details import change_details
 from billing.records.access.queries import access_to
 from billing.records.customers import operations
-from billing.records.customers.models import Customer
+from billing.records.customers.models import Customer, Seller
 from billing.records.customers.openings import Opened
 from billing.records.customers.queries import customers_by_national_id
 from billing.records.customers.roles import Role
@@ -37,6 +38,21 @@ class CustomerForm(CustomerEditForm):
     new_national_id = national_id_field(
         required=False, help_text=_("Leave it empty to keep the stored one.")
     )
+
+
+class NewCustomerForm(CustomerForm):
+    """For staff who work for several sellers."""
+
+    seller = forms.ModelChoiceField(
+        Seller.objects.none(),
+        label=_("Seller"),
+        help_text=_("Whose customer this is. That seller's staff will see the customer."),
+    )
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        # The page always posts the field. A script may leave it out, and gets the first seller.
+        self.fields["seller"].required = not self.is_bound or "seller" in self.data
 
 
 @admin.register(Customer)
@@ -66,7 +82,24 @@ class CustomerAdmin(AccessTools, ChecksIdentifiers[Customer]):
 
     def get_fields(self, request: HttpRequest, obj: Customer | None = None) -> FieldLayout:
         hidden = "new_national_id" if obj and not self.has_change_permission(request, obj) else ""
-        return [field for field in super().get_fields(request, obj) if field != hidden]
+        fields = [field for field in super().get_fields(request, obj) if field != hidden]
+        return ["seller", *fields] if self._asks_for_seller(request, obj) else fields
+
+    def get_form(
+        self, request: HttpRequest, obj: Customer | None = None, change: bool = False, **more: Any
+    ) -> type[forms.ModelForm[Customer]]:
+        if not self._asks_for_seller(request, obj):
+            return super().get_form(request, obj, change, **more)
+
+        form = super().get_form(request, obj, change, **more | {"form": NewCustomerForm})
+        # The declared field is shared by all requests, so this one gets a copy.
+        seller = copy.deepcopy(cast(forms.ModelChoiceField[Seller], form.base_fields["seller"]))
+        seller.queryset = Seller.objects.filter(pk__in=self.sellers(request, self.editors))
+        form.base_fields = form.base_fields | {"seller": seller}
+        return form
+
+    def _asks_for_seller(self, request: HttpRequest, customer: Customer | None) -> bool:
+        return customer is None and len(self.sellers(request, self.editors)) > 1
 
     def get_search_results(
         self, request: HttpRequest, queryset: QuerySet[Customer], search_term: str
@@ -100,7 +133,8 @@ class CustomerAdmin(AccessTools, ChecksIdentifiers[Customer]):
     ) -> None:
         national_id = form.cleaned_data["new_national_id"]
         if not change:
-            seller_id = self.sellers(request, self.editors)[0]
+            seller = form.cleaned_data.get("seller")
+            seller_id = seller.pk if seller else self.sellers(request, self.editors)[0]
             operations.add_customer(obj, national_id=national_id, seller_id=seller_id)
             return
         details = cast(CustomerForm, form).edits()
