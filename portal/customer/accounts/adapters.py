@@ -7,6 +7,7 @@ from allauth.account.adapter import DefaultAccountAdapter
 from allauth.account.models import EmailAddress
 from allauth.mfa.adapter import DefaultMFAAdapter
 from allauth.mfa.models import Authenticator
+from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils import timezone
@@ -25,6 +26,14 @@ logger = logging.getLogger(__name__)
 class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
     def is_open_for_signup(self, request: HttpRequest) -> bool:
         return NEWCOMER in request.session or pending_invitation(request) is not None
+
+    def save_user(self, request: HttpRequest, user: User, form: BaseForm, **options: bool) -> User:
+        # A code by e-mail confirms the address that it went to. If another is typed, allauth
+        # would still make the account with the invited one.
+        if not self.is_email_verified(request, form.cleaned_data["email"]):
+            self.unstash_verified_email(request)
+        saved: User = super().save_user(request, user, form, **options)
+        return saved
 
     def pre_login(self, request: HttpRequest, user: User, **options: object) -> HttpResponse | None:
         # A staff address needs no confirming: an administrator entered it, and mail may not be
