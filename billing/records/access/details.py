@@ -90,6 +90,8 @@ def change_many(wanted: Mapping[int, Mapping[str, object]], *, by: Author, now: 
                 now=now,
             )
             _record(guarded, by, now)
+            changes = [(edit.before, edit.after) for edit in guarded]
+            members.end_codes_to_former_addresses(changes, by=by, now=now)
         with past_the_guard():
             columns = sorted({column for edit in edits for column in edit.columns})
             update_rows([edit.after for edit in edits if edit.columns], columns)

@@ -35,12 +35,14 @@ def invite_by_email(
     From a member it gives shared access.
     """
     customer, email = members.lock(customer.pk), email.lower()
+    is_own = email == customer.email.lower()
     if by.staff and not queries.covers_every_seller(by.staff, customer):
-        if email != customer.email.lower():
+        if not is_own:
             raise Refused(_("You can only send a code to the customer's own e-mail address."))
         _require_settled(customer, "email", now)
     invitation = _create(customer, level, email, by, now)
-    code = _give_code(invitation, now)
+    is_steered = not (is_own and _is_settled(customer, "email", now))
+    code = _give_code(invitation, now, known_to=by.staff if is_steered else None)
     with translation.override(customer.language):
         mail.send_now(
             to=invitation.email,
@@ -72,7 +74,8 @@ def print_letter(invitation: Invitation, *, by: Author, now: datetime) -> bytes:
     if waiting.given_by != by.staff:
         _require_settled(customer, "address", now)
     by.require_recent_sign_in()
-    context = {"invitation": waiting, "code": _give_code(waiting, now), "date": now}
+    code = _give_code(waiting, now, known_to=by.staff)
+    context = {"invitation": waiting, "code": code, "date": now}
     with translation.override(customer.language):
         return pdf.render(
             "billing/records/customers/invitation_pdf.html",
@@ -97,8 +100,12 @@ def accept(invitation: Invitation, *, user: User, now: datetime) -> Membership:
     return members.grant_by_invitation(user, current, now=now)
 
 
+def _is_settled(customer: Customer, detail: str, now: datetime) -> bool:
+    return not queries.unsettled_changes(detail, now).filter(customer=customer).exists()
+
+
 def _require_settled(customer: Customer, detail: str, now: datetime) -> None:
-    if queries.unsettled_changes(detail, now).filter(customer=customer).exists():
+    if not _is_settled(customer, detail, now):
         cause = _(
             "Staff or a file changed this address in the last %(days)s days. Until they have "
             "passed, only staff with a role for each of the customer's sellers can invite to it."
@@ -144,8 +151,9 @@ def _seller_of(staff: User, customer: Customer) -> Seller:
     return seller
 
 
-def _give_code(invitation: Invitation, now: datetime) -> str:
+def _give_code(invitation: Invitation, now: datetime, *, known_to: User | None) -> str:
     code = "".join(secrets.choice(ALPHABET) for _index in range(12))
     invitation.code_hash, invitation.expires_at = encryption.keyed_hashes(code)[0], now + VALID_FOR
+    invitation.known_to = known_to
     invitation.save()
     return formats.grouped(code, 4, 4, 4, separator="-")

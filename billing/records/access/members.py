@@ -66,6 +66,8 @@ def grant_by_invitation(user: User, invitation: Invitation, *, now: datetime) ->
     ):
         return member
     event = CHANGED if member else GIVEN
+    if member and member.source == Source.STAFF and invitation.source == Source.SHARED:
+        member.viewer_given_by, member.viewer_given_at = member.given_by, member.given_at or now
     member = member or Membership(user=user, customer=customer)
     member.level, member.source = invitation.level, invitation.source
     member.given_by, member.given_at = invitation.given_by, now
@@ -146,12 +148,36 @@ def end_access_by_former_numbers(
         _end(member.customer, member, by, now)
 
 
+def end_codes_to_former_addresses(
+    changes: Sequence[tuple[Customer, Customer]], *, by: Author, now: datetime
+) -> None:
+    """End the codes that staff sent to an address that is replaced, since it may have been wrong.
+
+    `changes` has each customer, who is locked, as they were and as they are.
+    """
+    sent = queries.open_invitations(now).filter(source=Source.STAFF, code_hash__isnull=False)
+    invited = set(
+        sent.filter(customer__in=[old for old, _new in changes]).values_list("customer", flat=True)
+    )
+    for old, new in (change for change in changes if change[0].pk in invited):
+        astray = Q(pk=None)
+        if old.email and old.email.lower() != new.email.lower():
+            astray |= Q(email=old.email.lower())
+        if (old.address, old.postcode, old.city) != (new.address, new.postcode, new.city):
+            astray |= Q(email="")
+        tell(new, _end_invitations(new, Q(pk__in=sent.filter(astray)), now), by=by, now=now)
+
+
+def end_what_has_lost_its_ground(customer: Customer, *, by: Author, now: datetime) -> None:
+    """For a customer, who is locked, after a change of their sellers or of someone's rights."""
+    tell(customer, _end_groundless(customer, now), by=by, now=now)
+
+
 def end_what_was_given_by(user: User, *, by: Author, now: datetime) -> None:
     """After a change of a log-in or its roles: end what it no longer has the right to give."""
     invited = queries.unused_invitations(now).filter(given_by=user).values_list("customer")
     for (key,) in sorted({*invited, *user.memberships.values_list("customer")}):
-        customer = lock(key)
-        tell(customer, _end_groundless(customer, now), by=by, now=now)
+        end_what_has_lost_its_ground(lock(key), by=by, now=now)
 
 
 @transaction.atomic
@@ -231,11 +257,23 @@ def _end_groundless(
     """
     shared = customer.memberships.filter(source=Source.SHARED, given_by__isnull=False)
     groundless = list(shared.exclude(queries.giver_acts_as_customer()).select_related("user"))
-    customer.memberships.filter(pk__in=[member.pk for member in groundless]).delete()
+    events = [_end_share(member) for member in groundless]
     ending = ~Q(pk__in=queries.open_invitations(now).filter(customer=customer))
     if unrecorded_too:
         ending |= Q(source=Source.SHARED, given_by=None)
-    return [*((ENDED, member) for member in groundless), *_end_invitations(customer, ending, now)]
+    return [*events, *_end_invitations(customer, ending, now)]
+
+
+def _end_share(member: Membership) -> Event:
+    """Someone whom staff had let view before the share goes back to that."""
+    if member.viewer_given_at is None:
+        Membership.objects.filter(pk=member.pk).delete()
+        return ENDED, member
+    member.level, member.source = Level.VIEWER, Source.STAFF
+    member.given_by_id, member.given_at = member.viewer_given_by_id, member.viewer_given_at
+    member.viewer_given_by = member.viewer_given_at = None
+    member.save()
+    return CHANGED, member
 
 
 def _end_invitations(customer: Customer, which: Q, now: datetime) -> list[Event]:

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from datetime import datetime, timedelta
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, Model, OuterRef, Q, QuerySet
 
 from billing.records.customers.models import (
     Customer,
@@ -36,11 +36,26 @@ def giver_has_the_right() -> Q:
     )
     is_staff = Q(given_by__is_staff=True, given_by__is_active=True)
     has_role = Q(given_by__is_superuser=True) | Q(Exists(roles))
+    is_sellers_customer = Exists(_links().filter(seller=OuterRef("seller")))
     return (
         Q(given_by=None)
         | Q(giver_acts_as_customer(), source=Membership.Source.SHARED)
-        | Q(is_staff, has_role, source=Membership.Source.STAFF)
+        | Q(is_staff, has_role, is_sellers_customer, source=Membership.Source.STAFF)
     )
+
+
+def _known_only_to_staff_who_cover() -> Q:
+    """A condition on an invitation. The customer may have got a further seller since."""
+    roles = StaffRole.objects.filter(
+        user=OuterRef(OuterRef("known_to")), seller=OuterRef("seller"), role__in=GIVING_ROLES
+    )
+    uncovered = _links().filter(~Exists(roles))
+    return Q(known_to=None) | Q(known_to__is_superuser=True) | Q(~Exists(uncovered))
+
+
+def _links() -> QuerySet[Model]:
+    """A subquery for the sellers of a row's customer."""
+    return Customer.sellers.through.objects.filter(customer=OuterRef("customer"))
 
 
 def unused_invitations(now: datetime) -> QuerySet[Invitation]:
@@ -48,7 +63,7 @@ def unused_invitations(now: datetime) -> QuerySet[Invitation]:
 
 
 def open_invitations(now: datetime) -> QuerySet[Invitation]:
-    return unused_invitations(now).filter(giver_has_the_right())
+    return unused_invitations(now).filter(giver_has_the_right(), _known_only_to_staff_who_cover())
 
 
 def access_to(customer: Customer, now: datetime) -> list[Membership | Invitation]:

@@ -11,6 +11,8 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing.records import attachments
+from billing.records.access import members
+from billing.records.access.authors import OPERATOR
 from billing.records.consents.models import Consent
 from billing.records.customers.models import Customer, Seller, User
 from billing.records.customers.roles import Service
@@ -81,6 +83,7 @@ def withdraw(consent: Consent, *, now: datetime) -> None:
     standing.update(withdrawn_at=now)
     if made_link and not _has_dealings(customer, consent.seller):
         customer.sellers.remove(consent.seller)
+        members.end_what_has_lost_its_ground(customer, by=OPERATOR, now=now)
 
 
 def _has_dealings(customer: Customer, seller: Seller) -> bool:

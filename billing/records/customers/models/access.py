@@ -154,6 +154,9 @@ class Membership(Given):
         Customer, models.PROTECT, related_name="memberships", verbose_name=_("customer")
     )
     level = models.CharField(_("access"), max_length=10, choices=Level)
+    # For shared access that was given to a viewer of ours: what they go back to when it ends.
+    viewer_given_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    viewer_given_at = models.DateTimeField(null=True)
 
     objects = MembershipQuerySet.as_manager()
 
@@ -194,6 +197,8 @@ class Invitation(Given):
     email = models.EmailField(_("e-mail"), blank=True)
     # The seller on whose behalf staff gave it.
     seller = models.ForeignKey(Seller, models.PROTECT, null=True, related_name="+")
+    # The member of staff who printed the code or chose where it went, and so may have it.
+    known_to = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     # Null until a letter is printed.
     code_hash = models.CharField(max_length=64, unique=True, null=True)
     # Withdrawing an invitation makes it expire.
