@@ -15,7 +15,7 @@ from typing import NamedTuple, TypedDict, Unpack
 from django.db import connection, transaction
 from django.utils.translation import gettext as _
 
-from billing.records.access import members, notices
+from billing.records.access import members, notices, queries
 from billing.records.access.authors import Author
 from billing.records.bulk import copy_rows, update_rows
 from billing.records.customers.models import Customer, DetailChange
@@ -113,7 +113,8 @@ def _edit(before: Customer, details: Mapping[str, object]) -> _Edit:
     for name, value in details.items():
         if name == "national_id":
             is_same = before.has_national_id(str(value)) if value else not before.national_id_hash
-            if not is_same:
+            # To enter the same number anew is how a removed person is let back in.
+            if not is_same or queries.bars_own_electronic_id(before):
                 after.set_national_id(str(value))
                 columns += ["national_id_encrypted", "national_id_hash"]
         elif value != getattr(before, name):

@@ -122,10 +122,10 @@ def may_withdraw(own: Membership, access: Membership | Invitation) -> bool:
 
 @transaction.atomic
 def withdraw(member: Membership, *, by: Author, now: datetime) -> None:
-    """End a membership, and what its holder has given."""
+    """End a membership, and what its holder has given. Only the removed are kept out afterwards."""
     customer, member = _locked(member)
     _require_right_to_withdraw(member, by)
-    if member.user.national_id_hash:
+    if member.user.national_id_hash and member.user != by.user:
         WithdrawnIdentity.objects.get_or_create(user=member.user, customer=customer)
     _end(customer, member, by, now)
 

@@ -75,6 +75,12 @@ def access_to(customer: Customer, now: datetime) -> list[Membership | Invitation
     ]
 
 
+def bars_own_electronic_id(customer: Customer) -> bool:
+    """Whether the person whose number the customer has was removed, and so is kept out."""
+    barred = customer.withdrawn_identities.filter(user__national_id_hash=customer.national_id_hash)
+    return bool(customer.national_id_hash) and barred.exists()
+
+
 def letters_to_print(now: datetime) -> QuerySet[Invitation]:
     return open_invitations(now).filter(code_hash=None)
 

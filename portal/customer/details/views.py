@@ -121,10 +121,21 @@ def share(request: HttpRequest, customer: Customer) -> HttpResponse:
 @for_row(Right.VIEW, Membership.objects.all())
 def remove_access(request: HttpRequest, member: Membership) -> HttpResponse:
     """Anyone may give up their own access. Only the customer may end another's."""
-    more = (
-        _("Access that they have shared with others ends too.") if member.acts_as_customer else ""
-    )
-    return _withdraw(request, member, partial(members.withdraw, member), _("Remove access"), more)
+    title, more = _("Remove access"), ""
+    if member.user == user_of(request):
+        title, more = _("Give up your own access"), _what_giving_up_means(member)
+    elif member.acts_as_customer:
+        more = _("Access that they have shared with others ends too.")
+    return _withdraw(request, member, partial(members.withdraw, member), title, more)
+
+
+def _what_giving_up_means(own: Membership) -> str:
+    if own.source == Membership.Source.EID:
+        way_back = _("You get it back the next time that you sign in with electronic ID.")
+    else:
+        way_back = _("You will need a new code to get it back.")
+    shared = _("Access that you have shared with others ends too.") if own.acts_as_customer else ""
+    return f"{_('This is your own access.')} {way_back} {shared}"
 
 
 @for_row(Right.ACT_AS_CUSTOMER, lambda: open_invitations(timezone.now()))

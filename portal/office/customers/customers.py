@@ -15,7 +15,7 @@ from billing.contracts.grid.models import GridContract
 from billing.contracts.supply.models import Supply
 from billing.records import identifiers
 from billing.records.access.details import change_details
-from billing.records.access.queries import access_to
+from billing.records.access.queries import access_to, bars_own_electronic_id
 from billing.records.customers import operations
 from billing.records.customers.models import Customer, Seller
 from billing.records.customers.openings import Opened
@@ -155,6 +155,7 @@ class CustomerAdmin(AccessTools, ChecksIdentifiers[Customer]):
             "panel": "portal/office/customers/customer.html",
             "related": [r for r in related if r[1]],
             "access": access_to(row, timezone.now()),
+            "bars_electronic_id": bars_own_electronic_id(row),
         }
 
     @admin.display(description=_("stored identity number"))
