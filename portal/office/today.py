@@ -28,7 +28,7 @@ from billing.invoicing.models import Invoice, LateCorrection, OldError
 from billing.jobs.imports.models import Import
 from billing.jobs.runs.models import Hold, Run
 from billing.money.payments.models import Payment, PayoutBatch
-from billing.records.access.queries import STAFF_WITH_ACCESS, letters_to_print
+from billing.records.access.queries import STAFF_WITH_ACCESS, customers_to_print_for
 from billing.records.cases.models import Case
 from billing.records.customers.models import Customer, Seller, StaffRole, User
 from billing.records.customers.roles import Role, Service
@@ -137,7 +137,7 @@ def _url(model: type[Model], page: str = "changelist") -> str:
 
 
 def _queues(request: HttpRequest) -> Iterator[tuple[StrOrPromise, int, str]]:
-    to_print = Q(pk__in=letters_to_print(timezone.now()).values("customer"))
+    to_print = customers_to_print_for(user_of(request), timezone.now())
     invitations = Queue(_("Invitations to print"), Customer, {"invitation": "to_print"}, to_print)
     for label, model, filters, selects in (*QUEUES, invitations):
         rows = _visible(request, model)

@@ -85,6 +85,12 @@ def letters_to_print(now: datetime) -> QuerySet[Invitation]:
     return open_invitations(now).filter(code_hash=None)
 
 
+def customers_to_print_for(staff: User, now: datetime) -> Q:
+    """A condition on a customer: a letter waits, and this member of staff may print it."""
+    others = _links().exclude(seller__in=staff.seller_ids(Service.values, GIVING_ROLES))
+    return Q(pk__in=letters_to_print(now).filter(~Exists(others)).values("customer"))
+
+
 def covers_every_seller(
     staff: User, customer: Customer, roles: Collection[str] = GIVING_ROLES
 ) -> bool:

@@ -8,11 +8,13 @@ from django.db.models import Model, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from billing.records.access import invitations, members, queries
 from billing.records.access.details import change_details
 from billing.records.customers.models import Customer, Invitation, Membership
 from portal.customer.accounts.session import author_of
+from portal.office.base.display import admin_url
 from portal.office.base.pages import StaffAdmin
 from portal.office.base.tools import tool
 from portal.web.context import user_of
@@ -48,7 +50,7 @@ class LetterToPrintFilter(admin.SimpleListFilter):
     def queryset(self, request: HttpRequest, queryset: QuerySet[Customer]) -> QuerySet[Customer]:
         if not self.value():
             return queryset
-        return queryset.filter(pk__in=queries.letters_to_print(timezone.now()).values("customer"))
+        return queryset.filter(queries.customers_to_print_for(user_of(request), timezone.now()))
 
 
 def _open(customer: Customer) -> QuerySet[Invitation]:
@@ -64,6 +66,12 @@ def _offer(field: forms.Field, rows: QuerySet[Model]) -> None:
 
 
 class AccessTools(StaffAdmin[Customer]):
+    def buttons(self, request: HttpRequest, row: Customer | None) -> list[tuple[StrOrPromise, str]]:
+        buttons = super().buttons(request, row)
+        if row is None or queries.covers_every_seller(user_of(request), row):
+            return buttons
+        return [button for button in buttons if button[1] != admin_url(row, "print_invitation")]
+
     def tool_form(self, request: HttpRequest, form: forms.Form, row: Customer) -> None:
         form.initial["email"] = row.email
         if isinstance(form, MemberForm):
