@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from billing.records.customers.models import Customer, DetailChange, Seller
 from billing.records.letters import operations as letters
 from billing.records.letters.content import Content
+from billing.records.letters.models import Letter
 from billing.records.letters.tasks import send_letters
 from billing.records.outbox.workers import wake
 from tariffs.grouping import grouped_by
@@ -38,7 +39,7 @@ def tell(notices: Sequence[Notice], *, now: datetime) -> None:
     senders = _senders(keys)
     letters.write_all(
         (
-            (addressee, senders[customer.pk], compose)
+            (addressee, senders[customer.pk], compose, _readers(addressee is customer))
             for customer, compose in notices
             if customer.pk in senders
             for addressee in _addressees(customer, changes[customer.pk])
@@ -46,6 +47,11 @@ def tell(notices: Sequence[Notice], *, now: datetime) -> None:
         now=now,
     )
     wake(send_letters)
+
+
+def _readers(is_original: bool) -> Letter.Readers:
+    """A notice tells who has access, which only those who act as the customer may see."""
+    return Letter.Readers.CUSTOMER if is_original else Letter.Readers.NOBODY
 
 
 def _senders(customer_ids: list[int]) -> dict[int, Seller]:

@@ -15,6 +15,13 @@ from tariffs.core.triggers import audited, permanent
 class Letter(Outgoing):
     """A receipt, notice, offer or contract. It is kept as sent, and shown in the portal."""
 
+    class Readers(models.TextChoices):
+        MEMBERS = "members"
+        # Only members who act as the customer.
+        CUSTOMER = "customer"
+        # For a copy of a letter, sent to a further address.
+        NOBODY = "nobody"
+
     seller = models.ForeignKey(Seller, models.PROTECT, db_index=False, verbose_name=_("seller"))
     customer = models.ForeignKey(
         Customer, models.PROTECT, related_name="letters", verbose_name=_("customer")
@@ -28,6 +35,10 @@ class Letter(Outgoing):
     letterhead = models.JSONField()
     # Empty when it goes by post.
     email = models.EmailField(_("e-mail"), blank=True)
+    # Who finds it in the portal.
+    readers = models.CharField(
+        max_length=10, choices=Readers, default=Readers.MEMBERS, db_default=Readers.MEMBERS
+    )
 
     class Meta(Outgoing.Meta):
         verbose_name = _("letter")

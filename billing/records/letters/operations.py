@@ -33,9 +33,15 @@ def write(
     return letter
 
 
-def write_all(letters: Iterable[tuple[Customer, Seller, Compose]], *, now: datetime) -> None:
+def write_all(
+    letters: Iterable[tuple[Customer, Seller, Compose, Letter.Readers]], *, now: datetime
+) -> None:
     """As `write`, for many at once."""
-    copy_rows([_unsaved(to, seller, compose, now, to.email) for to, seller, compose in letters])
+    rows = []
+    for to, seller, compose, readers in letters:
+        rows.append(_unsaved(to, seller, compose, now, to.email))
+        rows[-1].readers = readers
+    copy_rows(rows)
 
 
 def write_once(letters: Iterable[Once], seller: Seller, *, now: datetime) -> int:

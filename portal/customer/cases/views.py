@@ -16,6 +16,7 @@ from billing.records.cases.models import Case, Message
 from billing.records.customers.models import Customer
 from billing.records.letters import operations as letters
 from billing.records.letters.models import Letter
+from billing.records.letters.queries import letters_read_by
 from portal.customer.accounts.session import author_of
 from portal.customer.cases.forms import CASE_FORMS
 from portal.customer.cases.forms.base import CaseForm
@@ -64,7 +65,7 @@ def _listed(customer: Customer, setup: PortalSetup) -> list[tuple[StrOrPromise, 
 @signed_in
 def inbox(request: HttpRequest) -> HttpResponse:
     customers, setup = list(own_customers(request)), PortalSetup()
-    received = Letter.objects.filter(customer__in=customers).order_by("-created_at", "-pk")
+    received = letters_read_by(user_of(request)).order_by("-created_at", "-pk")
     context = {
         "cases": Case.objects.filter(customer__in=customers).order_by("-pk")[:50],
         "page": Paginator(received.only("subject", "created_at"), 15).get_page(
@@ -77,12 +78,19 @@ def inbox(request: HttpRequest) -> HttpResponse:
 
 @for_row(Right.VIEW, Letter.objects.all())
 def letter_page(request: HttpRequest, letter: Letter) -> HttpResponse:
+    _require_reader(request, letter)
     return render(request, "portal/customer/cases/letter.html", {"letter": letter})
 
 
 @for_row(Right.VIEW, Letter.objects.all())
 def letter_pdf(request: HttpRequest, letter: Letter) -> HttpResponse:
+    _require_reader(request, letter)
     return download(letters.pdf_of(letter), f"{letter.created_at:%Y-%m-%d}-{letter.pk}.pdf")
+
+
+def _require_reader(request: HttpRequest, letter: Letter) -> None:
+    if not letters_read_by(user_of(request)).filter(pk=letter.pk).exists():
+        raise Http404
 
 
 @throttled("POST")
