@@ -18,7 +18,7 @@ from django.db.models.functions import Cast
 
 from billing.contracts.grid import access
 from billing.contracts.grid.access import Staff
-from billing.records.customers.models import Seller, User
+from billing.records.customers.models import Customer, Seller, User
 from billing.records.customers.queries import customers_among
 from billing.records.customers.roles import Role, Service
 from billing.records.letters.models import Terms
@@ -87,6 +87,16 @@ class BySeller(Scope):
 
     def rows_of(self, rows: QuerySet[M], sellers: list[int]) -> QuerySet[M]:
         return rows.filter(**{f"{self.path}__in": sellers})
+
+
+class BySellerOfCustomer(BySeller):
+    """For a seller's rows that can be about someone who is not, or no longer, its customer."""
+
+    def rows_of(self, rows: QuerySet[M], sellers: list[int]) -> QuerySet[M]:
+        if Staff.of(sellers).of_every_seller:
+            return rows
+        customers = customers_among(Customer.objects.all(), sellers)
+        return super().rows_of(rows, sellers).filter(customer__in=customers)
 
 
 class Administrators(Scope):

@@ -6,6 +6,7 @@ from django import forms
 from django.contrib import admin
 from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -38,7 +39,7 @@ class ConsentForm(SellerForm):
 class ConsentAdmin(CustomerRowsAdmin[Consent]):
     section = Section.CUSTOMERS
     position = 15
-    scope = scoping.BySeller()
+    scope = scoping.BySellerOfCustomer()
     editors = (Role.CUSTOMER_SERVICE, Role.SALES, Role.BILLING)
     can_add = can_change = False
     fields = ("customer", "seller", "date", "recorded_at", "author", "withdrawn_at")
@@ -85,6 +86,8 @@ class ConsentAdmin(CustomerRowsAdmin[Consent]):
         when=lambda consent: consent.withdrawn_at is None,
         moves_money=False,
     )
-    def withdraw(self, request: HttpRequest, consent: Consent) -> None:
+    def withdraw(self, request: HttpRequest, consent: Consent) -> HttpResponse:
         operations.withdraw(consent, now=timezone.now())
         self.message_user(request, _("The consent is withdrawn."))
+        # The consent may have gone out of sight with the customer.
+        return redirect("admin:consents_consent_changelist")

@@ -21,7 +21,7 @@ from portal.web.downloads import download
 class LetterAdmin(OutgoingAdmin[Letter], CustomerRowsAdmin[Letter]):
     section = Section.CUSTOMERS
     position = 60
-    scope = scoping.BySeller()
+    scope = scoping.BySellerOfCustomer()
     fields = ("customer", "created_at", "email", *OUTGOING_FIELDS)
     list_display = ("subject", "customer", "created_at", "email", "state")
     search_fields = ("customer__number__exact",)
