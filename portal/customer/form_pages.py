@@ -7,6 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext_lazy
 
+from portal.web import sent_forms
 from portal.web.annotations import FormData, FormFiles
 from portal.web.range_checks import check_ranges
 from tariffs.errors import Refused
@@ -30,11 +31,18 @@ def form_page(
     """
     check_ranges(form)
     if form.is_valid():
+        # A page that confirms has the `answers` of the page before.
+        fields = (f for each in (context.get("answers"), form) for f in _fields_of(each))
+        sent_forms.note(request, context.get("title", ""), context.get("intro", ""), fields)
         try:
             return act(**form.cleaned_data)
         except Refused as refusal:
             form.add_error(None, str(refusal))
     return render(request, template, {"form": form, **context})
+
+
+def _fields_of(form: object) -> list[forms.BoundField]:
+    return list(form) if isinstance(form, forms.BaseForm) else []
 
 
 def refusal_page(

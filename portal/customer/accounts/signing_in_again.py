@@ -7,10 +7,12 @@ sends it again from a page of its own.
 import json
 
 from allauth.account import views as account
+from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
 
@@ -19,12 +21,20 @@ from billing.records.customers import encryption
 from portal.customer.accounts.session import author_of
 from portal.customer.form_pages import onward_page
 from portal.customer.rights import signed_in
+from portal.web import sent_forms
 from portal.web.context import user_of
 
-WAITING_FORM = "waiting_form"
+WAITING_FORM = "kept_form"
+WAITS_FOR_SECONDS = 30 * 60
 
 
 class AsksToSignInAgain(MiddlewareMixin):
+    def process_view(self, request: HttpRequest, *view: object) -> None:
+        """The form waits until it is sent, so that its page can be reloaded."""
+        kept = request.session.get(WAITING_FORM) if request.method == "POST" else None
+        if kept and kept["path"] == request.path:
+            del request.session[WAITING_FORM]
+
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if not isinstance(error, SignInAgain):
             return None
@@ -42,10 +52,12 @@ class AsksToSignInAgain(MiddlewareMixin):
 
 @signed_in
 def send_again(request: HttpRequest) -> HttpResponse:
-    kept = request.session.pop(WAITING_FORM, None)
-    if kept is None:
+    kept = request.session.get(WAITING_FORM)
+    if kept is None or timezone.now().timestamp() - kept["at"] > WAITS_FOR_SECONDS:
+        request.session.pop(WAITING_FORM, None)
+        messages.info(request, _("No change is waiting to be sent."))
         return redirect("admin:index" if user_of(request).is_staff else "home")
-    context = json.loads(encryption.decrypt(kept))
+    context = json.loads(encryption.decrypt(kept["form"]))
     return render(request, "portal/customer/accounts/send_again.html", context)
 
 
@@ -70,4 +82,8 @@ def _keep_form(request: HttpRequest) -> None:
         ],
         "files": [(name, request.FILES.getlist(name)[0].name) for name in request.FILES],
     }
-    request.session[WAITING_FORM] = encryption.encrypt(json.dumps(form))
+    request.session[WAITING_FORM] = {
+        "path": request.path,
+        "at": timezone.now().timestamp(),
+        "form": encryption.encrypt(json.dumps(form | sent_forms.described(request))),
+    }

@@ -102,6 +102,7 @@ def _check(
         ConfirmationForm(request.POST if confirmed else None),
         place,
         "portal/customer/norgespris/check.html",
+        title=_("Order Norgespris"),
         answers=answers,
         customer=customer,
         values=values,

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
+from django import forms
 from django.contrib import admin, messages
 from django.contrib.admin.views.main import ChangeList
 from django.db import IntegrityError
 from django.db.models import Model, Q
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from billing.records.customers import openings
@@ -20,6 +22,7 @@ from portal.office.base.model_forms import (
 )
 from portal.office.base.tool_pages import ToolsAdmin, explain
 from portal.office.menu import Section
+from portal.web import sent_forms
 from portal.web.annotations import Context, M
 from portal.web.context import user_of
 from tariffs.core.models import AuditEntry
@@ -50,6 +53,11 @@ class StaffAdmin(ToolsAdmin[M]):
         except (Refused, IntegrityError) as error:
             self.message_user(request, explain(error), messages.ERROR)
             return view(asking.answered(request, asking.CHANGE), *args, **kwargs)
+
+    def save_form(self, request: HttpRequest, form: forms.ModelForm[M], change: bool) -> M:
+        edited = (form[name] for name in form.changed_data)
+        sent_forms.note(request, capfirst(self.opts.verbose_name), form.instance, edited)
+        return cast(M, super().save_form(request, form, change))
 
     def delete_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         view = super().delete_view

@@ -22,6 +22,7 @@ from portal.office.base import asking, kept_files
 from portal.office.base.display import admin_url
 from portal.office.base.scoped import ScopedAdmin
 from portal.office.base.tools import OwnRows, Tool
+from portal.web import sent_forms
 from portal.web.annotations import Context, M
 from portal.web.context import user_of
 from portal.web.range_checks import check_ranges
@@ -92,6 +93,7 @@ class ToolsAdmin(ScopedAdmin[M]):
             return redirect(back)
         form = self._tool_form(request, spec, row)
         if form.is_valid() and asking.CHANGE not in request.POST:
+            sent_forms.note(request, spec.label, row or "", form)
             try:
                 return self._use_tool(request, name, form, row) or redirect(back)
             except (Refused, IntegrityError) as error:

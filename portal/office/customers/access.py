@@ -73,6 +73,9 @@ class AccessTools(StaffAdmin[Customer]):
         return [button for button in buttons if button[1] != admin_url(row, "print_invitation")]
 
     def tool_form(self, request: HttpRequest, form: forms.Form, row: Customer) -> None:
+        if not form.is_bound and type(form) in (LetterInvitationForm, PrintInvitationForm):
+            # Ask first. The page that sends a kept form would stay up after the download.
+            author_of(request).require_recent_sign_in()
         form.initial["email"] = row.email
         if isinstance(form, MemberForm):
             _offer(form.fields["member"], row.memberships.select_related("user"))
