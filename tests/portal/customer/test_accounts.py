@@ -5,6 +5,7 @@ from django.urls import reverse
 
 from billing.records.customers.models import Membership, User
 from portal.office.base.display import admin_url
+from tests.billing.records.access.steps import share
 from tests.support import world
 from tests.support.world import PASSWORD, at, client_of, pdf_text, site, staff, text_of
 
@@ -112,3 +113,16 @@ def test_pages_are_norwegian_until_the_user_chooses(client):
     assert "Logg inn" in text_of(client.get(reverse("account_login"), HTTP_ACCEPT_LANGUAGE="en"))
     client.post(reverse("set_language"), {"language": "en"})
     assert "Sign in" in text_of(client.get(reverse("account_login")))
+
+
+@pytest.mark.parametrize("is_taken", [False, True])
+def test_someone_invited_may_sign_up_with_another_address_and_confirm_it(mailoutbox, is_taken):
+    customer, client = site().customer, client_of(None)
+    if is_taken:
+        User.objects.create_user("jobb@example.com", is_staff=True)
+    code = share(world.user(customer=customer), customer, "jobb@example.com")
+    client.post(reverse("enter_code"), {"code": code})
+    assert "Check your e-mail" in text_of(sign_up(client, "privat@example.com"))
+    assert mailoutbox[-1].to == ["privat@example.com"]
+    assert customer.name in text_of(client.post(link_in(mailoutbox[-1]), follow=True))
+    assert Membership.objects.get(source="shared").user.email == "privat@example.com"

@@ -136,6 +136,55 @@ def test_a_removed_member_does_not_come_back_by_electronic_id():
     assert not sees(user_for_identity(NATIONAL_ID, "Ola Eksempel", now=timezone.now()), customer)
 
 
+def by_electronic_id():
+    return user_for_identity(NATIONAL_ID, "Ola Eksempel", now=timezone.now())
+
+
+def test_giving_up_ones_own_access_does_not_bar_electronic_id():
+    customer = site(national_id=NATIONAL_ID).customer
+    person = by_electronic_id()
+    client = world.identified(person, NATIONAL_ID)
+    url = reverse("remove_access", args=[Membership.objects.get().pk])
+    assert "your own access. You get it back the next time" in text_of(client.get(url))
+    client.post(url)
+    assert not sees(person, customer)
+    assert sees(by_electronic_id(), customer)
+
+
+def test_staff_see_that_electronic_id_is_barred_and_lift_it_by_entering_the_number_anew():
+    customer, clerk = site(national_id=NATIONAL_ID, language="en").customer, world.staff()
+    remove(world.user(customer=customer), by_electronic_id())
+    site(national_id=NATIONAL_ID)
+    edit(clerk, customer, phone="91234567")
+    assert "enter the number anew" in text_of(clerk.get(admin_url(customer)))
+    edit(clerk, customer, new_national_id=NATIONAL_ID)
+    assert "National identity number: Changed" in told(customer)[-1][1]
+    assert "enter the number anew" not in text_of(clerk.get(admin_url(customer)))
+    assert sees(by_electronic_id(), customer)
+
+
+def test_the_list_marks_ones_own_row_and_invitations(company, boss, manager):
+    share(manager, company, NEW)
+    client = world.client_of(manager)
+    page = text_of(client.get("/details/"))
+    marked = (f"You {manager.email}", f"You {boss.email}", f"Invited {NEW}")
+    assert [text in page for text in marked] == [True, False, True]
+    own = client.get(reverse("remove_access", args=[manager.memberships.get().pk]))
+    assert "your own access. You will need a new code" in text_of(own)
+
+
+def test_a_viewer_from_staff_goes_back_to_viewing_when_a_share_ends(company, boss, manager):
+    viewer, clerk = world.user(NEW), world.staff_user("customer_service")
+    tool(world.client_of(clerk), company, "invite_by_email", email=NEW, level="viewer")
+    use_code(viewer, last_code())
+    use_code(viewer, share(manager, company, NEW))
+    assert viewer.memberships.get().level == "manager"
+    remove(boss, manager)
+    member = viewer.memberships.get()
+    assert (member.level, member.source, member.given_by) == ("viewer", "staff", clerk)
+    assert f"Has changed access: {NEW} (Can view)" in told(company)[-1][1]
+
+
 def test_an_invitation_from_staff_ends_with_their_role_but_accepted_access_stands(company):
     clerk = world.staff_user("customer_service")
     early, late = world.user("a@example.com"), world.user("b@example.com")
