@@ -9,6 +9,7 @@ from billing.money.payments.models import Payment
 from billing.records.customers.models import Customer
 from portal.office.base.display import admin_url
 from portal.office.scoping import Administrators
+from tariffs.core.models import PriceVersion
 from tests.portal import urls
 from tests.portal.office import pages
 from tests.support import world
@@ -50,7 +51,8 @@ def admin_answers():
         yield url_of(model, "add"), 200 if is_written and page.can_add else 403
         for row in rows[:1]:
             yield admin_url(row, "history"), 200
-            yield admin_url(row, "delete"), 200 if page.can_delete else 403
+            is_billed = isinstance(row, PriceVersion) and row.billed_until()
+            yield admin_url(row, "delete"), 200 if page.can_delete and not is_billed else 403
         for name, tool in page._tools().items():
             fits = next((row for row in rows if tool.on_list or tool.when(row)), None)
             if tool.on_list:
