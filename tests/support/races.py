@@ -1,10 +1,12 @@
 """Two things at once, each on a database connection of its own."""
 
 import threading
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 from django.db import connection
+
+from tests.support.processes import wait_until
 
 
 def at_once(*actions):
@@ -13,10 +15,10 @@ def at_once(*actions):
         return list(pool.map(_attempt, actions))
 
 
-def interrupted(monkeypatch, action, *, after, by, patience):
+def interrupted(monkeypatch, action, *, after, by):
     """As `at_once`, but `by` begins when `action` has called `after`, a module and a name.
 
-    `action` then waits for it for some seconds, since a lock may keep it out.
+    `action` goes on once `by` has finished, or is waiting for one of its locks.
     """
     read, started = getattr(*after), []
 
@@ -24,12 +26,21 @@ def interrupted(monkeypatch, action, *, after, by, patience):
         result = read(*args, **kwargs)
         monkeypatch.setattr(*after, read)
         started.append(pool.submit(_attempt, by))
-        wait(started, patience)
+        wait_until(lambda: started[0].done() or _keeps_someone_waiting())
         return result
 
     monkeypatch.setattr(*after, interrupting)
     with ThreadPoolExecutor(2) as pool:
         return [pool.submit(_attempt, action).result(), started[0].result()]
+
+
+def _keeps_someone_waiting():
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT 1 FROM pg_locks "
+            "WHERE NOT granted AND pg_backend_pid() = ANY(pg_blocking_pids(pid))"
+        )
+        return bool(cursor.fetchone())
 
 
 def _attempt(action):

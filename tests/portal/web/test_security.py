@@ -96,3 +96,10 @@ def test_the_attachment_of_a_note_between_staff_is_not_served():
         world.tool(clerk, case, "reply", text="Vedlegg", attachment=world.pdf_file(), **internal)
     urls = (reverse("attachment", args=[m.pk]) for m in case.messages.order_by("pk"))
     assert [client.get(url).status_code for url in urls] == [200, 404]
+
+
+def test_the_export_of_ones_own_data_takes_a_recent_sign_in():
+    customer = world.site().customer
+    owner, url = world.user(customer=customer), reverse("own_data", args=[customer.pk])
+    assert world.client_of(owner).get(url).url.startswith(reverse("account_reauthenticate"))
+    assert world.fresh(owner).get(url).content.startswith(b"PK")

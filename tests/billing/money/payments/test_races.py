@@ -33,8 +33,7 @@ def race(monkeypatch, locked, action, other, read=(ledger, "lock_open_items")):
     """`other` comes just as `action` has read what it will change."""
     if not locked:
         without_locks(monkeypatch)
-    patience = 1.5 if locked else 60
-    return errors_in(interrupted(monkeypatch, action, after=read, by=other, patience=patience))
+    return errors_in(interrupted(monkeypatch, action, after=read, by=other))
 
 
 @with_a_control
