@@ -49,6 +49,15 @@ def test_a_payment_and_a_runs_refund_do_not_both_settle_one_invoice(monkeypatch,
 
 
 @with_a_control
+def test_two_payments_do_not_both_settle_one_invoice(monkeypatch, locked):
+    """Payments share the billing lock, so only the lock on the open items keeps them apart."""
+    paying = partial(pay, billed(site(), "2026-01"))
+    errors = race(monkeypatch, locked, paying, paying)
+    assert [type(error) for error in errors] == ([] if locked else [IntegrityError])
+    assert balance() == ("-377.51" if locked else "0.00")
+
+
+@with_a_control
 def test_an_overpayment_is_not_both_paid_out_and_taken_back(monkeypatch, locked):
     january = billed(site(bank_account=world.ACCOUNT), "2026-01")
     pay(january)
