@@ -117,7 +117,7 @@ def pay_at_once(each: Exit, *, on: date) -> None:
 
 def keep_billed_hedge(period: ProductPeriod, lost: Days, *, on: date) -> None:
     """Keep the billed hedge of days that a file takes from a product (power terms § 4.4)."""
-    until = supply_days.hedged_until(period.supply)
+    until = _billed_until(period.supply)
     billed = lost.clip(lost.start, until) if until else None
     if billed and period.product in hedge_days.HEDGES:
         made = period.supply.exits.create(
@@ -130,6 +130,12 @@ def keep_billed_hedge(period: ProductPeriod, lost: Days, *, on: date) -> None:
         _copy(period, made, billed).save()
 
 
+def _billed_until(supply: Supply) -> date | None:
+    """A hedge that stands after a back-dated end stands after a change too (power terms § 4.4)."""
+    endings = (each.hedged_until for each in hedge_days.endings_of(supply))
+    return max(filter(None, [supply_days.hedged_until(supply), *endings]), default=None)
+
+
 def _note_waiting(supply_ids: list[int], costs: list[ExitCost]) -> None:
     waiting = {key for cost in costs for key in cost.waiting}
     exits = Exit.objects.filter(supply__in=supply_ids)
@@ -140,18 +146,13 @@ def _note_waiting(supply_ids: list[int], costs: list[ExitCost]) -> None:
 def _leave_products(supply: Supply, leaving: Leaving) -> Exit:
     """End the site's products from a day, and keep a copy of the hedged days that go."""
     stop = leaving.stop_date
-    # A hedge that stands after a back-dated end stands after this change too (power terms § 4.4).
-    billed = [
-        supply_days.hedged_until(supply),
-        *(e.hedged_until for e in hedge_days.endings_of(supply)),
-    ]
     made = supply.exits.create(
         kind=Exit.Kind.CHANGE,
         stop_date=stop,
         registered_date=leaving.registered,
         valued_date=leaving.valued_date,
         waives_fees=leaving.waives_fees,
-        hedged_until=max(filter(None, billed), default=None),
+        hedged_until=_billed_until(supply),
     )
     new, closed_from = leaving.new_product, stop
     # Days after the agreed end were never part of the supply, and those handed on are another's.

@@ -97,12 +97,15 @@ def _ends_early(supply: Supply, stored: ProductPeriod, period: ProductPeriod, on
     """Record a row's earlier end as a notice, and return whether that was done.
 
     It is a notice where the contract binds or was signed here. For any other contract the file is
-    the record, and the row only mends it.
+    the record, and the row only mends it. A row that repeats the last day of a notice or a move-out
+    mends nothing: the product was left then, and what that costs is still owed.
     """
     contract, stop = supply.contract, period.stop_date
     signed = contract.terms_id is not None or contract.binding != BindingKind.NONE
+    left = stored.product in hedge_days.HEDGES or stored.product == Product.PHYSICAL_FIXED
+    repeats = left and stop == supply.stop_date and bool(hedge_days.endings_of(supply))
     is_last = not supply.products.filter(start_date__gt=stored.start_date).exists()
-    if not (signed and is_last and stop and stop < stored.days.stop):
+    if not ((repeats or (signed and is_last)) and stop and stop < stored.days.stop):
         return False
     period.stop_date = stored.stop_date
     if stop >= supply.days.stop:

@@ -10,6 +10,7 @@ from tests.billing.contracts.supply.firms import (
     MONTHS,
     billed,
     bind_through,
+    close,
     end,
     firm,
     move_out,
@@ -103,3 +104,31 @@ def test_an_undone_move_in_is_refunded_and_pays_for_the_binding_that_was_signed(
     run("2026-02")
     # 3,000 + 0.056 × 100,000 × 120/365
     assert (reasons(), billed("spot"), billed("exit")) == ([], "0.00", "4841.10")
+
+
+@pytest.mark.parametrize("leave", [move_out, end])
+def test_a_row_that_repeats_the_last_day_keeps_the_hedge_and_the_cost_of_leaving(leave):
+    supply = firm("financial_fixed", end_date="2026-04-30")
+    run("2026-01", "2026-02")
+    close("2026-03-09", 600)
+    leave(supply, "2026-01-31", "2026-03-10")
+    assert reload("financial_fixed", end_date="2026-01-31").counts == {"same": 1}
+    run("2026-03")
+    # (5,952 + 5,376) kWh x -0.30 stand, and (5,944 + 5,760) kWh x 0.10 are closed.
+    assert [billed(code) for code in ("hedge", "exit_hedge", "exit_fee")] == [
+        "-3398.40",
+        "1170.40",
+        "3000.00",
+    ]
+
+
+@pytest.mark.parametrize(
+    "row", [("financial_fixed", "2026-01-15"), ("financial_fixed", "2026-02-15"), ("spot", "")]
+)
+def test_a_billed_hedge_stands_when_a_row_is_mended_after_a_move_out(row):
+    supply = firm("financial_fixed", end_date="2026-02-28")
+    run("2026-01", "2026-02")
+    move_out(supply, "2026-01-31", "2026-03-10")
+    reload(row[0], end_date=row[1])
+    run("2026-03")
+    assert billed("hedge") == "-3398.40"
