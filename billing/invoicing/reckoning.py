@@ -36,6 +36,12 @@ class Outstanding(NamedTuple):
     held: Held | None = None
 
 
+class BilledMonth(NamedTuple):
+    contract_kind: str
+    contract_id: int
+    start: date
+
+
 def outstanding(on: date, customer_ids: Collection[int] | None = None) -> list[Outstanding]:
     """List corrections, unbilled or credited months, and one-off charges of any date.
 
@@ -50,6 +56,22 @@ def outstanding(on: date, customer_ids: Collection[int] | None = None) -> list[O
             for start in range(0, len(ids), settings.CHUNK_SIZE):
                 found += _of(biller, ids[start : start + settings.CHUNK_SIZE], months, on)
     return found
+
+
+def coming_rises(
+    seller_id: int, customer_ids: Collection[int], on: date
+) -> dict[BilledMonth, Decimal]:
+    """How much the next run adds to each of these customers' months that it raises."""
+    corrections.take_changes()
+    stale = Claim.objects.filter(
+        stale=True, invoice__seller=seller_id, invoice__customer__in=customer_ids
+    )
+    changed = set(stale.values_list("invoice__customer", flat=True))
+    return {
+        BilledMonth(row.contract_kind, row.contract_id, row.month.start): row.amount
+        for row in (outstanding(on, changed) if changed else ())
+        if row.month and row.amount > 0
+    }
 
 
 def coming_by_debt(invoice: Invoice, on: date) -> dict[int, Decimal]:

@@ -8,7 +8,8 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from billing.invoicing import reissues
+from billing.invoicing import reckoning, reissues
+from billing.invoicing.models import Invoice
 from billing.money.payments import limits, pain
 from billing.money.payments.models import Payout, PayoutBatch
 from billing.records.bulk import copy_rows
@@ -112,7 +113,7 @@ def _payable(seller: Seller, overpayments: bool, on: date) -> list[Payout]:
     reserved = reissues.reserved(seller.pk, accounts)
     ledger.apply_credits(seller.pk, accounts, on=on, reserved=reserved)
     payouts = []
-    for key, (items, most) in _credits(seller.pk, accounts).items():
+    for key, (items, most) in _credits(seller.pk, accounts, on).items():
         credits = [item for item in items if overpayments or not item.is_overpayment]
         if (amount := min(_owed(credits), most)) > 0:
             payouts.append(
@@ -127,16 +128,35 @@ def _payable(seller: Seller, overpayments: bool, on: date) -> list[Payout]:
     return payouts
 
 
-def _credits(seller_id: int, customers: Collection[int]) -> dict[int, tuple[list[Item], Decimal]]:
+def _credits(
+    seller_id: int, customers: Collection[int], on: date
+) -> dict[int, tuple[list[Item], Decimal]]:
     """Each customer's free credits, and the most that may be paid of them."""
     unbacked = reissues.unbacked(seller_id, customers)
     reserved = reissues.reserved(seller_id, customers)
     room = limits.room(seller_id, limits.in_doubt(seller_id, customers), unbacked=unbacked)
+    free = ledger.free_items(seller_id, customers, reserved)
+    _keep_back(free, reckoning.coming_rises(seller_id, customers, on))
     found = {}
-    for key, items in ledger.free_items(seller_id, customers, reserved).items():
+    for key, items in free.items():
         credits = [item for item in items if item.remaining < 0]
         found[key] = credits, room.get(key, _owed(credits))
     return found
+
+
+def _keep_back(free: dict[int, list[Item]], rises: dict[reckoning.BilledMonth, Decimal]) -> None:
+    """Count as used the part of each month's credit that the next run takes back."""
+    credits = [item for items in free.values() for item in items if item.remaining < 0 and rises]
+    invoices = Invoice.objects.filter(entry__in=[item.entry_id for item in credits])
+    rows = invoices.values_list("entry", "contract_kind", "contract_id")
+    contracts = {entry: (kind, key) for entry, kind, key in rows}
+    for item in credits:
+        if item.entry_id in contracts and item.period:
+            kind, key = contracts[item.entry_id]
+            month = reckoning.BilledMonth(kind, key, item.period)
+            if kept := min(rises.get(month, ZERO), -item.remaining):
+                item.remaining += kept
+                rises[month] -= kept
 
 
 def _batch(seller: Seller, payouts: list[Payout], user: User | None, now: datetime) -> PayoutBatch:
@@ -150,7 +170,7 @@ def _batch(seller: Seller, payouts: list[Payout], user: User | None, now: dateti
 def _pay(batch: PayoutBatch, user: User | None, now: datetime) -> int:
     today = oslo_date(now)
     proposed = list(batch.payouts.select_related("customer").order_by("pk"))
-    free = _credits(batch.seller_id, [payout.customer_id for payout in proposed])
+    free = _credits(batch.seller_id, [payout.customer_id for payout in proposed], today)
     paid = []
     for payout in proposed:
         items, most = free[payout.customer_id]
