@@ -92,8 +92,50 @@ def _one_off_comes_back(note: Invoice) -> bool:
 
 
 def reserved(seller_id: int, customer_ids: Collection[int]) -> set[int]:
-    """The origins of the debts whose credit is kept for a coming invoice."""
-    return {debt.origin_id for debt in awaited(seller_id, customer_ids)}
+    """The entries whose credit is kept for a coming invoice. See `Item.is_kept_by`."""
+    waiting = awaited(seller_id, customer_ids)
+    payments = {item.entry_id for debt in waiting for item in _paid_since_credited(debt)}
+    return {debt.origin_id for debt in waiting} | payments
+
+
+def still_to_come(invoice: Invoice) -> Decimal:
+    """How much of a payment with a credited invoice's KID its re-issue will need."""
+    if not Invoice.objects.filter(credits=invoice).exists():
+        return ZERO
+    needed = ZERO
+    for debt in awaited(invoice.seller_id, [invoice.customer_id]):
+        if any(item.entry_id == invoice.entry_id for item in debt.items):
+            # The interest and fees that went with the credit note come back too.
+            cancelled = -sum((i.amount for i in _since_credited(debt) if not i.is_loss), ZERO)
+            paid = sum((item.remaining for item in _paid_since_credited(debt)), debt.open)
+            needed += max(ZERO, cancelled + paid)
+    return needed
+
+
+def _since_credited(debt: debts.Debt) -> list[Item]:
+    """The credit notes that a debt ends in, and what has followed them."""
+    billed = [item.entry_id for item in debt.principal if item.entry.kind == Entry.Kind.INVOICE]
+    notes = [
+        item.entry_id
+        for item in debt.principal
+        if item.entry.kind == Entry.Kind.CREDIT_NOTE and item.entry_id > max(billed, default=0)
+    ]
+    return [item for item in debt.items if notes and item.entry_id >= notes[0]]
+
+
+def _paid_since_credited(debt: debts.Debt) -> list[Item]:
+    """The unused payments with one of the debt's KIDs that crossed its credit note."""
+    if not (since := _since_credited(debt)):
+        return []
+    kids = Invoice.objects.filter(entry__in=[item.entry_id for item in debt.principal])
+    payments = Item.objects.filter(
+        customer=since[0].customer_id,
+        entry__gt=since[0].entry_id,
+        entry__kind=Entry.Kind.PAYMENT,
+        entry__reference__in=kids.values("kid"),
+        remaining__lt=0,
+    )
+    return list(payments)
 
 
 def unbacked(seller_id: int, customer_ids: Collection[int]) -> dict[int, Decimal]:
@@ -109,8 +151,8 @@ def kept_credit(customer_ids: Collection[int]) -> Decimal:
     """All the credit that is kept for these customers' coming invoices, at any seller."""
     credits = Item.objects.filter(customer__in=customer_ids, remaining__lt=0)
     sellers = set(credits.values_list("seller", flat=True))
-    items = (item for key in sellers for debt in awaited(key, customer_ids) for item in debt.items)
-    return sum((-item.remaining for item in items if item.remaining < 0), ZERO)
+    kept = {entry for key in sellers for entry in reserved(key, customer_ids)}
+    return sum((-item.remaining for item in credits if item.is_kept_by(kept)), ZERO)
 
 
 def is_awaited(invoice: Invoice) -> bool:

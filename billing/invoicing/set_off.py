@@ -44,7 +44,7 @@ def set_off_new(
     lessened: list[tuple[Invoice, set[int | None]]] = []
     for invoice, booking, customer in zip(invoices, bookings, customers, strict=True):
         items, earlier = booking.items, open_items[customer.pk]
-        free = [item for item in earlier if item.origin_id not in reserved]
+        free = [item for item in earlier if not item.is_kept_by(reserved)]
         made = _set_off(items, free, customer, on)
         allocations += made
         met = {allocation.debt_id for allocation in made}
@@ -91,12 +91,12 @@ def _read_again(
 
 
 def _reserved(seller_id: int, open_items: dict[int, list[Item]]) -> set[int]:
-    """A debt that waits to be billed again keeps what a credit note or a correction gave."""
+    """A debt that waits to be billed again keeps its credit, and what is paid for it."""
     customers = {
         item.customer_id
         for items in open_items.values()
         for item in items
-        if item.remaining < 0 and item.origin_id not in (None, item.entry_id)
+        if item.remaining < 0 and item.origin_id != item.entry_id
     }
     return reissues.reserved(seller_id, customers) if customers else set()
 

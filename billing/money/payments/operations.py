@@ -7,6 +7,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from billing.invoicing import reissues
 from billing.invoicing.models import Invoice
 from billing.money.payments import losses, reversals
 from billing.money.payments.models import Payment
@@ -17,6 +18,7 @@ from billing.records.ledger.accounts import Account
 from billing.records.ledger.models import Entry, Item
 from tariffs.core.locks import lock_billing
 from tariffs.errors import Refused
+from tariffs.money import ZERO
 
 State = Payment.State
 
@@ -53,7 +55,8 @@ def credit_customer(
     first = invoice.entry_id if invoice else None
     if invoice:
         losses.recover(invoice, payment.amount, on)
-    ledger.settle(entry, against, payment.amount, first=first, paid=payment.date)
+    kept = reissues.still_to_come(invoice) if invoice else ZERO
+    ledger.settle(entry, against, payment.amount, first=first, paid=payment.date, kept=kept)
     payment.customer, payment.invoice = customer, invoice
     payment.state, payment.entry = State.PLACED, entry
     payment.save()

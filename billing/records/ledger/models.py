@@ -1,5 +1,6 @@
 """The ledger: entries, their postings, and the open items that a customer owes or is owed."""
 
+from collections.abc import Container
 from decimal import Decimal
 
 import pgtrigger
@@ -144,6 +145,10 @@ class Item(models.Model):
         """Whether this credit is the customer's own money, from a payment or a credited invoice."""
         credited = self.entry.kind == Entry.Kind.CREDIT_NOTE and self.kind not in SCHEME_KINDS
         return self.kind == Item.Kind.PAYMENT or credited
+
+    def is_kept_by(self, reserved: Container[int]) -> bool:
+        """Whether this is a credit on one of these debts, or is one of these payments."""
+        return self.remaining < 0 and (self.origin_id or self.entry_id) in reserved
 
     def may_meet(self, debt: "Item") -> bool:
         """Whether this credit may be set against the debt.

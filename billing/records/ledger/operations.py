@@ -128,16 +128,18 @@ def settle(
     *,
     first: int | None = None,
     paid: date | None = None,
+    kept: Decimal = ZERO,
 ) -> None:
     """Credit a customer. What is left stays open.
 
     It meets what is claimed under the entry `first`, then the rest of that entry's debts, and
-    then the oldest debt.
+    then the oldest debt. So much as is `kept` meets nothing.
     """
     booking = Booking(entry).post(account, amount).owe(Item.Kind.PAYMENT, -amount, paid)
     customer_id = booking.items[0].customer_id
     items = lock_open_items(entry.seller_id, [customer_id])[customer_id]
     book([booking])
+    booking.items[0].remaining += min(kept, amount)
     related: set[int | None] = set()
     if first and any(item.document_id != first for item in items):
         related = set(
@@ -161,9 +163,9 @@ def apply_credits(
 def free_items(
     seller_id: int, customer_ids: Collection[int], reserved: Collection[int]
 ) -> dict[int, list[Item]]:
-    """The open items, locked, without the credits of the debts whose origins are `reserved`."""
+    """The open items, locked, without the credits that are `reserved`."""
     return {
-        customer: [item for item in items if item.remaining > 0 or item.origin_id not in reserved]
+        customer: [item for item in items if not item.is_kept_by(reserved)]
         for customer, items in lock_open_items(seller_id, customer_ids).items()
     }
 

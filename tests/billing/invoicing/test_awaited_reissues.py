@@ -94,3 +94,46 @@ def test_rent_that_norgespris_paid_is_kept_while_its_late_correction_waits(
     bill("2026-02", "2026-10-04")
     # February's Norgespris of 1,008, less its rent.
     assert (pay_out("2026-10-04"), balance()) == ([], "281.87" if approve else "0.00")
+
+
+def test_a_payment_that_crosses_the_credit_note_is_not_paid_back():
+    january = billed(home(bank_account=ACCOUNT), "2026-01")
+    credit(january, "2026-02-08")
+    pay(january, on="2026-02-10")
+    assert pay_out("2026-02-10") == []
+    assert "377.51" in world.text_of(
+        world.client_of(world.user(customer=january.customer)).get("/")
+    )
+    (new,) = bill("2026-01", "2026-02-11")
+    assert (remaining(new), remind("2026-04-01"), balance()) == ("0.00", [], "0.00")
+
+
+def test_a_payment_that_crosses_the_credit_note_pays_the_reissue_and_no_other_month():
+    contract = home()
+    january, february = billed(contract, "2026-01"), billed(contract, "2026-02")
+    credit(february, "2026-03-08")
+    pay(february, on="2026-03-10")
+    assert remind("2026-03-10")[0][0] == january.number
+    (new,) = bill("2026-02", "2026-03-11")
+    assert (remaining(january), remaining(new)) == ("377.51", "0.00")
+
+
+def test_a_second_payment_with_a_credited_kid_pays_another_month():
+    contract = home()
+    january = billed(contract, "2026-01")
+    pay(january)
+    february = billed(contract, "2026-02")
+    credit(january, "2026-03-08")
+    pay(january, "378.37", on="2026-03-10")
+    assert remaining(february) == "0.00"
+
+
+def test_a_payment_that_crossed_the_credit_note_is_paid_back_if_nothing_is_billed_anew():
+    contract = home(bank_account=ACCOUNT)
+    pay(billed(contract, "2026-01"))
+    february = billed(contract, "2026-02")
+    last_day("2026-01-31")
+    credit(february, "2026-03-08")
+    pay(february, on="2026-03-10")
+    bill("2026-03")
+    assert pay_out("2026-04-06") == ["378.37"]
