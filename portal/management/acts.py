@@ -98,7 +98,7 @@ def lines_of(effect: AccountEffect) -> Iterator[str]:
         if not table.is_figures:
             yield from (f"  {': '.join(row)}" for row in table.rows)
             continue
-        rows = [table.headings, *table.rows, table.total]
+        rows = [table.headings, *table.rows, *([table.total] if table.total else [])]
         first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
         for text, *cells in rows:
             yield "  ".join(["", text.ljust(first), *map(str.rjust, cells, widths)])

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from billing.jobs.previews import effects
 from billing.jobs.previews.effects import AccountEffect, Amounts
 from billing.jobs.previews.posted import Key
-from billing.output.previews import Act, Preview, PreviewTable, at_most, collecting_tables
+from billing.output.previews import Act, Preview, PreviewTable, at_most
 from billing.records.customers.models import Seller
 from tariffs import formats
 from tariffs.money import ZERO
@@ -35,16 +35,13 @@ ON_PAGES = Style(formats.kroner, lambda month: str(capfirst(formats.month_name(m
 
 def preview_of(act: Act) -> Preview:
     """Do the act, measure it and roll it back. Raises whatever the act raises."""
-    with collecting_tables() as added:
-        preview = describe(effects.of(act, on=timezone.localdate()))
-    preview.tables[:0] = added
-    preview.moves_money |= bool(added)
-    return preview
+    return describe(effects.of(act, on=timezone.localdate()))
 
 
 def describe(effect: AccountEffect, style: Style = ON_PAGES) -> Preview:
     sellers = Seller.objects.order_by("pk")
-    tables = [table for seller in sellers for table in _tables(effect, seller, style)]
+    tables = effect.tables[:ROWS_SHOWN]
+    tables += [table for seller in sellers for table in _tables(effect, seller, style)]
     return Preview(at_most(effect.questions), tables, list(_notes(effect)), effect.moves_money)
 
 
@@ -64,7 +61,7 @@ def _notes(effect: AccountEffect) -> Iterator[str]:
             "What is written off follows its debt, and is not part of the customer's balance. "
             "A minus there is a smaller loss."
         )
-    if effect.is_whole and not (effect.amounts or effect.losses or effect.held):
+    if effect.is_whole and not (effect.amounts or effect.losses or effect.held or effect.tables):
         yield _("It changes no customer's balance, and no month that has been billed.")
 
 

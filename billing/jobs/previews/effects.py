@@ -16,7 +16,7 @@ from billing.jobs.previews import concerned, large_changes, late_moves, odd_fact
 from billing.jobs.previews.posted import Key, Posted
 from billing.jobs.previews.rehearsal import latest_key, rehearsal
 from billing.money.payments import losses
-from billing.output.previews import Act
+from billing.output.previews import Act, PreviewTable, collecting_tables
 from billing.records.customers.models import Customer, Seller
 from billing.records.ledger import debts
 from billing.records.ledger.models import Entry, Item
@@ -64,6 +64,8 @@ class AccountEffect:
     measured: int
     # What looks like a typing error.
     questions: list[str]
+    # What the act itself has to show, such as an estimate that no invoice has yet.
+    tables: list[PreviewTable]
 
     @property
     def is_whole(self) -> bool:
@@ -72,7 +74,7 @@ class AccountEffect:
     @property
     def moves_money(self) -> bool:
         holds = any(hold.by_this_act for hold in self.held)
-        return bool(self.amounts or self.losses) or holds or not self.is_whole
+        return bool(self.amounts or self.losses or self.tables) or holds or not self.is_whole
 
 
 @transaction.atomic
@@ -86,7 +88,8 @@ def of(act: Act, *, on: date, most: int = MOST_MEASURED, takes_long: bool = Fals
         lock_billing()
     posted, noted = Posted(), Change.objects.filter(pk__gt=latest_key(Change))
     with rehearsal() as written:
-        act()
+        with collecting_tables() as tables:
+            act()
         questions = [
             *late_moves.questions(written, on),
             *odd_facts.questions(written, on),
@@ -111,6 +114,7 @@ def of(act: Act, *, on: date, most: int = MOST_MEASURED, takes_long: bool = Fals
         concerned=whose.how_many,
         measured=len(sample),
         questions=questions,
+        tables=tables,
     )
 
 

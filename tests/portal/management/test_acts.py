@@ -11,6 +11,7 @@ from billing.invoicing.models import Invoice
 from billing.money.payments.models import PayoutBatch
 from billing.records.ledger.models import Entry
 from tariffs.core.models import AuditEntry
+from tests.billing.contracts.supply import firms
 from tests.billing.contracts.supply.steps import contract_row
 from tests.support import world
 from tests.support.world import balance, billed, command, day, site
@@ -179,3 +180,19 @@ def test_a_payment_that_is_dated_after_today_is_pointed_out(january, clock):
     clock.move_to(world.at("2026-02-10 12:00"))
     _status, said, _err = command("pay", "grid", "1", "200", "--date", "2026-02-11")
     assert "2026-02-11, is after today" in said
+
+
+@pytest.mark.parametrize("act", ["move_out", "end_supply", "load"])
+def test_leaving_shows_the_hedge_that_waits_for_its_closing_price(act, clock, tmp_path):
+    clock.move_to(world.at("2026-02-10 12:00"))
+    firms.firm("financial_fixed", end_date="2026-04-30")
+    firms.close("2026-02-02", 600)
+    arguments = [METER, "--last-day", "2026-02-28"]
+    if act == "load":
+        arguments = [tmp_path / "customers.csv"]
+        row = world.customer_row(use="business", tariff="", end_date="2026-02-28")
+        arguments[0].write_text(world.table(row))
+    status, out, _errors = command(act, *arguments, "--dry-run")
+    # (5,944 + 5,760) kWh x (0.70 - 0.60).
+    assert status == 0
+    assert "Open hedges, at market value (estimate) 1,170.40 kr" in " ".join(out.split())

@@ -124,6 +124,7 @@ def end_at(point: MeteringPoint, *, stop_date: date, now: datetime) -> Supply:
         settle_monthly=earlier.settle_monthly,
     )
     end([supply], how, now=now, may_move=True)
+    _cost_of_end(supply)
     return supply
 
 
