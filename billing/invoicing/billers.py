@@ -224,6 +224,10 @@ class Biller(ABC, Generic[C]):
         Every biller sees every invoice, numbered and posted, just before it is stored.
         """
 
+    def collects_from(self) -> set[int]:
+        """The keys of the customers of whose invoices `collect` may take any over."""
+        return set()
+
     def vat_zone(self, contract: C, day: date) -> VatZone:
         """Where and for what use a one-off charge is delivered, if that can free it from VAT."""
         return VatZone()

@@ -3,16 +3,20 @@
 from collections.abc import Callable, Iterator
 from datetime import date, datetime
 
+from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing.invoicing import corrections, drafting
-from billing.invoicing.billers import biller_of
+from billing.invoicing.billers import biller_of, billers_for
 from billing.invoicing.dates import require_sane_invoice_date
+from billing.invoicing.drafts import Draft
 from billing.invoicing.models import Invoice, InvoiceLine
+from billing.invoicing.operations import issue
 from billing.jobs.runs import operations
 from billing.jobs.runs.models import Chunk, Hold, Run
 from billing.jobs.runs.summaries import progress_of
 from billing.records.customers.models import Seller
+from tariffs.core.locks import lock_billing
 from tariffs.errors import Refused
 from tariffs.periods import Month
 
@@ -48,21 +52,41 @@ def bill_month(
 def preview_month(
     month: Month, *, on: date, report: Report
 ) -> Iterator[tuple[Invoice, list[InvoiceLine]] | Hold]:
-    """Yield the invoices and holds that billing would make. None of them is saved."""
+    """Yield the invoices and holds that billing would make. None of them is saved.
+
+    An invoice that a later seller collects is issued and rolled back, so that theirs includes it.
+    """
     require_sane_invoice_date(on)
     corrections.take_changes()
-    for seller in _sellers():
-        chunks = list(operations.chunks_due(seller, month, on))
-        done, contracts = 0, sum(chunk.size for chunk in chunks)
-        for chunk in chunks:
-            kind, due = chunk.contract_kind, Month.of(chunk.month)
-            drafted = drafting.draft(
-                biller_of(kind), chunk.contract_ids, month=due, on=on, month_alone=due != month
-            )
-            yield from ((draft.invoice(seller, on), draft.lines) for draft in drafted.drafts)
-            yield from operations.holds_from(drafted, kind, Run(seller=seller), due)
-            done += chunk.size
-            report(done, contracts)
+    sellers = _sellers()
+    with transaction.atomic():
+        for index, seller in enumerate(sellers, 1):
+            later = billers_for([each.service for each in sellers[index:]])
+            customers = {key for biller in later for key in biller.collects_from()}
+            collected: list[Draft] = []
+            for drafted, holds in _drafted(seller, month, on, report):
+                yield from ((draft.invoice(seller, on), draft.lines) for draft in drafted.drafts)
+                yield from holds
+                collected += [d for d in drafted.drafts if d.subject.customer.pk in customers]
+            if collected:
+                lock_billing(shared=True)
+                issue(collected, seller=seller, on=on)
+        transaction.set_rollback(True)
+
+
+def _drafted(
+    seller: Seller, month: Month, on: date, report: Report
+) -> Iterator[tuple[drafting.Drafted, list[Hold]]]:
+    chunks = list(operations.chunks_due(seller, month, on))
+    done, contracts = 0, sum(chunk.size for chunk in chunks)
+    for chunk in chunks:
+        kind, due = chunk.contract_kind, Month.of(chunk.month)
+        drafted = drafting.draft(
+            biller_of(kind), chunk.contract_ids, month=due, on=on, month_alone=due != month
+        )
+        yield drafted, operations.holds_from(drafted, kind, Run(seller=seller), due)
+        done += chunk.size
+        report(done, contracts)
 
 
 def _sellers() -> list[Seller]:

@@ -63,6 +63,9 @@ class SupplyBiller(Biller[Supply]):
     def collect(self, invoices: Sequence[Invoice]) -> None:
         pass_through.collect(invoices)
 
+    def collects_from(self) -> set[int]:
+        return pass_through.customers()
+
     def months_due(self, contract: Supply, month: Month) -> list[Month]:
         """A supply that has ended is still billed for months in which it has hedges to settle."""
         until = contract.settled_until or contract.stop_date

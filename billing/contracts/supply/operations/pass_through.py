@@ -51,6 +51,13 @@ def collect(invoices: Sequence[Invoice]) -> None:
             _move(invoice, supply, [item for item in items if item.remaining])
 
 
+def customers() -> set[int]:
+    """The keys of those whose grid rent is collected, or has been."""
+    agreed = Q(contract__collects_grid_from__isnull=False)
+    before = Q(Exists(PassThrough.objects.filter(supply=OuterRef("pk"))))
+    return set(Supply.objects.filter(agreed | before).values_list("customer", flat=True))
+
+
 def _collector(invoice: Invoice, items: Sequence[Item], own: Sequence[Supply]) -> Supply | None:
     """The supply on whose invoice a grid invoice is collected, if any.
 

@@ -1,5 +1,6 @@
 """The supplier collects every grid document of the agreed site and days."""
 
+import json
 from decimal import Decimal
 
 import pytest
@@ -84,3 +85,16 @@ def test_collected_grid_rent_that_was_written_off_is_not_paid_out_when_it_is_cor
     _grid, correction = bill("2026-02")
     assert (pay_out("2026-03-06"), pay_out("2026-03-06", "supply")) == ([], [])
     assert (world.balance(), loss()) == ("0.00", str(power.total + correction.total))
+
+
+def test_a_dry_run_has_the_grid_rent_that_the_run_will_collect():
+    supplied("2026-02-28")
+
+    def totals(*options):
+        _status, out, _errors = world.command("bill", "2026-01", "--json", *options)
+        return [(row["number"], row["total"]) for row in json.loads(out)["invoices"]]
+
+    # 9,733.25 for the power, and the grid rent.
+    assert totals("--dry-run") == [(None, "3950.18"), (None, "13683.43")]
+    assert not Invoice.objects.exists()
+    assert totals() == [(1, "3950.18"), (1, "13683.43")]
