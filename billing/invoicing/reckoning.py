@@ -15,6 +15,7 @@ from billing.invoicing.drafter import Drafter
 from billing.invoicing.entered import sales_of
 from billing.invoicing.models import Charge, Claim, Invoice, InvoiceLine, LateCorrection
 from billing.records.customers.models import Customer, Seller
+from billing.records.ledger.models import Item
 from tariffs.errors import Held
 from tariffs.money import ZERO, total_of
 from tariffs.periods import Month
@@ -75,7 +76,7 @@ def coming_rises(
 
 
 def coming_by_debt(invoice: Invoice, on: date) -> dict[int, Decimal]:
-    """By origin, what the next run adds to the debts of this invoice's contract.
+    """By origin, what the next run adds to the debts of this invoice's contract, but interest.
 
     It is empty if the contract cannot be priced. It writes nothing, and so sees only the changes
     that `corrections.take_changes` has marked.
@@ -93,7 +94,8 @@ def coming_by_debt(invoice: Invoice, on: date) -> dict[int, Decimal]:
     coming.entry_id = 0
     amounts: dict[int, Decimal] = defaultdict(Decimal)
     for part in attribution.parts_of([coming], [result.draft])[0]:
-        amounts[part.origin_id] += part.amount
+        if part.kind != Item.Kind.FEES:
+            amounts[part.origin_id] += part.amount
     return amounts
 
 

@@ -1,7 +1,7 @@
 """What an act does to customers' accounts, found by doing it and rolling it back."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -12,14 +12,11 @@ from django.db.models import QuerySet
 
 from billing.invoicing import corrections, reckoning
 from billing.invoicing.reckoning import Outstanding
-from billing.jobs.previews import concerned, large_changes, late_moves, odd_facts
+from billing.jobs.previews import concerned, followers, large_changes, late_moves, odd_facts
 from billing.jobs.previews.posted import Key, Posted
 from billing.jobs.previews.rehearsal import latest_key, rehearsal
-from billing.money.payments import losses
 from billing.output.previews import Act, PreviewTable, collecting_tables
 from billing.records.customers.models import Customer, Seller
-from billing.records.ledger import debts
-from billing.records.ledger.models import Entry, Item
 from tariffs.core.locks import lock_billing
 from tariffs.core.models import Change
 from tariffs.money import ZERO
@@ -142,26 +139,8 @@ def _outstanding(on: date, customer_ids: Collection[int]) -> Coming:
         for claims in corrections.claims_touched_by(Change.take_all()):
             claims.filter(invoice__customer__in=customer_ids, stale=False).update(stale=True)
         rows = reckoning.outstanding(on, customer_ids)
-        return Coming(rows, list(_coming_losses(rows)))
-
-
-def _coming_losses(rows: Sequence[Outstanding]) -> Iterator[Outstanding]:
-    """How much coming invoices will change the loss on debts that have been written off."""
-    lost = Item.objects.filter(
-        customer__in={row.customer.pk for row in rows}, entry__kind=Entry.Kind.WRITE_OFF
-    )
-    whose = dict(lost.values_list("origin", "customer"))
-    written_off = debts.load(set(whose.values()), whose)
-    decisions = losses.decisions(written_off)
-    for debt in written_off:
-        decided, periods = decisions[debt.origin_id], {item.period for item in debt.items}
-        contracts = {(row.invoice.contract_kind, row.invoice.contract_id) for row in decided}
-        own = [
-            r for r in rows if _contract(r) in contracts and r.month and r.month.start in periods
-        ]
-        if own:
-            loss = losses.right_loss(debt, decided, sum((row.amount for row in own), ZERO))
-            yield own[0]._replace(amount=loss - debt.loss)
+        extras, lost = followers.of(rows, on)
+        return Coming([*rows, *extras], lost)
 
 
 def _contract(row: Outstanding) -> tuple[str, int]:

@@ -29,11 +29,13 @@ def decisions(of: Sequence[Debt]) -> dict[int, list[WriteOff]]:
     return found
 
 
-def right_loss(debt: Debt, decided: Sequence[WriteOff], coming: Decimal = ZERO) -> Decimal:
+def right_loss(
+    debt: Debt, decided: Sequence[WriteOff], coming: Decimal = ZERO, *, extras: Decimal = ZERO
+) -> Decimal:
     """The loss that should stand: what was written off, less what is paid or corrected away since.
 
     It is never more than is unpaid. `coming` is what invoices that are not issued yet will add to
-    the debt.
+    the debt, and `extras` what they will add to its interest and fees.
     """
     recovered = (
         link.amount
@@ -43,7 +45,7 @@ def right_loss(debt: Debt, decided: Sequence[WriteOff], coming: Decimal = ZERO) 
     given_up = sum((row.amount for row in decided), ZERO) - sum(recovered, ZERO)
     if decided:
         given_up -= _lessened_since(decided[-1], debt, coming)
-    return max(ZERO, min(given_up, debt.open + debt.loss + coming))
+    return max(ZERO, min(given_up, debt.open + debt.loss + coming + extras))
 
 
 def _lessened_since(decision: WriteOff, debt: Debt, coming: Decimal) -> Decimal:

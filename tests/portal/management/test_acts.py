@@ -196,3 +196,23 @@ def test_leaving_shows_the_hedge_that_waits_for_its_closing_price(act, clock, tm
     # (5,944 + 5,760) kWh x (0.70 - 0.60).
     assert status == 0
     assert "Open hedges, at market value (estimate) 1,170.40 kr" in " ".join(out.split())
+
+
+def test_a_credit_note_shows_that_interest_and_fee_come_back_with_the_reissue(january):
+    command("remind", "--date", "2026-03-05")
+    figures, _said = tried_and_done("credit", "grid", 1, "--reason", "Feil", "--date", "2026-03-08")
+    # The fee of 38, and 14 days at 12 %.
+    assert "Other amounts -39.74 kr 39.74 kr 0.00 kr Total -417.25 kr 417.25 kr 0.00 kr" in figures
+
+
+@pytest.mark.parametrize("written_off", [False, True])
+def test_a_move_out_shows_the_interest_and_fee_that_fall_with_the_debt(january, written_off):
+    world.pay(january)
+    billed(GridContract.objects.get(), "2026-02")
+    command("remind", "--date", "2026-04-02")
+    if written_off:
+        command("write_off", "grid", 2, "--reason", "Konkurs")
+    figures, _said = tried_and_done("move_out", METER, "--last-day", "2026-01-31")
+    assert "Total 0.00 kr -418.11 kr -418.11 kr" in figures
+    assert ("change in what is written off" in figures) == written_off
+    assert ("(1001)" in figures) != written_off
