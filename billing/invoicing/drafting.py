@@ -9,6 +9,7 @@ from django.db.models import Q
 from django.utils.translation import gettext
 
 from billing.invoicing import corrections, old_errors, operations
+from billing.invoicing.attribution import INTEREST
 from billing.invoicing.billers import Biller, C, Subject, biller_of
 from billing.invoicing.derived import DerivedCharges
 from billing.invoicing.drafter import Drafter
@@ -46,7 +47,7 @@ def contracts_due(biller: Biller[C], month: Month, on: date) -> list[int]:
     stale = Claim.objects.filter(contract_kind=biller.kind, stale=True)
     charged = Charge.waiting(biller.kind).filter(date__lt=month.stop, reduces=None)
     # A little interest is not worth an invoice of its own.
-    charged = charged.exclude(code="interest", amount__lt=SMALLEST_INTEREST_INVOICE)
+    charged = charged.exclude(code=INTEREST, amount__lt=SMALLEST_INTEREST_INVOICE)
     idle = biller.contracts().filter(biller.idle(month)).values_list("pk", flat=True)
     final = idle.filter(
         Q(pk__in=stale.filter(_begun_by(month)).values("contract_id"))
@@ -123,9 +124,16 @@ def draft(
             continue
         drafted.checked += result.checked
         drafted.late += result.late
-        if result.draft.lines:
+        if _is_worth_issuing(result.draft):
             drafted.drafts.append(result.draft)
     return drafted
+
+
+def _is_worth_issuing(draft: Draft) -> bool:
+    """A little interest is not worth an invoice of its own, whatever made the run look."""
+    if any(line.code != INTEREST for line in draft.lines):
+        return True
+    return sum(line.amount for line in draft.lines) >= SMALLEST_INTEREST_INVOICE
 
 
 @transaction.atomic

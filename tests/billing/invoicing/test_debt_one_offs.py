@@ -11,9 +11,9 @@ from billing.invoicing.models import Invoice
 from tests.billing.contracts.fibre.steps import running_lease
 from tests.billing.contracts.supply import firms as power
 from tests.billing.contracts.test_leases_and_connections import accept
-from tests.billing.money.debt_steps import OSLO, credit, loss, remind, write_off
+from tests.billing.money.debt_steps import OSLO, credit, home, loss, remind, write_off
 from tests.support import world
-from tests.support.world import at, balance, bill, remaining, spot, use
+from tests.support.world import at, balance, bill, billed, pay, remaining, spot, use
 
 pytestmark = pytest.mark.usefixtures("sound_books")
 
@@ -66,3 +66,12 @@ def test_a_clean_run_asks_the_ledger_no_more_for_more_contracts():
     with world.rolled_back():
         few = ledger_queries("2026-01", [1])
     assert ledger_queries("2026-01", range(1, 6)) == few
+
+
+def test_a_little_interest_makes_no_invoice_when_an_ended_contract_is_priced_again():
+    contract = home(end_date="2026-01-20")
+    january = billed(contract, "2026-01")
+    pay(january, on="2026-03-20")
+    # Only hours after the last day differ.
+    use(contract, "2026-01", [2] * 743 + [3])
+    assert bill("2026-03") == []
