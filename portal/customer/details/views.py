@@ -135,7 +135,7 @@ def _what_giving_up_means(own: Membership) -> str:
     else:
         way_back = _("You will need a new code to get it back.")
     shared = _("Access that you have shared with others ends too.") if own.acts_as_customer else ""
-    return f"{_('This is your own access.')} {way_back} {shared}"
+    return " ".join((_("This is your own access."), way_back, shared))
 
 
 @for_row(Right.ACT_AS_CUSTOMER, lambda: open_invitations(timezone.now()))
