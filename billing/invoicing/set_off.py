@@ -112,6 +112,10 @@ def _set_off(
     ]
     credits = sorted((i for i in items if i.remaining < 0), key=lambda i: i.kind in SCHEME_KINDS)
     made = ledger.set_off(credits, items, on=on) + ledger.set_off(carried, items, on=on)
+    # Interest and fees come back with a re-issue, and may have been paid while it was awaited.
+    entries = {item.entry_id for item in items}
+    came_back = [item for item in earlier if item.document_id in entries]
+    made += ledger.set_off((item for item in carried if item.is_overpayment), came_back, on=on)
     for credit in credits:
         # A new scheme credit is to be paid out or carried, but for what is owed under the scheme.
         owed = [i for i in earlier if credit.kind not in SCHEME_KINDS or i.kind == credit.kind]

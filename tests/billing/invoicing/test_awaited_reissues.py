@@ -137,3 +137,17 @@ def test_a_payment_that_crossed_the_credit_note_is_paid_back_if_nothing_is_bille
     pay(february, on="2026-03-10")
     bill("2026-03")
     assert pay_out("2026-04-06") == ["378.37"]
+
+
+def test_a_payment_that_crosses_the_credit_note_pays_the_fee_that_comes_back():
+    contract = home()
+    january = billed(contract, "2026-01")
+    remind("2026-03-05")
+    credit(january, "2026-03-08")
+    pay(january, "417.25", on="2026-03-10")
+    world.use(contract, "2026-02", 2)
+    spot("2026-02", 1, "NO1")
+    _new, february = bill("2026-02", "2026-03-11")
+    assert remaining(february) == str(february.total)
+    pay(february)
+    assert (remind("2026-05-06"), balance()) == ([], "0.00")
