@@ -69,10 +69,12 @@ def explain(invoice: Invoice, position: int) -> Explanation | None:
     own = biller.own_days(invoice.customer_id, sources) if hours else NO_DAY
     own_hours = [row for row in hours if own.has(row.start.date())]
     explanation = Explanation(shown, sorted(own_hours, key=lambda row: row.start.timestamp()), [])
-    billed = sum((row.amount for row in hours), ZERO)
+    remainder = _("Rounding") if hours else line.text
+    if len(own_hours) < len(hours):
+        # It takes in the rounding, so that it tells no more than the invoice itself does.
+        remainder = _("Days that turned out not to be yours")
     rest = [
-        (_("Days that turned out not to be yours"), billed - explanation.hours_total),
-        (_("Rounding") if hours else line.text, right - billed),
+        (remainder, right - explanation.hours_total),
         (_("Billed earlier"), line.amount - right),
         (_("VAT"), shown.amount - line.amount),
     ]
