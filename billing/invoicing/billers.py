@@ -251,6 +251,10 @@ class Biller(ABC, Generic[C]):
         """The intervals that a line with this `basis` was summed from."""
         return ()
 
+    def collected_on(self, invoice: Invoice) -> Iterable[Invoice]:
+        """Other sellers' invoices that this one collects."""
+        return ()
+
     def own_days(self, customer_id: int, sources: StoredJson) -> OwnDays:
         """The days whose hours the customer may see now, at the site that `sources` names."""
         return NO_DAY

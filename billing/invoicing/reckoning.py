@@ -99,6 +99,23 @@ def coming_by_debt(invoice: Invoice, on: date) -> dict[int, Decimal]:
     return amounts
 
 
+def coming_in_collected(invoice: Invoice, on: date) -> Decimal:
+    """What the next run adds to the other sellers' debts that this invoice collects.
+
+    `coming_by_debt` lacks it, since it reaches this seller only once the other has issued it.
+    """
+    collected = list(biller_of(invoice.contract_kind).collected_on(invoice))
+    items = Item.objects.filter(entry__in=[other.entry_id for other in collected])
+    by_contract = {other.contract_id: other for other in collected}
+    coming = {
+        origin: amount
+        for other in by_contract.values()
+        for origin, amount in coming_by_debt(other, on).items()
+    }
+    origins = set(items.values_list("origin", flat=True))
+    return sum((amount for origin, amount in coming.items() if origin in origins), ZERO)
+
+
 def customers_waiting() -> set[int]:
     """Find the keys of the customers who may have something outstanding, without pricing."""
     found: set[int] = set()

@@ -154,6 +154,9 @@ class Demand:
         """
         unpaid = {item.origin_id for item in self.items if item.remaining}
         coming = reckoning.coming_by_debt(self.invoice, self.on) if unpaid else {}
+        if own := next((item.origin_id for item in self.unpaid_items), None):
+            collected = reckoning.coming_in_collected(self.invoice, self.on)
+            coming[own] = coming.get(own, ZERO) + collected
 
         def is_taken_back(debt: debts.Debt) -> bool:
             change = coming.get(debt.origin_id, ZERO)

@@ -66,6 +66,9 @@ class SupplyBiller(Biller[Supply]):
     def collects_from(self) -> set[int]:
         return pass_through.customers()
 
+    def collected_on(self, invoice: Invoice) -> Iterable[Invoice]:
+        return pass_through.collected_on(invoice)
+
     def months_due(self, contract: Supply, month: Month) -> list[Month]:
         """A supply that has ended is still billed for months in which it has hedges to settle."""
         until = contract.settled_until or contract.stop_date

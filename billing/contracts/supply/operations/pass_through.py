@@ -58,6 +58,12 @@ def customers() -> set[int]:
     return set(Supply.objects.filter(agreed | before).values_list("customer", flat=True))
 
 
+def collected_on(invoice: Invoice) -> list[Invoice]:
+    """Our own grid invoices that a power invoice collects."""
+    rows = PassThrough.objects.filter(charge__invoice=invoice)
+    return list(Invoice.objects.filter(pk__in=rows.values("invoice_id")))
+
+
 def _collector(invoice: Invoice, items: Sequence[Item], own: Sequence[Supply]) -> Supply | None:
     """The supply on whose invoice a grid invoice is collected, if any.
 

@@ -9,7 +9,7 @@ from billing.contracts.supply.models import PowerContract
 from billing.invoicing.delivery.models import Delivery
 from billing.invoicing.models import Invoice
 from billing.money.dunning.statements import statement_of
-from tests.billing.money.debt_steps import OSLO, credit, loss, pay_out, write_off
+from tests.billing.money.debt_steps import OSLO, credit, loss, pay_out, remind, write_off
 from tests.support import world
 from tests.support.world import ACCOUNT, bill, day, load, spot, table, use
 
@@ -98,3 +98,12 @@ def test_a_dry_run_has_the_grid_rent_that_the_run_will_collect():
     assert totals("--dry-run") == [(None, "3950.18"), (None, "13683.43")]
     assert not Invoice.objects.exists()
     assert totals() == [(1, "3950.18"), (1, "13683.43")]
+
+
+@pytest.mark.parametrize(("last_day", "chased"), [("2026-01-31", [1]), ("2026-02-10", [1, 2])])
+def test_a_power_invoice_is_not_chased_when_it_falls_away_with_its_grid_rent(last_day, chased):
+    supplied("2026-12-31")
+    bill("2026-01")
+    bill("2026-02")
+    world.command("move_out", world.meter_id(1), "--last-day", last_day, "--date", "2026-04-10")
+    assert [number for number, _step, _amount in remind("2026-04-10")] == chased
