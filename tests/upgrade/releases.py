@@ -45,7 +45,10 @@ class Installation:
         env |= {"KUNDEPORTAL_DATA_DIR": str(self.folder), "KUNDEPORTAL_ALLOW_TEST_IDENTITIES": "1"}
         script = HERE / "scripts" / f"{script}.py"
         driver = [version.python, HERE / "driver.py", version.source, self.day, script]
-        return subprocess.Popen([*driver, *arguments], env=env, stdout=subprocess.PIPE, text=True)
+        # Celery puts the working folder first on the import path, so it must be the version's own.
+        return subprocess.Popen(
+            [*driver, *arguments], cwd=version.source, env=env, stdout=subprocess.PIPE, text=True
+        )
 
     def run(self, version, script, *arguments):
         return result_of(self.start(version, script, *arguments))
