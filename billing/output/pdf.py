@@ -1,5 +1,6 @@
 """HTML to PDF. The renderer reads the product's own fonts and fetches nothing else."""
 
+import re
 import threading
 from collections.abc import Mapping
 from functools import cache
@@ -11,6 +12,10 @@ from django.template.loader import render_to_string
 from django.utils import translation
 
 FONT_FILES = {400: "SourceSansPro-Regular.ttf", 600: "SourceSansPro-Semibold.ttf"}
+
+# When a text fills its line and only a space after it does not fit, WeasyPrint breaks the line
+# after the first word. The templates' indentation leaves such a space at the end of most texts.
+SPACE_AT_END_OF_TEXT = re.compile(r"(?<![ \n])[ \n]+(?=<br>|</(?:p|td|th|li|dt|dd|div|h\d)>)")
 
 # Pango's font map, which is shared between documents for speed, is not thread-safe.
 _rendering = threading.Lock()
@@ -42,7 +47,7 @@ def letterhead(seller: Sender, buyer: Addressable | None) -> Letterhead:
 
 def render_html(template: str, context: Mapping[str, object]) -> str:
     shared = {"site_url": settings.SITE_URL, "language": translation.get_language()}
-    return render_to_string(template, {**shared, **context})
+    return SPACE_AT_END_OF_TEXT.sub("", render_to_string(template, {**shared, **context}))
 
 
 def render(template: str, context: Mapping[str, object]) -> bytes:
