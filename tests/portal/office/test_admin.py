@@ -60,7 +60,9 @@ def test_a_large_upload_is_left_to_a_worker_and_an_unconfirmed_one_expires(monke
 def test_a_bad_upload_and_the_wrong_role_are_told_why():
     assert "line 2, column use" in text_of(upload(staff("billing"), table(customer_row(use="x"))))
     supplier = staff("billing", service="supply")
-    assert "do not have the role" in text_of(upload(supplier, table(customer_row())))
+    assert "Only the grid company's staff" in text_of(upload(supplier, table(customer_row())))
+    lessor = staff("billing", service="fibre")
+    assert "do not have the role" in text_of(upload(lessor, table(customer_row())))
 
 
 def test_a_run_goes_from_dry_to_issued():
