@@ -18,7 +18,7 @@ demo: install
 
 test: install
 	@scripts/system-packages test
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 soak: install
 	@scripts/system-packages test

@@ -1,5 +1,7 @@
 """An operation is either taken by the machine's acts, or exempt for a stated reason."""
 
+import pytest
+
 from tests.lives import machine, operations
 from tests.lives.acts import ACTS
 from tests.lives.story import Story
@@ -7,6 +9,7 @@ from tests.lives.story import Story
 SEED, SIZE = 1, 28
 
 
+@pytest.mark.slow
 def test_a_town_that_takes_every_road_of_every_act_calls_every_operation(installed):
     story = Story(SEED, SIZE, 0, thorough=True)
     story.pass_time = operations.unrecorded(story.pass_time)

@@ -4,11 +4,14 @@ import ast
 import sys
 from pathlib import Path
 
+import pytest
+
 from tests.lives import calculator, machine
 
 SIZE, STEPS = 28, 60
 
 
+@pytest.mark.slow
 def test_a_town_of_lives_nets_to_what_its_final_facts_give(installed):
     tally = machine.live(1, SIZE, STEPS)
     assert tally["lives", ""] >= SIZE

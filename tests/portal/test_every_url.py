@@ -119,6 +119,7 @@ def test_staff_need_their_one_time_code():
 
 
 @pytest.mark.parametrize("language", ["nb", "en"])
+@pytest.mark.slow
 def test_an_administrator_opens_every_admin_page(language):
     client = client_of(world.staff_user(), language)
     answers = [(url, client.get(url).status_code, right) for url, right in admin_answers()]

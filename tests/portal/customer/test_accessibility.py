@@ -1,5 +1,6 @@
 """axe on every customer page of the demo, at phone width."""
 
+import pytest
 from django.urls import reverse
 from playwright.sync_api import expect
 
@@ -11,6 +12,7 @@ from tests.support import world
 from tests.support.browser import PHONE, accessibility_faults, expect_shown
 
 
+@pytest.mark.slow
 def test_no_page_has_a_wcag_fault_or_is_wider_than_a_phone(open_page, live_server, settings):
     settings.DEMO = True
     company.make(now=NOW, report=lambda done, total: None)

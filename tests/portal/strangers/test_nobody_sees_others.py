@@ -46,6 +46,7 @@ def change_accounts(street, user):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.slow
 def test_nobody_gets_a_value_name_or_amount_outside_their_own_days_and_sellers(
     installed, clock, seed
 ):

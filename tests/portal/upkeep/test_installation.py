@@ -71,6 +71,7 @@ def test_exit_statuses_and_a_database_that_stops_with_its_last_user(env):
         assert stat.S_IMODE((folder / private).stat().st_mode) & 0o077 == 0
 
 
+@pytest.mark.slow
 def test_the_demo_serves_pages_works_its_queue_and_stops_on_ctrl_c(env, spawn):
     port = free_port()
     demo = spawn([*MANAGE, "demo", "--port", str(port)], env=env, stdout=subprocess.PIPE, text=True)

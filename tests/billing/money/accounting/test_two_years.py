@@ -40,6 +40,7 @@ def daily_interest(late, through):
     return total
 
 
+@pytest.mark.slow
 def test_the_ledger_balances_and_every_statement_is_right():
     chance, start = random.Random(7), "2024-11-01"
     sites = [
