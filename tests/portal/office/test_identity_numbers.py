@@ -49,9 +49,8 @@ COLUMNS = """
 
 @pytest.mark.parametrize("column", COLUMNS.split())
 def test_one_in_the_wrong_column_is_refused_and_not_quoted(column):
-    value = NATIONAL_ID if column != "annual_kwh" else f"{NATIONAL_ID}x"
     with pytest.raises(FileRefused, match=f"column {column}") as refusal:
-        world.load(world.table(world.customer_row(**{column: value})))
+        world.load(world.table(world.customer_row(**{column: NATIONAL_ID})))
     assert PERSONAL_PART not in str(refusal.value)
 
 

@@ -201,7 +201,7 @@ def _parse(row: Row, tariffs: dict[str, int], has_ends: bool) -> RegisterRow | N
 
 def _contract_cells(row: Row) -> ContractCells:
     cells: ContractCells = {"use": row.required("use", partial(parsing.choice, choices=USES))}
-    if (annual_kwh := row.optional("annual_kwh", _count(10**11))) is not None:
+    if (annual_kwh := row.optional("annual_kwh", _yearly_kwh)) is not None:
         cells["annual_kwh"] = annual_kwh
     if (reduced_tax := row.optional("reduced_tax", parsing.yes_or_no)) is not None:
         cells["reduced_tax"] = reduced_tax
@@ -234,6 +234,14 @@ def _words(length: int) -> Callable[[str], str]:
 
 def _count(highest: int, lowest: int = 0) -> Callable[[str], int]:
     return partial(parsing.whole_number, low=lowest, high=highest)
+
+
+def _yearly_kwh(text: str) -> int:
+    kwh = parsing.whole_number(text, low=0, high=10**11)
+    # A spreadsheet drops a leading zero.
+    if kwh >= 10**9 and identifiers.is_national_id(f"{kwh:011}"):
+        raise ValueError(_("This looks like a national identity number in the wrong column."))
+    return kwh
 
 
 def _percent(text: str) -> Decimal:
