@@ -15,7 +15,7 @@ import subprocess
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import IO, Any
@@ -151,12 +151,17 @@ def _let_through(*folders: Path) -> None:
 
 
 def _system_user() -> pwd.struct_passwd:
-    try:
+    with suppress(KeyError):
         return pwd.getpwnam(SYSTEM_USER)
-    except KeyError:
-        useradd = shutil.which("useradd") or "/usr/sbin/useradd"
+    useradd = shutil.which("useradd") or "/usr/sbin/useradd"
+    # Two runs of useradd at once both succeed, and the second gives the user a new id. The
+    # program's own file serves as the lock, because all data folders on a machine share it.
+    with Path(useradd).open("rb") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        with suppress(KeyError):
+            return pwd.getpwnam(SYSTEM_USER)
         subprocess.run([useradd, "--system", "--shell", "/bin/false", SYSTEM_USER], check=False)
-        return pwd.getpwnam(SYSTEM_USER)
+    return pwd.getpwnam(SYSTEM_USER)
 
 
 def _run(cluster: Path, program: str, *arguments: str) -> None:
