@@ -123,9 +123,9 @@ def _move(invoice: Invoice, supply: Supply, items: Sequence[Item]) -> None:
     pairs = zip(items, booking.items, strict=True)
     copy_rows([made for pair in pairs for made in ledger.set_off(pair, pair, on=invoice.date)])
     seller = invoice.seller_copy
-    charge = _charge(
-        supply, seller["name"], seller["org_number"], str(invoice.number), amount, invoice.days.last
-    )
+    # A final invoice's corrections can be dated after its month. They must not wait a month more.
+    on = min(invoice.days.last, invoice.billed_month.days.last)
+    charge = _charge(supply, seller["name"], seller["org_number"], str(invoice.number), amount, on)
     PassThrough.objects.create(
         supply=supply,
         charge=charge,

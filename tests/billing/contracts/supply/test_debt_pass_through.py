@@ -5,6 +5,8 @@ from decimal import Decimal
 
 import pytest
 
+from billing.contracts.grid_services import poles
+from billing.contracts.grid_services.models import ProtectedPole
 from billing.contracts.supply.models import PowerContract
 from billing.invoicing.delivery.models import Delivery
 from billing.invoicing.models import Invoice
@@ -54,6 +56,18 @@ def test_a_final_invoice_of_corrections_alone_is_collected(kwh, total):
     use(contract, "2026-01", kwh)
     grid, power = bill("2026-02")
     assert (str(grid.total), world.amounts(power)["grid_rent"]) == (total, total)
+    all_is_collected()
+
+
+def test_a_waived_fee_on_a_final_invoice_is_collected_in_the_same_run():
+    contract = supplied("2026-01-31")
+    poles.protect(contract, on=day("2026-01-20"))
+    bill("2026-01")
+    world.tool(world.staff("billing"), ProtectedPole.objects.get(), "mend", on="20.01.2026")
+    use(contract, "2026-01", 8)
+    grid, power = bill("2026-02")
+    # -418.69 for the values and -2,100 for the pole, with VAT.
+    assert (str(grid.total), world.amounts(power)["grid_rent"]) == ("-3148.36", "-3148.36")
     all_is_collected()
 
 
