@@ -83,7 +83,8 @@ def transfer(town, life):
     start, buyer = stay.start, world.customer(stay.customer)
     town.note((stay.customer, start))
     town.staff.use("transfer", row.contract, to=buyer, start_date=start, consent=world.pdf_file())
-    successor = copy(supply)
+    # A supply that has not begun goes along, and begins on its own first day.
+    successor, start = copy(supply), max(start, supply.start)
     successor.key, successor.stay, successor.start = buyer.supplies.get().pk, stay, start
     successor.products, successor.prices = Dated(supply.products), Dated(supply.prices)
     successor.add_ons = Dated({day: own for day, own in supply.add_ons.items() if day > start})
