@@ -155,7 +155,10 @@ def load_a_contract_row(town, life):
         row["end_date"] = stop - DAY
     world.load(world.table(row))
     if kind == "price":
-        supply.products[supply.start], supply.prices[supply.start], supply.row = terms, (3, 59), row
+        # A row that repeats its own prices leaves a change that staff have made since.
+        if (supply.row["markup_ore"], supply.row["monthly_fee"]) != (3, 59):
+            supply.prices[supply.start] = (3, 59)
+        supply.products[supply.start], supply.row = terms, row
     elif kind == "end" and (supply.notice_months or supply.bound_until > date.min):
         departures.end(town, supply, "notice", stop, billed_until)
     elif kind == "end":

@@ -32,10 +32,10 @@ def take_in(
     """Store one row, and return "new", "changed" or "same". Raises `Refused` if it does not fit.
 
     A row that begins as another ends continues that supply. A row never undoes a notice, a move-out
-    or a change of product, so an old list is harmless. `mends_end` is called if the row ends the
-    supply earlier without counting as a notice.
+    or a change of product or prices, so an old list is harmless. `mends_end` is called if the row
+    ends the supply earlier without counting as a notice.
     """
-    start, prices = period.start_date, {"markup_ore": markup_ore, "monthly_fee": monthly_fee}
+    start = period.start_date
     supply = _supply_for(customer, point, period)
     if supply is None:
         contract = customer.power_contracts.filter(terms=None).order_by("pk").last()
@@ -64,8 +64,14 @@ def take_in(
     if stored:
         noticed = _ends_early(supply, stored, period, on)
         _fit_to(stored, period, supply)
+        prices = supply.prices.filter(start_date=start)
+        since = prices.filter(
+            earlier_markup_ore=markup_ore, earlier_monthly_fee=monthly_fee
+        ).first()
+        if since:
+            markup_ore, monthly_fee = since.markup_ore, since.monthly_fee
         unchanged = hedge_days.same_product(stored, period)
-        unchanged &= supply.prices.filter(start_date=start, **prices).exists()
+        unchanged &= prices.filter(markup_ore=markup_ore, monthly_fee=monthly_fee).exists()
         if unchanged and period.stop_date == stored.stop_date:
             return "changed" if noticed else "same"
         if stored.product == Product.PHYSICAL_FIXED and (stored.stop_date or not unchanged):

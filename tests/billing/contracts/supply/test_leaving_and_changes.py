@@ -16,7 +16,7 @@ from billing.contracts.supply.operations import (
 from billing.contracts.supply.operations.exits import Leaving
 from tariffs.errors import Refused
 from tariffs.supply.models import VariablePrice
-from tests.billing.contracts.supply.steps import supplied
+from tests.billing.contracts.supply.steps import contract_row, supplied
 from tests.support import world
 from tests.support.world import amounts, at, bill, day, faults, letter_texts, load, table
 
@@ -140,6 +140,43 @@ def test_the_index_adjustment_needs_no_notice_and_comes_once_a_year():
     )
     changes.apply_prices(planned, by_index=True, now=NOW)
     assert changes.plan_prices(changes.running(NOW.date()), **when) == []
+
+
+def change_prices_from_the_first_day(**how):
+    start, now = day("2026-11-01"), at("2026-10-01 10:00")
+    planned = changes.plan_prices(changes.running(start), start=start, today=now.date(), **how)
+    changes.apply_prices(planned, by_index="index_percent" in how, now=now)
+
+
+def markup_and_fee():
+    billed = amounts(bill("2026-11")[0])
+    return billed["markup"], billed["monthly_fee"]
+
+
+# November has 7,200 kWh.
+@pytest.mark.parametrize(
+    ("columns", "billed"),
+    [
+        ({}, ("444.96", "50.47")),
+        ({"end_date": "2026-11-30"}, ("444.96", "50.47")),
+        ({"markup_ore": 3}, ("216.00", "49.00")),
+    ],
+)
+def test_a_file_leaves_changed_prices_unless_it_has_new_ones(columns, billed):
+    supplied()
+    change_prices_from_the_first_day(markup_ore=Decimal(6))
+    change_prices_from_the_first_day(index_percent=Decimal(3))
+    load(table(contract_row("spot", **columns)))
+    assert markup_and_fee() == billed
+
+
+def test_a_file_that_mended_the_prices_leaves_a_later_change_too():
+    supplied()
+    change_prices_from_the_first_day(markup_ore=Decimal(6))
+    load(table(contract_row("spot", markup_ore=3)))
+    change_prices_from_the_first_day(markup_ore=Decimal(5))
+    load(table(contract_row("spot", markup_ore=3, end_date="2026-11-30")))
+    assert markup_and_fee() == ("360.00", "49.00")
 
 
 def test_terms_and_the_variable_price_have_their_own_notice():
