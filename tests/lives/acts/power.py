@@ -155,8 +155,7 @@ def load_a_contract_row(town, life):
         row["end_date"] = stop - DAY
     world.load(world.table(row))
     if kind == "price":
-        # A row that repeats its own prices leaves a change that staff have made since.
-        if (supply.row["markup_ore"], supply.row["monthly_fee"]) != (3, 59):
+        if supply.start not in supply.repriced:
             supply.prices[supply.start] = (3, 59)
         supply.products[supply.start], supply.row = terms, row
     elif kind == "end" and (supply.notice_months or supply.bound_until > date.min):

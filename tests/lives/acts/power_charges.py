@@ -55,6 +55,7 @@ def change_the_markup(town, life):
             new = (rounded(markup, 4), rounded(fee)) if by_index else (5, 69)
             if new != supply.prices.on(start):
                 supply.prices[start] = new
+                supply.repriced |= {start}
             supply.indexed |= by_index
 
 

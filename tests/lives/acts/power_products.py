@@ -46,6 +46,7 @@ def change_the_product(town, life):
     leave_products(town, supply, start, billed_until, terms, stop)
     supply.prices = Dated({day: old for day, old in supply.prices.items() if day < start})
     supply.prices[start] = prices
+    supply.repriced |= {start}
 
 
 @act()

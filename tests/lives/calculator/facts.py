@@ -195,6 +195,8 @@ class Supply:
     predecessor: "Supply | None" = None
     successor: "Supply | None" = None
     indexed: bool = False
+    # The days from which staff have set the prices. A file leaves those.
+    repriced: frozenset = frozenset()
     # The row of the power-contract file that states it, if one does.
     row: dict | None = None
     # § 2.2: by day, the Wh that were first billed, where they are corrected since.

@@ -15,7 +15,7 @@ from billing.contracts.supply.models.contracts import PowerContract
 from billing.records.customers.models import Customer
 from billing.records.metering.models import Direction, MeteringPoint
 from tariffs import formats
-from tariffs.core.fields import MoneyField, OptionalMoneyField
+from tariffs.core.fields import MoneyField
 from tariffs.core.models import Dated, no_overlap
 from tariffs.core.triggers import audited, notes_change
 from tariffs.errors import Refused
@@ -179,9 +179,8 @@ class SitePrice(models.Model):
     start_date = models.DateField(_("applies from"))
     markup_ore = OreField(_("markup, øre/kWh"))
     monthly_fee = MoneyField(_("monthly fee, kr"), validators=[MinValueValidator(0)])
-    # What applied before a change by notice (§ 3.5), so that an old file is known when it returns.
-    earlier_markup_ore = OreField(null=True, blank=True, editable=False)
-    earlier_monthly_fee = OptionalMoneyField(null=True, blank=True, editable=False)
+    # Set by a change of prices or product that the customer was told of. A file leaves those.
+    changed_here = models.BooleanField(default=False, editable=False)
 
     class Meta:
         verbose_name = _("price")

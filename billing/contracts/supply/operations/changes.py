@@ -69,15 +69,12 @@ def plan_prices(
         new = SitePrice(
             supply=supply,
             start_date=start,
+            changed_here=True,
             markup_ore=rounded(old.markup_ore * factor, Decimal("0.0001"))
             if markup_ore is None
             else markup_ore,
             monthly_fee=rounded(old.monthly_fee * factor) if monthly_fee is None else monthly_fee,
         )
-        new.earlier_markup_ore, new.earlier_monthly_fee = old.markup_ore, old.monthly_fee
-        if old.start_date == start and old.earlier_markup_ore is not None:
-            new.earlier_markup_ore = old.earlier_markup_ore
-            new.earlier_monthly_fee = old.earlier_monthly_fee
         if (new.markup_ore, new.monthly_fee) != (old.markup_ore, old.monthly_fee):
             changes.append(PriceChange(supply.contract_id, supply, old, new))
     return changes
@@ -90,7 +87,7 @@ def apply_prices(changes: Sequence[PriceChange], *, by_index: bool, now: datetim
         [change.new for change in changes],
         update_conflicts=True,
         unique_fields=["supply", "start_date"],
-        update_fields=["markup_ore", "monthly_fee", "earlier_markup_ore", "earlier_monthly_fee"],
+        update_fields=["markup_ore", "monthly_fee", "changed_here"],
     )
     for own in grouped_by("contract_id", changes).values():
         contract = own[0].supply.contract

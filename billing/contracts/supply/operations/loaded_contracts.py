@@ -28,12 +28,14 @@ def take_in(
     monthly_fee: Decimal,
     on: date,
     mends_end: Callable[[], None] = lambda: None,
+    leaves_change: Callable[[], None] = lambda: None,
 ) -> str:
     """Store one row, and return "new", "changed" or "same". Raises `Refused` if it does not fit.
 
     A row that begins as another ends continues that supply. A row never undoes a notice, a move-out
-    or a change of product or prices, so an old list is harmless. `mends_end` is called if the row
-    ends the supply earlier without counting as a notice.
+    or a change of product or prices, so an old list is harmless. `leaves_change` is called if the
+    row differs from such a change, and `mends_end` if it ends the supply earlier without counting
+    as a notice.
     """
     start = period.start_date
     supply = _supply_for(customer, point, period)
@@ -60,16 +62,18 @@ def take_in(
     if any(hedge_days.same_product(period, product) for product in replaced):
         return "same"
     stored = supply.products.filter(start_date=start).first()
+    prices = supply.prices.filter(start_date=start)
+    if stored and (told := prices.filter(changed_here=True).first()):
+        if stored.product != period.product:
+            leaves_change()
+            return "same"
+        if (told.markup_ore, told.monthly_fee) != (markup_ore, monthly_fee):
+            leaves_change()
+            markup_ore, monthly_fee = told.markup_ore, told.monthly_fee
     noticed = False
     if stored:
         noticed = _ends_early(supply, stored, period, on)
         _fit_to(stored, period, supply)
-        prices = supply.prices.filter(start_date=start)
-        since = prices.filter(
-            earlier_markup_ore=markup_ore, earlier_monthly_fee=monthly_fee
-        ).first()
-        if since:
-            markup_ore, monthly_fee = since.markup_ore, since.monthly_fee
         unchanged = hedge_days.same_product(stored, period)
         unchanged &= prices.filter(markup_ore=markup_ore, monthly_fee=monthly_fee).exists()
         if unchanged and period.stop_date == stored.stop_date:

@@ -132,6 +132,7 @@ def change_product(
     cost = exits.record(supply, change)
     supply.prices.filter(start_date__gt=start).delete()
     sites.put_product(supply, period, markup_ore=markup_ore, monthly_fee=monthly_fee)
+    supply.prices.filter(start_date=start).update(changed_here=True)
     supply_days.follow([supply.point_id], oslo_date(now))
     letters.send(
         supply.contract,

@@ -133,11 +133,7 @@ def put_product(
     price = SitePrice(supply=supply, start_date=priced_from or period.start_date, **prices)
     with as_refusal(price):
         price.clean_fields()
-    if not SitePrice.objects.filter(supply=supply, start_date=price.start_date, **prices).exists():
-        anew = prices | {"earlier_markup_ore": None, "earlier_monthly_fee": None}
-        SitePrice.objects.update_or_create(
-            supply=supply, start_date=price.start_date, defaults=anew
-        )
+    SitePrice.objects.update_or_create(supply=supply, start_date=price.start_date, defaults=prices)
 
 
 @contextmanager

@@ -84,8 +84,8 @@ def load(table: Table, options: Options) -> Counter[str]:
     parsed.sort(key=lambda each: (each.period.product == Product.PROSUMER, each.period.start_date))
     counts: Counter[str] = Counter()
     mended: list[int] = []
+    left: list[int] = []
     for row, customer, point, period, markup_ore, monthly_fee in parsed:
-        note = partial(mended.append, row.line)
         try:
             entered = mandates.entered_by(options.staff, customer, point, now=options.now)
             with transaction.atomic(), entered:
@@ -96,22 +96,36 @@ def load(table: Table, options: Options) -> Counter[str]:
                     markup_ore=markup_ore,
                     monthly_fee=monthly_fee,
                     on=oslo_date(options.now),
-                    mends_end=note,
+                    mends_end=partial(mended.append, row.line),
+                    leaves_change=partial(left.append, row.line),
                 )
                 counts[outcome] += 1
         except Refused as refusal:
             row.fault(refusal)
     if mended:
-        table.source.notes.append(_about_mended_ends(sorted(mended)))
+        table.source.notes.append(_about_mended_ends(mended))
+    if left:
+        table.source.notes.append(_about_changes_that_stand(left))
     return counts
 
 
+def _listed(lines: list[int]) -> str:
+    first = sorted(lines)[:LINES_LISTED]
+    return ", ".join(map(str, first)) + (" …" if len(lines) > LINES_LISTED else "")
+
+
+def _about_changes_that_stand(lines: list[int]) -> str:
+    return _(
+        "The product or the prices from the row's first day have been changed here, and that "
+        "change stands. Lines: %(lines)s"
+    ) % {"lines": _listed(lines)}
+
+
 def _about_mended_ends(lines: list[int]) -> str:
-    listed = ", ".join(map(str, lines[:LINES_LISTED])) + (" …" if lines[LINES_LISTED:] else "")
     return _(
         "An earlier last day only mends the record, with no cost of leaving, since the contract "
         "has no binding and was not signed here. Lines: %(lines)s"
-    ) % {"lines": listed}
+    ) % {"lines": _listed(lines)}
 
 
 def _customer_and_point(row: Row, staff: Staff | None) -> tuple[Customer, MeteringPoint]:

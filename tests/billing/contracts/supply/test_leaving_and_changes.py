@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from billing.contracts.supply.models import Exit, PowerContract, Supply
+from billing.contracts.supply.models import Exit, PowerContract, ProductPeriod, Supply
 from billing.contracts.supply.operations import (
     changes,
     exits,
@@ -154,29 +154,30 @@ def markup_and_fee():
 
 
 # November has 7,200 kWh.
-@pytest.mark.parametrize(
-    ("columns", "billed"),
-    [
-        ({}, ("444.96", "50.47")),
-        ({"end_date": "2026-11-30"}, ("444.96", "50.47")),
-        ({"markup_ore": 3}, ("216.00", "49.00")),
-    ],
-)
-def test_a_file_leaves_changed_prices_unless_it_has_new_ones(columns, billed):
+@pytest.mark.parametrize("columns", [{}, {"end_date": "2026-11-30"}, {"markup_ore": 6}])
+def test_a_file_leaves_prices_that_were_changed_from_the_first_day(columns):
     supplied()
     change_prices_from_the_first_day(markup_ore=Decimal(6))
     change_prices_from_the_first_day(index_percent=Decimal(3))
-    load(table(contract_row("spot", **columns)))
-    assert markup_and_fee() == billed
+    loaded = load(table(contract_row("spot", **columns)))
+    assert "that change stands. Lines: 2" in " ".join(loaded.notes)
+    assert markup_and_fee() == ("444.96", "50.47")
 
 
-def test_a_file_that_mended_the_prices_leaves_a_later_change_too():
+def test_a_row_with_the_changed_prices_gets_no_note():
     supplied()
     change_prices_from_the_first_day(markup_ore=Decimal(6))
-    load(table(contract_row("spot", markup_ore=3)))
-    change_prices_from_the_first_day(markup_ore=Decimal(5))
-    load(table(contract_row("spot", markup_ore=3, end_date="2026-11-30")))
-    assert markup_and_fee() == ("360.00", "49.00")
+    assert load(table(contract_row("spot", markup_ore=6))).notes == []
+
+
+@pytest.mark.parametrize("product", ["spot", "variable"])
+def test_a_file_leaves_a_product_that_was_changed_from_the_first_day(product):
+    supply = supplied()
+    period = ProductPeriod(product=product, start_date=day("2026-11-01"))
+    prices = {"markup_ore": Decimal(6), "monthly_fee": Decimal(49)}
+    ordering.change_product(supply, period, **prices, now=at("2026-10-01 10:00"))
+    load(table(contract_row("spot")))
+    assert (supply.products.get().product, supply.prices.get().markup_ore) == (product, 6)
 
 
 def test_terms_and_the_variable_price_have_their_own_notice():
