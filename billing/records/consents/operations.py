@@ -92,5 +92,6 @@ def _has_dealings(customer: Customer, seller: Seller) -> bool:
         return any(dealings) or customer.grid_contracts.exclude(tariff=None).exists()
     if seller.service == Service.SUPPLY:
         elsewhere = customer.grid_contracts.filter(tariff=None)
-        return any(dealings) or customer.supplies.exists() or elsewhere.exists()
+        dealings_in_power = (customer.power_contracts, customer.supplies, elsewhere)
+        return any(dealings) or any(rows.exists() for rows in dealings_in_power)
     return any(dealings)

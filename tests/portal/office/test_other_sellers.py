@@ -228,3 +228,11 @@ def test_a_refused_upload_is_closed_to_its_uploader_with_the_role():
     assert upload(world.client_of(member), "a;b\n1;2\n")
     member.staff_roles.update(seller=world.seller("fibre"), role="read_only")
     assert not sees(world.client_of(User.objects.get(pk=member.pk)), Import.objects.get())
+
+
+def test_a_power_contract_with_no_site_yet_has_come_of_the_consent_too():
+    customer, client = site().customer, staff("sales", service="supply")
+    consent(client)
+    PowerContract.objects.create(customer=customer, name="Avtale", signed_date="2026-06-15")
+    tool(client, Consent.objects.get(), "withdraw")
+    assert sees(client, customer)
