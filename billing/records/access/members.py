@@ -60,10 +60,12 @@ def grant_by_invitation(user: User, invitation: Invitation, *, now: datetime) ->
     require_customer_login(user)
     customer = invitation.customer
     member = user.memberships.filter(customer=customer).first()
-    if member and (
-        invitation.level not in Membership.at_least(member.level)
-        or (member.acts_as_customer and invitation.source == Source.SHARED)
-    ):
+    if member and invitation.level not in Membership.at_least(member.level):
+        if member.source == Source.SHARED and invitation.source == Source.STAFF:
+            member.viewer_given_by, member.viewer_given_at = invitation.given_by, now
+            member.save()
+        return member
+    if member and member.acts_as_customer and invitation.source == Source.SHARED:
         return member
     event = CHANGED if member else GIVEN
     if member and member.source == Source.STAFF and invitation.source == Source.SHARED:
@@ -122,10 +124,17 @@ def may_withdraw(own: Membership, access: Membership | Invitation) -> bool:
 
 @transaction.atomic
 def withdraw(member: Membership, *, by: Author, now: datetime) -> None:
-    """End a membership, and what its holder has given. Only the removed are kept out afterwards."""
+    """End a membership, and what its holder has given.
+
+    Electronic ID makes a manager. So it brings back neither the removed, nor someone whom staff
+    have made a viewer.
+    """
     customer, member = _locked(member)
     _require_right_to_withdraw(member, by)
-    if member.user.national_id_hash and member.user != by.user:
+    identity = member.user.national_id_hash
+    held_down = member.level == Level.VIEWER and member.source != Source.SHARED
+    would_rise = held_down and identity == customer.national_id_hash
+    if identity and (member.user != by.user or would_rise):
         WithdrawnIdentity.objects.get_or_create(user=member.user, customer=customer)
     _end(customer, member, by, now)
 
@@ -155,7 +164,7 @@ def end_codes_to_former_addresses(
 
     `changes` has each customer, who is locked, as they were and as they are.
     """
-    sent = queries.open_invitations(now).filter(source=Source.STAFF, code_hash__isnull=False)
+    sent = queries.unused_invitations(now).filter(source=Source.STAFF, code_hash__isnull=False)
     invited = set(
         sent.filter(customer__in=[old for old, _new in changes]).values_list("customer", flat=True)
     )
@@ -265,7 +274,7 @@ def _end_groundless(
 
 
 def _end_share(member: Membership) -> Event:
-    """Someone whom staff had let view before the share goes back to that."""
+    """Someone whom staff have also let view goes back to that."""
     if member.viewer_given_at is None:
         Membership.objects.filter(pk=member.pk).delete()
         return ENDED, member

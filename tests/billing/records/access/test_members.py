@@ -7,10 +7,12 @@ from django.urls import reverse
 from django.utils import timezone
 
 from billing.records.access.logins import user_for_identity
+from billing.records.consents.models import Consent
 from billing.records.customers.models import Invitation, Membership
 from portal.office.base.display import admin_url
 from tests.billing.records.access.steps import (
     NEW,
+    NEW_ADDRESS,
     OLD,
     edit,
     fibre_clerk,
@@ -22,6 +24,8 @@ from tests.billing.records.access.steps import (
     told,
     use_code,
 )
+from tests.portal.customer.test_accounts import letter_code
+from tests.portal.office.test_other_sellers import consent
 from tests.support import world
 from tests.support.processes import ROOT
 from tests.support.world import NATIONAL_ID, at, site, text_of, tool
@@ -254,3 +258,34 @@ def test_only_one_module_writes_memberships():
         if path.parent.name not in ("demo", "models") and write.search(path.read_text())
     }
     assert writers == {"billing/records/access/members.py"}
+
+
+def test_someone_whom_staff_made_a_viewer_does_not_return_as_a_manager():
+    customer = site(national_id=NATIONAL_ID).customer
+    person = by_electronic_id()
+    member = person.memberships.get()
+    tool(
+        world.staff("customer_service"), customer, "change_access", member=member.pk, level="viewer"
+    )
+    world.identified(person, NATIONAL_ID).post(reverse("remove_access", args=[member.pk]))
+    assert not by_electronic_id().memberships.exists()
+
+
+def test_a_viewers_code_from_staff_outlasts_an_earlier_share(company, boss, manager):
+    guest = world.user(NEW)
+    use_code(guest, share(manager, company, NEW))
+    tool(world.staff("customer_service"), company, "invite_by_email", email=NEW, level="viewer")
+    use_code(guest, last_code())
+    assert guest.memberships.get().level == "manager"
+    remove(boss, manager)
+    assert guest.memberships.values_list("level", "source").get() == ("viewer", "staff")
+
+
+def test_a_code_that_is_stopped_for_now_ends_with_its_address_too():
+    customer, clerk, guest = site().customer, fibre_clerk(), world.user(NEW)
+    code = letter_code(customer)
+    consent(clerk, "fibre")
+    world.change(customer, **NEW_ADDRESS)
+    tool(clerk, Consent.objects.get(), "withdraw")
+    use_code(guest, code)
+    assert not sees(guest, customer)
