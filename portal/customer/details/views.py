@@ -80,7 +80,12 @@ def _edit(
     def act(**_answers: str) -> None:
         change_details(customer, by=by, now=timezone.now(), **form.edits())
 
-    return _page(request, form, act, title=title, intro=intro, button=_("Save"))
+    return _page(request, form, act, title=title, intro=_naming(customer, intro), button=_("Save"))
+
+
+def _naming(customer: Customer, intro: str) -> str:
+    """One log-in can have several customers."""
+    return f"{customer.name}. {intro}" if intro else customer.name
 
 
 @for_customer(Right.ACT_AS_CUSTOMER)
@@ -90,7 +95,9 @@ def contact(request: HttpRequest, customer: Customer) -> HttpResponse:
 
 @for_customer(Right.ACT_AS_CUSTOMER)
 def bank_account(request: HttpRequest, customer: Customer) -> HttpResponse:
-    author_of(request, customer).require_recent_sign_in()
+    # A posted account is asked for by the operation, so that the kept form can show it.
+    if request.method != "POST":
+        author_of(request, customer).require_recent_sign_in()
     intro = _("We pay what is in your favour to this account. You get a notice of the change.")
     return _edit(request, customer, BankAccountForm, title=_("Bank account"), intro=intro)
 
@@ -104,16 +111,17 @@ def share(request: HttpRequest, customer: Customer) -> HttpResponse:
             customer=customer, email=email, level=level, by=by, now=timezone.now()
         )
 
+    intro = _(
+        "They get an invitation by e-mail. "
+        "They can never order Norgespris, begin or end a contract, or change your details. "
+        "Their access ends if yours does."
+    )
     return _page(
         request,
         ShareForm(*posted(request)),
         act,
         title=_("Share access"),
-        intro=_(
-            "They get an invitation by e-mail. "
-            "They can never order Norgespris, begin or end a contract, or change your details. "
-            "Their access ends if yours does."
-        ),
+        intro=_naming(customer, intro),
         button=_("Send"),
     )
 
@@ -130,7 +138,7 @@ def remove_access(request: HttpRequest, member: Membership) -> HttpResponse:
 
 
 def _what_giving_up_means(own: Membership) -> str:
-    if own.source == Membership.Source.EID:
+    if own.source == Membership.Source.EID and own.acts_as_customer:
         way_back = _("You get it back the next time that you sign in with electronic ID.")
     else:
         way_back = _("You will need a new code to get it back.")

@@ -7,6 +7,7 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from billing.records.access import logins
@@ -16,6 +17,7 @@ from portal.customer.accounts.session import author_of
 from portal.office.base.inlines import StaffInline
 from portal.office.base.pages import SuperuserAdmin
 from portal.office.base.tools import tool
+from portal.web import sent_forms
 from portal.web.annotations import Context
 
 
@@ -49,8 +51,18 @@ class UserAdmin(SuperuserAdmin[User]):
     def save_model(
         self, request: HttpRequest, obj: User, form: forms.ModelForm[User], change: bool
     ) -> None:
-        logins.save_user(obj, by=author_of(request), now=timezone.now())
-        if not change or (obj.is_staff and "is_staff" in form.changed_data):
+        """`save_related` saves the user, since a kept form must name the roles too."""
+
+    def save_related(
+        self, request: HttpRequest, form: forms.ModelForm[User], formsets: Any, change: bool
+    ) -> None:
+        user, edited = form.instance, [form[name] for name in form.changed_data]
+        for role in (role for formset in formsets for role in formset if role.has_changed()):
+            edited += (role[name] for name in dict.fromkeys(["seller", "role", *role.changed_data]))
+        sent_forms.note(request, capfirst(self.opts.verbose_name), user, edited)
+        logins.save_user(user, by=author_of(request), now=timezone.now())
+        super().save_related(request, form, formsets, change)
+        if not change or (user.is_staff and "is_staff" in form.changed_data):
             self.message_user(
                 request, _("The new user chooses a password under “Forgot password”.")
             )

@@ -56,3 +56,26 @@ def test_staff_see_the_row_and_what_they_edited_but_no_identity_number(clock):
     assert f"{customer} E-mail {NEW} National identity number •••••" in page
     clerk.post(admin_url(customer, "invite_by_email"), {"email": NEW, "level": "viewer"})
     assert f"Invite by e-mail {customer} E-mail {NEW} Access Can view" in waiting(clerk)
+
+
+def test_a_new_account_is_shown_with_its_customer():
+    customer = site().customer
+    client = world.client_of(world.user(customer=customer))
+    url = reverse("bank_account", args=[customer.pk])
+    assert client.get(url).status_code == 302
+    asked = client.post(url, {"bank_account": world.ACCOUNT})
+    assert world.customer().bank_account == ""
+    assert all(text in waiting(client) for text in (customer.name, world.ACCOUNT))
+    sign_in_again_and_send(client, asked)
+    assert world.customer().bank_account == world.ACCOUNT
+
+
+def test_a_new_role_is_shown(clock):
+    user, client = world.staff_user("read_only", service="fibre"), world.staff()
+    clock.move_to(at("2026-06-15 12:11"))
+    role = {"staff_roles-1-seller": world.seller().pk, "staff_roles-1-role": "billing"}
+    asked = edit(client, user, name="Per", **role, **{"staff_roles-TOTAL_FORMS": 2})
+    assert user.staff_roles.count() == 1
+    assert f"Name Per Seller {world.seller()} Role Billing" in waiting(client)
+    sign_in_again_and_send(client, asked)
+    assert user.staff_roles.count() == 2
