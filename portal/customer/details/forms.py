@@ -39,7 +39,9 @@ class ContactForm(CustomerEditForm):
 
     def edits(self) -> dict[str, Any]:
         """Saving makes the channel that is shown a choice, which a new address does not move."""
-        chosen = {} if self._has_chosen else {"delivery": self.cleaned_data["delivery"]}
+        delivery = self.cleaned_data["delivery"]
+        is_current = delivery == self.initial["delivery"]
+        chosen = {"delivery": delivery} if is_current and not self._has_chosen else {}
         return super().edits() | chosen
 
     def clean(self) -> None:

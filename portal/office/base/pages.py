@@ -16,7 +16,7 @@ from django.utils.translation import gettext as _
 
 from billing.records.customers import openings
 from portal.office import scoping
-from portal.office.base import asking, searching
+from portal.office.base import asking, searching, stale_pages
 from portal.office.base.model_forms import (
     ADMIN_FIELDS,
 )
@@ -37,6 +37,8 @@ class StaffAdmin(ToolsAdmin[M]):
     position = 50
     # Saving or deleting a row is first tried out, unless no amount can follow from it.
     edits_move_money = True
+    # A page that saves only its edited fields puts no old value back, and can turn this off.
+    refuses_when_stale = True
 
     formfield_overrides = ADMIN_FIELDS
     change_form_template = "portal/office/base/staff_change_form.html"
@@ -55,6 +57,8 @@ class StaffAdmin(ToolsAdmin[M]):
             return view(asking.answered(request, asking.CHANGE), *args, **kwargs)
 
     def save_form(self, request: HttpRequest, form: forms.ModelForm[M], change: bool) -> M:
+        if change and self.refuses_when_stale:
+            stale_pages.require_unchanged(self, request, form.instance)
         edited = (form[name] for name in form.changed_data)
         sent_forms.note(request, capfirst(self.opts.verbose_name), form.instance, edited)
         return cast(M, super().save_form(request, form, change))
@@ -84,6 +88,10 @@ class StaffAdmin(ToolsAdmin[M]):
         context["tools"] = self.buttons(request, row) if row else []
         if row:
             context |= self.panel_context(request, row)
+        if row and self.refuses_when_stale and self.has_change_permission(request, row):
+            # A form that comes back with an error still holds the values that it was opened with.
+            posted = request.POST.get(stale_pages.FIELD)
+            context["fingerprint"] = posted or stale_pages.fingerprint(self, request, row)
         return super().render_change_form(request, context, *args, **kwargs)
 
     def panel_context(self, request: HttpRequest, row: M) -> Context:

@@ -63,6 +63,7 @@ class CustomerAdmin(AccessTools, ChecksIdentifiers[Customer]):
     editors = (Role.CUSTOMER_SERVICE, Role.SALES)
     edits_move_money = False
     form = CustomerForm
+    refuses_when_stale = False
     fields = (
         "number",
         *PARTY_FIELDS,
