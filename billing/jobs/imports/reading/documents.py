@@ -16,7 +16,7 @@ T = TypeVar("T")
 # The stubs for lxml have the wrong types for an element's line and for a parser's events.
 Element: TypeAlias = Any
 JSON_MEGABYTES = 300
-_PROLOGUE = re.compile(r"\s*(?:<\?.*?\?>\s*|<!--.*?-->\s*)*+", re.DOTALL)
+_PROLOGUE = re.compile(r"\s*(?:<\?.*?\?>\s*|<!--.*?-->\s*)*", re.DOTALL)
 
 
 def json_of(source: Source) -> Any:
